@@ -1,0 +1,1 @@
+"""Baselines, all drawn and subtracted in the time domain. `subtract` holds the table of them."""

@@ -1,0 +1,1 @@
+"""Formulas, isotopes, cations and the library of repeat units."""

@@ -1,0 +1,64 @@
+"""Isotope patterns at unit resolution, for whole series of oligomers at once."""
+
+from collections.abc import Sequence
+
+import molmass
+import numpy as np
+from scipy import fft
+
+from processing.arrays import Floats
+from processing.chemistry.formula import Formula
+
+CARBON_ISOTOPE_STEP_U = 1.0033548  # the spacing assumed where no element has a second isotope
+PATTERN_REACH_SIGMAS = 8.0
+
+
+def series_patterns(
+    repeat: Formula, lengths: Floats, rest: Sequence[Formula]
+) -> tuple[Floats, Floats]:
+    """Masses (u) and abundances, shape (oligomers, isotope peaks), of `repeat` x n plus `rest`.
+
+    Abundances come from multiplying the elements' generating polynomials in the Fourier domain
+    (Rockwood, Van Orden and Smith, Anal. Chem. 67 (1995) 2699). Peaks are evenly spaced so that
+    the lightest mass and the average mass are both exact.
+    """
+    counts: dict[str, Floats] = {}
+    for formula, times in [(repeat, lengths), *((part, np.ones_like(lengths)) for part in rest)]:
+        for symbol, number in formula.atoms:
+            counts[symbol] = counts.get(symbol, 0.0) + number * times
+    elements = [(*_isotopes(symbol), number) for symbol, number in counts.items()]
+
+    lightest, average, mean_shift, variance = np.zeros((4, len(lengths)))
+    for shifts, masses, abundances, number in elements:
+        lightest += number * masses[0]
+        average += number * (masses @ abundances)
+        mean_shift += number * (shifts @ abundances)
+        variance += number * (shifts**2 @ abundances - (shifts @ abundances) ** 2)
+    reach = PATTERN_REACH_SIGMAS * (np.sqrt(variance) + 1)
+    size = fft.next_fast_len(int(2 * reach.max()), real=True)
+    # The transform is cyclic, so each pattern is read from a window that starts at `first`.
+    first = np.maximum(np.floor(mean_shift - reach), 0)
+    angle = -2j * np.pi * np.arange(size // 2 + 1) / size
+    exponent = -np.outer(first, angle)
+    for shifts, _, abundances, number in elements:
+        exponent += np.outer(number, np.log(np.exp(np.outer(angle, shifts)) @ abundances))
+    pattern = np.maximum(fft.irfft(np.exp(exponent), size), 0.0)
+
+    step = np.full(len(lengths), CARBON_ISOTOPE_STEP_U)
+    np.divide(average - lightest, mean_shift, out=step, where=mean_shift > 0)
+    return lightest[:, None] + (first[:, None] + np.arange(size)) * step[:, None], pattern
+
+
+def _isotopes(symbol: str) -> tuple[Floats, Floats, Floats]:
+    """Extra neutrons, masses and abundances of an element, or of one isotope such as `2H`."""
+    element = symbol.lstrip("0123456789")
+    table = molmass.ELEMENTS[element].isotopes
+    if element != symbol:
+        return np.zeros(1), np.array([table[int(symbol[: -len(element)])].mass]), np.ones(1)
+    numbers = sorted(table)
+    abundances = np.array([table[number].abundance for number in numbers])
+    return (
+        np.array(numbers, dtype=float) - numbers[0],
+        np.array([table[number].mass for number in numbers]),
+        abundances / abundances.sum(),
+    )

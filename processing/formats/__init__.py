@@ -1,0 +1,1 @@
+"""Readers: the bytes of an acquisition in, spectra out."""

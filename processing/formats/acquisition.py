@@ -1,0 +1,64 @@
+"""The bytes of one acquisition, which is all that a reader gets to see."""
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from processing.errors import UnreadableError
+
+BRUKER_DATA = "fid"
+BRUKER_HEADERS = ("acqu", "acqus")  # identical where both exist
+MAX_FILE_BYTES = 1 << 30
+MAX_HEADER_BYTES = 1 << 22  # real ones have under 50 kB
+
+
+@dataclass(frozen=True)
+class Acquisition:
+    """A data file and, for Bruker, its parameter file. `path` is only a label here."""
+
+    path: str
+    data: bytes
+    header: bytes | None = None
+
+    @property
+    def location(self) -> PurePosixPath:
+        return PurePosixPath(self.path)
+
+    @property
+    def sha256(self) -> str:
+        """Of the data file alone, so that `sha256sum` confirms it."""
+        return hashlib.sha256(self.data).hexdigest()
+
+
+def is_bruker_data(name: str) -> bool:
+    return name.lower() == BRUKER_DATA
+
+
+def header_paths(path: Path) -> list[Path]:
+    """Where the parameters of a data file may lie, in order of preference."""
+    if not is_bruker_data(path.name):
+        return []
+    return [path.with_name(name.upper() if path.name.isupper() else name) for name in BRUKER_HEADERS]
+
+
+def path_label(path: Path) -> str:
+    """The absolute path as valid Unicode; bytes that are not UTF-8 appear as escapes."""
+    return os.fsencode(os.path.abspath(path)).decode(errors="backslashreplace")  # noqa: PTH100  (keeps symlinks)
+
+
+def load_acquisition(path: Path) -> Acquisition:
+    """Read a data file and its parameters. Raises OSError if the system cannot deliver them."""
+    data = _read(path, MAX_FILE_BYTES)
+    headers = [_read(each, MAX_HEADER_BYTES) for each in header_paths(path) if each.exists()]
+    ended = (header for header in headers if b"##END=" in header)
+    return Acquisition(path_label(path), data, next(ended, headers[0] if headers else None))
+
+
+def _read(path: Path, limit_bytes: int) -> bytes:
+    size = path.stat().st_size
+    if not path.is_file():
+        raise UnreadableError("it is not a regular file")
+    if size > limit_bytes:
+        raise UnreadableError(f"{path.name} has {size:,} bytes; the limit is {limit_bytes:,}")
+    return path.read_bytes()

@@ -1,0 +1,99 @@
+"""Bruker flex raw data: `fid` with `acqu` or `acqus`."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from processing.errors import IncompleteError, UnreadableError
+from processing.formats.acqu import Parameters, time_axis
+from processing.formats.acquisition import Acquisition
+from processing.formats.flight_time import spectrum_from_times
+from processing.method import Method
+from processing.spectrum import Metadata, Mode, Polarity, Spectrum
+
+BYTES_PER_SAMPLE = 4
+FRAGMENT_SPECTRA = {1: "PSD", 2: "LIFT", 3: "PSD"}  # by SPType
+MODES: dict[str, Mode] = {"0": "linear", "1": "reflector"}  # by AQOP_m
+POLARITIES: dict[str, Polarity] = {"0": "negative", "1": "positive"}  # by POLARI
+SPOT_FOLDER = re.compile(r"\d+_([A-Z]{1,2}\d+|R\d+X\d+Y\d+)(_\d+S?(Lin|Ref))?", re.IGNORECASE)
+RUN_FOLDER = re.compile(r"\d+S?(Lin|Ref)", re.IGNORECASE)
+
+
+def read_bruker(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
+    parameters = require_complete(acquisition)
+    _refuse_fragment_spectra(parameters, acquisition.location)
+    axis = time_axis(parameters)
+    order = ">" if parameters.number("BYTORDA", 0) == 1 else "<"
+    intensity = np.frombuffer(acquisition.data, f"{order}i4").astype(np.float64)
+    time_ns = axis.delay_ns + axis.interval_ns * np.arange(len(intensity), dtype=np.float64)
+    metadata = _metadata(parameters, acquisition.location)
+    yield spectrum_from_times(time_ns, intensity, axis.calibration, metadata)
+
+
+def require_complete(acquisition: Acquisition) -> Parameters:
+    """The parameters, if the header has ended and the trace has been written in full."""
+    if acquisition.header is None:
+        raise IncompleteError("there is no acqu or acqus beside it; copy the whole spot folder")
+    parameters = Parameters(acquisition.header)
+    if "END" not in parameters:
+        raise IncompleteError("its parameter file ends before ##END=; copy the spot again")
+    if "NUC1" in parameters and "ML1" not in parameters:
+        raise UnreadableError("this is NMR data, not a mass spectrum")
+    expected, size = int(parameters.number("TD")) * BYTES_PER_SAMPLE, len(acquisition.data)
+    if size < expected:
+        raise IncompleteError(f"it has {size:,} of {expected:,} bytes; copy the spot again")
+    if size > expected:
+        raise UnreadableError(f"it has {size:,} bytes where its parameters declare {expected:,}")
+    claims_signal = parameters.number("YMAX_a", 1) > 0 and parameters.number("NoSHOTS", 1) > 0
+    if claims_signal and not np.frombuffer(acquisition.data, np.int32).any():
+        raise IncompleteError("it has its full size but holds only zeros; copy the spot again")
+    return parameters
+
+
+def describe_location(path: PurePosixPath) -> Metadata:
+    """Sample and spot from `sample/0_A1/1/1SLin/fid`, or from what a copy has left of that."""
+    folders = path.parent.parts[1:] if path.is_absolute() else path.parent.parts
+    for depth in range(1, min(len(folders), 4) + 1):
+        if spot := SPOT_FOLDER.fullmatch(folders[-depth]):
+            sample = folders[-depth - 1] if depth < len(folders) else None
+            return Metadata(sample=sample, spot=spot[1])
+    if folders and RUN_FOLDER.fullmatch(folders[-1]):
+        folders = folders[:-2] if len(folders) > 2 and folders[-2].isdigit() else folders[:-1]
+    return Metadata(sample=folders[-1] if folders else None)
+
+
+def _refuse_fragment_spectra(parameters: Parameters, path: PurePosixPath) -> None:
+    spectrum_type = int(parameters.number("SPType", 0))
+    kind = FRAGMENT_SPECTRA.get(spectrum_type)
+    if (
+        parameters.number("TLift", 0)
+        or (parameters.number("Lift1", 0) and parameters.number("Lift2", 0))
+        or "CLift" in parameters.text("NTBCal")
+        or path.parent.parent.name.upper().endswith(".LIFT")
+    ):
+        kind = kind or "LIFT"
+    if kind:
+        raise UnreadableError(f"this is a {kind} fragment spectrum; only MS1 spectra are analysed")
+    if spectrum_type:
+        raise UnreadableError(f"the spectrum type SPType {spectrum_type} is unknown")
+
+
+def _metadata(parameters: Parameters, path: PurePosixPath) -> Metadata:
+    location = describe_location(path)
+    shots = parameters.text("NoSHOTS")
+    try:
+        acquired_at = datetime.fromisoformat(parameters.text("AQ_DATE")).isoformat()
+    except ValueError:
+        acquired_at = None
+    return Metadata(
+        sample=location.sample,
+        spot=parameters.text("PATCHNO") or parameters.text("SPOTNO") or location.spot,
+        # Python prints six decimals; the instrument records three.
+        acquired_at=acquired_at and re.sub(r"(\.\d{3})000", r"\1", acquired_at),
+        shots=int(shots) if re.fullmatch(r"[0-9]{1,12}", shots) else None,
+        mode=MODES.get(parameters.text("AQOP_m")),
+        polarity=POLARITIES.get(parameters.text("POLARI")),
+    )

@@ -1,0 +1,28 @@
+"""From samples in flight time to a spectrum."""
+
+import numpy as np
+
+from processing.arrays import Floats
+from processing.calibration import Calibration
+from processing.errors import UnreadableError
+from processing.spectrum import Metadata, Spectrum
+
+LOWEST_MZ = 1.0  # nothing lighter than a proton flies
+
+
+def spectrum_from_times(
+    time_ns: Floats, intensity: Floats, calibration: Calibration, metadata: Metadata
+) -> Spectrum:
+    """Calibrate ascending sample times. Samples from before the first possible ion are dropped."""
+    mz = calibration.mz(time_ns)
+    physical = mz >= LOWEST_MZ
+    first = int(np.argmax(physical)) if physical.any() else len(mz)
+    if len(mz) - first < 2:
+        raise UnreadableError("the calibration gives no mass for these flight times")
+    time_ns, mz = time_ns[first:], mz[first:]
+    if not (np.isfinite(mz[-1]) and (mz[1:] >= mz[:-1]).all()):
+        raise UnreadableError("the calibration does not give a rising m/z over the whole trace")
+    interval = float(time_ns[-1] - time_ns[0]) / (len(time_ns) - 1)
+    evenly_spaced = np.abs(np.diff(time_ns) - interval).max() < 0.01 * interval
+    notes = (f"{first} samples from before the first possible ion were dropped.",) if first else ()
+    return Spectrum(mz, intensity[first:], interval if evenly_spaced else None, metadata, notes)

@@ -1,0 +1,1 @@
+"""Find the repeat unit with no prior knowledge. `search` joins the steps."""

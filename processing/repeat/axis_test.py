@@ -1,0 +1,49 @@
+"""Check that a pattern keeps its period on the mass axis, and not on some other.
+
+Ringing is periodic in time, which goes as sqrt(m). A polymer on a time axis that was taken for m/z
+is periodic in the square of that axis. On the right axis the Fourier line is the sharpest.
+"""
+
+from typing import Literal
+
+import numpy as np
+from scipy import fft
+
+from processing.arrays import Floats, high_pass, moving_rms
+from processing.massgrid import MassGrid
+from processing.repeat.evidence import Evidence
+
+Axis = Literal["mass", "time", "squared"]
+POWERS: dict[Axis, float] = {"mass": 1.0, "time": 0.5, "squared": 2.0}
+MARGIN = 1.1  # another axis must give this much more power; over a short stretch all agree
+PADDING = 4
+REACH_ROWS = 24
+DETUNING = 0.04
+
+
+def periodic_axis(signal: MassGrid, lag_u: float, evidence: Evidence) -> Axis:
+    centre = 0.5 * (evidence.mz_min + evidence.mz_max)
+    reach = max(REACH_ROWS * lag_u, evidence.mz_max - centre)
+    stretch = signal.crop(centre - reach, centre + reach)
+    width = round(2 * lag_u / stretch.step_u) | 1
+    ripple = high_pass(stretch.values, width)
+    spread = moving_rms(ripple, width)
+    # Tall peaks are scaled down, but weak pickup beside a polymer is not scaled up.
+    own = (stretch.mz >= evidence.mz_min) & (stretch.mz <= evidence.mz_max)
+    flat = ripple / np.maximum(spread, np.median(spread[own]))
+    period = lag_u / evidence.strongest_harmonic
+    power = {axis: _line_power(flat, stretch, each, period, centre) for axis, each in POWERS.items()}
+    power["mass"] *= MARGIN
+    return max(power, key=lambda axis: power[axis])
+
+
+def _line_power(
+    flat: Floats, stretch: MassGrid, exponent: float, period_u: float, centre_mz: float
+) -> float:
+    """Power of the strongest line near the period, on the axis m ** exponent."""
+    warped = (stretch.mz / centre_mz) ** exponent * centre_mz / exponent  # slope 1 at the centre
+    bins = np.rint((warped - warped[0]) / stretch.step_u).astype(np.intp)
+    size = fft.next_fast_len(PADDING * int(bins[-1] + 1), real=True)
+    line = size * stretch.step_u / period_u
+    nearby = slice(int((1 - DETUNING) * line), int((1 + DETUNING) * line) + 2)
+    return float(np.abs(fft.rfft(np.bincount(bins, flat), size)[nearby]).max(initial=0.0) ** 2)

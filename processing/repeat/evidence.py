@@ -1,0 +1,71 @@
+"""Decide whether a lag belongs to a real ladder of peaks, and where that ladder lies."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.folding import fold_signal
+from processing.massgrid import MassGrid
+from processing.row_correlation import RowCorrelation
+
+REACH_ROWS = 24  # examined on each side of a candidate's window
+# Lengths of run in rows, and the lags pooled in each. Fewer than five peaks are no series, and
+# long lags tell a ladder from lumpy chemical noise, which soon loses its phase.
+RUNS = {5: (1, 2, 3), 7: (1, 2, 3), 10: (1, 2, 4), 15: (1, 4, 7), 24: (1, 4, 7), 40: (1, 4, 7)}
+# Two tests, both set on simulated blanks and measured non-polymers (benchmarks/accuracy.py).
+# The t statistic guards against noise. The likeness, (rows - 1) x -ln(1 - correlation), guards
+# against a few unrelated peaks that happen to be evenly spaced, which no noise model foresees.
+MIN_SNR = 10.0
+MIN_LIKENESS = 7.0
+LIKENESS_CAP = 0.88
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`strength` reaches 1 where a ladder is accepted. `ions` ranks ladders by their signal."""
+
+    strength: float
+    mz_min: float
+    mz_max: float
+    apex_mz: float
+    ions: float
+    strongest_harmonic: int
+    harmonics: int  # how many harmonics of the lag carry signal
+
+
+def weigh_evidence(signal: MassGrid, lag_u: float, centre_mz: float) -> Evidence | None:
+    """None if the spectrum is too short to hold a series with this lag."""
+    reach = REACH_ROWS * lag_u
+    fold = fold_signal(signal.crop(centre_mz - reach, centre_mz + reach), lag_u).detrended()
+    if len(fold.cells) < min(RUNS):
+        return None
+    rows = RowCorrelation(fold)
+    pairs = {lag: rows.pairs(lag) for lag in set().union(*RUNS.values()) if lag < len(rows)}
+    # Neighbouring oligomers are also of like height, which unrelated peaks are not.
+    before, after = rows.power[:-1], rows.power[1:]
+    pairs[1] = pairs[1] * 2 * np.sqrt(before * after) / (before + after)
+
+    best = (-np.inf, 0, 0, 0)
+    for length in (each for each in RUNS if each <= len(rows)):
+        windows = rows.windows(length, {lag: pairs[lag] for lag in RUNS[length]})
+        likeness = (length - 1) * -np.log1p(-np.minimum(windows.correlation, LIKENESS_CAP))
+        strength = np.minimum(windows.snr / MIN_SNR, likeness / MIN_LIKENESS)
+        # Of the bandwidths that do about equally well, the widest tells the most.
+        widest_first = strength[:, ::-1] * np.linspace(1, 0.8, strength.shape[1])
+        start, band = np.unravel_index(np.argmax(widest_first), strength.shape)
+        best = max(best, (float(strength.max()), length, int(start), len(rows.limits) - 1 - int(band)))
+    top, length, first, bandwidth = best
+
+    run = slice(first, first + length - 1)
+    shared = np.maximum(pairs[1][run, bandwidth], 0) * np.sqrt(np.minimum(before, after)[run, bandwidth])
+    unit = rows.harmonics[run] / np.sqrt(rows.power[run, -1:])
+    row_mz = fold.row_mz[run] + lag_u / 2
+    return Evidence(
+        strength=top,
+        mz_min=fold.start_mz + first * lag_u,
+        mz_max=fold.start_mz + (first + length) * lag_u,
+        apex_mz=float(row_mz[np.argmax(shared)]),
+        ions=float((shared * fold.cell_u / np.sqrt(row_mz)).sum()),
+        strongest_harmonic=1 + int(np.argmax(np.abs(unit.sum(axis=0)))),
+        harmonics=int(rows.limits[bandwidth]),
+    )

@@ -1,0 +1,35 @@
+"""Put a name to a measured spacing, where one fits."""
+
+from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
+from processing.method import Method
+from processing.repeat.refine import Spacing
+from processing.result import Alternative, Repeat
+
+# A method's unit is confirmed by a spacing this close: calibrations have been seen 0.6 % off.
+EXPECTED_TOLERANCE = 0.008
+
+
+def name_repeat(spacing: Spacing, snr: float, method: Method) -> Repeat:
+    kind = spacing.mass_type
+    units = match_repeat_units(spacing.mass_u, spacing.uncertainty_u, kind, method.library)
+    expected = method.expected_unit
+    if expected and _confirms(spacing, expected, units):
+        units = [expected, *(unit for unit in units if unit != expected)]
+    return Repeat(
+        mass=round(spacing.mass_u, 4),
+        formula=units[0].formula.hill if units else None,
+        name=units[0].name if units else None,
+        snr=round(snr, 1),
+        mass_type=kind,
+        mass_uncertainty=round(spacing.uncertainty_u + 5e-5, 4),
+        alternatives=tuple(
+            Alternative(unit.name, unit.formula.hill, round(unit.mass(kind), 4)) for unit in units[1:]
+        ),
+    )
+
+
+def _confirms(spacing: Spacing, expected: RepeatUnit, fitting: list[RepeatUnit]) -> bool:
+    """A poor calibration is the likelier story only while no other known unit fits better."""
+    error = abs(spacing.mass_u / expected.mass(spacing.mass_type) - 1)
+    fits = bool(match_repeat_units(spacing.mass_u, spacing.uncertainty_u, spacing.mass_type, (expected,)))
+    return fits or (error <= EXPECTED_TOLERANCE and not any(unit.everyday for unit in fitting))

@@ -1,0 +1,107 @@
+"""Measure the repeat mass well below the grid step.
+
+Where isotopes are resolved, like isotope peaks lie one monoisotopic repeat apart, while the
+envelopes lie one average repeat apart. Both show in the autocorrelation, and are kept apart.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from processing.arrays import FWHM_PER_SIGMA, Floats, moving_mean, summit_near
+from processing.autocorrelation import mass_autocorrelation
+from processing.chemistry.repeat_units import MassType
+from processing.massgrid import MassGrid, to_mass_grid
+from processing.row_correlation import ISOTOPE_BLUR_U
+from processing.sampling import Trace
+
+MULTIPLES = 4
+FINE_ROWS = 5  # on each side of the apex
+FINE_SPAN_U = 2400.0  # at most, unless that is fewer than two rows on each side
+COARSEST_ISOTOPE_STEP_U = 0.3
+MIN_ISOTOPE_CONTRAST = 0.15  # depth of the dips beside the peak at the repeat lag
+TYPICAL_MASS_EXCESS = 7e-4  # (average - monoisotopic) / mass, for organic matter
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """`uncertainty_u` is a standard uncertainty from scatter alone, without the calibration's."""
+
+    mass_u: float
+    uncertainty_u: float
+    mass_type: MassType
+    envelope_u: float
+
+
+def measure_spacing(
+    polymer: MassGrid, corrected: Trace, period_u: float, peak_width_u: float, mass_weighted: bool
+) -> Spacing:
+    """`polymer` is the signal with other peaks taken out; `corrected` still has the isotopes."""
+    envelope, doubt = _envelope_spacing(polymer, period_u, peak_width_u, mass_weighted)
+    per_row = moving_mean(polymer.values, round(period_u / polymer.step_u))
+    apex = float(polymer.mz[np.argmax(per_row)])
+    reach = period_u * (max(min(FINE_ROWS, FINE_SPAN_U / 2 // period_u), 2) + 0.5)
+    if fine := _isotope_spacing(corrected.crop(apex - reach, apex + reach), envelope, mass_weighted):
+        return Spacing(*fine, "monoisotopic", envelope)
+    return Spacing(envelope, doubt, "average", envelope)
+
+
+def _envelope_spacing(
+    polymer: MassGrid, period_u: float, peak_width_u: float, mass_weighted: bool
+) -> tuple[float, float]:
+    step = polymer.step_u
+    columns = round(period_u / step)
+    blur = max(ISOTOPE_BLUR_U, step, 0.5 * peak_width_u / FWHM_PER_SIGMA)
+    peaks = gaussian_filter1d(polymer.values - moving_mean(polymer.values, columns), blur / step)
+    # Each half gives its own answer, and their difference the uncertainty.
+    power = np.cumsum(peaks**2)
+    middle = int(np.searchsorted(power, power[-1] / 2))
+    rows = float(power[-1] / (moving_mean(peaks**2, columns).max() * columns + 1e-300))
+    multiples = int(np.clip(rows / 2, 1, MULTIPLES))
+
+    def spacing(start: int, stop: int) -> float:
+        part = MassGrid(polymer.start_mz + start * step, step, peaks[start:stop])
+        acf = mass_autocorrelation(part, (multiples + 0.5) * period_u, mass_weighted)
+        return _through_multiples(acf, step, period_u, max(peak_width_u / 4, step), multiples)[0]
+
+    overlap = multiples * columns // 2 + columns
+    halves = spacing(0, middle + overlap), spacing(max(middle - overlap, 0), len(peaks))
+    return spacing(0, len(peaks)), max(abs(halves[0] - halves[1]) / 2, step / 200)
+
+
+def _isotope_spacing(
+    trace: Trace, envelope_u: float, mass_weighted: bool
+) -> tuple[float, float] | None:
+    if len(trace.mz) < 64 or trace.mz[-1] - trace.mz[-2] > COARSEST_ISOTOPE_STEP_U:
+        return None
+    grid = to_mass_grid(trace)
+    step = grid.step_u
+    acf = mass_autocorrelation(grid, (MULTIPLES + 0.5) * envelope_u, mass_weighted)
+    acf = gaussian_filter1d(acf, 1.0)
+    lag, height = summit_near(acf, envelope_u * (1 - TYPICAL_MASS_EXCESS) / step, 0.5 / step)
+    # With chlorine or bromine the average lies a whole isotope or more above the monoisotopic mass.
+    lower, lower_height = summit_near(acf, lag - 1 / step, 0.2 / step)
+    if lower_height > 1.2 * height:
+        lag, height = lower, lower_height
+    # Noise and chance peaks are told from isotopes by their dips on both sides, at twice the lag too.
+    for multiple in (1, 2):
+        centre, top = summit_near(acf, multiple * lag, 0.1 / step)
+        dips = np.interp(centre + np.array([-0.5, 0.5]) / step, np.arange(len(acf)), acf)
+        if top <= 0 or dips.max() > (1 - MIN_ISOTOPE_CONTRAST) * top:
+            return None
+    mass, scatter = _through_multiples(acf, step, lag * step, 0.2, MULTIPLES)
+    return mass, max(scatter, step / 200)
+
+
+def _through_multiples(
+    acf: Floats, step_u: float, lag_u: float, reach_u: float, multiples: int
+) -> tuple[float, float]:
+    """Weighted mean and scatter of the spacings that the peaks at 1, 2 ... times the lag imply."""
+    spacings, weights = [], []
+    for multiple in range(1, multiples + 1):
+        position, height = summit_near(acf, multiple * lag_u / step_u, reach_u / step_u)
+        spacings.append(position * step_u / multiple)
+        weights.append((multiple * max(height, 1e-6)) ** 2)
+        lag_u = float(np.average(spacings, weights=weights))
+    return lag_u, float(np.sqrt(np.average((np.array(spacings) - lag_u) ** 2, weights=weights)))

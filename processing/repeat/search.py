@@ -1,0 +1,127 @@
+"""From a signal to the ladders of evenly spaced peaks that it holds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.chemistry.repeat_units import RepeatUnit, match_ladder, match_repeat_units
+from processing.massgrid import MassGrid
+from processing.method import Method
+from processing.repeat.axis_test import periodic_axis
+from processing.repeat.candidates import Candidate, propose_lags
+from processing.repeat.evidence import Evidence, weigh_evidence
+from processing.repeat.fundamental import LagProfile
+from processing.repeat.pyramid import Pyramid
+
+MAX_TRIALS = 6
+SHORTEST_PERIOD_U = 9.0  # anything shorter is isotopes or electronics
+BINS_PER_LAG = 64  # at least, where the grid is fine enough
+TUNING_ROWS = 7  # on each side of a candidate's centre
+WORTH_A_SECOND_LOOK = 0.35  # strength of evidence; a multiple of the true lag has fewer rows
+MAX_RATIO_TERM = 4  # lags in a ratio p/q with q up to this belong to one ladder
+RATIO_TOLERANCE = 0.004
+SAME_LADDER = 0.025  # a poor calibration changes the spacing along one ladder by 1 % or more
+SECOND_LADDER_SCORE = 0.45  # once one is found, only clear candidates are worth the time
+
+REJECTIONS = {
+    "time": "A pattern of about {lag:.0f} u near m/z {mz:.0f} is periodic in time, not in mass: "
+    "electrical pickup or ringing.",
+    "squared": "The peaks near {mz:.0f} crowd together as a polymer's do in flight time. If the "
+    "first column is time, give a method with a [calibration] table.",
+}
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Peaks whose envelopes lie `period_u` apart."""
+
+    period_u: float
+    evidence: Evidence
+
+
+@dataclass(frozen=True)
+class Search:
+    """The accepted ladders, most ions first, and why others were turned down."""
+
+    ladders: tuple[Ladder, ...]
+    notes: tuple[str, ...]
+
+
+def find_ladders(signal: MassGrid, method: Method) -> Search:
+    pyramid, library = Pyramid(signal), method.library
+    low, high = method.processing.repeat_min_u, method.processing.repeat_max_u
+    if expected := method.expected_unit:
+        library = (expected, *library)
+    ladders: list[Ladder] = []
+    notes: list[str] = []
+    trials = 0
+    for candidate in propose_lags(pyramid, low, high):
+        if ladders and candidate.score < SECOND_LADDER_SCORE:
+            break
+        if any(_explains(ladder, candidate) for ladder in ladders):
+            continue
+        if (trials := trials + 1) > MAX_TRIALS:
+            break
+        ladder = _examine(pyramid, candidate, library)
+        if ladder is None or ladder.evidence.strength < 1:
+            continue
+        if any(_is_multiple(ladder.period_u / other.period_u) for other in ladders):
+            continue
+        if objection := _objection(pyramid, ladder, library, low, high):
+            notes.append(objection)
+        else:
+            ladders.append(ladder)
+    return Search(tuple(sorted(ladders, key=lambda each: -each.evidence.ions)), tuple(notes[:2]))
+
+
+def _examine(
+    pyramid: Pyramid, candidate: Candidate, library: tuple[RepeatUnit, ...]
+) -> Ladder | None:
+    lag, centre = candidate.lag_u, candidate.centre_mz
+    signal = pyramid.at(lag / BINS_PER_LAG)
+    lag = LagProfile(_around(signal, centre, TUNING_ROWS * lag), lag).tuned(lag)
+    evidence = weigh_evidence(signal, lag, centre)
+    if evidence is None or evidence.strength < WORTH_A_SECOND_LOOK:
+        return None
+
+    stretch = pyramid.at(lag / (4 * BINS_PER_LAG)).crop(evidence.mz_min, evidence.mz_max)
+    profile = LagProfile(stretch, lag, blur_u=lag / (2 * np.pi * evidence.harmonics))
+    lag = profile.fundamental(
+        profile.tuned(lag), lambda mass: bool(match_repeat_units(mass, 0.0, "average", library))
+    )
+    if lag < SHORTEST_PERIOD_U:
+        return None
+    evidence = weigh_evidence(pyramid.at(lag / BINS_PER_LAG), lag, evidence.apex_mz)
+    return evidence and Ladder(lag, evidence)
+
+
+def _objection(
+    pyramid: Pyramid, ladder: Ladder, library: tuple[RepeatUnit, ...], low: float, high: float
+) -> str | None:
+    lag, evidence = ladder.period_u, ladder.evidence
+    centre = 0.5 * (evidence.mz_min + evidence.mz_max)
+    if (axis := periodic_axis(pyramid.at(lag / BINS_PER_LAG), lag, evidence)) != "mass":
+        return REJECTIONS[axis].format(lag=lag, mz=centre)
+    where = f"Peaks {lag:.2f} u apart near m/z {evidence.apex_mz:.0f}"
+    if not low <= lag <= high:
+        return f"{where} lie outside processing.repeat_min_u to repeat_max_u ({low:g} to {high:g})."
+    if not match_repeat_units(lag, 0.0, "average", library) and (name := match_ladder(lag, 0.01)):
+        return f"{where} fit {name}. If they are a polymer, name its repeat unit in the method."
+    return None
+
+
+def _explains(ladder: Ladder, candidate: Candidate) -> bool:
+    """Whether the candidate is a multiple or simple fraction of the ladder's period."""
+    ratio = candidate.lag_u / ladder.period_u
+    terms = range(1, MAX_RATIO_TERM + 1)
+    simple = any(abs(ratio * q - round(ratio * q)) < RATIO_TOLERANCE * ratio * q for q in terms)
+    overlaps = ladder.evidence.mz_min <= candidate.centre_mz <= ladder.evidence.mz_max
+    return _is_multiple(ratio) or (simple and overlaps)
+
+
+def _is_multiple(ratio: float) -> bool:
+    return ratio > 0.5 and abs(ratio - round(ratio)) < max(SAME_LADDER, RATIO_TOLERANCE * ratio)
+
+
+def _around(signal: MassGrid, centre_mz: float, reach_u: float) -> MassGrid:
+    return signal.crop(centre_mz - reach_u, centre_mz + reach_u)

@@ -1,0 +1,200 @@
+"""Recover how a spectrum was sampled, and put it back on an even time axis.
+
+Every later step sees a `Trace`, whose entries count the ions in equal intervals of flight time.
+That is how the Jacobian comes to be applied exactly once, whatever the export did.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from processing.arrays import Floats, moving_mean
+from processing.errors import UnreadableError
+from processing.result import Sampling
+from processing.spectrum import Spectrum
+
+MIN_POINTS = 64
+MAX_POINTS = 50_000_000  # after dropped zeros are put back
+MAX_MZ = 1e7
+MAX_INTENSITY = 1e100  # keeps sums of squares finite
+STEP_CHUNKS = 24  # stretches of the axis in which the row spacing is measured
+EXPONENT_TOLERANCE = 0.2  # around 0.5 for a digitiser and 0 for an even mass grid
+STRAY_GAP_FRACTION = 0.002  # fewer missing samples than this are glitches, not dropped zeros
+PEAK_LIST_STEP_U = 0.45  # rows with gaps, and otherwise evenly this far apart, are isotope peaks
+
+ASSUMPTIONS: dict[Sampling, str] = {
+    "digitiser": "Each row is one digitiser sample, so the rows count ions as they are.",
+    "zeros_dropped": "The rows are digitiser samples with runs of zeros left out; these were put back.",
+    "even_mass": "The rows lie on an even mass grid.",
+    "irregular": "The rows are evenly spaced neither in time nor in mass.",
+}
+JACOBIAN_NOTES = {
+    False: "They were taken as detector signal that still needs the Jacobian dt/dm; "
+    "set input.jacobian_applied if the export has applied it.",
+    True: "They were taken as ions per unit mass, with the Jacobian dt/dm already applied.",
+}
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Ion counts in equal intervals of flight time, and the rising m/z at their centres."""
+
+    mz: Floats
+    counts: Floats
+    sampling: Sampling = "digitiser"
+    assumption: str | None = None
+
+    @cached_property
+    def edges(self) -> Floats:
+        """m/z at the boundaries between samples, one more than there are samples."""
+        edges = np.empty(len(self.mz) + 1)
+        edges[1:-1] = 0.5 * (self.mz[1:] + self.mz[:-1])
+        edges[0], edges[-1] = 2 * self.mz[0] - edges[1], 2 * self.mz[-1] - edges[-2]
+        return edges
+
+    def crop(self, mz_min: float | None, mz_max: float | None) -> "Trace":
+        start, stop = np.searchsorted(self.mz, [mz_min or 0.0, mz_max or np.inf])
+        return replace(self, mz=self.mz[start:stop], counts=self.counts[start:stop])
+
+
+def recover_trace(spectrum: Spectrum, jacobian_applied: bool = False) -> Trace:
+    mz, intensity = _ordered(spectrum)
+    if spectrum.sample_interval_ns is not None:
+        return Trace(mz, intensity)
+
+    centres, steps = _local_steps(mz)
+    exponent = _median_slope(centres, steps)
+    power = 0.5 if abs(exponent - 0.5) < EXPONENT_TOLERANCE else 0.0
+    regular = abs(exponent - power) < EXPONENT_TOLERANCE
+    # The mean step of a stretch is noisy where few rows are left; the trend is not.
+    scale = steps / centres**power
+    scale = np.where(np.abs(scale / np.median(scale) - 1) < 0.15, scale, np.median(scale))
+    step = np.interp(mz[1:], centres, scale) * mz[1:] ** power if regular else np.interp(mz[1:], centres, steps)
+    missing = _missing_rows(mz, step)
+    has_gaps = missing.sum() > STRAY_GAP_FRACTION * len(mz)
+    if has_gaps and (not regular or (not power and np.median(step) > PEAK_LIST_STEP_U)):
+        _refuse_peak_list(mz, missing)
+    if missing.any():
+        mz, intensity = _fill_gaps(mz, intensity, missing, with_zeros=bool(has_gaps and regular))
+
+    sampling: Sampling
+    if regular and power:
+        sampling = "zeros_dropped" if has_gaps else "digitiser"
+        trace = Trace(_steadied(mz), intensity, sampling, ASSUMPTIONS[sampling])
+        if not jacobian_applied:
+            return trace
+    else:
+        sampling = "even_mass" if regular else "irregular"
+        trace = Trace(*_on_even_time(_steadied(mz), intensity), sampling)
+    counts = trace.counts * np.sqrt(trace.mz / trace.mz[0]) if jacobian_applied else trace.counts
+    lead = ASSUMPTIONS[sampling] if trace.assumption is None else "The rows are digitiser samples."
+    return replace(trace, counts=counts, assumption=f"{lead} {JACOBIAN_NOTES[jacobian_applied]}")
+
+
+def step_exponent(axis: Floats) -> float:
+    """The power of an ascending, positive axis by which its steps grow: 0.5 for TOF masses."""
+    return _median_slope(*_local_steps(axis)) if len(axis) >= MIN_POINTS else 0.0
+
+
+def _ordered(spectrum: Spectrum) -> tuple[Floats, Floats]:
+    mz, intensity = spectrum.mz, spectrum.intensity
+    if (mz[1:] < mz[:-1]).any():
+        order = np.argsort(mz, kind="stable")
+        mz, intensity = mz[order], intensity[order]
+    first = int(np.searchsorted(mz, 0.0, side="right"))
+    mz, intensity = mz[first:], intensity[first:]
+    if len(mz) < MIN_POINTS:
+        raise UnreadableError(f"it has {len(mz)} points, and a profile spectrum needs {MIN_POINTS}")
+    if mz[-1] > MAX_MZ:
+        raise UnreadableError(f"it reaches m/z {mz[-1]:.3g}; the limit is {MAX_MZ:.0e}")
+    if max(intensity.max(), -intensity.min()) > MAX_INTENSITY:
+        raise UnreadableError(f"it has intensities beyond the limit of {MAX_INTENSITY:.0e}")
+    return mz, intensity
+
+
+def _printed_precision(axis: Floats) -> float:
+    """The last decimal place in which the axis was written, or 0 if it is finer than matters."""
+    probe = axis[:: max(len(axis) // 500, 1)]
+    for scale in 10.0 ** np.arange(6):
+        if np.abs(probe * scale - np.rint(probe * scale)).max() < 1e-4:
+            return float(1 / scale)
+    return 0.0
+
+
+def _local_steps(axis: Floats) -> tuple[Floats, Floats]:
+    """Position and mean step between adjacent rows in stretches of the axis, gaps left out."""
+    precision = _printed_precision(axis)
+    chunks = min(STEP_CHUNKS, len(axis) // 16)
+    length = (len(axis) - 1) // chunks
+    steps = np.diff(axis)[: chunks * length].reshape(chunks, length)[:, :2048]
+    typical = np.quantile(steps, 0.25, axis=1, keepdims=True)
+    # Rounding makes a step one printed digit longer now and then, but not in an exact grid.
+    rounded = np.where(typical > 0.5 * precision, 0.0, precision) + 0.6 * np.minimum(precision, typical)
+    adjacent = steps <= np.maximum(1.5 * typical, typical + 2 * rounded) * (1 + 1e-6)
+    mean = (steps * adjacent).sum(axis=1) / adjacent.sum(axis=1)
+    centres = axis[np.arange(chunks) * length + steps.shape[1] // 2]
+    if (mean <= 0).any():
+        raise UnreadableError("its first column repeats too often to be an axis")
+    return centres, mean
+
+
+def _median_slope(x: Floats, y: Floats) -> float:
+    """Theil-Sen slope of log y against log x."""
+    first, second = np.triu_indices(len(x), 1)
+    run = np.log(x[second] / x[first])
+    return float(np.median(np.log(y[second] / y[first]) / np.maximum(run, 1e-12)))
+
+
+def _missing_rows(mz: Floats, step: Floats) -> Floats:
+    """How many rows are absent after each row but the last."""
+    gap = np.diff(mz)
+    beyond_rounding = gap > step + 0.999 * _printed_precision(mz)
+    missing = np.where(beyond_rounding, np.rint(gap / step) - 1, 0.0)
+    # `step` belongs to the upper end of a gap; across a long one the steps are shorter.
+    long = np.flatnonzero(missing[1:] > 8) + 1
+    missing[long] = np.maximum(np.rint(2 * gap[long] / (step[long] + step[long - 1])) - 1, 0)
+    return missing
+
+
+def _refuse_peak_list(mz: Floats, missing: Floats) -> None:
+    if (missing > 0).mean() > 0.02:
+        raise UnreadableError(
+            f"its {len(mz)} rows look like a peak list, not a profile; export the whole trace"
+        )
+
+
+def _fill_gaps(
+    mz: Floats, intensity: Floats, missing: Floats, with_zeros: bool
+) -> tuple[Floats, Floats]:
+    position = np.concatenate([[0.0], np.cumsum(missing + 1)])
+    if position[-1] >= MAX_POINTS:
+        raise UnreadableError(f"its gaps stand for more than {MAX_POINTS:,} samples, the limit")
+    every = np.arange(position[-1] + 1)
+    if with_zeros:
+        filled = np.zeros(len(every))
+        filled[position.astype(np.intp)] = intensity
+    else:
+        filled = np.interp(every, position, intensity)
+    return np.interp(every, position, np.sqrt(mz)) ** 2, filled
+
+
+def _steadied(mz: Floats) -> Floats:
+    """Smooth out an axis that was printed too coarsely to rise evenly."""
+    steps = np.diff(mz)
+    if (np.abs(np.diff(steps)) < 0.5 * steps[1:]).all():
+        return mz
+    width = min(33, len(mz) // 2 * 2 - 1)
+    padded = np.pad(mz, width, mode="reflect", reflect_type="odd")
+    smooth = moving_mean(moving_mean(padded, width), width)[width:-width]
+    if (np.diff(smooth) <= 0).any():
+        raise UnreadableError("its first column repeats too often to be an axis")
+    return smooth
+
+
+def _on_even_time(mz: Floats, signal: Floats) -> tuple[Floats, Floats]:
+    """Interpolate at even steps of sqrt(m/z), which is proportional to flight time."""
+    root = np.sqrt(mz)
+    points = int(min((root[-1] - root[0]) / np.diff(root).min() + 2, 4 * len(mz)))
+    even = np.linspace(root[0], root[-1], points) ** 2
+    return even, np.interp(even, mz, signal)

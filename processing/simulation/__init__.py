@@ -1,0 +1,1 @@
+"""Spectra of known composition, for tests, benchmarks and the demo."""

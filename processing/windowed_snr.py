@@ -1,0 +1,125 @@
+"""Where along the mass axis there is polymer signal (Wallace and Guttman 2002, section 6).
+
+The paper judges by eye whether the autocorrelation of a window peaks at the repeat lag. Here that
+correlation r becomes t = r sqrt(n / (1 - r^2)), with n independent values in the window: about
+standard normal for noise of any colour, and proportional to the peak height for a clear signal.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.arrays import TINY, Floats, Indices, Mask, run_sums, runs
+from processing.folding import Fold, emptiest_mz, fold_signal, neighbour_sum, smooth_phase
+from processing.massgrid import MassGrid
+from processing.row_correlation import RowCorrelation
+
+WINDOW_ROWS = 9
+THRESHOLD = 4.0  # its false-alarm rate is measured by benchmarks/accuracy.py
+DETACHED_THRESHOLD = 10.0  # for a stretch that does not adjoin the main one
+TEMPLATE_ROWS = 24  # on each side; lends weak rows the peak shape of stronger ones
+LOUD_EDGE_SIGMAS = 1.5
+EDGE_SIGMAS = 0.4  # the range grows while its rows match the template by this much on average
+# Peaks that fill less of a repeat than this, at half height, leave the valleys empty even if they tail.
+RESOLVED_FILL = 0.22
+
+
+@dataclass(frozen=True)
+class SnrProfile:
+    """`snr` is that of the window centred on `window_mz`; `has_signal` has one entry a row."""
+
+    fold: Fold
+    window_rows: int
+    window_mz: Floats
+    snr: Floats
+    has_signal: Mask
+    peak_snr: float
+    peak_width_u: float
+    resolved_below_mz: float
+
+
+def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfile:
+    near_apex = signal.crop(apex_mz - 4 * period_u, apex_mz + 4 * period_u)
+    boundary = emptiest_mz(fold_signal(near_apex, period_u))
+    fold = fold_signal(signal, period_u, boundary).detrended()
+    rows = RowCorrelation(fold)
+    length = min(WINDOW_ROWS, len(rows))
+    windows = rows.windows(length, {1: rows.pairs(1)})
+    snr = windows.snr.max(axis=1)
+    window_mz = fold.row_mz[: len(snr)] + (length - 1) / 2 * period_u
+
+    # The search has vouched for the apex, so the best window that covers it always counts.
+    covering = np.flatnonzero(np.abs(window_mz - apex_mz) <= (length + 1) / 2 * period_u)
+    anchor = int(covering[np.argmax(snr[covering])])
+    significant = snr >= min(THRESHOLD, snr[anchor])
+    stretches = [
+        (start, stop)
+        for start, stop in runs(significant)
+        if start <= anchor < stop or snr[start:stop].max() >= DETACHED_THRESHOLD
+    ]
+    in_stretch = np.zeros(len(snr), dtype=bool)
+    for start, stop in stretches:
+        in_stretch[start:stop] = True
+    peak_snr = float(snr[in_stretch].max())
+    strong = np.flatnonzero(in_stretch & (snr >= min(0.25 * peak_snr, 20.0, peak_snr)))
+    fill = _fill_fractions(fold, strong, length)
+    resolved = strong[fill < RESOLVED_FILL]
+    return SnrProfile(
+        fold=fold,
+        window_rows=length,
+        window_mz=window_mz,
+        snr=snr,
+        has_signal=_rows_with_signal(rows, windows.snr, in_stretch, length),
+        peak_snr=peak_snr,
+        peak_width_u=float(fill[np.argmin(np.abs(strong - anchor))]) * period_u,
+        # Peaks widen at least in proportion to mass, which says where the valleys fill up.
+        resolved_below_mz=float(window_mz[resolved[-1]] * RESOLVED_FILL / fill[fill < RESOLVED_FILL][-1])
+        if resolved.size
+        else 0.0,
+    )
+
+
+def _fill_fractions(fold: Fold, windows: Indices, length: int) -> Floats:
+    """How much of a repeat lies above half height, in the mean row of each window."""
+    rows = fold.cells / (np.abs(fold.cells).max(axis=1, keepdims=True) + TINY)
+    profiles = smooth_phase(run_sums(rows, length)[windows], max(rows.shape[1] // 24, 3))
+    low, high = profiles.min(axis=1, keepdims=True), profiles.max(axis=1, keepdims=True)
+    # A soft threshold, so that the answer does not jump by whole cells.
+    above = np.clip(((profiles - low) / (high - low + TINY) - 0.4) / 0.2, 0, 1)
+    return np.maximum(above.mean(axis=1), 1 / rows.shape[1])
+
+
+def _rows_with_signal(rows: RowCorrelation, snr: Floats, significant: Mask, length: int) -> Mask:
+    """Sharpen the ends of each stretch of windows to single rows.
+
+    A window is blind to where in it the signal lies, and to a tail that a matched filter still
+    finds. So each end moves to the change point of the rows' match with their neighbours' shape.
+    """
+    half = length // 2
+    weight = np.zeros(len(rows))
+    weight[half : half + len(snr)] = np.where(significant, np.minimum(snr.max(axis=1), 30), 0)
+    shapes = rows.harmonics * (weight / np.sqrt(rows.power[:, -1]))[:, None]
+    templates = neighbour_sum(shapes.view(np.float64), TEMPLATE_ROWS).view(np.complex128)
+    # A row full of other peaks would add more error than signal, so it must match better.
+    apex_power = np.median(rows.power[weight >= 0.5 * weight.max()], axis=0)
+    loudness = np.sqrt(rows.power / rows.freedom / apex_power)
+    matches = rows.against(templates) - np.minimum(EDGE_SIGMAS + 10 * loudness, LOUD_EDGE_SIGMAS)
+
+    has_signal = np.zeros(len(rows), dtype=bool)
+    for start, stop in runs(significant):
+        core = start + int(np.argmax(snr[start:stop].max(axis=1))) + half
+        low, high = min(start + length - 1, core), max(stop - 1, core)
+        upward = matches[high + 1 :, _best_band(snr[max(stop - length, start) : stop])]
+        downward = matches[:low, _best_band(snr[start : min(start + length, stop)])][::-1]
+        has_signal[low - _extension(downward) : high + 1 + _extension(upward)] = True
+    return has_signal
+
+
+def _best_band(snr: Floats) -> int:
+    return int(np.argmax(snr.sum(axis=0)))
+
+
+def _extension(matches: Floats) -> int:
+    """How many of these rows, counted outward, still belong to the signal."""
+    gain = np.append(0, np.cumsum(matches[: 2 * TEMPLATE_ROWS]))
+    return int(np.argmax(gain))
