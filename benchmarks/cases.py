@@ -5,6 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from processing.calibration import Calibration
+from processing.evaluate import evaluate_spectrum
+from processing.method import Method
+from processing.result import Source
 from processing.simulation.model import Chains, Instrument, Peak, Pickup, Spot, matrix_peaks
 from processing.simulation.render import simulate
 from processing.spectrum import Spectrum
@@ -63,7 +66,9 @@ def polymer_case(seed):
     instrument = random_instrument(rng, mode, 1, 2)
     # Where the instrument's peak width, with the isotopes', reaches 0.6 of the repeat.
     masses = np.linspace(1000, 30_000, 300)
-    width = np.hypot(masses * (1 + instrument.tailing) / instrument.resolution, np.sqrt(masses) / 15)
+    width = np.hypot(
+        masses * (1 + instrument.tailing) / instrument.resolution, np.sqrt(masses) / 15
+    )
     heaviest = masses[width < 0.6 * unit][-1]
     m_n = log_uniform(rng, max(1000, 8 * unit), max(heaviest, 8 * unit + 1))
     # No chain growth is narrower than Poisson's.
@@ -135,7 +140,13 @@ def measure(spot, instrument, rng):
     return Spectrum(simulated.mz, simulated.counts, interval)
 
 
+def analyze(spot, instrument, rng, method=None):
+    return evaluate_spectrum(measure(spot, instrument, rng), method or Method(), Source())
+
+
 def true_moments(spot):
     """Mn and Mw of the ions, from the chain lengths alone."""
-    mz, share = (np.concatenate(part) for part in zip(*(c.ions() for c in spot.chains), strict=True))
+    mz, share = (
+        np.concatenate(part) for part in zip(*(c.ions() for c in spot.chains), strict=True)
+    )
     return share @ mz / share.sum(), share @ mz**2 / (share @ mz)

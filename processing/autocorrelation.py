@@ -8,7 +8,10 @@ from processing.massgrid import MassGrid
 
 
 def mass_autocorrelation(grid: MassGrid, max_lag_u: float, mass_weighted: bool = False) -> Floats:
-    """G at lags of 0, 1, 2 ... grid steps up to `max_lag_u`. G(0) is 1 unless there is no signal."""
+    """G at lags of 0, 1, 2 ... grid steps up to `max_lag_u`.
+
+    G(0) is 1 unless there is no signal.
+    """
     values = grid.values * grid.mz if mass_weighted else grid.values
     return autocorrelate(values, int(max_lag_u / grid.step_u) + 1)
 

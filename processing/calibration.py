@@ -79,7 +79,9 @@ class Calibration:
 
     def _quadratic_root(self, elapsed: Floats) -> Floats:
         # This form of the quadratic formula also holds for c2 = 0.
-        return np.asarray(2 * elapsed / (self.c1 + np.sqrt(self.c1 * self.c1 + 4 * self.c2 * elapsed)))
+        return np.asarray(
+            2 * elapsed / (self.c1 + np.sqrt(self.c1 * self.c1 + 4 * self.c2 * elapsed))
+        )
 
     def _cubic_root(self, elapsed: Floats) -> Floats:
         root = elapsed / self.c1

@@ -11,6 +11,7 @@ from processing.chemistry.cations import Cation, find_cation
 from processing.chemistry.formula import parse_formula
 from processing.chemistry.repeat_units import RepeatUnit, find_repeat_unit, repeat_library
 from processing.errors import SettingsError
+from processing.result import MethodUsed
 from processing.tomlfile import Table, convert, read_toml
 
 Positive = Annotated[float, msgspec.Meta(gt=0)]
@@ -67,7 +68,7 @@ class Processing(Table, frozen=True):
 class Limits(Table, frozen=True):
     min_snr: Annotated[float, msgspec.Meta(ge=0)] = 15.0
     max_edge_height: Fraction = 0.05
-    max_second_repeat_share: Fraction = 0.1
+    max_contamination: Fraction = 0.05
 
 
 class Method(Table, frozen=True):
@@ -96,6 +97,10 @@ class Method(Table, frozen=True):
         """Identifies the settings. Defaults are left out, so a new setting changes no digest."""
         changed = _changes(msgspec.to_builtins(self), msgspec.to_builtins(Method(name=self.name)))
         return hashlib.sha256(msgspec.json.encode(changed, order="sorted")).hexdigest()[:16]
+
+    @property
+    def reference(self) -> MethodUsed:
+        return MethodUsed(self.name, self.digest)
 
     @property
     def library(self) -> tuple[RepeatUnit, ...]:

@@ -33,7 +33,8 @@ class Line:
 
 def remove_pickup(trace: Trace) -> tuple[Trace, tuple[Line, ...]]:
     """The trace without its steady lines, and those lines."""
-    counts, lines = trace.counts, []
+    counts = trace.counts
+    lines: list[Line] = []
     for frequency in _suspects(counts):
         known = any(abs(frequency - line.cycles_per_sample) * len(counts) < 1 for line in lines)
         if known or _could_be_a_ladder(frequency, trace):
@@ -52,7 +53,9 @@ def _suspects(counts: Floats) -> list[float]:
     while len(coarse) >= 8 * FLOOR_BINS:
         found += [frequency / scale for frequency in _narrow_lines(coarse)]
         # The clipping below hides slow lines, which therefore get a pass of their own.
-        coarse = coarse[: len(coarse) // COARSENING * COARSENING].reshape(-1, COARSENING).sum(axis=1)
+        coarse = (
+            coarse[: len(coarse) // COARSENING * COARSENING].reshape(-1, COARSENING).sum(axis=1)
+        )
         scale *= COARSENING
     return [each for each in found if each * len(counts) >= SEGMENTS * MIN_CYCLES_PER_SEGMENT]
 

@@ -31,7 +31,7 @@ def analyze_spectrum(spectrum: Spectrum, method: Method) -> Analysis:
     # The search needs no baseline, whereas a good baseline needs the repeat.
     search = find_ladders(signal, method)
     ladder = search.ladders[0] if search.ladders else None
-    profile = ladder and windowed_snr(signal, ladder.period_u, ladder.evidence.apex_mz)
+    profile = windowed_snr(signal, ladder.period_u, ladder.evidence.apex_mz) if ladder else None
     terrain = Terrain(trace, signal, settings, profile)
     corrected, baseline = subtract_baseline(terrain)
     grid = to_mass_grid(corrected, settings.resampling)
@@ -41,9 +41,7 @@ def analyze_spectrum(spectrum: Spectrum, method: Method) -> Analysis:
         ions = polymer_ions(grid, profile, keep_background=settings.baseline == "none")
     if profile and ions:
         snr = profile.peak_snr
-        weighted = settings.mass_weighted_autocorrelation
-        spacing = measure_spacing(ions.grid, corrected, profile.fold.period_u, profile.peak_width_u, weighted)
-        repeat = name_repeat(spacing, snr, method)
+        repeat = name_repeat(measure_spacing(ions.grid, corrected, profile, method), snr, method)
     elif hump := find_hump(grid):
         ions, snr = hump.ions, hump.snr
     cation = method.cations[0] if len(method.cations) == 1 else None
@@ -60,7 +58,7 @@ def analyze_spectrum(spectrum: Spectrum, method: Method) -> Analysis:
         ions=ions,
         snr=snr,
         repeat=repeat,
-        distribution=ions and molar_masses(ions, cation),
+        distribution=molar_masses(ions, cation) if ions else None,
         notes=ions.notes if ions else search.notes,
     )
 

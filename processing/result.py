@@ -43,7 +43,7 @@ class SpectrumSummary(Record, frozen=True):
     mz_min: float
     mz_max: float
     base_peak_mz: float
-    total_counts: float
+    total_counts: int | float
 
 
 class ProcessingUsed(Record, frozen=True):

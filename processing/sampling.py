@@ -25,7 +25,8 @@ PEAK_LIST_STEP_U = 0.45  # rows with gaps, and otherwise evenly this far apart, 
 
 ASSUMPTIONS: dict[Sampling, str] = {
     "digitiser": "Each row is one digitiser sample, so the rows count ions as they are.",
-    "zeros_dropped": "The rows are digitiser samples with runs of zeros left out; these were put back.",
+    "zeros_dropped": "The rows are digitiser samples with runs of zeros left out; "
+    "these were put back.",
     "even_mass": "The rows lie on an even mass grid.",
     "irregular": "The rows are evenly spaced neither in time nor in mass.",
 }
@@ -70,7 +71,11 @@ def recover_trace(spectrum: Spectrum, jacobian_applied: bool = False) -> Trace:
     # The mean step of a stretch is noisy where few rows are left; the trend is not.
     scale = steps / centres**power
     scale = np.where(np.abs(scale / np.median(scale) - 1) < 0.15, scale, np.median(scale))
-    step = np.interp(mz[1:], centres, scale) * mz[1:] ** power if regular else np.interp(mz[1:], centres, steps)
+    step = (
+        np.interp(mz[1:], centres, scale) * mz[1:] ** power
+        if regular
+        else np.interp(mz[1:], centres, steps)
+    )
     missing = _missing_rows(mz, step)
     has_gaps = missing.sum() > STRAY_GAP_FRACTION * len(mz)
     if has_gaps and (not regular or (not power and np.median(step) > PEAK_LIST_STEP_U)):
@@ -130,7 +135,9 @@ def _local_steps(axis: Floats) -> tuple[Floats, Floats]:
     steps = np.diff(axis)[: chunks * length].reshape(chunks, length)[:, :2048]
     typical = np.quantile(steps, 0.25, axis=1, keepdims=True)
     # Rounding makes a step one printed digit longer now and then, but not in an exact grid.
-    rounded = np.where(typical > 0.5 * precision, 0.0, precision) + 0.6 * np.minimum(precision, typical)
+    rounded = np.where(typical > 0.5 * precision, 0.0, precision) + 0.6 * np.minimum(
+        precision, typical
+    )
     adjacent = steps <= np.maximum(1.5 * typical, typical + 2 * rounded) * (1 + 1e-6)
     mean = (steps * adjacent).sum(axis=1) / adjacent.sum(axis=1)
     centres = axis[np.arange(chunks) * length + steps.shape[1] // 2]

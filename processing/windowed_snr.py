@@ -17,10 +17,12 @@ from processing.row_correlation import RowCorrelation
 WINDOW_ROWS = 9
 THRESHOLD = 4.0  # its false-alarm rate is measured by benchmarks/accuracy.py
 DETACHED_THRESHOLD = 10.0  # for a stretch that does not adjoin the main one
+MIN_RELATIVE_RANGE = 0.05  # of m/z; a Poisson distribution of 1000 units spans 0.12
 TEMPLATE_ROWS = 24  # on each side; lends weak rows the peak shape of stronger ones
 LOUD_EDGE_SIGMAS = 1.5
 EDGE_SIGMAS = 0.4  # the range grows while its rows match the template by this much on average
-# Peaks that fill less of a repeat than this, at half height, leave the valleys empty even if they tail.
+# Peaks that fill less of a repeat than this, at half height, leave the valleys empty even if they
+# tail.
 RESOLVED_FILL = 0.22
 
 
@@ -38,7 +40,8 @@ class SnrProfile:
     resolved_below_mz: float
 
 
-def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfile:
+def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfile | None:
+    """None if the signal around `apex_mz` is too faint or too narrow to be a polymer's."""
     near_apex = signal.crop(apex_mz - 4 * period_u, apex_mz + 4 * period_u)
     boundary = emptiest_mz(fold_signal(near_apex, period_u))
     fold = fold_signal(signal, period_u, boundary).detrended()
@@ -48,10 +51,11 @@ def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfil
     snr = windows.snr.max(axis=1)
     window_mz = fold.row_mz[: len(snr)] + (length - 1) / 2 * period_u
 
-    # The search has vouched for the apex, so the best window that covers it always counts.
-    covering = np.flatnonzero(np.abs(window_mz - apex_mz) <= (length + 1) / 2 * period_u)
-    anchor = int(covering[np.argmax(snr[covering])])
-    significant = snr >= min(THRESHOLD, snr[anchor])
+    nearby = np.flatnonzero(np.abs(window_mz - apex_mz) <= length * period_u)
+    anchor = int(nearby[np.argmax(snr[nearby])])
+    significant = snr >= THRESHOLD
+    if not significant[anchor]:
+        return None
     stretches = [
         (start, stop)
         for start, stop in runs(significant)
@@ -60,6 +64,9 @@ def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfil
     in_stretch = np.zeros(len(snr), dtype=bool)
     for start, stop in stretches:
         in_stretch[start:stop] = True
+    has_signal = _rows_with_signal(rows, windows.snr, in_stretch, length)
+    if has_signal.sum() * period_u < MIN_RELATIVE_RANGE * apex_mz and has_signal.mean() < 0.8:
+        return None
     peak_snr = float(snr[in_stretch].max())
     strong = np.flatnonzero(in_stretch & (snr >= min(0.25 * peak_snr, 20.0, peak_snr)))
     fill = _fill_fractions(fold, strong, length)
@@ -69,11 +76,13 @@ def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfil
         window_rows=length,
         window_mz=window_mz,
         snr=snr,
-        has_signal=_rows_with_signal(rows, windows.snr, in_stretch, length),
+        has_signal=has_signal,
         peak_snr=peak_snr,
         peak_width_u=float(fill[np.argmin(np.abs(strong - anchor))]) * period_u,
         # Peaks widen at least in proportion to mass, which says where the valleys fill up.
-        resolved_below_mz=float(window_mz[resolved[-1]] * RESOLVED_FILL / fill[fill < RESOLVED_FILL][-1])
+        resolved_below_mz=float(
+            window_mz[resolved[-1]] * RESOLVED_FILL / fill[fill < RESOLVED_FILL][-1]
+        )
         if resolved.size
         else 0.0,
     )
@@ -86,7 +95,7 @@ def _fill_fractions(fold: Fold, windows: Indices, length: int) -> Floats:
     low, high = profiles.min(axis=1, keepdims=True), profiles.max(axis=1, keepdims=True)
     # A soft threshold, so that the answer does not jump by whole cells.
     above = np.clip(((profiles - low) / (high - low + TINY) - 0.4) / 0.2, 0, 1)
-    return np.maximum(above.mean(axis=1), 1 / rows.shape[1])
+    return np.asarray(np.maximum(above.mean(axis=1), 1 / rows.shape[1]))
 
 
 def _rows_with_signal(rows: RowCorrelation, snr: Floats, significant: Mask, length: int) -> Mask:

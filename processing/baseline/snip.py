@@ -18,7 +18,8 @@ def snip_baseline(trace: Trace, half_width_u: float) -> Floats:
     signal = mean_signal(trace, min(max(half_width_u / BINS_PER_HALF_WIDTH, span / 1e6), span / 60))
     half_window = int(np.clip(half_width_u / signal.step_u, 1, len(signal.values) // 2 - 1))
     floor, _ = snip(signal.values, max_half_window=half_window, decreasing=True)
-    return np.interp(trace.mz, signal.mz, floor + _noise_offset(signal, floor, 8 * half_window))
+    level: Floats = floor + _noise_offset(signal, floor, 8 * half_window)
+    return np.asarray(np.interp(trace.mz, signal.mz, level))
 
 
 def _noise_offset(signal: MassGrid, floor: Floats, width: int) -> Floats:

@@ -32,7 +32,9 @@ class Valleys:
 def find_valleys(signal: MassGrid, period_u: float | None) -> Valleys:
     """Without a repeat, the level of the signal with its narrow peaks left out."""
     span = signal.end_mz - signal.start_mz
-    fold = fold_signal(signal, period_u or min(max(span / ROWS_WITHOUT_REPEAT, SHORTEST_ROW_U), span / 8))
+    fold = fold_signal(
+        signal, period_u or min(max(span / ROWS_WITHOUT_REPEAT, SHORTEST_ROW_U), span / 8)
+    )
     columns = fold.cells.shape[1]
     ripple = fold.detrended().cells
     whole = fold.inside.stop // columns
@@ -51,7 +53,9 @@ def find_valleys(signal: MassGrid, period_u: float | None) -> Valleys:
     residual = cells - interpolate(mz, centre, rough)
     # A standard deviation, not a median deviation, which is zero for a thresholded trace.
     spread = median_filter(residual.std(axis=1), 7, mode="mirror")[:, None]
-    ordinary = np.abs(residual - np.median(residual, axis=1, keepdims=True)) <= OUTLIER_SIGMAS * spread
+    ordinary = (
+        np.abs(residual - np.median(residual, axis=1, keepdims=True)) <= OUTLIER_SIGMAS * spread
+    )
     level = rough + (residual * ordinary).sum(axis=1) / np.maximum(ordinary.sum(axis=1), 1)
     noise = local_scatter(level) + 1e-9 * np.abs(level).max() + 1e-100
     return Valleys(centre, _despiked(level), noise)

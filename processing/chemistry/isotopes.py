@@ -24,8 +24,8 @@ def series_patterns(
     """
     counts: dict[str, Floats] = {}
     for formula, times in [(repeat, lengths), *((part, np.ones_like(lengths)) for part in rest)]:
-        for symbol, number in formula.atoms:
-            counts[symbol] = counts.get(symbol, 0.0) + number * times
+        for symbol, atoms in formula.atoms:
+            counts[symbol] = counts.get(symbol, 0.0) + atoms * times
     elements = [(*_isotopes(symbol), number) for symbol, number in counts.items()]
 
     lightest, average, mean_shift, variance = np.zeros((4, len(lengths)))

@@ -71,7 +71,9 @@ def match_repeat_units(
 def match_ladder(average_mass_u: float, uncertainty_u: float) -> str | None:
     """The adduct or cluster series that has this spacing, if any."""
     for name, gained, lost in repeat_table.LADDERS:
-        step = parse_formula(gained).average_mass - (parse_formula(lost).average_mass if lost else 0)
+        step = parse_formula(gained).average_mass - (
+            parse_formula(lost).average_mass if lost else 0
+        )
         if _fits(step, average_mass_u, uncertainty_u):
             return name
     return None

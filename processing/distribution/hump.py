@@ -46,7 +46,9 @@ def find_hump(grid: MassGrid) -> Hump | None:
     remaining = np.where(blocks.mz >= MIN_MZ, smooth, 0.0)
     main = int(np.argmax(remaining))
     present, notes = np.zeros(count, dtype=bool), []
-    while remaining[apex := int(np.argmax(remaining))] > max(MIN_COMPANION_HEIGHT * smooth[main], 0):
+    while remaining[apex := int(np.argmax(remaining))] > max(
+        MIN_COMPANION_HEIGHT * smooth[main], 0
+    ):
         start, stop = extent_above(smooth, apex, 0.3 * noise + 0.001 * smooth[apex])
         remaining[start:stop] = 0
         if not _is_polymer_like(blocks, smooth, noise, apex):
@@ -80,7 +82,11 @@ def find_hump(grid: MassGrid) -> Hump | None:
 def _is_polymer_like(blocks: MassGrid, smooth: Floats, noise: Floats, apex: int) -> bool:
     height = smooth[apex]
     start, stop = extent_above(smooth, apex, height / 2)
-    if height < MIN_SNR * noise[apex] or stop - start < MIN_BLOCKS or smooth[start:stop].max() > height:
+    if (
+        height < MIN_SNR * noise[apex]
+        or stop - start < MIN_BLOCKS
+        or smooth[start:stop].max() > height
+    ):
         return False
     if start == 0 or stop == len(smooth):
         return False  # with one flank missing it cannot be told from a baseline
@@ -93,7 +99,8 @@ def _is_polymer_like(blocks: MassGrid, smooth: Floats, noise: Floats, apex: int)
         (stop - start) * blocks.step_u >= MIN_RELATIVE_WIDTH * blocks.mz[apex]
         and max(left, right) <= MAX_LOPSIDEDNESS * min(left, right)
         and feet <= MAX_FOOT_RATIO * (left + right)
-        and np.quantile(np.abs(fine), 0.9) <= MAX_ROUGHNESS * height + min(2 * noise[apex], 0.1 * height)
+        and np.quantile(np.abs(fine), 0.9)
+        <= MAX_ROUGHNESS * height + min(2 * noise[apex], 0.1 * height)
     )
 
 

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from processing.arrays import Floats
+import numpy as np
+
+from processing.arrays import TINY, Floats
 from processing.chemistry.cations import Cation
 from processing.massgrid import MassGrid
 from processing.result import Distribution
@@ -12,8 +14,8 @@ from processing.result import Distribution
 class PolymerIons:
     """Counts of polymer ions alone, over the range in which there are any.
 
-    `edge_heights` is the signal at the low and the high end, as a fraction of the maximum: by
-    number at the low end, where it moves Mn, and by weight at the high end, where it moves Mw.
+    `edge_heights` is the signal to be expected just beyond the low and the high end, as a fraction
+    of the maximum: by number at the low end, where it moves Mn, and by weight at the high end.
     """
 
     grid: MassGrid
@@ -23,8 +25,16 @@ class PolymerIons:
 
 
 def edge_heights(mz: Floats, amounts: Floats) -> tuple[float, float]:
-    weights = amounts * mz
-    return float(amounts[0] / amounts.max()), float(weights[-1] / weights.max())
+    """`amounts` lie at even steps of `mz`."""
+    amounts = np.maximum(amounts, 1e-9 * amounts.max() + TINY)
+    shortest_chain = len(mz) > 1 and mz[0] < 2.5 * (mz[1] - mz[0])  # there is nothing below it
+    return 0.0 if shortest_chain else _next_height(amounts), _next_height((amounts * mz)[::-1])
+
+
+def _next_height(inward: Floats) -> float:
+    """Continue the fall of the outermost four values by one step."""
+    outer, inner = inward[:2].mean(), inward[2:4].mean() if len(inward) > 2 else inward[0]
+    return float(outer * min(outer / inner, 1.0) ** 0.75 / inward.max())
 
 
 def molar_masses(ions: PolymerIons, cation: Cation | None) -> Distribution | None:

@@ -3,7 +3,16 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter
 
-from processing.arrays import SIGMA_PER_MAD, TINY, Floats, Mask, extent_above, local_scatter, moving_mean, runs
+from processing.arrays import (
+    SIGMA_PER_MAD,
+    TINY,
+    Floats,
+    Mask,
+    extent_above,
+    local_scatter,
+    moving_mean,
+    runs,
+)
 from processing.distribution.moments import PolymerIons, edge_heights
 from processing.folding import Fold, neighbour_sum, smooth_phase
 from processing.massgrid import MassGrid
@@ -17,6 +26,7 @@ MIN_LIKENESS = 0.95  # correlation with the adjoining rows, above which a row ne
 MERGED_FLOOR = 5e-4  # of the maximum by weight
 PEDESTAL_HEIGHT = 0.04  # of the most abundant oligomer
 PEDESTAL_ROWS = 6
+NOTEWORTHY_SHARE = 0.003
 ENVELOPE_REACH_U = 4.0
 
 
@@ -39,14 +49,15 @@ def polymer_ions(grid: MassGrid, profile: SnrProfile, keep_background: bool) -> 
     notes: tuple[str, ...] = ()
     if skipped := 0 if keep_background else _pedestal_rows(amounts):
         first += skipped
-        notes = (
-            f"A flat tail below m/z {fold.start_mz + first * fold.period_u:.0f} was taken for "
-            f"fragments and left out; it holds {amounts[:skipped].sum() / amounts.sum():.1%} of the ions.",
-        )
+        if (share := amounts[:skipped].sum() / amounts.sum()) >= NOTEWORTHY_SHARE:
+            notes = (
+                f"A flat tail below m/z {fold.start_mz + first * fold.period_u:.0f} was taken for "
+                f"fragments and left out; it holds {share:.1%} of the ions.",
+            )
         cells, amounts = cells[skipped:], amounts[skipped:]
     ions = MassGrid(fold.start_mz + first * fold.period_u, fold.cell_u, cells.ravel())
     whole = _whole_rows(fold, first, stop)
-    edges = edge_heights(fold.row_mz[first:stop][whole], np.maximum(amounts[whole], 1e-100))
+    edges = edge_heights(fold.row_mz[first:stop][whole], amounts[whole])
     return PolymerIons(ions, _peak_mz(ions, profile), edges, notes)
 
 
@@ -70,7 +81,9 @@ def _merged_rows(cells: Floats, profile: SnrProfile) -> Mask:
     """Rows that continue the series as a smooth hump, where its peaks are too wide to show."""
     amounts = cells.sum(axis=1)
     mz = profile.fold.row_mz
-    floor = 0.5 * local_scatter(amounts) + MERGED_FLOOR * (amounts * mz)[profile.has_signal].max() / mz
+    floor = (
+        0.5 * local_scatter(amounts) + MERGED_FLOOR * (amounts * mz)[profile.has_signal].max() / mz
+    )
     raised = (moving_mean(amounts, 9) > floor) & (mz >= profile.resolved_below_mz)
     merged = np.zeros(len(amounts), dtype=bool)
     for start, stop in runs(raised):
@@ -116,7 +129,11 @@ def _pedestal_rows(amounts: Floats) -> int:
     trough = max(float(np.quantile(level, 0.15)), 0.0)
     rows = int(np.flatnonzero(level <= 1.5 * trough + 1e-4)[-1]) + 1
     tail = level[:rows]
-    if rows < PEDESTAL_ROWS or not 0.001 < trough < PEDESTAL_HEIGHT or tail.max() > 3 * PEDESTAL_HEIGHT:
+    if (
+        rows < PEDESTAL_ROWS
+        or not 0.001 < trough < PEDESTAL_HEIGHT
+        or tail.max() > 3 * PEDESTAL_HEIGHT
+    ):
         return 0
     outer = tail[: rows // 3].mean()
     return rows if outer >= 0.7 * tail[rows // 3 :].mean() else 0

@@ -17,7 +17,9 @@ class Parameters:
     """The records of a parameter file, by key without its `##$` or `##.` prefix."""
 
     def __init__(self, header: bytes) -> None:
-        self._records = {key.strip(): value.strip() for key, value in RECORD.findall(decode_text(header))}
+        self._records: dict[str, str] = {
+            key.strip(): value.strip() for key, value in RECORD.findall(decode_text(header))
+        }
 
     def __contains__(self, key: str) -> bool:
         return key in self._records
@@ -67,7 +69,8 @@ def time_axis(parameters: Parameters) -> TimeAxis:
     calibration = Calibration(ml2, math.sqrt(1e12 / ml1), ml3, c3, offset, _hpc(parameters))
     if cubic and calibration.correction:
         raise UnreadableError(
-            "HPC on top of a cubic calibration is unknown; export the spectrum as text on an m/z axis"
+            "HPC on top of a cubic calibration is unknown; "
+            "export the spectrum as text on an m/z axis"
         )
     return TimeAxis(delay, interval, calibration)
 

@@ -1,6 +1,5 @@
 """The bytes of one acquisition, which is all that a reader gets to see."""
 
-import hashlib
 import os
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -25,11 +24,6 @@ class Acquisition:
     def location(self) -> PurePosixPath:
         return PurePosixPath(self.path)
 
-    @property
-    def sha256(self) -> str:
-        """Of the data file alone, so that `sha256sum` confirms it."""
-        return hashlib.sha256(self.data).hexdigest()
-
 
 def is_bruker_data(name: str) -> bool:
     return name.lower() == BRUKER_DATA
@@ -39,7 +33,9 @@ def header_paths(path: Path) -> list[Path]:
     """Where the parameters of a data file may lie, in order of preference."""
     if not is_bruker_data(path.name):
         return []
-    return [path.with_name(name.upper() if path.name.isupper() else name) for name in BRUKER_HEADERS]
+    return [
+        path.with_name(name.upper() if path.name.isupper() else name) for name in BRUKER_HEADERS
+    ]
 
 
 def path_label(path: Path) -> str:
@@ -57,6 +53,8 @@ def load_acquisition(path: Path) -> Acquisition:
 
 def _read(path: Path, limit_bytes: int) -> bytes:
     size = path.stat().st_size
+    if path.is_dir():
+        next(path.iterdir(), None)  # raises the reason why it could not be searched
     if not path.is_file():
         raise UnreadableError("it is not a regular file")
     if size > limit_bytes:

@@ -8,10 +8,10 @@ import numpy as np
 
 from processing.arrays import Floats
 from processing.decoding import decode_text
-from processing.errors import UnreadableError
+from processing.errors import IncompleteError, UnreadableError
 
 HEAD_CHARACTERS = 1 << 16  # the data must begin within this much text
-NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 NUMERIC_ROW = re.compile(rf"[ \t\"]*{NUMBER}[ \t\"]*[ \t;,][ \t\"]*{NUMBER}[-+\d.eE \t\";,]*")
 PROBE_ROWS = 200
 
@@ -29,10 +29,10 @@ def read_table(data: bytes) -> Columns:
     text = decode_text(data)
     head = text[:HEAD_CHARACTERS].split("\n")
     if not text.strip():
-        raise UnreadableError("the file is empty")
+        raise IncompleteError("the file is empty")
     if "\0" in text[:HEAD_CHARACTERS]:
         raise UnreadableError("it is a binary file; export the spectrum as two-column text")
-    first = next((n for n, line in enumerate(head) if len(line) < 400 and NUMERIC_ROW.fullmatch(line)), None)
+    first = next((n for n, line in enumerate(head) if is_numeric_row(line)), None)
     if first is None:
         raise UnreadableError("it holds no rows of two numbers (m/z or time, then intensity)")
     body = text[sum(len(line) + 1 for line in head[:first]) :]
@@ -41,13 +41,19 @@ def read_table(data: bytes) -> Columns:
     return Columns(heading, rows[:, 0].copy(), rows[:, 1].copy())
 
 
+def is_numeric_row(line: str) -> bool:
+    return len(line) < 400 and NUMERIC_ROW.fullmatch(line) is not None
+
+
 def _to_blank_separated(body: str, probe: list[str]) -> str:
     """A comma is a decimal mark if something else already separates the columns."""
-    rows = "\n".join(row for row in probe if NUMERIC_ROW.fullmatch(row))
+    rows = "\n".join(row for row in probe if is_numeric_row(row))
     if "," in rows:
         decimal = re.search(r'\d"?[ \t;]+"?[-+\d]|"[-+]?\d+,\d+"', rows) is not None
         if decimal and "." in rows:
-            raise UnreadableError("its numbers mix points and commas; save it without digit grouping")
+            raise UnreadableError(
+                "its numbers mix points and commas; save it without digit grouping"
+            )
         body = body.replace('","', " ").replace('",', " ").replace(",", "." if decimal else " ")
     return body.replace(";", " ").replace('"', " ")
 

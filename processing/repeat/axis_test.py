@@ -32,7 +32,9 @@ def periodic_axis(signal: MassGrid, lag_u: float, evidence: Evidence) -> Axis:
     own = (stretch.mz >= evidence.mz_min) & (stretch.mz <= evidence.mz_max)
     flat = ripple / np.maximum(spread, np.median(spread[own]))
     period = lag_u / evidence.strongest_harmonic
-    power = {axis: _line_power(flat, stretch, each, period, centre) for axis, each in POWERS.items()}
+    power = {
+        axis: _line_power(flat, stretch, each, period, centre) for axis, each in POWERS.items()
+    }
     power["mass"] *= MARGIN
     return max(power, key=lambda axis: power[axis])
 

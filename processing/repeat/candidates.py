@@ -1,7 +1,8 @@
 """Propose lags from windowed autocorrelations, one octave of lags at a time.
 
 The whole-spectrum autocorrelation is ruled by the tallest peaks, which are often matrix. Here the
-signal is divided by its local spread, and a lag must also correlate at twice and three times itself.
+signal is divided by its local spread, and a lag must also correlate at twice and three times
+itself.
 """
 
 from dataclasses import dataclass
@@ -75,7 +76,8 @@ def _search_octave(signal: MassGrid, shortest_u: float, longest_u: float) -> lis
     return [
         Candidate(
             lag_u=float(lags[top]) * signal.step_u,
-            centre_mz=signal.start_mz + float(starts[score[:, top].argmax()] + width / 2) * signal.step_u,
+            centre_mz=signal.start_mz
+            + float(starts[score[:, top].argmax()] + width / 2) * signal.step_u,
             score=float(best[top]),
         )
         for top in tops[np.argsort(-best[tops])][:PER_OCTAVE]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from processing.arrays import moving_mean
 from processing.folding import fold_signal
 from processing.massgrid import MassGrid
 from processing.row_correlation import RowCorrelation
@@ -15,9 +16,10 @@ RUNS = {5: (1, 2, 3), 7: (1, 2, 3), 10: (1, 2, 4), 15: (1, 4, 7), 24: (1, 4, 7),
 # Two tests, both set on simulated blanks and measured non-polymers (benchmarks/accuracy.py).
 # The t statistic guards against noise. The likeness, (rows - 1) x -ln(1 - correlation), guards
 # against a few unrelated peaks that happen to be evenly spaced, which no noise model foresees.
-MIN_SNR = 10.0
-MIN_LIKENESS = 7.0
-LIKENESS_CAP = 0.88
+MIN_SNR_SHORT, MIN_SNR_LONG = 16.0, 11.0
+LONG_RUN = 15
+MIN_LIKENESS = 9.0
+LIKENESS_CAP = 0.93
 
 
 @dataclass(frozen=True)
@@ -49,23 +51,29 @@ def weigh_evidence(signal: MassGrid, lag_u: float, centre_mz: float) -> Evidence
     for length in (each for each in RUNS if each <= len(rows)):
         windows = rows.windows(length, {lag: pairs[lag] for lag in RUNS[length]})
         likeness = (length - 1) * -np.log1p(-np.minimum(windows.correlation, LIKENESS_CAP))
-        strength = np.minimum(windows.snr / MIN_SNR, likeness / MIN_LIKENESS)
+        min_snr = MIN_SNR_LONG if length >= LONG_RUN else MIN_SNR_SHORT
+        strength = np.minimum(windows.snr / min_snr, likeness / MIN_LIKENESS)
         # Of the bandwidths that do about equally well, the widest tells the most.
         widest_first = strength[:, ::-1] * np.linspace(1, 0.8, strength.shape[1])
         start, band = np.unravel_index(np.argmax(widest_first), strength.shape)
-        best = max(best, (float(strength.max()), length, int(start), len(rows.limits) - 1 - int(band)))
+        best = max(
+            best, (float(strength.max()), length, int(start), len(rows.limits) - 1 - int(band))
+        )
     top, length, first, bandwidth = best
 
     run = slice(first, first + length - 1)
-    shared = np.maximum(pairs[1][run, bandwidth], 0) * np.sqrt(np.minimum(before, after)[run, bandwidth])
     unit = rows.harmonics[run] / np.sqrt(rows.power[run, -1:])
-    row_mz = fold.row_mz[run] + lag_u / 2
+    # The mean amplitude of the harmonics that adjacent rows share is about the area of their peaks.
+    shared_power = np.maximum(pairs[1], 0) * np.minimum(before, after)
+    area = np.sqrt((shared_power / rows.limits).max(axis=1)) * fold.cell_u
+    in_ladder = moving_mean(pairs[1][:, bandwidth], 5) > 0.5 * pairs[1][run, bandwidth].mean()
+    boundary_mz = fold.row_mz[:-1] + lag_u / 2
     return Evidence(
         strength=top,
         mz_min=fold.start_mz + first * lag_u,
         mz_max=fold.start_mz + (first + length) * lag_u,
-        apex_mz=float(row_mz[np.argmax(shared)]),
-        ions=float((shared * fold.cell_u / np.sqrt(row_mz)).sum()),
+        apex_mz=float(boundary_mz[run][np.argmax(area[run])]),
+        ions=float((area / np.sqrt(boundary_mz))[in_ladder].sum()),
         strongest_harmonic=1 + int(np.argmax(np.abs(unit.sum(axis=0)))),
         harmonics=int(rows.limits[bandwidth]),
     )

@@ -61,7 +61,10 @@ class LagProfile:
         shortest = max(SHORTEST_FRACTION_U, 3 * self._step)
         for parts in range(int(lag_u / shortest), 1, -1):
             # Generous on the way down, since the way up is strict.
-            if np.interp(lag_u * np.arange(1, parts) / parts, grid, self._acf).mean() > 0.6 * height:
+            if (
+                np.interp(lag_u * np.arange(1, parts) / parts, grid, self._acf).mean()
+                > 0.6 * height
+            ):
                 return self._best_multiple(lag_u / parts, max(parts, MAX_MULTIPLE), is_known)
         return self._best_multiple(lag_u, MAX_MULTIPLE, is_known)
 
@@ -74,12 +77,17 @@ class LagProfile:
                 continue
             # The mean over the shorter lags, and also the very first, must fall short.
             shorter = heights[chosen - 1 : multiple - 1 : chosen]
-            gain = heights[multiple - 1] - max(float(np.mean(shorter)), min(shorter[0], shorter[-1]))
+            gain = heights[multiple - 1] - max(
+                float(np.mean(shorter)), min(shorter[0], shorter[-1])
+            )
             noise = 3 * (1 - min(heights[multiple - 1], 1) ** 2) * np.sqrt(2 / self._freedom)
             if gain <= noise + TOLERANCE_FOR_KNOWN_LONGER:
                 continue
             known = is_known(chosen * base_u), is_known(multiple * base_u)
             allowed = {(True, False): TOLERANCE_FOR_KNOWN_SHORTER, (False, True): 0.0}
-            if gain > noise + allowed.get(known, TOLERANCE) and heights[multiple - 1] > max(heights) - noise - 0.1:
+            if (
+                gain > noise + allowed.get(known, TOLERANCE)
+                and heights[multiple - 1] > max(heights) - noise - 0.1
+            ):
                 chosen = multiple
         return chosen * base_u

@@ -23,7 +23,8 @@ def name_repeat(spacing: Spacing, snr: float, method: Method) -> Repeat:
         mass_type=kind,
         mass_uncertainty=round(spacing.uncertainty_u + 5e-5, 4),
         alternatives=tuple(
-            Alternative(unit.name, unit.formula.hill, round(unit.mass(kind), 4)) for unit in units[1:]
+            Alternative(unit.name, unit.formula.hill, round(unit.mass(kind), 4))
+            for unit in units[1:]
         ),
     )
 
@@ -31,5 +32,7 @@ def name_repeat(spacing: Spacing, snr: float, method: Method) -> Repeat:
 def _confirms(spacing: Spacing, expected: RepeatUnit, fitting: list[RepeatUnit]) -> bool:
     """A poor calibration is the likelier story only while no other known unit fits better."""
     error = abs(spacing.mass_u / expected.mass(spacing.mass_type) - 1)
-    fits = bool(match_repeat_units(spacing.mass_u, spacing.uncertainty_u, spacing.mass_type, (expected,)))
+    fits = bool(
+        match_repeat_units(spacing.mass_u, spacing.uncertainty_u, spacing.mass_type, (expected,))
+    )
     return fits or (error <= EXPECTED_TOLERANCE and not any(unit.everyday for unit in fitting))

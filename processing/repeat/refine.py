@@ -11,17 +11,19 @@ from scipy.ndimage import gaussian_filter1d
 
 from processing.arrays import FWHM_PER_SIGMA, Floats, moving_mean, summit_near
 from processing.autocorrelation import mass_autocorrelation
-from processing.chemistry.repeat_units import MassType
+from processing.chemistry.repeat_units import MassType, match_repeat_units
 from processing.massgrid import MassGrid, to_mass_grid
+from processing.method import Method
 from processing.row_correlation import ISOTOPE_BLUR_U
 from processing.sampling import Trace
+from processing.windowed_snr import SnrProfile
 
 MULTIPLES = 4
 FINE_ROWS = 5  # on each side of the apex
 FINE_SPAN_U = 2400.0  # at most, unless that is fewer than two rows on each side
 COARSEST_ISOTOPE_STEP_U = 0.3
 MIN_ISOTOPE_CONTRAST = 0.15  # depth of the dips beside the peak at the repeat lag
-TYPICAL_MASS_EXCESS = 7e-4  # (average - monoisotopic) / mass, for organic matter
+TYPICAL_MASS_RATIO = 0.9993  # monoisotopic over average mass, for organic matter
 
 
 @dataclass(frozen=True)
@@ -31,20 +33,27 @@ class Spacing:
     mass_u: float
     uncertainty_u: float
     mass_type: MassType
-    envelope_u: float
 
 
 def measure_spacing(
-    polymer: MassGrid, corrected: Trace, period_u: float, peak_width_u: float, mass_weighted: bool
+    polymer: MassGrid, corrected: Trace, profile: SnrProfile, method: Method
 ) -> Spacing:
     """`polymer` is the signal with other peaks taken out; `corrected` still has the isotopes."""
-    envelope, doubt = _envelope_spacing(polymer, period_u, peak_width_u, mass_weighted)
+    period_u, mass_weighted = profile.fold.period_u, method.processing.mass_weighted_autocorrelation
+    envelope, doubt = _envelope_spacing(polymer, period_u, profile.peak_width_u, mass_weighted)
     per_row = moving_mean(polymer.values, round(period_u / polymer.step_u))
     apex = float(polymer.mz[np.argmax(per_row)])
     reach = period_u * (max(min(FINE_ROWS, FINE_SPAN_U / 2 // period_u), 2) + 0.5)
-    if fine := _isotope_spacing(corrected.crop(apex - reach, apex + reach), envelope, mass_weighted):
-        return Spacing(*fine, "monoisotopic", envelope)
-    return Spacing(envelope, doubt, "average", envelope)
+    # Heavy isotopes can put the average a whole isotope or more above the monoisotopic mass.
+    known = match_repeat_units(envelope, doubt, "average", method.library)
+    ratio = (
+        known[0].mass("monoisotopic") / known[0].mass("average") if known else TYPICAL_MASS_RATIO
+    )
+    if fine := _isotope_spacing(
+        corrected.crop(apex - reach, apex + reach), ratio * envelope, mass_weighted
+    ):
+        return Spacing(*fine, "monoisotopic")
+    return Spacing(envelope, doubt, "average")
 
 
 def _envelope_spacing(
@@ -71,20 +80,21 @@ def _envelope_spacing(
 
 
 def _isotope_spacing(
-    trace: Trace, envelope_u: float, mass_weighted: bool
+    trace: Trace, expected_u: float, mass_weighted: bool
 ) -> tuple[float, float] | None:
     if len(trace.mz) < 64 or trace.mz[-1] - trace.mz[-2] > COARSEST_ISOTOPE_STEP_U:
         return None
     grid = to_mass_grid(trace)
     step = grid.step_u
-    acf = mass_autocorrelation(grid, (MULTIPLES + 0.5) * envelope_u, mass_weighted)
+    acf = mass_autocorrelation(grid, (MULTIPLES + 0.5) * expected_u, mass_weighted)
     acf = gaussian_filter1d(acf, 1.0)
-    lag, height = summit_near(acf, envelope_u * (1 - TYPICAL_MASS_EXCESS) / step, 0.5 / step)
-    # With chlorine or bromine the average lies a whole isotope or more above the monoisotopic mass.
+    lag, height = summit_near(acf, expected_u / step, 0.5 / step)
+    # An unknown unit with chlorine or bromine shows itself by a taller peak one isotope down.
     lower, lower_height = summit_near(acf, lag - 1 / step, 0.2 / step)
     if lower_height > 1.2 * height:
         lag, height = lower, lower_height
-    # Noise and chance peaks are told from isotopes by their dips on both sides, at twice the lag too.
+    # Noise and chance peaks are told from isotopes by their dips on both sides, at twice the lag
+    # too.
     for multiple in (1, 2):
         centre, top = summit_near(acf, multiple * lag, 0.1 / step)
         dips = np.interp(centre + np.array([-0.5, 0.5]) / step, np.arange(len(acf)), acf)

@@ -92,7 +92,7 @@ def _examine(
     if lag < SHORTEST_PERIOD_U:
         return None
     evidence = weigh_evidence(pyramid.at(lag / BINS_PER_LAG), lag, evidence.apex_mz)
-    return evidence and Ladder(lag, evidence)
+    return Ladder(lag, evidence) if evidence else None
 
 
 def _objection(

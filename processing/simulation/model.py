@@ -38,7 +38,9 @@ class Chains:
         """Chain lengths and the fraction of chains that have each."""
         unit, ends = self.unit.average_mass, parse_formula(self.end_groups).average_mass
         if self.dispersity <= 1 or self.m_n < ends + 2 * unit:
-            raise SettingsError("a polymer needs a dispersity above 1 and an Mn of two units or more")
+            raise SettingsError(
+                "a polymer needs a dispersity above 1 and an Mn of two units or more"
+            )
         spread = self.dispersity - 1
         law = (
             stats.gamma(1 / spread, scale=self.m_n * spread)

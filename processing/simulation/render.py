@@ -49,7 +49,7 @@ def simulate(spot: Spot, instrument: Instrument, rng: np.random.Generator | None
 def model_baseline(shape: BaselineShape, level: float, points: int) -> Floats:
     """Wallace and Guttman 2002, equations 6 to 8, the last with its missing factor A."""
     position = np.arange(points) / points
-    shapes = {
+    shapes: dict[BaselineShape, Floats] = {
         "none": np.zeros(points),
         "constant": np.ones(points),
         "linear": 2 * (1 - position),
@@ -63,7 +63,9 @@ def _chain_isotopes(chains: Chains) -> tuple[Floats, Floats]:
     cation = find_cation(chains.cation).formula
     rest = [parse_formula(chains.end_groups), *([cation] if cation else [])]
     masses, abundances = series_patterns(chains.unit, lengths, rest)
-    return masses.ravel() - ELECTRON_MASS_U, (abundances * chains.share * fractions[:, None]).ravel()
+    return masses.ravel() - ELECTRON_MASS_U, (
+        abundances * chains.share * fractions[:, None]
+    ).ravel()
 
 
 def _peak_isotopes(
@@ -97,14 +99,16 @@ def _broaden(masses: Floats, amounts: Floats, edges: Floats, instrument: Instrum
     inside = (position >= 0) & (position < size - 1)
     whole, amounts = position[inside].astype(np.intp), amounts[inside]
     part = position[inside] - whole
-    sticks = np.bincount(whole, amounts * (1 - part), size) + np.bincount(whole + 1, amounts * part, size)
+    sticks = np.bincount(whole, amounts * (1 - part), size) + np.bincount(
+        whole + 1, amounts * part, size
+    )
     kernel = signal.windows.gaussian(int(14 * sigma) | 1, sigma)
     profile = signal.convolve(sticks, kernel / kernel.sum(), mode="same")
     if tail:
         keep = np.exp(-1 / tail)
         profile = signal.lfilter([1 - keep], [1, -keep], profile)
     cumulative = np.interp(sample_position, np.arange(size) + 0.5, np.cumsum(profile))
-    return np.maximum(np.diff(cumulative), 0.0)
+    return np.asarray(np.maximum(np.diff(cumulative), 0.0))
 
 
 def _add_noise(

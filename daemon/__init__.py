@@ -1,0 +1,1 @@
+"""The service: watches folders, hands out work, stores and publishes results."""

@@ -1,0 +1,75 @@
+"""Ask a running daemon for its status and results."""
+
+import time
+import urllib.error
+import urllib.request
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from http.client import HTTPException
+from typing import TypeVar
+
+import msgspec
+
+from daemon.status import Status
+from processing.errors import ServiceError, SettingsError
+from processing.result import Result
+
+T = TypeVar("T")
+TIMEOUT_S = 10.0
+POLL_S = 0.25
+RETRY_S = 1.0
+
+
+class _Page(msgspec.Struct):
+    results: list[Result]
+
+
+@dataclass(frozen=True)
+class Client:
+    """`locate` gives the daemon's URL, and is asked again each time since a restart may change it."""
+
+    locate: Callable[[], str]
+    token: str | None = None
+
+    def status(self) -> Status:
+        return self._get("/api/status", Status)
+
+    def results(self, after: int) -> list[Result]:
+        return self._get(f"/api/results?after={after}&limit=500", _Page).results
+
+    def follow(self, after: int, lost: Callable[[str], None]) -> Iterator[Result]:
+        """Every result after `after`, for ever. It reads the store, so an outage leaves no gap."""
+        connected = True
+        while True:
+            try:
+                batch, connected = self.results(after), True
+            except ServiceError as error:
+                if connected:
+                    lost(str(error))
+                batch, connected = [], False
+            for result in batch:
+                after = result.seq or after
+                yield result
+            if not batch:
+                time.sleep(POLL_S if connected else RETRY_S)
+
+    def _get(self, path: str, kind: type[T]) -> T:
+        url = self.locate().rstrip("/")
+        if not url.startswith(("http://", "https://")):
+            raise SettingsError(f"{url!r} is not a URL such as http://127.0.0.1:8750")
+        request = urllib.request.Request(url + path)
+        if self.token:
+            request.add_unredirected_header("Authorization", f"Bearer {self.token}")
+        # The daemon is on this machine or the lab's network, where a proxy has no business.
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        try:
+            with opener.open(request, timeout=TIMEOUT_S) as reply:
+                return msgspec.json.decode(reply.read(), type=kind)
+        except urllib.error.HTTPError as error:
+            if error.code == 401:
+                raise SettingsError(f"{url} needs the token; set TOFWATCH_TOKEN") from error
+            raise ServiceError(f"{url} answers {error.code} {error.reason}") from error
+        except (OSError, HTTPException, ValueError) as error:
+            raise ServiceError(
+                f"no daemon answers at {url}: {getattr(error, 'reason', error)}"
+            ) from error

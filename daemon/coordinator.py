@@ -1,0 +1,251 @@
+"""The daemon's main loop, which owns the ZeroMQ sockets and joins all other parts."""
+
+import os
+import signal
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from datetime import UTC, datetime
+
+import zmq
+from msgspec.structs import replace
+
+from daemon.addresses import is_local_endpoint
+from daemon.logs import configure_logging, log
+from daemon.metrics import Metrics
+from daemon.notify import Notifier
+from daemon.publisher import Publisher
+from daemon.settings import Config
+from daemon.sockets import Context
+from daemon.status import ENDPOINTS_NAME, Endpoints, Status
+from daemon.store.database import STORAGE_ERRORS, Database
+from daemon.store.journal import Journal
+from daemon.store.lock import exclusive_state
+from daemon.store.space import BYTES_PER_MB, Space
+from daemon.wakeup import Wakeup
+from daemon.watch.folders import Folders
+from daemon.web.context import WebContext
+from daemon.web.server import WebServer
+from daemon.work.dispatcher import Dispatcher
+from daemon.work.gateway import Gateway
+from daemon.work.supervisor import Supervisor
+from processing.errors import SettingsError, TofwatchError
+from processing.version import VERSION
+
+HOUSEKEEPING_S = 0.2
+STUCK_JOB_TIMEOUTS = 3  # with work waiting and nothing moving for this long, the watchdog starves
+STUCK_MARGIN_S = 120.0
+
+
+def run_daemon(load: Callable[[], Config], turn: Callable[[Status], bool] = lambda _: True) -> None:
+    """Serve until a signal says to stop, or until `turn` returns False.
+
+    `load` is called on SIGHUP too.
+    """
+    config = _runnable(load())
+    configure_logging(config.settings.log)
+    with ExitStack() as resources:
+        resources.enter_context(exclusive_state(config.state))
+        Coordinator(config, load, resources).serve(turn)
+    log.info("stopped")
+
+
+def _runnable(config: Config) -> Config:
+    if not config.settings.folders:
+        raise SettingsError(
+            "there is no folder to watch; name one, or list `folders` in the settings"
+        )
+    if any(folder.path == str(config.state) for folder in config.settings.folders):
+        raise SettingsError(
+            "the state folder cannot be a watched folder, which is never written to"
+        )
+    config.required_token()
+    return config
+
+
+class Coordinator:
+    def __init__(self, config: Config, load: Callable[[], Config], resources: ExitStack) -> None:
+        self._config, self._load = config, load
+        self._stopping = self._reloading = False
+        self._notifier, self._metrics = Notifier(), Metrics()
+        self._wakeup = resources.enter_context(closing(Wakeup()))
+        for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+            resources.callback(signal.signal, number, signal.signal(number, self._on_signal))
+
+        settings, metrics = config.settings, self._metrics
+        self._journal = Journal(
+            resources.enter_context(closing(Database(config.state, create=True)))
+        )
+        self._space = Space(config.state)
+        self._space.check(settings.storage.min_free_mb)
+        context = Context()
+        resources.callback(context.destroy)
+        self._publisher = Publisher(context, settings.publish, self._journal.results, metrics)
+        resources.callback(self._publisher.close)
+        self._gateway = resources.enter_context(
+            closing(Gateway(context, config.state, settings.workers, metrics))
+        )
+        status = Status(version=VERSION, started_at=datetime.now(UTC).isoformat(timespec="seconds"))
+        self._shared = WebContext(self._journal, metrics, status, config.required_token())
+        self._web = resources.enter_context(closing(WebServer(settings.listen, self._shared)))
+        self._supervisor = resources.enter_context(
+            closing(Supervisor(self._gateway.local_endpoint))
+        )
+        self._supervisor.maintain(settings.workers.count, set())
+        self._dispatcher = Dispatcher(
+            self._gateway, self._journal, metrics, config, self._supervisor.kill
+        )
+        self._folders = resources.enter_context(
+            closing(Folders(self._journal, self._space, self._wakeup.ring))
+        )
+        self._folders.apply(config)
+
+        endpoints = Endpoints(
+            os.getpid(), self._web.url, self._publisher.endpoint, self._gateway.remote_endpoint
+        )
+        self._shared.status = replace(status, endpoints=endpoints)
+        with suppress(OSError):  # on a full disk we still start, in order to say so
+            endpoints.save(config.state)
+        resources.callback((config.state / ENDPOINTS_NAME).unlink, missing_ok=True)
+        log.info(
+            "started",
+            version=VERSION,
+            http=endpoints.http,
+            publish=endpoints.publish,
+            workers=endpoints.workers,
+            state=str(config.state),
+        )
+        if not is_local_endpoint(settings.publish):
+            log.warning(
+                "anyone who can reach the PUB socket can read every result",
+                publish=settings.publish,
+            )
+
+    def serve(self, turn: Callable[[Status], bool]) -> None:
+        poller = zmq.Poller()
+        for source in (*self._gateway.sockets.values(), self._wakeup.fileno()):
+            poller.register(source, zmq.POLLIN)
+        self._notifier.send("READY=1")
+        housekeeping_at = 0.0
+        while not self._stopping:
+            poller.poll(int(1000 * max(housekeeping_at - time.monotonic(), 0)) + 1)
+            self._wakeup.clear()
+            if self._reloading:
+                self._reload()
+            self._guarded(self._move_work)
+            if time.monotonic() >= housekeeping_at:
+                housekeeping_at = time.monotonic() + HOUSEKEEPING_S
+                self._guarded(self._tend_workers)
+                self._guarded(self._tend_storage)
+                self._guarded(self._update_status)
+                self._stopping |= not turn(self._shared.status)
+        self._notifier.send("STOPPING=1")
+        self._guarded(self._publish)
+
+    def _guarded(self, step: Callable[[], None]) -> None:
+        try:
+            step()
+        except STORAGE_ERRORS as error:
+            self._space.report(error)
+
+    def _move_work(self) -> None:
+        self._dispatcher.receive()
+        if not self._space.pause_reason:
+            self._dispatcher.assign()
+        self._publish()
+
+    def _publish(self) -> None:
+        if self._publisher.publish_new():
+            self._wakeup.ring()  # there may be more than one batch
+
+    def _tend_workers(self) -> None:
+        for pid, reason in self._supervisor.reap():
+            self._metrics.worker_restarts.inc()
+            self._dispatcher.process_ended(pid, reason)
+        self._dispatcher.expire()
+        self._supervisor.maintain(self._config.settings.workers.count, self._dispatcher.local_pids)
+
+    def _tend_storage(self) -> None:
+        storage = self._config.settings.storage
+        self._space.check(storage.min_free_mb)
+        self._journal.acquisitions.prune(storage.max_acquisitions_mb * BYTES_PER_MB)
+
+    def _update_status(self) -> None:
+        folders, workers = self._folders.supervise(), self._dispatcher.workers
+        queued, paused = self._journal.queued()[0], self._space.pause_reason
+        problems = [paused] if paused else []
+        if not any(folder.state in ("watching", "empty") for folder in folders):
+            problems.append("no folder is being watched")
+        if not workers:
+            problems.append("no worker is ready")
+        before = self._shared.status
+        self._shared.status = status = replace(
+            before,
+            ready=not problems,
+            problems=tuple(problems),
+            paused=paused,
+            folders=folders,
+            workers=workers,
+            backlog=queued + sum(folder.waiting for folder in folders),
+            last_seq=self._publisher.last_seq,
+            free_bytes=self._space.free_bytes,
+            acquisitions_bytes=self._journal.acquisitions.total_bytes,
+        )
+        self._shared.updated_at = time.monotonic()
+        self._metrics.show(status)
+        if status.problems != before.problems:
+            self._notifier.send(f"STATUS={'; '.join(problems) or 'watching'}")
+        if self._is_making_progress(
+            bool(queued and not paused and any(not each.busy for each in workers))
+        ):
+            self._notifier.feed_watchdog()
+
+    def _is_making_progress(self, work_could_move: bool) -> bool:
+        """False where a restart would help. It would not with a lost folder, disk or worker."""
+        if not work_could_move:
+            self._dispatcher.progressed_at = time.monotonic()
+        limit_s = STUCK_JOB_TIMEOUTS * self._config.settings.workers.job_timeout_s + STUCK_MARGIN_S
+        return (
+            self._web.is_responsive and time.monotonic() - self._dispatcher.progressed_at < limit_s
+        )
+
+    def _reload(self) -> None:
+        self._reloading = False
+        self._notifier.reloading()
+        try:
+            config = _runnable(self._load())
+            if fixed := _needing_restart(self._config, config):
+                raise SettingsError(f"{', '.join(fixed)} can only be changed by a restart")
+            self._shared.token = config.required_token()
+        except TofwatchError as error:
+            self._metrics.reloads.labels("failed").inc()
+            log.error("settings not reloaded; the old ones stay in force", error=str(error))
+        else:
+            self._config = self._dispatcher.config = config
+            configure_logging(config.settings.log)
+            self._folders.apply(config)
+            self._metrics.reloads.labels("ok").inc()
+            log.info("settings reloaded")
+        self._notifier.send("READY=1")
+
+    def _on_signal(self, number: int, frame: object) -> None:
+        if number == signal.SIGHUP:
+            self._reloading = True
+        else:
+            self._stopping = True
+        self._wakeup.ring()
+
+
+def _needing_restart(old: Config, new: Config) -> list[str]:
+    def fixed(config: Config) -> dict[str, object]:
+        settings, workers = config.settings, config.settings.workers
+        return {
+            "state": config.state,
+            "listen": settings.listen,
+            "publish": settings.publish,
+            "workers.listen": workers.listen,
+            "workers.secret_key": workers.secret_key,
+            "workers.authorized_keys": workers.authorized_keys,
+        }
+
+    return [key for key, value in fixed(new).items() if value != fixed(old)[key]]

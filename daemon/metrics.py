@@ -1,0 +1,89 @@
+"""Prometheus metrics. All live in the coordinator, and no label holds a sample name or a path."""
+
+import time
+from collections import Counter as Tally
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+
+from daemon.status import Status
+from daemon.store.results import Stored
+from daemon.watch.states import FOLDER_STATES
+from processing.result import VERDICTS, Result
+from processing.version import VERSION
+
+SECONDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
+
+
+class Metrics:
+    def __init__(self) -> None:
+        self.registry = CollectorRegistry()
+        ProcessCollector(namespace="tofwatch", registry=self.registry)
+        self._gauge("build_info", "The release, as a label", "version").labels(VERSION).set(1)
+
+        self._results = self._counter("results", "Results stored since the start", "verdict")
+        self._findings = self._counter("findings", "Findings in those results", "check", "level")
+        self._latency = self._histogram(
+            "latency", "From seeing a new file's last change to publishing its result"
+        )
+        self._last_result = self._gauge(
+            "last_result_timestamp_seconds", "When a result was last stored; 0 if never"
+        )
+        self.job_seconds = self._histogram("job", "From handing out a job to storing its results")
+        self.job_retries = self._counter("job_retries", "Jobs taken back from a worker")
+        self.worker_restarts = self._counter("worker_restarts", "Local workers that ended unasked")
+        self.rejected_messages = self._counter(
+            "rejected_messages", "Messages from workers that were dropped"
+        )
+        self.reloads = self._counter("reloads", "Attempts to reload the settings", "outcome")
+
+        self._ready = self._gauge("ready", "1 while a folder is watched and a worker is there")
+        self._paused = self._gauge("paused", "1 while the state folder cannot be written to")
+        self._backlog = self._gauge(
+            "backlog_files", "Files that have been seen and have no result yet"
+        )
+        self._workers = self._gauge("workers", "Workers in touch with the coordinator", "state")
+        self._folders = self._gauge("folders", "Watched folders", "state")
+        self._free = self._gauge("state_free_bytes", "Free space on the disk of the state folder")
+        self._kept = self._gauge("acquisitions_bytes", "Size of the kept copies of acquisitions")
+        for verdict in VERDICTS:
+            self._results.labels(verdict)
+        for outcome in ("ok", "failed"):
+            self.reloads.labels(outcome)
+
+    def count(self, stored: Stored, result: Result) -> None:
+        self._results.labels(result.qc.verdict).inc()
+        for finding in result.qc.findings:
+            self._findings.labels(finding.check, finding.level).inc()
+        self._last_result.set_to_current_time()
+        if stored.origin.live:
+            self._latency.observe(max(time.time() - stored.origin.seen_at, 0))
+
+    def show(self, status: Status) -> None:
+        self._ready.set(status.ready)
+        self._paused.set(status.paused is not None)
+        self._backlog.set(status.backlog)
+        self._free.set(status.free_bytes)
+        self._kept.set(status.acquisitions_bytes)
+        busy = sum(worker.busy for worker in status.workers)
+        self._workers.labels("busy").set(busy)
+        self._workers.labels("idle").set(len(status.workers) - busy)
+        states = Tally(folder.state for folder in status.folders)
+        for state in FOLDER_STATES:
+            self._folders.labels(state).set(states[state])
+
+    def _counter(self, name: str, meaning: str, *labels: str) -> Counter:
+        return Counter(name, meaning, labels, namespace="tofwatch", registry=self.registry)
+
+    def _gauge(self, name: str, meaning: str, *labels: str) -> Gauge:
+        return Gauge(name, meaning, labels, namespace="tofwatch", registry=self.registry)
+
+    def _histogram(self, name: str, meaning: str, *labels: str) -> Histogram:
+        return Histogram(
+            name,
+            meaning,
+            labels,
+            namespace="tofwatch",
+            unit="seconds",
+            registry=self.registry,
+            buckets=SECONDS,
+        )

@@ -1,0 +1,124 @@
+"""What `tofwatch check` looks at: folders, the state, ports and keys. It changes nothing."""
+
+import os
+import shutil
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import zmq
+
+from daemon.client import Client
+from daemon.settings import Config, Folder
+from daemon.sockets import Context, bind
+from daemon.status import Endpoints
+from daemon.store.database import Database
+from daemon.store.space import BYTES_PER_MB
+from daemon.watch.mounts import is_remote
+from daemon.web.server import listening_socket
+from daemon.work.keys import AllowList, read_key
+from processing.errors import ServiceError, TofwatchError
+from processing.formats.discovery import STATE_MARKER
+
+TIMEOUT_S = 5.0
+
+
+@dataclass(frozen=True)
+class Check:
+    subject: str
+    ok: bool
+    detail: str
+
+
+def preflight(config: Config) -> Iterator[Check]:
+    settings, workers = config.settings, config.settings.workers
+    yield Check("settings", True, f"valid; the method is {config.method.name!r}")
+    if not settings.folders:
+        yield Check("folders", False, "none is named")
+    for folder in settings.folders:
+        yield _run(f"folder {folder.path}", partial(_folder, folder, config))
+    yield _run(f"state {config.state}", partial(_state, config))
+    yield _run("token", lambda: "set" if config.required_token() else "not needed on loopback")
+    if workers.secret_key and workers.authorized_keys:
+        yield _run(
+            "worker keys", partial(_keys, Path(workers.secret_key), Path(workers.authorized_keys))
+        )
+
+    running: Endpoints | None = None
+    with suppress(TofwatchError):
+        running = (
+            Client(lambda: Endpoints.load(config.state).http, config.token()).status().endpoints
+        )
+    for subject, address, held in (
+        ("listen", settings.listen, running and running.http),
+        ("publish", settings.publish, running and running.publish),
+        ("workers.listen", workers.listen, running and running.workers),
+    ):
+        if address and held and held.rpartition(":")[2] == address.rpartition(":")[2]:
+            yield Check(
+                f"{subject} {address}", True, "in use by the daemon that runs on this state"
+            )
+        elif address:
+            yield _run(f"{subject} {address}", partial(_port, address, subject))
+
+
+def _run(subject: str, look: Callable[[], str]) -> Check:
+    """On a thread, since a dead mount never answers."""
+    outcome = [Check(subject, False, f"no answer within {TIMEOUT_S:g} s")]
+
+    def attempt() -> None:
+        try:
+            outcome[0] = Check(subject, True, look())
+        except OSError as error:
+            outcome[0] = Check(subject, False, error.strerror or str(error))
+        except TofwatchError as error:
+            outcome[0] = Check(subject, False, str(error))
+
+    thread = threading.Thread(target=attempt, daemon=True)
+    thread.start()
+    thread.join(TIMEOUT_S)
+    return outcome[0]
+
+
+def _folder(folder: Folder, config: Config) -> str:
+    with os.scandir(folder.path) as listing:
+        content = "readable" if next(listing, None) else "empty"
+    if is_remote(os.path.realpath(folder.path)):
+        return f"{content}; a network mount, which is polled"
+    return f"{content}; polled" if folder.poll or config.settings.watch.poll else content
+
+
+def _state(config: Config) -> str:
+    existing = next(each for each in (config.state, *config.state.parents) if each.exists())
+    if not (existing.is_dir() and os.access(existing, os.W_OK | os.X_OK)):
+        raise ServiceError(f"{existing} is not a folder that this user may write to")
+    if is_remote(os.path.realpath(existing)) and existing == config.state:
+        raise ServiceError("it is on a network mount, where SQLite is not safe; use a local disk")
+    free_mb = shutil.disk_usage(existing).free / BYTES_PER_MB
+    if free_mb < config.settings.storage.min_free_mb:
+        raise ServiceError(f"only {free_mb:.0f} MB are free")
+    if not (config.state / STATE_MARKER).exists():
+        return f"new; {free_mb:,.0f} MB free"
+    with closing(Database(config.state)) as database:
+        return f"{database.value('SELECT count(*) FROM results')} results; {free_mb:,.0f} MB free"
+
+
+def _keys(secret_key: Path, authorized_keys: Path) -> str:
+    read_key(secret_key, "secret")
+    return f"{len(AllowList(authorized_keys).keys())} workers are authorized"
+
+
+def _port(address: str, setting: str) -> str:
+    if address.startswith("ipc://"):
+        # Binding would take the path away from whoever holds it.
+        if not os.access(Path(address.removeprefix("ipc://")).parent, os.W_OK):
+            raise ServiceError("its folder cannot be written to")
+    elif "://" in address:
+        with Context() as context, context.socket(zmq.PUB) as socket:
+            bind(socket, address, setting)
+    else:
+        listening_socket(address).close()
+    return "free"

@@ -1,0 +1,59 @@
+"""Announce results that are already stored: on the PUB socket, in the log and in the metrics."""
+
+import zmq
+
+from daemon.logs import log
+from daemon.metrics import Metrics
+from daemon.sockets import Context, bind, new_socket
+from daemon.store.results import Results, Stored
+from processing.result import Result
+
+QUEUE = 2000  # messages kept for a slow subscriber, which then sees a gap in seq
+MAX_SUBSCRIPTION_BYTES = 1024
+BATCH = 200
+LINGER_MS = 500
+
+
+class Publisher:
+    """Follows the store, so results that `tofwatch reprocess` adds are announced too."""
+
+    def __init__(self, context: Context, endpoint: str, results: Results, metrics: Metrics) -> None:
+        self._results, self._metrics = results, metrics
+        self.last_seq = results.last_seq
+        self._socket = new_socket(context, zmq.PUB, MAX_SUBSCRIPTION_BYTES, QUEUE)
+        self._socket.linger = LINGER_MS
+        self.endpoint = bind(self._socket, endpoint, "--publish")
+
+    def publish_new(self) -> list[Stored]:
+        batch = self._results.after(self.last_seq, BATCH)
+        for stored in batch:
+            self.last_seq, result = stored.seq, stored.result
+            self._metrics.count(stored, result)
+            self.send(f"result.{result.qc.verdict}", stored.json)
+            _log(result)
+        return batch
+
+    def send(self, topic: str, json: str) -> None:
+        self._socket.send_multipart([topic.encode(), json.encode()])
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+def _log(result: Result) -> None:
+    repeat, distribution, findings = result.repeat, result.distribution, result.qc.findings
+    (log.info if result.qc.verdict == "pass" else log.warning)(
+        "result",
+        seq=result.seq,
+        verdict=result.qc.verdict,
+        sample=result.source.sample,
+        spot=result.source.spot,
+        polymer=repeat and repeat.name,
+        repeat_u=repeat and repeat.mass,
+        m_n=distribution and distribution.m_n,
+        m_w=distribution and distribution.m_w,
+        dispersity=distribution and distribution.dispersity,
+        findings=",".join(finding.check for finding in findings) or None,
+        error=findings[0].message if result.qc.verdict == "error" and findings else None,
+        path=result.source.path,
+    )

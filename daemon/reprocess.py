@@ -1,0 +1,63 @@
+"""Analyse stored acquisitions again with a changed method, keeping the earlier results."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from daemon.store.journal import Journal
+from daemon.store.results import Stored
+from processing.evaluate import evaluate
+from processing.method import Method
+from processing.result import Result
+from processing.version import VERSION
+
+
+@dataclass(frozen=True)
+class Outcome:
+    path: str
+    kind: Literal["reprocessed", "unchanged", "pruned", "changed_meanwhile"]
+    results: tuple[Result, ...] = ()
+
+
+def select_paths(
+    journal: Journal, after: int, sample: str | None, verdict: str | None
+) -> list[str]:
+    """The files with a current result that fits. `sample` may hold the wildcards * and ?."""
+    rows = journal.database.rows(
+        "SELECT path FROM results WHERE current AND seq > ?1 AND (?2 IS NULL OR sample GLOB ?2)"
+        " AND (?3 IS NULL OR verdict = ?3) GROUP BY path ORDER BY min(seq)",
+        *(after, sample, verdict),
+    )
+    return [path for (path,) in rows]
+
+
+def reprocess(journal: Journal, paths: list[str], method: Method) -> Iterator[Outcome]:
+    """Safe beside a running daemon, and resumable: what this method has done is skipped."""
+    for path in paths:
+        before = journal.results.current_of(path)
+        origin = before[0].origin
+        if all(_is_up_to_date(stored, method) for stored in before):
+            yield Outcome(path, "unchanged")
+        elif (acquisition := journal.acquisitions.read(origin.fingerprint, path)) is None:
+            yield Outcome(path, "pruned")
+        else:
+            results = list(evaluate(acquisition, method))
+            with journal.database.transaction():
+                undisturbed = journal.results.current_of(path) == before
+                if undisturbed:
+                    journal.results.add(replace(origin, live=False), results, [method])
+                after = tuple(stored.result for stored in journal.results.current_of(path))
+            yield (
+                Outcome(path, "reprocessed", after)
+                if undisturbed
+                else Outcome(path, "changed_meanwhile")
+            )
+
+
+def _is_up_to_date(stored: Stored, method: Method) -> bool:
+    result = stored.result
+    return (
+        result.method == method.reference
+        and result.version == VERSION
+        and result.qc.verdict != "error"
+    )

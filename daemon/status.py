@@ -1,0 +1,64 @@
+"""A snapshot of the daemon, as `/api/status` and `tofwatch status` show it."""
+
+from pathlib import Path
+
+import msgspec
+
+from processing.errors import ServiceError
+
+ENDPOINTS_NAME = "endpoints.json"
+
+
+class FolderStatus(msgspec.Struct, frozen=True):
+    """`waiting` counts files that have been seen but not yet queued."""
+
+    path: str
+    state: str
+    detail: str
+    polling: bool
+    scanning: bool
+    waiting: int
+
+
+class WorkerStatus(msgspec.Struct, frozen=True):
+    name: str
+    remote: bool
+    busy: bool
+
+
+class Endpoints(msgspec.Struct, frozen=True):
+    """Where a daemon listens. It leaves this in its state folder for local clients."""
+
+    pid: int
+    http: str
+    publish: str
+    workers: str | None = None
+
+    def save(self, state: Path) -> None:
+        partial = state / f"{ENDPOINTS_NAME}.partial"
+        partial.write_bytes(msgspec.json.encode(self))
+        partial.rename(state / ENDPOINTS_NAME)
+
+    @classmethod
+    def load(cls, state: Path) -> "Endpoints":
+        try:
+            return msgspec.json.decode((state / ENDPOINTS_NAME).read_bytes(), type=cls)
+        except (OSError, msgspec.DecodeError) as error:
+            raise ServiceError(f"no daemon is running on {state}") from error
+
+
+class Status(msgspec.Struct, frozen=True, kw_only=True):
+    """`problems` says why the daemon is not ready; `backlog` counts files with no result yet."""
+
+    version: str
+    started_at: str
+    ready: bool = False
+    problems: tuple[str, ...] = ("starting",)
+    paused: str | None = None
+    folders: tuple[FolderStatus, ...] = ()
+    workers: tuple[WorkerStatus, ...] = ()
+    backlog: int = 0
+    last_seq: int = 0
+    free_bytes: int = 0
+    acquisitions_bytes: int = 0
+    endpoints: Endpoints | None = None

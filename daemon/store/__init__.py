@@ -1,0 +1,1 @@
+"""The journal: an SQLite database, and the bytes of recent acquisitions beside it."""

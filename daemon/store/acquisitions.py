@@ -1,0 +1,108 @@
+"""Copies of the acquisitions' bytes, named by content and kept under a size cap."""
+
+import hashlib
+import os
+import threading
+from pathlib import Path
+
+import msgspec
+
+from daemon.store.database import Database
+from processing.formats.acquisition import Acquisition
+
+PRUNE_BATCH = 64
+
+
+def fingerprint_of(acquisition: Acquisition) -> str:
+    """A hash of the data and its parameters, since a new calibration is a change too."""
+    header = acquisition.header
+    digest = hashlib.sha256(b"-" if header is None else hashlib.sha256(header).digest())
+    digest.update(acquisition.data)
+    return digest.hexdigest()
+
+
+class Acquisitions:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._folder = database.state / "acquisitions"
+        self._total_bytes: int | None = None
+        # Held from writing a copy until its job exists, so that pruning cannot come in between.
+        self.lock = threading.RLock()
+
+    @property
+    def total_bytes(self) -> int:
+        if (total := self._total_bytes) is None:
+            total = self._database.value("SELECT coalesce(sum(size_bytes), 0) FROM acquisitions")
+            self._total_bytes = total
+        return int(total)
+
+    def write(self, fingerprint: str, acquisition: Acquisition) -> int:
+        """Put the copy on disk for good and return its size. `record` must follow."""
+        path, partial = self._path(fingerprint), self._folder / "incoming"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as file:
+                size = file.write(msgspec.msgpack.encode((acquisition.data, acquisition.header)))
+                file.flush()
+                os.fsync(file.fileno())
+            partial.rename(path)
+        finally:
+            partial.unlink(missing_ok=True)
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+        return size
+
+    def record(self, fingerprint: str, size_bytes: int) -> None:
+        total = self.total_bytes
+        known = self._database.rows(
+            "DELETE FROM acquisitions WHERE fingerprint = ? RETURNING 1", fingerprint
+        )
+        self._database.rows(
+            "INSERT INTO acquisitions (fingerprint, size_bytes) VALUES (?, ?)",
+            fingerprint,
+            size_bytes,
+        )
+        self._total_bytes = total if known else total + size_bytes
+
+    def read(self, fingerprint: str, path: str) -> Acquisition | None:
+        """None if the copy was pruned or is damaged."""
+        try:
+            packed = self._path(fingerprint).read_bytes()
+            data, header = msgspec.msgpack.decode(packed, type=tuple[bytes, bytes | None])
+        except (OSError, msgspec.DecodeError):
+            return None
+        acquisition = Acquisition(path, data, header)
+        return acquisition if fingerprint_of(acquisition) == fingerprint else None
+
+    def prune(self, limit_bytes: float) -> None:
+        """Delete some of the oldest copies beyond the limit, but none that a job still needs."""
+        if self.total_bytes <= limit_bytes:
+            return
+        with self.lock:
+            total, doomed = self.total_bytes, []
+            for fingerprint, size in self._database.rows(
+                "SELECT fingerprint, size_bytes FROM acquisitions AS a WHERE NOT EXISTS"
+                " (SELECT 1 FROM jobs WHERE fingerprint = a.fingerprint) ORDER BY id LIMIT ?",
+                PRUNE_BATCH,
+            ):
+                if total > limit_bytes:
+                    # The file goes first: on a full disk that makes room for the transaction.
+                    self._path(fingerprint).unlink(missing_ok=True)
+                    doomed.append(fingerprint)
+                    total -= size
+            with self._database.transaction():
+                for fingerprint in doomed:
+                    self._database.rows(
+                        "DELETE FROM acquisitions WHERE fingerprint = ?", fingerprint
+                    )
+            self._total_bytes = total
+
+    def recount(self) -> None:
+        """Forget the running total, after a transaction that changed it has failed."""
+        self._total_bytes = None
+
+    def _path(self, fingerprint: str) -> Path:
+        return self._folder / fingerprint[:2] / fingerprint

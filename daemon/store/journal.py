@@ -1,0 +1,149 @@
+"""The way of a file through the store: seen, queued, and settled by its results.
+
+Each step is one transaction, so after a crash a file is either still to be noticed, or queued, or
+done. That, and nothing in memory, is what makes every acquisition end as exactly one result.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+
+from daemon.store.acquisitions import Acquisitions, fingerprint_of
+from daemon.store.database import Database
+from daemon.store.results import Origin, Results
+from processing.formats.acquisition import Acquisition
+from processing.method import Method
+from processing.result import Result
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """A file in one state. A higher `priority` is analysed sooner."""
+
+    path: str
+    folder: str
+    signature: str
+    priority: float
+    live: bool
+    seen_at: float
+
+    def origin(self, fingerprint: str) -> Origin:
+        return Origin(self.path, self.folder, fingerprint, self.live, self.seen_at)
+
+
+@dataclass(frozen=True)
+class Job:
+    id: int
+    origin: Origin
+    attempts: int
+
+
+class Journal:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self.results = Results(database)
+        self.acquisitions = Acquisitions(database)
+
+    def is_settled(self, path: str, signature: str) -> bool:
+        return bool(
+            self.database.value("SELECT signature = ? FROM files WHERE path = ?", signature, path)
+        )
+
+    def knows_files_under(self, folder: str) -> bool:
+        prefix = folder.rstrip("/")  # "0" is the character after "/"
+        query = "SELECT 1 FROM files WHERE path > ? AND path < ? LIMIT 1"
+        return bool(self.database.value(query, prefix + "/", prefix + "0"))
+
+    def ignore(self, sighting: Sighting) -> None:
+        """Remember that this file is no spectrum, until it changes."""
+        self._remember(sighting.path, sighting.signature, None)
+
+    def was_a_spectrum(self, path: str) -> bool:
+        return self._fingerprint(path) is not None
+
+    def enqueue(self, sighting: Sighting, acquisition: Acquisition) -> None:
+        """Queue a job, unless these very bytes at this very path have had one."""
+        fingerprint = fingerprint_of(acquisition)
+        with self.acquisitions.lock:
+            if self._fingerprint(sighting.path) == fingerprint:
+                self._remember(sighting.path, sighting.signature, fingerprint)
+                return
+            size = self.acquisitions.write(fingerprint, acquisition)
+            try:
+                with self.database.transaction():
+                    self.acquisitions.record(fingerprint, size)
+                    self._remember(sighting.path, sighting.signature, fingerprint)
+                    self.database.rows(
+                        "INSERT INTO jobs (path, folder, fingerprint, size_bytes, priority, "
+                        "live, seen_at)"
+                        " VALUES (?, ?, ?, ?, ?, ?, ?)",
+                        *(sighting.path, sighting.folder, fingerprint, size),
+                        *(sighting.priority, sighting.live, sighting.seen_at),
+                    )
+            except BaseException:
+                self.acquisitions.recount()
+                raise
+
+    def refuse(self, sighting: Sighting, failure: Result, method: Method, final: bool) -> None:
+        """Store the error for a file that could not even be read.
+
+        Unless it is `final`, the file stays unsettled, and any result that it has is left alone.
+        """
+        fingerprint = f"unread {sighting.signature}" if final else "unread"
+        with self.database.transaction():
+            known = self._fingerprint(sighting.path)
+            if known is None or (final and known != fingerprint):
+                self._remember(sighting.path, sighting.signature if final else None, fingerprint)
+                self.results.add(sighting.origin(fingerprint), [failure], [method])
+
+    def queued(self) -> tuple[int, int]:
+        """How many jobs wait or run, and their size in bytes."""
+        count, size = self.database.rows("SELECT count(*), coalesce(sum(size_bytes), 0) FROM jobs")[
+            0
+        ]
+        return count, size
+
+    def next_job(self, unavailable: Collection[int]) -> Job | None:
+        """The most urgent job.
+
+        Two states of one file are taken in the order in which they were seen.
+        """
+        rows = self.database.rows(
+            "SELECT id, path, folder, fingerprint, live, seen_at, attempts FROM jobs AS job"
+            " WHERE NOT EXISTS (SELECT 1 FROM jobs WHERE path = job.path AND id < job.id)"
+            " ORDER BY priority DESC LIMIT ?",
+            len(unavailable) + 1,
+        )
+        jobs = (
+            Job(number, Origin(path, folder, fingerprint, bool(live), seen_at), attempts)
+            for number, path, folder, fingerprint, live, seen_at, attempts in rows
+        )
+        return next((job for job in jobs if job.id not in unavailable), None)
+
+    def count_attempt(self, job: Job) -> None:
+        with self.database.transaction():
+            self.database.rows("UPDATE jobs SET attempts = attempts + 1 WHERE id = ?", job.id)
+
+    def finish(self, job: Job, results: Sequence[Result], methods: Iterable[Method]) -> None:
+        """Store a job's results. A second answer to the same job changes nothing."""
+        with self.database.transaction():
+            if self.database.rows("DELETE FROM jobs WHERE id = ? RETURNING 1", job.id):
+                self.results.add(job.origin, results, methods)
+
+    def forget(self, origin: Origin) -> None:
+        """Have the file read again, if it is still in this state."""
+        with self.database.transaction():
+            self.database.rows(
+                "DELETE FROM files WHERE path = ? AND fingerprint = ?",
+                origin.path,
+                origin.fingerprint,
+            )
+
+    def _fingerprint(self, path: str) -> str | None:
+        fingerprint: str | None = self.database.value(
+            "SELECT fingerprint FROM files WHERE path = ?", path
+        )
+        return fingerprint
+
+    def _remember(self, path: str, signature: str | None, fingerprint: str | None) -> None:
+        with self.database.transaction():
+            self.database.rows("REPLACE INTO files VALUES (?, ?, ?)", path, signature, fingerprint)

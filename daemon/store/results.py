@@ -1,0 +1,109 @@
+"""The stored results. They are only ever added to."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import msgspec
+
+from daemon.store.database import Database
+from processing.method import Method
+from processing.result import MethodUsed, Result
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where an acquisition came from. It is `live` if it arrived while the daemon was watching."""
+
+    path: str
+    folder: str
+    fingerprint: str
+    live: bool
+    seen_at: float
+
+
+@dataclass(frozen=True)
+class Stored:
+    seq: int
+    origin: Origin
+    json: str
+
+    @property
+    def result(self) -> Result:
+        return msgspec.json.decode(self.json, type=Result)
+
+
+COLUMNS = "seq, path, folder, fingerprint, live, seen_at, json"
+
+
+class Results:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    @property
+    def last_seq(self) -> int:
+        return int(self._database.value("SELECT coalesce(max(seq), 0) FROM results"))
+
+    def add(self, origin: Origin, results: Sequence[Result], methods: Iterable[Method]) -> None:
+        """Store the results of one file, in place of any that it had before."""
+        database, stored_at = self._database, datetime.now(UTC).isoformat(timespec="milliseconds")
+        with database.transaction():
+            earlier = dict(
+                database.rows(
+                    "UPDATE results SET current = 0 WHERE path = ? AND current RETURNING "
+                    "spectrum_index, seq",
+                    origin.path,
+                )
+            )
+            for result in results:
+                source = result.source
+                seq = database.value(
+                    "INSERT INTO results (path, spectrum_index, folder, fingerprint, live, seen_at,"
+                    " measured_at, verdict, sample, spot, method)"
+                    " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING seq",
+                    *(origin.path, source.index, origin.folder, origin.fingerprint, origin.live),
+                    *(origin.seen_at, measured_at(source.acquired_at, origin.seen_at)),
+                    *(result.qc.verdict, source.sample, source.spot, result.method.name),
+                )
+                numbered = msgspec.structs.replace(
+                    result, seq=seq, supersedes=earlier.get(source.index), stored_at=stored_at
+                )
+                database.rows("INSERT INTO bodies VALUES (?, ?)", seq, numbered.to_json())
+            for method in methods:
+                database.rows(
+                    "INSERT OR IGNORE INTO methods VALUES (?, ?, ?)",
+                    *(method.name, method.digest, msgspec.json.encode(method).decode()),
+                )
+
+    def after(self, seq: int, limit: int) -> list[Stored]:
+        return self.select("seq > ? ORDER BY seq LIMIT ?", seq, limit)
+
+    def get(self, seq: int) -> Stored | None:
+        return next(iter(self.select("seq = ?", seq)), None)
+
+    def current_of(self, path: str) -> list[Stored]:
+        return self.select("path = ? AND current ORDER BY seq", path)
+
+    def method(self, used: MethodUsed) -> Method | None:
+        text = self._database.value(
+            "SELECT json FROM methods WHERE name = ? AND digest = ?", used.name, used.digest
+        )
+        return msgspec.json.decode(text, type=Method) if text else None
+
+    def select(self, condition: str, *parameters: object) -> list[Stored]:
+        """`condition` is SQL of our own; whatever a user supplies goes in `parameters`."""
+        rows = self._database.rows(
+            f"SELECT {COLUMNS} FROM results JOIN bodies USING (seq) WHERE {condition}", *parameters
+        )
+        return [
+            Stored(seq, Origin(path, folder, fingerprint, bool(live), seen_at), text)
+            for seq, path, folder, fingerprint, live, seen_at, text in rows
+        ]
+
+
+def measured_at(acquired_at: str | None, fallback: float) -> float:
+    """Seconds since 1970. A time without a zone is taken as local."""
+    try:
+        return datetime.fromisoformat(acquired_at).timestamp() if acquired_at else fallback
+    except (ValueError, OverflowError, OSError):
+        return fallback

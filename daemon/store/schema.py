@@ -1,0 +1,74 @@
+"""The tables, as the steps that lead from an empty database to the current version.
+
+A released step is never edited. A change is a new step at the end, with a test that takes
+tests/daemon/store/version1.sql through it.
+"""
+
+APPLICATION_ID = 0x746F6677  # "tofw"
+
+MIGRATIONS = (
+    """
+    -- The last state in which each watched file was dealt with. `signature` holds its size and
+    -- times, and `fingerprint` a hash of its content, or NULL if it is no spectrum.
+    CREATE TABLE files (
+        path TEXT PRIMARY KEY,
+        signature TEXT,
+        fingerprint TEXT
+    ) WITHOUT ROWID;
+
+    -- The copies in the acquisitions folder, oldest first.
+    CREATE TABLE acquisitions (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        fingerprint TEXT NOT NULL UNIQUE,
+        size_bytes INTEGER NOT NULL
+    );
+
+    -- A job is deleted in the transaction that stores its results.
+    CREATE TABLE jobs (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        path TEXT NOT NULL,
+        folder TEXT NOT NULL,
+        fingerprint TEXT NOT NULL,
+        size_bytes INTEGER NOT NULL,
+        priority REAL NOT NULL,
+        live INTEGER NOT NULL,
+        seen_at REAL NOT NULL,
+        attempts INTEGER NOT NULL DEFAULT 0
+    );
+    CREATE INDEX jobs_by_priority ON jobs (priority);
+    CREATE INDEX jobs_by_path ON jobs (path);
+    CREATE INDEX jobs_by_fingerprint ON jobs (fingerprint);
+
+    -- What is searched for in a result. Times are seconds since 1970; `measured_at` is the time of
+    -- acquisition where the file gives it, else `seen_at`.
+    CREATE TABLE results (
+        seq INTEGER PRIMARY KEY AUTOINCREMENT,
+        current INTEGER NOT NULL DEFAULT 1,
+        path TEXT NOT NULL,
+        spectrum_index INTEGER NOT NULL,
+        folder TEXT NOT NULL,
+        fingerprint TEXT NOT NULL,
+        live INTEGER NOT NULL,
+        seen_at REAL NOT NULL,
+        measured_at REAL NOT NULL,
+        verdict TEXT NOT NULL,
+        sample TEXT,
+        spot TEXT,
+        method TEXT NOT NULL
+    );
+    CREATE INDEX results_by_path ON results (path);
+
+    -- The result itself, as published. Apart, so that searching reads few pages.
+    CREATE TABLE bodies (
+        seq INTEGER PRIMARY KEY REFERENCES results,
+        json TEXT NOT NULL
+    );
+
+    CREATE TABLE methods (
+        name TEXT NOT NULL,
+        digest TEXT NOT NULL,
+        json TEXT NOT NULL,
+        PRIMARY KEY (name, digest)
+    ) WITHOUT ROWID;
+    """,
+)

@@ -1,0 +1,1 @@
+"""From files in the watched folders to jobs in the journal. Nothing here writes to a folder."""

@@ -1,0 +1,175 @@
+"""Wait until a new or changed file is complete, then queue it, newest first."""
+
+import heapq
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from daemon.logs import log
+from daemon.settings import Config
+from daemon.store.journal import Journal, Sighting
+from daemon.store.space import BYTES_PER_MB
+from daemon.watch.selection import modified_at, signature
+from processing.errors import UnreadableError
+from processing.failure import failure_result, source_of
+from processing.formats.acquisition import Acquisition, is_bruker_data, load_acquisition, path_label
+from processing.formats.completeness import Completeness, judge_completeness
+from processing.formats.discovery import is_meant_as_spectrum
+
+SLICE_S = 0.1
+RECHECK_S = 0.1  # at first; a file that stays as it is gets looked at ever more seldom
+DOUBT_FACTOR = 3  # quiet times, for text that ends in the middle of a line
+SECOND_LOOK_S = 3.0  # on a share, a write within one step of the timestamps leaves no trace
+# The watched folder is the backlog; only this many files are copied ahead of the workers.
+BACKLOG_JOBS, LIVE_JOBS = 16, 512
+MIN_QUEUE_MB = 50.0
+LIVE_AGE_S = 86_400.0  # a file older than this is from an archive, whenever it was copied in
+BACKLOG_RANK = -1e10  # puts every live file ahead of every old one
+
+
+@dataclass(slots=True)
+class _Pending:
+    signature: str
+    live: bool
+    priority: float
+    seen_at: float
+    unchanged_since: float
+    due_at: float | None = None  # None while it is in line to be read
+    read_before: bool = False
+
+
+class Intake:
+    def __init__(
+        self, folder: str, journal: Journal, config: Config, queued: Callable[[], None]
+    ) -> None:
+        self.config = config
+        self.coarse_timestamps = False
+        self._folder, self._journal, self._queued = folder, journal, queued
+        self._pending: dict[str, _Pending] = {}
+        self._line: list[tuple[float, str]] = []  # heap, most urgent first
+        self._timers: list[tuple[float, str]] = []  # heap, soonest first
+
+    def __len__(self) -> int:
+        return len(self._pending)
+
+    def offer(self, path: str, current: str, fresh: bool) -> None:
+        known = self._pending.get(path)
+        if known.signature == current if known else self._journal.is_settled(_label(path), current):
+            return
+        now, modified = time.time(), modified_at(current)
+        live = known.live if known else fresh and now - modified < LIVE_AGE_S
+        priority = now if live else BACKLOG_RANK + min(modified, now)
+        self._pending[path] = _Pending(current, live, priority, now, time.monotonic())
+        if known is None or known.due_at is not None:
+            heapq.heappush(self._line, (-priority, path))
+
+    def work(self, alive: Callable[[], None]) -> float:
+        """Deal with what is due, and return the seconds until more is."""
+        started = time.monotonic()
+        while self._timers and self._timers[0][0] <= started:
+            due_at, path = heapq.heappop(self._timers)
+            if (pending := self._pending.get(path)) and pending.due_at == due_at:
+                pending.due_at = None
+                heapq.heappush(self._line, (-pending.priority, path))
+        while self._line:
+            if time.monotonic() > started + SLICE_S:
+                return 0.0
+            path = self._line[0][1]
+            if not self._has_room(self._pending[path].live):
+                return RECHECK_S / 2
+            alive()
+            # The entry stays in line until the store has taken it, which a full disk may prevent.
+            delay_s = self._examine(path, self._pending[path])
+            heapq.heappop(self._line)
+            if delay_s is None:
+                del self._pending[path]
+            else:
+                self._pending[path].due_at = due_at = time.monotonic() + delay_s
+                heapq.heappush(self._timers, (due_at, path))
+        return max(self._timers[0][0] - time.monotonic(), 0.0) if self._timers else float("inf")
+
+    def _has_room(self, live: bool) -> bool:
+        count, size_bytes = self._journal.queued()
+        limit_mb = max(self.config.settings.storage.max_acquisitions_mb / 2, MIN_QUEUE_MB)
+        return (
+            count < (LIVE_JOBS if live else BACKLOG_JOBS) and size_bytes < limit_mb * BYTES_PER_MB
+        )
+
+    def _examine(self, path: str, pending: _Pending) -> float | None:
+        """Returns how long to wait before the next look, or None if the file is dealt with."""
+        try:
+            found = self._read_if_complete(Path(path), pending)
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except (OSError, UnreadableError) as error:
+            return self._unreadable(path, pending, error)
+        if isinstance(found, float):
+            return found
+        if found is None:
+            log.info("not a spectrum; ignored", path=_label(path))
+            self._journal.ignore(self._sighting(path, pending))
+            return None
+        self._journal.enqueue(self._sighting(path, pending), found)
+        self._queued()
+        if self.coarse_timestamps and pending.live and not pending.read_before:
+            pending.read_before = True
+            return SECOND_LOOK_S
+        return None
+
+    def _read_if_complete(self, path: Path, pending: _Pending) -> Acquisition | float | None:
+        """The acquisition, or the seconds to wait for it, or None if it is no spectrum."""
+        watch = self.config.settings.watch
+        self._note_change(path, pending)
+        still_s = time.monotonic() - pending.unchanged_since
+        if not is_bruker_data(path.name) and still_s < watch.quiet_s:
+            return watch.quiet_s - still_s
+        if not is_meant_as_spectrum(path) and not self._journal.was_a_spectrum(path_label(path)):
+            return None
+        acquisition = load_acquisition(path)
+        if self._note_change(path, pending):
+            return RECHECK_S
+        needed_s = {
+            Completeness.COMPLETE: 0.0,
+            Completeness.UNKNOWN: watch.quiet_s,
+            Completeness.DOUBTFUL: min(DOUBT_FACTOR * watch.quiet_s, watch.incomplete_timeout_s),
+            Completeness.SHORT: watch.incomplete_timeout_s,
+        }[judge_completeness(acquisition)]
+        if still_s >= needed_s:
+            return acquisition
+        return min(needed_s - still_s, max(RECHECK_S, still_s / 4))
+
+    def _note_change(self, path: Path, pending: _Pending) -> bool:
+        current = signature(str(path))
+        if current == pending.signature:
+            return False
+        pending.signature, pending.seen_at = current, time.time()
+        pending.unchanged_since, pending.read_before = time.monotonic(), False
+        return True
+
+    def _unreadable(self, path: str, pending: _Pending, error: Exception) -> float | None:
+        """A lock or a fault of the share may pass, so the file is tried again even after its error."""
+        final = isinstance(error, UnreadableError)
+        timeout_s = self.config.settings.watch.incomplete_timeout_s
+        still_s = time.monotonic() - pending.unchanged_since
+        if not final and still_s < timeout_s:
+            return min(timeout_s - still_s, max(RECHECK_S, still_s / 4))
+        method = self.config.method
+        failure = failure_result(source_of(_label(path)), method, error)
+        self._journal.refuse(self._sighting(path, pending), failure, method, final)
+        self._queued()
+        return None if final else timeout_s
+
+    def _sighting(self, path: str, pending: _Pending) -> Sighting:
+        return Sighting(
+            _label(path),
+            _label(self._folder),
+            pending.signature,
+            pending.priority,
+            pending.live,
+            pending.seen_at,
+        )
+
+
+def _label(path: str) -> str:
+    return path if path.isascii() else path_label(Path(path))

@@ -1,0 +1,56 @@
+"""Which entries of a watched folder are of interest, and how a change in one is noticed."""
+
+import os
+import re
+from fnmatch import translate
+from pathlib import Path
+
+from daemon.settings import Folder
+from processing.formats.acquisition import header_paths, is_bruker_data
+from processing.formats.discovery import is_skipped_file, is_skipped_folder
+
+
+class Selection:
+    """A pattern fits the path below the folder, or any run of its parts, in any letter case."""
+
+    def __init__(self, folder: Folder) -> None:
+        self._prefix_length = len(folder.path.rstrip("/"))
+        self._include, self._exclude = _compile(folder.include), _compile(folder.exclude)
+
+    def wants_directory(self, entry: os.DirEntry[str]) -> bool:
+        return not is_skipped_folder(entry.name) and not self._fits(self._exclude, entry)
+
+    def wants_file(self, entry: os.DirEntry[str]) -> bool:
+        if is_skipped_file(entry.name) or self._fits(self._exclude, entry):
+            return False
+        return self._include is None or self._fits(self._include, entry)
+
+    def _fits(self, patterns: re.Pattern[str] | None, entry: os.DirEntry[str]) -> bool:
+        return bool(patterns and patterns.match(entry.path[self._prefix_length :] + "/"))
+
+
+def signature(path: str) -> str:
+    """Sizes and times of a file and its parameters. It is compared with no clock but its own."""
+    parts = [_stamp(os.stat(path))]  # noqa: PTH116  (a hot loop, and Path is slow)
+    if is_bruker_data(path.rpartition("/")[2]):
+        for header in header_paths(Path(path)):
+            try:
+                parts.append(_stamp(header.stat()))
+            except FileNotFoundError:
+                parts.append("")
+    return " ".join(parts)
+
+
+def modified_at(signature: str) -> float:
+    return int(signature.split(":")[1]) / 1e9
+
+
+def _stamp(status: os.stat_result) -> str:
+    # The change time shows an overwrite that kept both size and modification time.
+    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
+
+
+def _compile(patterns: tuple[str, ...]) -> re.Pattern[str] | None:
+    cleaned = (pattern.replace("\\", "/").replace("**/", "").strip("/") for pattern in patterns)
+    alternatives = "|".join(translate(f"*/{pattern}/*") for pattern in cleaned)
+    return re.compile(alternatives, re.IGNORECASE) if patterns else None

@@ -1,0 +1,65 @@
+"""The routes for programs. See docs/interfaces.md."""
+
+import asyncio
+import time
+
+import msgspec
+from aiohttp import web
+from prometheus_client import generate_latest
+
+from daemon.store.results import Stored
+from daemon.web.context import CONTEXT
+from daemon.web.replies import json_reply, problem, whole_number
+
+DEFAULT_LIMIT, MAX_LIMIT = 100, 1000
+STALLED_S = 30.0
+METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+
+routes = web.RouteTableDef()
+
+
+@routes.get("/api/results")
+async def results(request: web.Request) -> web.Response:
+    after = whole_number(request.query, "after", 0)
+    limit = min(whole_number(request.query, "limit", DEFAULT_LIMIT, minimum=1), MAX_LIMIT)
+    found = await asyncio.to_thread(request.app[CONTEXT].journal.results.after, after, limit)
+    return json_reply({"results": [msgspec.Raw(stored.json) for stored in found]})
+
+
+@routes.get("/api/results/{seq}")
+async def result(request: web.Request) -> web.Response:
+    return json_reply(msgspec.Raw((await requested_result(request)).json))
+
+
+async def requested_result(request: web.Request) -> Stored:
+    seq = whole_number(request.match_info, "seq", 0)
+    stored = await asyncio.to_thread(request.app[CONTEXT].journal.results.get, seq)
+    if stored is None:
+        raise problem(web.HTTPNotFound, f"there is no result {seq}")
+    return stored
+
+
+@routes.get("/api/status")
+async def status(request: web.Request) -> web.Response:
+    return json_reply(request.app[CONTEXT].status)
+
+
+@routes.get("/metrics")
+async def metrics(request: web.Request) -> web.Response:
+    body = generate_latest(request.app[CONTEXT].metrics.registry)
+    return web.Response(body=body, headers={"Content-Type": METRICS_TYPE})
+
+
+@routes.get("/healthz")
+async def health(request: web.Request) -> web.Response:
+    if time.monotonic() - request.app[CONTEXT].updated_at > STALLED_S:
+        return web.Response(status=503, text="the main loop has stalled\n")
+    return web.Response(text="ok\n")
+
+
+@routes.get("/readyz")
+async def readiness(request: web.Request) -> web.Response:
+    current = request.app[CONTEXT].status
+    if not current.ready:
+        return web.Response(status=503, text="; ".join(current.problems) + "\n")
+    return web.Response(text="ready\n")

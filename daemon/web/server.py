@@ -1,0 +1,72 @@
+"""The HTTP server, on a thread of its own so that no client can hold up the analysis."""
+
+import asyncio
+import os
+import socket
+import threading
+import time
+
+from aiohttp import web
+
+from daemon.addresses import is_loopback, reachable, split_address
+from daemon.web import api
+from daemon.web.context import CONTEXT, WebContext
+from daemon.web.guard import guard
+from processing.errors import ServiceError
+
+PULSE_S = 1.0
+UNRESPONSIVE_S = 20.0
+SHUTDOWN_S = 0.5
+MAX_REQUEST_BYTES = 1 << 16
+
+
+def listening_socket(address: str) -> socket.socket:
+    host, port = split_address(address)
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server(("" if host == "*" else host, port), family=family)
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
+        raise ServiceError(
+            f"cannot listen on {address}: {reason}; choose another with --listen"
+        ) from error
+
+
+class WebServer:
+    def __init__(self, address: str, context: WebContext) -> None:
+        self._socket = listening_socket(address)
+        host, port = self._socket.getsockname()[:2]
+        self.url = "http://" + reachable(f"[{host}]:{port}" if ":" in host else f"{host}:{port}")
+        self._app = web.Application(
+            middlewares=[guard(is_loopback(host))], client_max_size=MAX_REQUEST_BYTES
+        )
+        self._app[CONTEXT] = context
+        self._app.add_routes(api.routes)
+        self._loop, self._stop = asyncio.new_event_loop(), asyncio.Event()
+        self._pulse_at = time.monotonic()
+        self._thread = threading.Thread(
+            target=lambda: self._loop.run_until_complete(self._serve()), name="http", daemon=True
+        )
+        self._thread.start()
+
+    @property
+    def is_responsive(self) -> bool:
+        return time.monotonic() - self._pulse_at < UNRESPONSIVE_S
+
+    def close(self) -> None:
+        self._loop.call_soon_threadsafe(self._stop.set)
+        self._thread.join(4 * SHUTDOWN_S)
+        if not self._thread.is_alive():
+            self._loop.close()
+
+    async def _serve(self) -> None:
+        runner = web.AppRunner(
+            self._app, access_log=None, shutdown_timeout=SHUTDOWN_S, handler_cancellation=True
+        )
+        await runner.setup()
+        await web.SockSite(runner, self._socket).start()
+        stopped = asyncio.ensure_future(self._stop.wait())
+        while not stopped.done():
+            self._pulse_at = time.monotonic()
+            await asyncio.wait([stopped], timeout=PULSE_S)
+        await runner.cleanup()

@@ -1,0 +1,203 @@
+"""Lease jobs to workers, and store their answers.
+
+Leases live in memory only. A job stays in the journal until its results do, so after a restart it
+is simply handed out again, and an answer to an unknown lease is dropped.
+"""
+
+import secrets
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from daemon.logs import log
+from daemon.metrics import Metrics
+from daemon.settings import Config
+from daemon.status import WorkerStatus
+from daemon.store.journal import Job, Journal
+from daemon.work import protocol
+from daemon.work.gateway import Address, Gateway
+from processing.errors import UnreadableError
+from processing.failure import failure_result, source_of
+from processing.method import Method
+
+RETRY_DELAY_S = 0.5  # times the attempts so far; other jobs go ahead meanwhile
+MAX_PEERS = 512
+STALL_S = 3.0  # a longer gap between turns means that we were held up, not the workers
+
+
+@dataclass
+class _Lease:
+    token: str
+    job: Job
+    method: Method
+    extra_s: float  # the allowance for a large file
+    granted_at: float
+    progressed_at: float
+    acknowledged: bool = False
+    done: int = 0
+
+
+@dataclass
+class _Peer:
+    name: str
+    pid: int
+    heard_at: float
+    idle: bool = False
+    lease: _Lease | None = None
+
+
+class Dispatcher:
+    """`kill` ends the local worker with a process id, for its supervisor to replace."""
+
+    def __init__(
+        self,
+        gateway: Gateway,
+        journal: Journal,
+        metrics: Metrics,
+        config: Config,
+        kill: Callable[[int], None],
+    ) -> None:
+        self.config = config
+        self.progressed_at = time.monotonic()
+        self._gateway, self._journal, self._metrics, self._kill = gateway, journal, metrics, kill
+        self._peers: dict[Address, _Peer] = {}
+        self._resting: dict[int, float] = {}  # jobs, and when they may be tried again
+        self._expired_at = time.monotonic()
+
+    @property
+    def workers(self) -> tuple[WorkerStatus, ...]:
+        return tuple(
+            WorkerStatus(peer.name, address.remote, not peer.idle)
+            for address, peer in self._peers.items()
+        )
+
+    @property
+    def local_pids(self) -> set[int]:
+        return {peer.pid for address, peer in self._peers.items() if not address.remote}
+
+    def receive(self) -> None:
+        for address, message in self._gateway.receive():
+            if isinstance(message, protocol.Report):
+                self._on_report(address, message)
+            elif isinstance(message, protocol.Answer):
+                self._on_answer(address, message)
+            elif peer := self._peers.pop(address, None):
+                log.info("worker left", worker=peer.name)
+
+    def assign(self) -> None:
+        now = time.monotonic()
+        self._resting = {job: until for job, until in self._resting.items() if until > now}
+        for address, peer in list(self._peers.items()):
+            if peer.idle and peer.lease is None and now - peer.heard_at < 4 * protocol.HEARTBEAT_S:
+                leased = {each.lease.job.id for each in self._peers.values() if each.lease}
+                job = self._journal.next_job(leased | self._resting.keys())
+                if job is None:
+                    return
+                self._grant(address, peer, job)
+
+    def expire(self) -> None:
+        """Give up on workers that have fallen silent or are stuck in one spectrum."""
+        now, settings = time.monotonic(), self.config.settings.workers
+        stalled_s, self._expired_at = now - self._expired_at, now
+        for address, peer in list(self._peers.items()):
+            lease = peer.lease
+            if stalled_s > STALL_S:
+                peer.heard_at = now
+                if lease:
+                    lease.progressed_at = lease.granted_at = now
+            extra_s = lease.extra_s if lease else 0.0
+            if now - peer.heard_at > settings.heartbeat_timeout_s + extra_s:
+                self._lose(address, "fell silent")
+            elif lease and now - lease.progressed_at > settings.job_timeout_s + extra_s:
+                self._lose(address, f"took more than {settings.job_timeout_s:g} s")
+
+    def process_ended(self, pid: int, reason: str) -> None:
+        for address, peer in list(self._peers.items()):
+            if not address.remote and peer.pid == pid:
+                self._lose(address, reason)
+
+    def _on_report(self, address: Address, report: protocol.Report) -> None:
+        now = time.monotonic()
+        if address not in self._peers:
+            if len(self._peers) >= MAX_PEERS and address.remote:
+                self._gateway.reject(f"there are {MAX_PEERS} workers already")
+                return
+            self._peers[address] = _Peer(report.name[:80], report.pid, now)
+            log.info("worker ready", worker=report.name[:80], remote=address.remote)
+        peer = self._peers[address]
+        peer.heard_at, lease = now, peer.lease
+        if lease is None:
+            peer.idle = report.lease is None
+        elif report.lease == lease.token:
+            lease.acknowledged = True
+            if report.done > lease.done:
+                lease.done, lease.progressed_at = report.done, now
+                self.progressed_at = now
+        else:
+            # A report may have crossed the assignment on the wire, so it gets time to arrive.
+            patience_s = self.config.settings.workers.heartbeat_timeout_s + lease.extra_s
+            if lease.acknowledged or now - lease.granted_at > patience_s:
+                peer.lease = None
+                self._retry(lease, "dropped the job")
+
+    def _on_answer(self, address: Address, answer: protocol.Answer) -> None:
+        peer = self._peers.get(address)
+        if peer is None or peer.lease is None or peer.lease.token != answer.lease:
+            return
+        lease, peer.lease = peer.lease, None
+        sources = [(result.source.path, result.source.index) for result in answer.results]
+        expected = [(lease.job.origin.path, index) for index in range(max(len(sources), 1))]
+        if sources != expected:
+            self._gateway.reject("its results are not those of the job")
+            self._retry(lease, "sent a wrong answer")
+            return
+        self._journal.finish(lease.job, answer.results, [lease.method])
+        self.progressed_at = time.monotonic()
+        self._metrics.job_seconds.observe(self.progressed_at - lease.granted_at)
+
+    def _grant(self, address: Address, peer: _Peer, job: Job) -> None:
+        acquisition = self._journal.acquisitions.read(job.origin.fingerprint, job.origin.path)
+        if acquisition is None:
+            self._journal.forget(job.origin)
+            self._fail(
+                job,
+                "its copy in the state folder is damaged; "
+                "it will be read again if it is still there",
+            )
+            return
+        now, method = time.monotonic(), self.config.method
+        extra_s = len(acquisition.data) / protocol.BYTES_PER_SECOND
+        lease = _Lease(secrets.token_hex(8), job, method, extra_s, now, now)
+        timeout_s = self.config.settings.workers.job_timeout_s + extra_s
+        assignment = protocol.Assignment(
+            lease.token, timeout_s, method, acquisition.path, acquisition.data, acquisition.header
+        )
+        peer.idle = False
+        if self._gateway.send(address, protocol.pack(assignment)):
+            peer.lease = lease
+
+    def _lose(self, address: Address, reason: str) -> None:
+        peer = self._peers.pop(address)
+        log.warning("worker lost", worker=peer.name, reason=reason)
+        if not address.remote:
+            self._kill(peer.pid)
+        if peer.lease:
+            self._retry(peer.lease, reason)
+
+    def _retry(self, lease: _Lease, reason: str) -> None:
+        job, attempts = lease.job, lease.job.attempts + 1
+        self.progressed_at = time.monotonic()
+        self._metrics.job_retries.inc()
+        if attempts >= self.config.settings.workers.max_attempts:
+            self._fail(job, f"analysis failed {attempts} times; the last worker {reason}")
+        else:
+            self._resting[job.id] = time.monotonic() + RETRY_DELAY_S * attempts
+            self._journal.count_attempt(job)
+
+    def _fail(self, job: Job, reason: str) -> None:
+        method, origin = self.config.method, job.origin
+        kept = self._journal.acquisitions.read(origin.fingerprint, origin.path)
+        source = source_of(origin.path, kept.data if kept else None)
+        self._journal.finish(
+            job, [failure_result(source, method, UnreadableError(reason))], [method]
+        )

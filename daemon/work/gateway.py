@@ -1,0 +1,126 @@
+"""The coordinator's sockets for workers: frames in, checked messages out."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+import zmq
+from zmq.auth.thread import ThreadAuthenticator
+
+from daemon.logs import log
+from daemon.metrics import Metrics
+from daemon.settings import Workers
+from daemon.sockets import Context, Socket, bind, new_socket
+from daemon.work import protocol
+from daemon.work.keys import AllowList, read_key
+from processing.errors import SettingsError
+
+MAX_SOCKET_PATH = 100  # bytes; the kernel allows 107
+QUEUE = 16
+MAX_MESSAGES_A_TURN = 200
+
+
+@dataclass(frozen=True)
+class Address:
+    remote: bool
+    identity: bytes
+
+
+class Gateway:
+    def __init__(self, context: Context, state: Path, settings: Workers, metrics: Metrics) -> None:
+        self._metrics = metrics
+        self._authenticator: ThreadAuthenticator | None = None
+        self._last_complaint = ""
+        # Local workers come in through a folder that only our own user may enter.
+        self._private = state / "run"
+        if len(os.fsencode(self._private / "workers")) > MAX_SOCKET_PATH:
+            self._private = Path(tempfile.mkdtemp(prefix="tofwatch-"))
+        self._private.mkdir(mode=0o700, exist_ok=True)
+        self.sockets = {False: self._router(context)}
+        self.remote_endpoint: str | None = None
+        try:
+            self.local_endpoint = bind(
+                self.sockets[False], f"ipc://{self._private}/workers", "--state"
+            )
+            if settings.listen:
+                self.sockets[True] = self._router(context)
+                self._secure(context, self.sockets[True], settings)
+                self.remote_endpoint = bind(self.sockets[True], settings.listen, "workers.listen")
+        except BaseException:
+            self.close()
+            raise
+
+    def receive(self) -> Iterator[tuple[Address, protocol.FromWorker]]:
+        for remote, socket in self.sockets.items():
+            for _ in range(MAX_MESSAGES_A_TURN):
+                try:
+                    identity, *frames = socket.recv_multipart(zmq.NOBLOCK)
+                except zmq.Again:
+                    break
+                address = Address(remote, identity)
+                if message := self._decode(address, frames):
+                    yield address, message
+
+    def send(self, address: Address, frames: list[bytes]) -> bool:
+        """False if the worker is gone or not reading. True is no proof of delivery."""
+        try:
+            self.sockets[address.remote].send_multipart(
+                [address.identity, *frames], zmq.NOBLOCK, copy=False
+            )
+        except zmq.ZMQError:
+            return False
+        return True
+
+    def reject(self, reason: str) -> None:
+        self._metrics.rejected_messages.inc()
+        if reason != self._last_complaint:
+            self._last_complaint = reason
+            log.warning("a worker's message was dropped", reason=reason)
+
+    def close(self) -> None:
+        for socket in self.sockets.values():
+            socket.close()
+        if self._authenticator:
+            self._authenticator.stop()
+        shutil.rmtree(self._private, ignore_errors=True)
+
+    def _decode(self, address: Address, frames: list[bytes]) -> protocol.FromWorker | None:
+        if len(frames) != 2 or not frames[0].startswith(b"tofwatch "):
+            self.reject("it is not a tofwatch message")
+        elif frames[0] != protocol.GREETING:
+            reason = (
+                "version mismatch: the worker runs "
+                f"{frames[0][:40].decode(errors='replace')} and the "
+                f"coordinator {protocol.GREETING.decode()}; install the same release on both"
+            )
+            self.reject(reason)
+            self.send(address, [protocol.REFUSAL, reason.encode()])
+        else:
+            try:
+                return protocol.from_worker.decode(frames[1])
+            except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+                self.reject("it is malformed")
+        return None
+
+    @staticmethod
+    def _router(context: Context) -> Socket:
+        socket = new_socket(context, zmq.ROUTER, protocol.MAX_ANSWER_BYTES, QUEUE)
+        socket.router_mandatory = socket.router_handover = True
+        return socket
+
+    def _secure(self, context: Context, socket: Socket, settings: Workers) -> None:
+        if not (settings.secret_key and settings.authorized_keys):
+            return
+        if not zmq.has("curve"):
+            raise SettingsError("workers.secret_key: this build of pyzmq has no CURVE")
+        socket.curve_secretkey = read_key(Path(settings.secret_key), "secret")
+        socket.curve_server = True
+        allowed = AllowList(Path(settings.authorized_keys))
+        # Without an authenticator, CURVE lets in anyone who knows the server's public key.
+        self._authenticator = ThreadAuthenticator(context)
+        self._authenticator.start()
+        self._authenticator.configure_curve_callback("*", allowed)

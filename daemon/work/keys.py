@@ -1,0 +1,76 @@
+"""CURVE keys: making them, reading them, and the allow-list of workers."""
+
+import os
+import re
+from pathlib import Path
+
+import zmq
+from zmq.utils import z85
+
+from daemon.logs import log
+from processing.decoding import decode_text
+from processing.errors import SettingsError
+
+PUBLIC_SUFFIX, SECRET_SUFFIX = ".key", ".key_secret"
+
+
+def generate_keys(stem: Path) -> tuple[Path, Path]:
+    """Write `stem.key` and `stem.key_secret` in ZeroMQ's certificate format."""
+    public, secret = (key.decode() for key in zmq.curve_keypair())
+    paths = Path(f"{stem}{PUBLIC_SUFFIX}"), Path(f"{stem}{SECRET_SUFFIX}")
+    public_text = f'curve\n    public-key = "{public}"\n'
+    texts = public_text, f'{public_text}    secret-key = "{secret}"\n'
+    if existing := next((path for path in paths if path.exists()), None):
+        raise SettingsError(f"{existing} exists already, and a key is never overwritten")
+    try:
+        stem.parent.mkdir(parents=True, exist_ok=True)
+        for path, text, mode in zip(paths, texts, (0o644, 0o600), strict=True):
+            with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "w") as file:
+                file.write(text)
+    except OSError as error:
+        raise SettingsError(f"{error.filename}: {error.strerror}") from error
+    return paths
+
+
+def read_key(path: Path, kind: str) -> bytes:
+    """The `public` or `secret` key in a certificate, as Z85 text."""
+    try:
+        text = decode_text(path.read_bytes())
+    except OSError as error:
+        raise SettingsError(f"{path}: {error.strerror}") from error
+    found = re.search(rf'{kind}-key\s*=\s*"(.{{40}})"', text)
+    if found is None or not set(found[1].encode()) <= set(z85.Z85CHARS):
+        suffix = SECRET_SUFFIX if kind == "secret" else PUBLIC_SUFFIX
+        raise SettingsError(
+            f"{path} holds no {kind} key; give the {suffix} file from `tofwatch keygen`"
+        )
+    return found[1].encode()
+
+
+class AllowList:
+    """The public keys in a folder, read again at each connection."""
+
+    def __init__(self, folder: Path) -> None:
+        if not folder.is_dir():
+            raise SettingsError(f"workers.authorized_keys: {folder} is not a folder")
+        self._folder = folder
+        self._last_refused = b""
+
+    def keys(self) -> set[bytes]:
+        keys = set()
+        for path in self._folder.glob(f"*{PUBLIC_SUFFIX}"):
+            try:
+                keys.add(read_key(path, "public"))
+            except SettingsError as error:
+                log.warning("a worker key is unusable", error=str(error))
+        return keys
+
+    def callback(self, domain: str, key: bytes) -> bool:
+        """Called by pyzmq's authenticator."""
+        allowed = key in self.keys()
+        if not allowed and key != self._last_refused:
+            self._last_refused = key
+            log.warning(
+                "a worker's key is not authorized", key=key.decode(), folder=str(self._folder)
+            )
+        return allowed

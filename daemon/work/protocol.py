@@ -1,0 +1,58 @@
+"""The messages between the coordinator and a worker.
+
+A message is two frames: the release that sent it, and MessagePack. Releases must be equal, so that
+a result does not depend on which worker made it. A worker reports its state every heartbeat, which
+also asks for work when it has none; so neither side has a conversation to lose track of.
+"""
+
+import msgspec
+
+from processing.formats.acquisition import MAX_FILE_BYTES, MAX_HEADER_BYTES
+from processing.method import Method
+from processing.result import Result
+from processing.version import VERSION
+
+GREETING = f"tofwatch {VERSION}".encode()
+REFUSAL = b"tofwatch refuses"  # followed by a reason in plain text; the same in every release
+HEARTBEAT_S = 0.5
+MAX_JOB_BYTES = MAX_FILE_BYTES + 2 * MAX_HEADER_BYTES
+MAX_ANSWER_BYTES = 64 << 20
+BYTES_PER_SECOND = 1e6  # the slowest that a worker is expected to receive and parse a file
+
+
+class Report(msgspec.Struct, frozen=True, tag=True):
+    """`lease` acknowledges a job, or asks for one if it is None. `done` counts its spectra."""
+
+    name: str
+    pid: int
+    lease: str | None = None
+    done: int = 0
+
+
+class Answer(msgspec.Struct, frozen=True, tag=True):
+    lease: str
+    results: list[Result]
+
+
+class Farewell(msgspec.Struct, frozen=True, tag=True):
+    """The worker was told to stop, so its job is not to blame."""
+
+
+class Assignment(msgspec.Struct, frozen=True, tag=True):
+    """`timeout_s` is for each spectrum of the file."""
+
+    lease: str
+    timeout_s: float
+    method: Method
+    path: str
+    data: bytes
+    header: bytes | None
+
+
+FromWorker = Report | Answer | Farewell
+from_worker: msgspec.msgpack.Decoder[FromWorker] = msgspec.msgpack.Decoder(FromWorker)
+to_worker = msgspec.msgpack.Decoder(Assignment)
+
+
+def pack(message: FromWorker | Assignment) -> list[bytes]:
+    return [GREETING, msgspec.msgpack.encode(message)]

@@ -1,0 +1,103 @@
+"""Keep the wanted number of local worker processes running."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+
+from daemon.logs import log
+from processing.threads import ONE_THREAD
+
+QUICK_DEATH_S = 5.0
+MAX_BACKOFF_S = 5.0
+FREE_RESTARTS = 3  # quick deaths in a row before any waiting
+START_TIMEOUT_S = 60.0
+STOP_WAIT_S = 2.0
+
+
+class Supervisor:
+    def __init__(self, endpoint: str) -> None:
+        self._endpoint = endpoint
+        self._processes: dict[subprocess.Popen[bytes], float] = {}  # and when each was started
+        self._unheard: set[int] = set()
+        self._retiring: set[int] = set()
+        self._quick_deaths = 0
+        self._next_start_at = 0.0
+
+    def reap(self) -> Iterator[tuple[int, str]]:
+        """The process id of each worker that has ended unasked, and how it ended."""
+        for process in [each for each in self._processes if each.poll() is not None]:
+            lived_s = time.monotonic() - self._processes.pop(process)
+            self._close_pipe(process)
+            never_worked = process.pid in self._unheard
+            self._unheard.discard(process.pid)
+            if process.pid in self._retiring:
+                self._retiring.remove(process.pid)
+                continue
+            self._quick_deaths = (
+                self._quick_deaths + 1 if never_worked and lived_s < QUICK_DEATH_S else 0
+            )
+            if self._quick_deaths > FREE_RESTARTS:
+                log.error("workers do not start", exit_code=process.returncode)
+                backoff_s = min(0.25 * (self._quick_deaths - FREE_RESTARTS), MAX_BACKOFF_S)
+                self._next_start_at = time.monotonic() + backoff_s
+            code = process.returncode
+            yield (
+                process.pid,
+                f"was killed ({signal.strsignal(-code)})" if code < 0 else f"exited with {code}",
+            )
+
+    def maintain(self, count: int, heard_from: set[int]) -> None:
+        now = time.monotonic()
+        self._unheard -= heard_from
+        active = [each for each in self._processes if each.pid not in self._retiring]
+        for process in active:
+            if process.pid in self._unheard and now - self._processes[process] > START_TIMEOUT_S:
+                process.kill()
+        for process in active[count:]:
+            self._retiring.add(process.pid)
+            process.terminate()
+        if now >= self._next_start_at:
+            for _ in range(count - len(active)):
+                self._start()
+
+    def kill(self, pid: int) -> None:
+        for process in self._processes:
+            if process.pid == pid:
+                process.kill()
+
+    def close(self) -> None:
+        """A job in hand is not waited for: it is still in the journal."""
+        for process in self._processes:
+            process.kill()
+        for process in self._processes:
+            self._close_pipe(process)
+            try:
+                process.wait(STOP_WAIT_S)
+            except subprocess.TimeoutExpired:
+                log.warning("a worker does not end", pid=process.pid)
+
+    def _start(self) -> None:
+        environment = {key: value for key, value in os.environ.items() if key != "NOTIFY_SOCKET"}
+        try:
+            # The worker ends when its standard input does, so it cannot outlive us. In a session
+            # of its own it is spared the Ctrl-C that is meant for us.
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "daemon.work.local_worker", self._endpoint],
+                stdin=subprocess.PIPE,
+                env=environment | ONE_THREAD,
+                start_new_session=True,
+            )
+        except OSError as error:
+            log.error("cannot start a worker", error=str(error))
+            self._next_start_at = time.monotonic() + MAX_BACKOFF_S
+            return
+        self._processes[process] = time.monotonic()
+        self._unheard.add(process.pid)
+
+    @staticmethod
+    def _close_pipe(process: subprocess.Popen[bytes]) -> None:
+        if process.stdin:
+            process.stdin.close()

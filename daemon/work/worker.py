@@ -1,0 +1,172 @@
+"""A worker: asks for a job, analyses its bytes and answers.
+
+It needs no files and keeps no state.
+"""
+
+import os
+import secrets
+import signal
+import socket
+import threading
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+import zmq
+
+from daemon.addresses import is_local_endpoint
+from daemon.logs import log
+from daemon.notify import Notifier
+from daemon.sockets import Context, Socket, new_socket
+from daemon.wakeup import Wakeup
+from daemon.work import protocol
+from daemon.work.keys import read_key
+from processing.errors import ServiceError, SettingsError
+from processing.evaluate import evaluate
+from processing.formats.acquisition import Acquisition
+from processing.result import Result
+
+QUEUE = 4
+FAREWELL_MS = 200
+UNREACHABLE_S = 10.0  # of failing to connect before that is logged
+STUCK_GRACE_S = 5.0  # the coordinator, which can name the file, gets to act first
+
+
+@dataclass(frozen=True)
+class Credentials:
+    secret_key: Path
+    server_key: Path
+
+
+class _Task(threading.Thread):
+    """The analysis has a thread of its own, so that heartbeats go on meanwhile."""
+
+    def __init__(self, assignment: protocol.Assignment, wakeup: Wakeup) -> None:
+        super().__init__(daemon=True)
+        self.assignment, self._wakeup = assignment, wakeup
+        self.results: list[Result] = []
+        self.progressed_at = time.monotonic()
+        self.finished = False
+
+    def run(self) -> None:
+        job = self.assignment
+        for result in evaluate(Acquisition(job.path, job.data, job.header), job.method):
+            self.results.append(result)
+            self.progressed_at = time.monotonic()
+        self.finished = True
+        self._wakeup.ring()
+
+
+class Worker:
+    """`lifeline` is a file descriptor whose end means that the coordinator is gone."""
+
+    def __init__(
+        self, endpoint: str, credentials: Credentials | None = None, lifeline: int | None = None
+    ) -> None:
+        if credentials is None and not is_local_endpoint(endpoint):
+            raise SettingsError(f"{endpoint} is off loopback, which needs --key and --server-key")
+        self._endpoint, self._credentials, self._lifeline = endpoint, credentials, lifeline
+        self._name = f"{socket.gethostname()}:{os.getpid()}"
+        self._wakeup, self._notifier = Wakeup(), Notifier()
+        self._task: _Task | None = None
+        self._stopping = False
+        self._connected: bool | None = None
+        self._sent_at = time.monotonic()
+
+    def run(self) -> None:
+        """Work until told to stop. Raises if the coordinator refuses us or the analysis hangs."""
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, self._on_signal)
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+        with Context() as context, self._connect(context) as link:
+            poller = zmq.Poller()
+            for source in (link, self._wakeup.fileno(), self._lifeline):
+                if source is not None:
+                    poller.register(source, zmq.POLLIN)
+            self._notifier.send("READY=1")
+            while not self._stopping:
+                self._report(link)
+                self._notifier.feed_watchdog()
+                ready = dict(
+                    poller.poll(int(1000 * protocol.HEARTBEAT_S) if self._connected else 20)
+                )
+                self._wakeup.clear()
+                if self._lifeline is not None and self._lifeline in ready:
+                    return
+                if link in ready:
+                    self._accept(link.recv_multipart())
+            self._notifier.send("STOPPING=1")
+            link.linger = FAREWELL_MS
+            self._send(link, protocol.Farewell())
+
+    def _connect(self, context: Context) -> Socket:
+        link = new_socket(context, zmq.DEALER, protocol.MAX_JOB_BYTES, QUEUE)
+        link.routing_id = secrets.token_hex(8).encode()
+        link.immediate = True  # no stale reports pile up while the coordinator is away
+        link.reconnect_ivl_max = 2000
+        link.ipv6 = "[" in self._endpoint
+        try:
+            if self._credentials:
+                link.curve_secretkey = read_key(self._credentials.secret_key, "secret")
+                link.curve_publickey = read_key(self._credentials.secret_key, "public")
+                link.curve_serverkey = read_key(self._credentials.server_key, "public")
+            link.connect(self._endpoint)
+        except zmq.ZMQError as error:
+            link.close()
+            raise SettingsError(f"cannot connect to {self._endpoint}: {error}") from error
+        except SettingsError:
+            link.close()
+            raise
+        return link
+
+    def _report(self, link: Socket) -> None:
+        task = self._task
+        if task and task.finished:
+            # If this is lost, the next report shows the coordinator that the job was dropped.
+            self._send(link, protocol.Answer(task.assignment.lease, task.results))
+            task = self._task = None
+        if task is None:
+            self._send(link, protocol.Report(self._name, os.getpid()))
+        elif time.monotonic() - task.progressed_at > task.assignment.timeout_s + STUCK_GRACE_S:
+            raise ServiceError(f"the analysis of {task.assignment.path} hangs, so this worker ends")
+        else:
+            self._send(
+                link,
+                protocol.Report(self._name, os.getpid(), task.assignment.lease, len(task.results)),
+            )
+
+    def _accept(self, frames: list[bytes]) -> None:
+        if frames[0] == protocol.REFUSAL:
+            raise SettingsError(
+                f"the coordinator refuses this worker: {frames[-1].decode(errors='replace')}"
+            )
+        try:
+            assignment = protocol.to_worker.decode(frames[-1])
+        except (msgspec.DecodeError, UnicodeDecodeError, SettingsError) as error:
+            log.warning("a malformed job was dropped", error=str(error))
+            return
+        if self._task is None:
+            self._task = _Task(assignment, self._wakeup)
+            self._task.start()
+
+    def _send(self, link: Socket, message: protocol.FromWorker) -> None:
+        try:
+            link.send_multipart(protocol.pack(message), zmq.NOBLOCK)
+        except zmq.Again:
+            if self._connected is not False and time.monotonic() - self._sent_at > UNREACHABLE_S:
+                self._connected = False
+                log.warning(
+                    "no connection; still trying",
+                    coordinator=self._endpoint,
+                    check="is it running, is --server-key its key, "
+                    "is ours among its authorized_keys?",
+                )
+            return
+        if not self._connected:
+            log.info("connected", coordinator=self._endpoint)
+        self._connected, self._sent_at = True, time.monotonic()
+
+    def _on_signal(self, number: int, frame: object) -> None:
+        self._stopping = True
+        self._wakeup.ring()

@@ -1,0 +1,91 @@
+"""Tell spectra from everything else that lies in an export folder."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path, PurePath
+
+from processing.decoding import decode_text
+from processing.formats.acquisition import BRUKER_DATA, BRUKER_HEADERS, is_bruker_data, path_label
+from processing.formats.table import is_numeric_row
+
+HEAD_BYTES = 1 << 16
+STATE_MARKER = "tofwatch.sqlite"  # a folder that holds this is a daemon's state
+SKIPPED_FOLDERS = {"pdata", "__macosx", "$recycle.bin", "system volume information", "@eadir"}
+SKIPPED_FILES = re.compile(
+    r"[.~].*|.*~|#.*#"  # hidden files, ._ companions, editors' copies
+    r"|.*\.(tmp|temp|part|partial|filepart|crdownload|swp|bak|lock|log|md|rst)"
+    r"|acqus?(\.org)?|sptype|procs?|1r",
+    re.IGNORECASE | re.DOTALL,
+)
+# Files named like this are meant as data, so one that cannot be read is worth an error.
+DATA_SUFFIXES = {".mzml", ".mzxml", ".mzdata", ".msd", ".t2d", ".wiff", ".lcd"}
+TEXT_SUFFIXES = {".txt", ".csv", ".tsv", ".dat", ".asc", ".xy", ".tab", ".prn"}
+MIN_ROWS_IN_TEXT = 2  # with fewer rows of numbers it is a note
+MIN_ROWS_ELSEWHERE = 50
+
+
+def is_skipped_folder(name: str) -> bool:
+    return name.startswith(".") or name.lower() in SKIPPED_FOLDERS
+
+
+def is_skipped_file(name: str) -> bool:
+    return SKIPPED_FILES.fullmatch(name) is not None
+
+
+def is_meant_as_spectrum(path: Path) -> bool:
+    """False for a note, a photo or the like. Reads at most the start of the file."""
+    if is_bruker_data(path.name):
+        return True
+    suffix = PurePath(path.name.lower().removesuffix(".gz")).suffix
+    if suffix in DATA_SUFFIXES:
+        return True
+    with path.open("rb") as file:
+        text = decode_text(file.read(HEAD_BYTES))
+    lines = text.split("\n", 2000)
+    rows = sum(map(is_numeric_row, lines))
+    if suffix not in TEXT_SUFFIXES:
+        return rows >= MIN_ROWS_ELSEWHERE
+    is_prose = text.strip() and not re.search(r"[\0-\x08\x0e-\x19]", text)
+    mostly_numbers = sum(map(str.isdigit, text[:2000])) > 0.6 * len(text[:2000])
+    return not is_prose or mostly_numbers or rows >= max(MIN_ROWS_IN_TEXT, min(len(lines) // 3, 20))
+
+
+def expand_paths(paths: Iterable[Path]) -> list[Path]:
+    """The files that a user means by these paths, each once. A named file is always tried."""
+    files: dict[str, Path] = {}
+    for path in paths:
+        if path.name.lower() in BRUKER_HEADERS:
+            path = path.with_name(BRUKER_DATA)
+        for file in find_spectra(path) if os.path.isdir(path) else [path]:  # noqa: PTH112  (never raises)
+            files.setdefault(path_label(file), file)
+    return list(files.values())
+
+
+def find_spectra(folder: Path) -> Iterator[Path]:
+    """The data files in a folder and below it, in order of name.
+
+    A file or folder that cannot be looked at is yielded too, so that it is reported.
+    """
+    refused: list[OSError] = []
+    seen: set[str] = set()
+    for parent, folders, files in os.walk(folder, onerror=refused.append, followlinks=True):
+        real = os.path.realpath(parent)
+        if real in seen or STATE_MARKER in files:
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted((name for name in folders if not is_skipped_folder(name)), key=_natural)
+        for name in sorted(files, key=_natural):
+            path = Path(parent, name)
+            try:
+                if not is_skipped_file(name) and path.is_file() and is_meant_as_spectrum(path):
+                    yield path
+            except OSError:
+                yield path
+    yield from (Path(error.filename) for error in refused)
+
+
+def _natural(name: str) -> str:
+    """Sorts A2 before A10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)

@@ -1,0 +1,1 @@
+"""Checks on one analysed spectrum. `verdict` holds the table of them."""

@@ -1,0 +1,45 @@
+"""Can the averages be trusted?"""
+
+from collections.abc import Iterator
+
+from processing.analysis import Analysis
+from processing.result import Finding
+
+# An end that fades into the noise is a rough figure, so it is given this much more room.
+FADING_ALLOWANCE = 2.0
+EDGE_REPEATS = 1.5  # an end this close to that of the acquired range is cut off by it
+EDGE_FRACTION = 0.02  # the same for a hump, as a fraction of the acquired range
+
+
+def truncated_distribution(analysis: Analysis) -> Iterator[Finding]:
+    if analysis.ions is None or analysis.signal_range is None:
+        return
+    acquired = float(analysis.trace.mz[0]), float(analysis.trace.mz[-1])
+    margin = EDGE_FRACTION * (acquired[1] - acquired[0])
+    if analysis.repeat:
+        margin = EDGE_REPEATS * analysis.repeat.mass
+    ends = zip(
+        ("low", "high"), analysis.signal_range, acquired, analysis.ions.edge_heights, strict=True
+    )
+    for side, mz, boundary, height in ends:
+        cut_off = abs(mz - boundary) <= margin
+        limit = analysis.method.limits.max_edge_height * (1 if cut_off else FADING_ALLOWANCE)
+        if height <= limit:
+            continue
+        cause, remedy = (
+            ("runs off the acquired range", "Widen the mass range.")
+            if cut_off
+            else (
+                "is lost in noise or other peaks",
+                "Add shots, or try a matrix with less background.",
+            )
+        )
+        yield Finding(
+            check="truncated_distribution",
+            level="warn",
+            value=round(height, 3),
+            limit=limit,
+            message=f"At its {side} end, m/z {mz:.0f}, the distribution {cause} while still at "
+            f"{height:.0%} of its maximum, so the averages are too "
+            f"{'high' if side == 'low' else 'low'}. {remedy}",
+        )

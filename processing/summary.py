@@ -1,0 +1,85 @@
+"""Condense an analysis into a result."""
+
+import numpy as np
+
+from processing.analysis import Analysis
+from processing.qc.verdict import judge
+from processing.result import (
+    ProcessingUsed,
+    Result,
+    SignalRange,
+    Source,
+    SpectrumSummary,
+    WindowedSnr,
+)
+from processing.spectrum import Spectrum
+from processing.version import VERSION
+from processing.windowed_snr import THRESHOLD, SnrProfile
+
+MAX_WINDOWS = 100  # in a result; the analysis itself has one for every repeat
+
+
+def summarize(analysis: Analysis, source: Source) -> Result:
+    span = analysis.signal_range
+    return Result(
+        version=VERSION,
+        source=source,
+        method=analysis.method.reference,
+        spectrum=describe_spectrum(analysis.spectrum),
+        processing=ProcessingUsed(
+            sampling=analysis.trace.sampling,
+            baseline=_baseline_used(analysis),
+            resampling=analysis.method.processing.resampling,
+            grid_step_u=round(analysis.grid.step_u, 5),
+        ),
+        repeat=analysis.repeat,
+        signal_range=SignalRange(round(span[0], 1), round(span[1], 1)) if span else None,
+        windowed_snr=_windows(analysis.profile) if analysis.profile and analysis.repeat else None,
+        distribution=analysis.distribution,
+        qc=judge(analysis),
+        notes=_notes(analysis),
+    )
+
+
+def describe_spectrum(spectrum: Spectrum) -> SpectrumSummary:
+    total = float(spectrum.intensity.sum())
+    return SpectrumSummary(
+        points=len(spectrum.mz),
+        mz_min=float(spectrum.mz.min()),
+        mz_max=float(spectrum.mz.max()),
+        base_peak_mz=float(spectrum.mz[np.argmax(spectrum.intensity)]),
+        total_counts=int(total) if total.is_integer() and abs(total) < 2**53 else total,
+    )
+
+
+def _baseline_used(analysis: Analysis) -> str:
+    chosen, span = analysis.method.processing.baseline, analysis.signal_range
+    if chosen != "auto":
+        return chosen
+    if analysis.profile is None or span is None or analysis.profile.resolved_below_mz <= span[0]:
+        return "decay"
+    return "valley" if analysis.profile.resolved_below_mz >= span[1] else "valley+decay"
+
+
+def _windows(profile: SnrProfile) -> WindowedSnr:
+    stride = -(-len(profile.snr) // MAX_WINDOWS)
+    return WindowedSnr(
+        width_u=round(profile.window_rows * profile.fold.period_u, 1),
+        threshold=THRESHOLD,
+        mz=tuple(profile.window_mz[::stride].round(1).tolist()),
+        snr=tuple(profile.snr[::stride].round(1).tolist()),
+    )
+
+
+def _notes(analysis: Analysis) -> tuple[str, ...]:
+    method, assumption = analysis.method, analysis.trace.assumption
+    notes = [*analysis.spectrum.notes, *([assumption] if assumption else []), *analysis.notes]
+    if analysis.distribution and method.processing.resampling == "interpolation":
+        notes.append("Plain interpolation applies no Jacobian, so the averages are too high.")
+    if analysis.distribution and len(method.cations) > 1:
+        notes.append(
+            "With several cations given, none is subtracted: the averages are of the ions."
+        )
+    if method.polymer.end_groups or method.polymer.comonomer:
+        notes.append("End groups and copolymer composition are not determined by this version.")
+    return tuple(notes)

@@ -1,0 +1,6 @@
+"""`python -m tofwatch`."""
+
+from tofwatch._cli import main
+
+if __name__ == "__main__":
+    main()

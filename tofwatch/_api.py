@@ -1,0 +1,72 @@
+"""The functions that `tofwatch` exports."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from processing import autocorrelation
+from processing import method as methods
+from processing.arrays import Floats
+from processing.errors import SettingsError, UnreadableError
+from processing.evaluate import evaluate_file, evaluate_spectrum
+from processing.formats.discovery import expand_paths
+from processing.method import Method as Method
+from processing.pipeline import analyze_spectrum
+from processing.result import Result as Result
+from processing.result import Source
+from processing.spectrum import Spectrum
+from processing.tomlfile import convert
+
+
+def load_method(source: str | PathLike[str] | Mapping[str, Any]) -> Method:
+    """A method from a TOML file, or from a dict of the same shape. Raises `SettingsError`."""
+    if isinstance(source, Mapping):
+        return convert(dict(source), Method, "method")
+    return methods.load_method(Path(source))
+
+
+def analyze(path: str | PathLike[str], method: Method | None = None) -> list[Result]:
+    """One result for each spectrum in a file, or in a folder searched in depth.
+
+    An input that cannot be read gives a result with the verdict `error`.
+    """
+    files = expand_paths([Path(path)])
+    return [result for file in files for result in evaluate_file(file, method or Method())]
+
+
+def analyze_arrays(mz: ArrayLike, intensity: ArrayLike, method: Method | None = None) -> Result:
+    """The result for a spectrum in memory. Raises `UnreadableError` if the arrays are none."""
+    return evaluate_spectrum(_spectrum(mz, intensity), method or Method(), Source())
+
+
+def mass_autocorrelation(
+    mz: ArrayLike,
+    intensity: ArrayLike,
+    method: Method | None = None,
+    *,
+    max_lag_u: float = 1000.0,
+    mass_weighted: bool = False,
+) -> tuple[Floats, Floats]:
+    """Lags in u and the autocorrelation at each, after the method's baseline and resampling."""
+    if not max_lag_u > 0:
+        raise SettingsError("max_lag_u must be positive")
+    grid = analyze_spectrum(_spectrum(mz, intensity), method or Method()).grid
+    reach_u = min(max_lag_u, grid.end_mz - grid.start_mz)
+    values = autocorrelation.mass_autocorrelation(grid, reach_u, mass_weighted)
+    return grid.step_u * np.arange(len(values), dtype=np.float64), values
+
+
+def _spectrum(mz: ArrayLike, intensity: ArrayLike) -> Spectrum:
+    try:
+        axis, values = np.array(mz, dtype=np.float64), np.array(intensity, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise UnreadableError(f"mz and intensity must hold numbers: {error}") from error
+    if axis.ndim != 1 or axis.shape != values.shape:
+        raise UnreadableError("mz and intensity must be one-dimensional and equally long")
+    if not (np.isfinite(axis).all() and np.isfinite(values).all()):
+        raise UnreadableError("mz and intensity must be finite")
+    return Spectrum(axis, values)

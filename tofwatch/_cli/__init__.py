@@ -1,0 +1,66 @@
+"""The command line. Each command imports what it needs when it runs, which keeps --help quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from processing.errors import SettingsError, TofwatchError
+from processing.text import printable
+from processing.threads import use_one_thread
+from processing.version import VERSION
+from tofwatch._cli import analyze, service, simulate, store, watch
+
+EXIT_FAILURE, EXIT_USAGE = 1, 2
+
+app = typer.Typer(
+    help="Live polymer analysis beside a MALDI-TOF mass spectrometer.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "terminal_width": 100},
+)
+for command in (
+    service.run,
+    analyze.analyze,
+    simulate.demo,
+    simulate.simulate,
+    watch.status,
+    watch.tail,
+    service.check,
+    store.reprocess,
+    store.backup,
+    service.worker,
+    service.keygen,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"tofwatch {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the release."),
+    ] = False,
+) -> None:
+    use_one_thread()
+
+
+def main() -> None:
+    try:
+        app(prog_name="tofwatch")
+    except TofwatchError as error:
+        print(f"tofwatch: {printable(str(error))}", file=sys.stderr)
+        sys.exit(EXIT_USAGE if isinstance(error, SettingsError) else EXIT_FAILURE)
+    except OSError as error:
+        where = f"{printable(os.fsdecode(error.filename))}: " if error.filename else ""
+        print(f"tofwatch: {where}{error.strerror or error}", file=sys.stderr)
+        sys.exit(EXIT_FAILURE)

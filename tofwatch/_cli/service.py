@@ -1,0 +1,98 @@
+"""Commands that start the service or prepare for it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from processing.errors import SettingsError
+from processing.text import printable
+from tofwatch._cli import options as opt
+
+
+def run(
+    folders: opt.Folders = None,
+    config: opt.ConfigFile = None,
+    state: opt.State = None,
+    listen: opt.Listen = None,
+    publish: opt.Publish = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Local worker processes.  [default: 2]")
+    ] = None,
+    poll: Annotated[
+        bool, Option("--poll", help="Poll the folders, as on a network mount.")
+    ] = False,
+    method: opt.MethodFile = None,
+    repeat: opt.Repeat = None,
+    comonomer: opt.Comonomer = None,
+    end_groups: opt.EndGroups = None,
+    cation: opt.Cations = None,
+) -> None:
+    """Watch folders, and analyse every spectrum in them."""
+    from daemon.coordinator import run_daemon
+
+    run_daemon(
+        lambda: opt.configure(
+            config,
+            opt.polymer_options(repeat, comonomer, end_groups, cation),
+            folders=folders,
+            state=state,
+            listen=listen,
+            publish=publish,
+            method=method,
+            workers=opt.given(count=workers),
+            watch=opt.given(poll=poll or None),
+        )
+    )
+
+
+def check(
+    folders: opt.Folders = None,
+    config: opt.ConfigFile = None,
+    state: opt.State = None,
+    listen: opt.Listen = None,
+    publish: opt.Publish = None,
+    method: opt.MethodFile = None,
+) -> None:
+    """Check the settings, folders and ports."""
+    from daemon.preflight import preflight
+
+    loaded = opt.configure(
+        config, folders=folders, state=state, listen=listen, publish=publish, method=method
+    )
+    all_ok = True
+    for each in preflight(loaded):
+        print(printable(f"{'ok  ' if each.ok else 'FAIL'}  {each.subject}: {each.detail}"))
+        all_ok &= each.ok
+    raise typer.Exit(0 if all_ok else 1)
+
+
+def worker(
+    connect: Annotated[str, Option(metavar="ENDPOINT", help="The coordinator's workers.listen.")],
+    key: Annotated[
+        Path | None, Option(metavar="FILE", help="This worker's .key_secret file.")
+    ] = None,
+    server_key: Annotated[
+        Path | None, Option(metavar="FILE", help="The coordinator's .key file.")
+    ] = None,
+) -> None:
+    """Analyse spectra for a daemon on another machine."""
+    from daemon.logs import configure_logging
+    from daemon.settings import Log
+    from daemon.work.worker import Credentials, Worker
+
+    if (key is None) != (server_key is None):
+        raise SettingsError("--key and --server-key go together")
+    configure_logging(Log())
+    Worker(connect, Credentials(key, server_key) if key and server_key else None).run()
+
+
+def keygen(
+    name: Annotated[Path, Argument(metavar="NAME", help="Writes NAME.key and NAME.key_secret.")],
+) -> None:
+    """Make a key pair for the coordinator or a remote worker."""
+    from daemon.work.keys import generate_keys
+
+    public, secret = generate_keys(name)
+    print(f"{public}: give this to the other side\n{secret}: keep this on this machine")

@@ -1,0 +1,75 @@
+"""Commands that work on the store, whether the daemon is running or not."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from processing.errors import SettingsError
+from processing.text import printable
+from tofwatch._cli import options as opt
+
+OUTCOMES = {
+    "reprocessed": "reprocessed",
+    "unchanged": "already done with this method",
+    "pruned": "no longer kept",
+    "changed_meanwhile": "changed meanwhile",
+}
+
+
+def reprocess(
+    config: opt.ConfigFile = None,
+    state: opt.State = None,
+    after: Annotated[int, Option(min=0, metavar="SEQ", help="Only results after this one.")] = 0,
+    sample: Annotated[
+        str | None, Option(metavar="PATTERN", help="Only these samples, such as 'peg*'.")
+    ] = None,
+    verdict: Annotated[
+        str | None, Option(metavar="VERDICT", help="Only results with this verdict.")
+    ] = None,
+    json: opt.Json = False,
+    method: opt.MethodFile = None,
+    repeat: opt.Repeat = None,
+    comonomer: opt.Comonomer = None,
+    end_groups: opt.EndGroups = None,
+    cation: opt.Cations = None,
+) -> None:
+    """Apply a changed method to stored acquisitions. The earlier results are kept."""
+    from daemon import reprocess as again
+    from daemon.store.database import Database
+    from daemon.store.journal import Journal
+    from processing.result import VERDICTS
+    from tofwatch._cli.display import progress, result_line
+
+    if verdict not in (None, *VERDICTS):
+        raise SettingsError(f"--verdict: choose from {', '.join(VERDICTS)}")
+    polymer = opt.polymer_options(repeat, comonomer, end_groups, cation)
+    loaded = opt.configure(config, polymer, state=state, method=method)
+    journal = Journal(Database(loaded.state))
+    paths = again.select_paths(journal, after, sample, verdict)
+    tally: Counter[str] = Counter()
+    for outcome in progress(again.reprocess(journal, paths, loaded.method), len(paths)):
+        tally[outcome.kind] += 1
+        if outcome.kind == "pruned":
+            typer.echo(
+                printable(f"{outcome.path}: its bytes are no longer kept; use `tofwatch analyze`"),
+                err=True,
+            )
+        for result in outcome.results:
+            print(result.to_json() if json else result_line(result), flush=True)
+    counts = ", ".join(f"{count} {OUTCOMES[kind]}" for kind, count in tally.items())
+    typer.echo(f"{len(paths)} files{': ' if counts else ''}{counts}", err=True)
+
+
+def backup(
+    target: Annotated[Path, Argument(metavar="FILE", help="Must not exist yet.")],
+    config: opt.ConfigFile = None,
+    state: opt.State = None,
+) -> None:
+    """Copy the store to one file, also while the daemon runs."""
+    from daemon.store.database import Database
+
+    Database(opt.configure(config, state=state).state).backup(target)
+    print(f"wrote {target}")

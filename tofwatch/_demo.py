@@ -1,0 +1,65 @@
+"""The real daemon and its workers, fed by a simulated instrument."""
+
+import tempfile
+import threading
+from itertools import islice
+from pathlib import Path
+
+from daemon.coordinator import run_daemon
+from daemon.settings import Overrides, Settings, load_config
+from daemon.status import Status
+from daemon.web.server import listening_socket
+from processing.errors import ServiceError
+from processing.simulation.plate import SPOTS, simulate_plate
+from processing.simulation.write import write_bruker
+
+
+def run_demo(
+    spectra: int | None, interval_s: float, listen: str | None, publish: str | None
+) -> None:
+    """Without `spectra`, one plate is measured and the daemon then runs on."""
+    with tempfile.TemporaryDirectory(prefix="tofwatch-demo-") as scratch:
+        exports, stop = Path(scratch, "exports"), threading.Event()
+        exports.mkdir()
+        settings = {
+            "folders": [str(exports)],
+            "state": str(Path(scratch, "state")),
+            "listen": listen or _usual_or_free(Settings().listen),
+            "publish": publish
+            or "tcp://" + _usual_or_free(Settings().publish.removeprefix("tcp://")),
+            "log": {"format": "console"},
+        }
+        instrument = threading.Thread(
+            target=_measure, args=(exports, spectra or len(SPOTS), interval_s, stop)
+        )
+
+        def turn(status: Status) -> bool:
+            if status.ready and status.endpoints and instrument.ident is None:
+                print(
+                    f"The demo's page is at {status.endpoints.http}/  (Ctrl-C stops it)", flush=True
+                )
+                instrument.start()
+            return spectra is None or status.last_seq < spectra
+
+        try:
+            run_daemon(lambda: load_config(None, Overrides(settings)), turn)
+        finally:
+            stop.set()
+            if instrument.is_alive():
+                instrument.join()
+
+
+def _measure(exports: Path, count: int, interval_s: float, stop: threading.Event) -> None:
+    for sample, spot, simulated in islice(simulate_plate(seed=1), count):
+        write_bruker(simulated, exports / sample, spot)
+        if stop.wait(interval_s):
+            return
+
+
+def _usual_or_free(address: str) -> str:
+    """The demo must also run beside a real daemon."""
+    try:
+        listening_socket(address).close()
+    except ServiceError:
+        return "127.0.0.1:0"
+    return address
