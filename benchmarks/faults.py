@@ -52,6 +52,13 @@ class Instrument(threading.Thread):
             writer.join()
 
 
+def _listen(subscriber, published, done):
+    """On a thread, because a subscriber renews its subscription only while it is being polled."""
+    while (waiting := subscriber.poll(100, zmq.POLLIN)) or not done.is_set():
+        if waiting:
+            published.append(json.loads(subscriber.recv_multipart()[1]))
+
+
 def run(home, spectra, faults, seed):
     """Returns the faults that were made and the counts of what went wrong."""
     rng, share, made, pids = random.Random(seed), home / "share", Counter(), set()
@@ -60,10 +67,13 @@ def run(home, spectra, faults, seed):
     share.mkdir()
     daemon.exports.symlink_to(share)
     plan = rng.sample((FAULTS * faults)[:faults], faults)
+    published, done = [], threading.Event()
     instrument = Instrument(share, spectra, 1.2 * faults / spectra)
     with daemon.start(), daemon.subscription(b"result") as subscriber:
         daemon.publish = daemon.endpoints["publish"]
         instrument.start()
+        listener = threading.Thread(target=_listen, args=(subscriber, published, done), daemon=True)
+        listener.start()
         for fault in plan:
             time.sleep(rng.uniform(0.1, 1.2))
             pids.update(workers := wait_for(lambda: daemon.worker_pids))
@@ -91,9 +101,9 @@ def run(home, spectra, faults, seed):
         with contextlib.suppress(TimeoutError):  # what is missing then is counted below
             daemon.results(spectra, timeout_s=60 + spectra / 10)
             wait_for(lambda: daemon.status()["backlog"] == 0)
-        stored, published = daemon.results(), []
-        while subscriber.poll(200, zmq.POLLIN):
-            published.append(json.loads(subscriber.recv_multipart()[1]))
+        stored = daemon.results()
+        done.set()
+        listener.join()
         pids.update(daemon.worker_pids)
 
     by_seq = {result["seq"]: result for result in stored}

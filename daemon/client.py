@@ -26,7 +26,7 @@ class _Page(msgspec.Struct):
 
 @dataclass(frozen=True)
 class Client:
-    """`locate` gives the daemon's URL, and is asked again each time since a restart may change it."""
+    """`locate` gives the daemon's URL. It is asked each time, since a restart may change it."""
 
     locate: Callable[[], str]
     token: str | None = None

@@ -12,11 +12,12 @@ from scipy import fft
 from processing.arrays import Floats, summit
 from processing.sampling import Trace
 
-SEGMENTS = 16  # a steady line has the same amplitude and phase in most of them
-MIN_CYCLES_PER_SEGMENT = 3
-MAX_UNSTEADINESS = 0.7  # median departure of a segment from the common phasor, over its length
+MAX_SEGMENTS = 256
+CYCLES_PER_SEGMENT = 3  # at least
+MIN_CYCLES = 36  # in the whole trace
+MIN_GAIN = 8.0  # log likelihood of the trace without the line, over that with it
 FLOOR_BINS = 128  # frequency bins over which the noise floor is averaged
-LINE_HEIGHT = 4.5  # times the floor; a bin of Gaussian noise exceeds it with probability 1e-7
+LINE_HEIGHT = 4.2  # times the floor; a bin of Gaussian noise exceeds it with probability 1e-6
 MAX_LINES = 4  # in each pass
 COARSENING = 8
 # A mass ladder drifts against a clock by (cycles x relative mass range) / 16 cycles. Where that is
@@ -35,14 +36,19 @@ def remove_pickup(trace: Trace) -> tuple[Trace, tuple[Line, ...]]:
     """The trace without its steady lines, and those lines."""
     counts = trace.counts
     lines: list[Line] = []
-    for frequency in _suspects(counts):
-        known = any(abs(frequency - line.cycles_per_sample) * len(counts) < 1 for line in lines)
-        if known or _could_be_a_ladder(frequency, trace):
-            continue
-        if fit := _steady_fit(counts, frequency):
-            frequency, phasor = fit
-            counts = counts - _wave(frequency, phasor, len(counts))
-            lines.append(Line(frequency, abs(phasor)))
+    tried: list[float] = []
+    for _ in range(2):
+        known = len(lines)
+        for suspect in _suspects(counts):
+            if any(abs(suspect - each) * len(counts) < 1.5 for each in tried):
+                continue
+            tried.append(suspect)
+            if not _could_be_a_ladder(suspect, trace) and (fit := _steady_fit(counts, suspect)):
+                counts = counts - _wave(*fit, len(counts))
+                lines.append(Line(fit[0], abs(fit[1])))
+        # A slow line can hide another, so it is worth a second search.
+        if not any(line.cycles_per_sample < 1 / COARSENING for line in lines[known:]):
+            break
     return (replace(trace, counts=counts) if lines else trace), tuple(lines)
 
 
@@ -57,7 +63,7 @@ def _suspects(counts: Floats) -> list[float]:
             coarse[: len(coarse) // COARSENING * COARSENING].reshape(-1, COARSENING).sum(axis=1)
         )
         scale *= COARSENING
-    return [each for each in found if each * len(counts) >= SEGMENTS * MIN_CYCLES_PER_SEGMENT]
+    return [each for each in found if each * len(counts) >= MIN_CYCLES]
 
 
 def _narrow_lines(counts: Floats) -> list[float]:
@@ -81,25 +87,41 @@ def _could_be_a_ladder(frequency: float, trace: Trace) -> bool:
 
 
 def _steady_fit(counts: Floats, frequency: float) -> tuple[float, complex] | None:
-    """The refined frequency and complex amplitude, if most segments agree on them."""
-    length = len(counts) // SEGMENTS
-    segments = counts[: SEGMENTS * length].reshape(SEGMENTS, length)
-    segments = segments - segments.mean(axis=1, keepdims=True)
-    window, starts = np.hanning(length), length * np.arange(SEGMENTS)
+    """The refined frequency and complex amplitude, if the line runs through the whole trace.
 
-    def phasors(at: float) -> NDArray[np.complex128]:
-        probe = window * np.exp(-2j * np.pi * at * np.arange(length)) * 2 / window.sum()
-        amplitudes = segments @ probe.real + 1j * (segments @ probe.imag)
-        return np.asarray(amplitudes * np.exp(-2j * np.pi * at * starts))
+    Each short segment gives a phasor. Those with peaks in them are far off and get little weight.
+    """
+    length = max(len(counts) // MAX_SEGMENTS, int(CYCLES_PER_SEGMENT / frequency))
+    segments = counts[: len(counts) // length * length].reshape(-1, length)
+    window, offsets = np.hanning(length), np.arange(length) - (length - 1) / 2
+    probe = window * np.exp(-2j * np.pi * frequency * offsets) * 2 / window.sum()
+    probe -= window * probe.sum() / window.sum()  # blind to the level of the baseline
+    centres = length * np.arange(len(segments)) + (length - 1) / 2
+    phasors = segments @ probe.real + 1j * (segments @ probe.imag)
+    phasors *= np.exp(-2j * np.pi * frequency * centres)
 
-    for stride in (1, SEGMENTS // 3):
-        each = phasors(frequency)
-        turn = np.median(np.angle(each[stride:] * each[:-stride].conj()))
-        frequency += float(turn) / (2 * np.pi * stride * length)
-    each = phasors(frequency)
-    typical = complex(np.median(each.real), np.median(each.imag))
-    steady = np.median(np.abs(each - typical)) < MAX_UNSTEADINESS * abs(typical)
-    return (frequency, typical) if steady else None
+    detunings = np.linspace(-1, 1, 41) / len(counts)
+    turned = phasors * np.exp(-2j * np.pi * np.outer(detunings, centres))
+    before = after = _local_power(phasors)
+    for _ in range(4):
+        fits = turned @ (1 / after) / (1 / after).sum()
+        detuning = float(
+            np.interp(
+                summit(np.abs(fits), int(np.argmax(np.abs(fits))))[0], np.arange(41), detunings
+            )
+        )
+        aligned = phasors * np.exp(-2j * np.pi * detuning * centres)
+        common = complex(np.average(aligned, weights=1 / after))
+        after = _local_power(aligned - common)
+    # Taking off a line that is absent from part of the trace makes that part louder.
+    gain = np.log(before / after)
+    steady = gain.sum() > MIN_GAIN and all(part.mean() > -0.1 for part in np.array_split(gain, 4))
+    return (frequency + detuning, common) if steady else None
+
+
+def _local_power(phasors: NDArray[np.complex128]) -> Floats:
+    power = np.convolve(np.abs(phasors) ** 2, [0.2, 0.6, 0.2], "same")
+    return np.asarray(power + np.quantile(power, 0.1) + 1e-100)
 
 
 def _wave(frequency: float, phasor: complex, points: int) -> Floats:

@@ -29,7 +29,7 @@ def analyze_spectrum(spectrum: Spectrum, method: Method) -> Analysis:
     signal = mean_signal(trace, max(SEARCH_STEP_U, span_u / MAX_SEARCH_BINS))
 
     # The search needs no baseline, whereas a good baseline needs the repeat.
-    search = find_ladders(signal, method)
+    search = find_ladders(signal, method, trace.step_at)
     ladder = search.ladders[0] if search.ladders else None
     profile = windowed_snr(signal, ladder.period_u, ladder.evidence.apex_mz) if ladder else None
     terrain = Terrain(trace, signal, settings, profile)

@@ -25,7 +25,7 @@ MAX_CORRELATION = 0.99999
 
 @dataclass(frozen=True)
 class Windows:
-    """Mean correlation and its t statistic, shape (windows, bandwidths); window k starts at row k."""
+    """Mean correlation and its t statistic, shape (first row of the window, bandwidths)."""
 
     correlation: Floats
     snr: Floats

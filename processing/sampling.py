@@ -45,6 +45,13 @@ class Trace:
     counts: Floats
     sampling: Sampling = "digitiser"
     assumption: str | None = None
+    rows_mz: Floats | None = None  # the file's own axis, where the trace was interpolated from it
+
+    def step_at(self, mz: float) -> float:
+        """How far apart the measured points lie there, in u."""
+        axis = self.mz if self.rows_mz is None else self.rows_mz
+        index = int(np.clip(np.searchsorted(axis, mz), 1, len(axis) - 1))
+        return float(axis[index] - axis[index - 1])
 
     @cached_property
     def edges(self) -> Floats:
@@ -64,6 +71,7 @@ def recover_trace(spectrum: Spectrum, jacobian_applied: bool = False) -> Trace:
     if spectrum.sample_interval_ns is not None:
         return Trace(mz, intensity)
 
+    root = np.sqrt(mz)
     centres, steps = _local_steps(mz)
     exponent = _median_slope(centres, steps)
     power = 0.5 if abs(exponent - 0.5) < EXPONENT_TOLERANCE else 0.0
@@ -71,10 +79,11 @@ def recover_trace(spectrum: Spectrum, jacobian_applied: bool = False) -> Trace:
     # The mean step of a stretch is noisy where few rows are left; the trend is not.
     scale = steps / centres**power
     scale = np.where(np.abs(scale / np.median(scale) - 1) < 0.15, scale, np.median(scale))
+    middle = (0.5 * (root[1:] + root[:-1])) ** 2
     step = (
-        np.interp(mz[1:], centres, scale) * mz[1:] ** power
+        np.interp(middle, centres, scale) * middle**power
         if regular
-        else np.interp(mz[1:], centres, steps)
+        else np.interp(middle, centres, steps)
     )
     missing = _missing_rows(mz, step)
     has_gaps = missing.sum() > STRAY_GAP_FRACTION * len(mz)
@@ -91,7 +100,7 @@ def recover_trace(spectrum: Spectrum, jacobian_applied: bool = False) -> Trace:
             return trace
     else:
         sampling = "even_mass" if regular else "irregular"
-        trace = Trace(*_on_even_time(_steadied(mz), intensity), sampling)
+        trace = Trace(*_on_even_time(_steadied(mz), intensity), sampling, rows_mz=mz)
     counts = trace.counts * np.sqrt(trace.mz / trace.mz[0]) if jacobian_applied else trace.counts
     lead = ASSUMPTIONS[sampling] if trace.assumption is None else "The rows are digitiser samples."
     return replace(trace, counts=counts, assumption=f"{lead} {JACOBIAN_NOTES[jacobian_applied]}")
@@ -140,7 +149,8 @@ def _local_steps(axis: Floats) -> tuple[Floats, Floats]:
     )
     adjacent = steps <= np.maximum(1.5 * typical, typical + 2 * rounded) * (1 + 1e-6)
     mean = (steps * adjacent).sum(axis=1) / adjacent.sum(axis=1)
-    centres = axis[np.arange(chunks) * length + steps.shape[1] // 2]
+    starts = axis[: chunks * length].reshape(chunks, length)[:, :2048]
+    centres = ((starts + steps / 2) * adjacent).sum(axis=1) / adjacent.sum(axis=1)
     if (mean <= 0).any():
         raise UnreadableError("its first column repeats too often to be an axis")
     return centres, mean
@@ -157,11 +167,7 @@ def _missing_rows(mz: Floats, step: Floats) -> Floats:
     """How many rows are absent after each row but the last."""
     gap = np.diff(mz)
     beyond_rounding = gap > step + 0.999 * _printed_precision(mz)
-    missing = np.where(beyond_rounding, np.rint(gap / step) - 1, 0.0)
-    # `step` belongs to the upper end of a gap; across a long one the steps are shorter.
-    long = np.flatnonzero(missing[1:] > 8) + 1
-    missing[long] = np.maximum(np.rint(2 * gap[long] / (step[long] + step[long - 1])) - 1, 0)
-    return missing
+    return np.where(beyond_rounding, np.rint(gap / step) - 1, 0.0)
 
 
 def _refuse_peak_list(mz: Floats, missing: Floats) -> None:

@@ -20,7 +20,7 @@ from processing.formats.acquisition import path_label
 
 LOCAL_INTERVAL_S = 0.25  # between patrols of a local disk, where a look costs microseconds
 SWEEP_PERIOD_S = {"events": 10.0, "poll": 2.0}  # at the shortest
-MAX_EVENT_DIRECTORIES = 4000  # each costs a kernel watch, and time at every start
+MAX_EVENT_DIRECTORIES = 8000  # each costs a kernel watch, and time at every start
 EVENT_GATHERING_S = 0.01  # lets the files of one spot arrive before they are looked at
 RETRY_EVENTS_S = 60.0
 
@@ -127,7 +127,7 @@ class FolderWatcher(threading.Thread):
         if self._hints and not self._hints.alive:
             self._hints.stop()
             self._hints = None
-        if self.polling or len(tree) > MAX_EVENT_DIRECTORIES:
+        if self.polling or tree.size > MAX_EVENT_DIRECTORIES:
             self._drop_hints()
         elif (
             not (self._hints or tree.is_exploring)

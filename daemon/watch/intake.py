@@ -148,7 +148,7 @@ class Intake:
         return True
 
     def _unreadable(self, path: str, pending: _Pending, error: Exception) -> float | None:
-        """A lock or a fault of the share may pass, so the file is tried again even after its error."""
+        """A lock or a network fault may pass, so the file is tried again even after its error."""
         final = isinstance(error, UnreadableError)
         timeout_s = self.config.settings.watch.incomplete_timeout_s
         still_s = time.monotonic() - pending.unchanged_since

@@ -6,9 +6,11 @@ are listed in a slow rotation, which finds whatever the other two miss. Both rot
 budget.
 """
 
+import contextlib
 import os
+import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import PurePath
 
@@ -21,6 +23,7 @@ from processing.formats.discovery import STATE_MARKER
 SLICE_S = 0.2  # the longest that one kind of look may hold up the others
 HOT_S = 900.0
 MAX_HOT = 96
+DIRECTORIES_PER_SPOT = 5
 TIMESTAMP_STEP_S = 2.5  # FAT and some shares round to 2 s, so a second change may not show
 BRANCH_BUDGET, SWEEP_BUDGET = 0.007, 0.015  # fractions of one core
 MAX_CREDIT_S = 0.05
@@ -30,7 +33,6 @@ MAX_CREDIT_S = 0.05
 class _Directory:
     mtime_ns: int
     children: tuple[str, ...]
-    in_spot: bool
 
 
 class _Rotation:
@@ -38,25 +40,28 @@ class _Rotation:
 
     def __init__(self, budget: float) -> None:
         self._budget, self._credit_s, self._credited_at = budget, 0.0, time.monotonic()
-        self._remaining: list[str] = []
+        self._remaining: Iterator[str] | None = None
         self._began_at = time.monotonic()
 
     def turn(
-        self, members: Callable[[], Iterable[str]], visit: Callable[[str], None], period_s: float
+        self, members: Callable[[], Iterator[str]], visit: Callable[[str], None], period_s: float
     ) -> None:
         now, started = time.monotonic(), time.thread_time()
         self._credit_s = min(
             self._credit_s + (now - self._credited_at) * self._budget, MAX_CREDIT_S
         )
         self._credited_at = now
-        if not self._remaining and self._credit_s > 0 and now - self._began_at >= period_s:
-            self._remaining, self._began_at = list(members())[::-1], now
+        if self._remaining is None and self._credit_s > 0 and now - self._began_at >= period_s:
+            self._remaining, self._began_at = members(), now
         while (
             self._remaining
             and time.thread_time() - started < self._credit_s
             and time.monotonic() < now + SLICE_S
         ):
-            visit(self._remaining.pop())
+            if (path := next(self._remaining, None)) is None:
+                self._remaining = None
+            else:
+                visit(path)
         self._credit_s -= time.thread_time() - started
 
 
@@ -68,16 +73,22 @@ class Tree:
     ) -> None:
         self._root, self._selection = folder.path, Selection(folder)
         self._found, self._alive = found, alive
-        self._directories: dict[str, _Directory] = {}
-        self._unvisited: list[tuple[str, bool]] = [(self._root, False)]
+        self._branches: dict[str, _Directory] = {}
+        # The directories of a spot are remembered only while it is new, which keeps memory flat.
+        self._in_spots: dict[str, _Directory] = {}
+        self._unvisited = {self._root: False}  # and whether each is fresh; the last goes first
         self._hot: dict[str, float] = {}  # by the time of their last change, oldest first
         self._unsure: dict[str, float] = {}  # to be listed once more at this time
         self._link_targets: dict[str, PurePath] = {}
-        self._branches, self._sweep = _Rotation(BRANCH_BUDGET), _Rotation(SWEEP_BUDGET)
+        self._branch_rotation, self._sweep = _Rotation(BRANCH_BUDGET), _Rotation(SWEEP_BUDGET)
         self.unreadable: set[str] = set()
 
-    def __len__(self) -> int:
-        return len(self._directories)
+    @property
+    def size(self) -> int:
+        """Roughly how many directories there are."""
+        return sum(
+            1 + DIRECTORIES_PER_SPOT * len(each.children) for each in self._branches.values()
+        )
 
     @property
     def is_exploring(self) -> bool:
@@ -86,11 +97,13 @@ class Tree:
     def follow(self, hints: Iterable[str]) -> None:
         """List the directories that events have named, and any new ones."""
         for path in hints:
-            if path in self._directories:
+            if self._is_tracked(path):
                 self._list(path, fresh=True)
+            elif spot := self._spot_around(path):
+                self._walk(spot)
         deadline = time.monotonic() + SLICE_S
         while self._unvisited and time.monotonic() < deadline:
-            self._list(*self._unvisited.pop())
+            self._list(*self._unvisited.popitem())
 
     def patrol(self, sweep_period_s: float) -> None:
         now = time.monotonic()
@@ -101,63 +114,98 @@ class Tree:
             self._check(path)
         for path in [path for path, at in self._unsure.items() if at <= now][:MAX_HOT]:
             del self._unsure[path]
-            self._relist(path)
-        self._branches.turn(self._branch_paths, self._check, 0.0)
-        self._sweep.turn(lambda: self._directories, self._relist, sweep_period_s)
+            if self._is_tracked(path):
+                self._list(path, fresh=True)
+        self._in_spots = {
+            path: each
+            for path, each in self._in_spots.items()
+            if path in self._hot or path in self._unsure
+        }
+        self._branch_rotation.turn(lambda: iter(list(self._branches)), self._check, 0.0)
+        self._sweep.turn(self._branches_and_spots, self._walk, sweep_period_s)
 
-    def _branch_paths(self) -> Iterable[str]:
-        return (path for path, directory in self._directories.items() if not directory.in_spot)
+    def _branches_and_spots(self) -> Iterator[str]:
+        for path in list(self._branches):
+            yield path
+            if directory := self._branches.get(path):
+                yield from (
+                    _join(path, name) for name in directory.children if SPOT_FOLDER.fullmatch(name)
+                )
 
-    def _relist(self, path: str) -> None:
-        if path in self._directories:
+    def _walk(self, path: str) -> None:
+        if path in self._branches:
             self._list(path, fresh=True)
+        elif self._is_in_spot(path) and (listed := self._read(path, fresh=True)):
+            for name in listed.children:
+                self._walk(_join(path, name))
+
+    def _is_in_spot(self, path: str) -> bool:
+        return any(SPOT_FOLDER.fullmatch(name) for name in path[len(self._root) :].split("/"))
+
+    def _is_tracked(self, path: str) -> bool:
+        """Events also come from skipped and excluded directories, which no listing has let in."""
+        return path in self._branches or path in self._in_spots
+
+    def _spot_around(self, path: str) -> str | None:
+        """The spot folder in which `path` lies, if a branch has let it in."""
+        while len(path) > len(self._root):
+            parent, _, name = path.rpartition("/")
+            if branch := self._branches.get(parent):
+                return path if name in branch.children else None
+            path = parent
+        return None
 
     def _check(self, path: str) -> None:
-        if directory := self._directories.get(path):
+        if directory := self._branches.get(path) or self._in_spots.get(path):
             self._alive()
-            try:
+            with contextlib.suppress(OSError):
                 if os.stat(path).st_mtime_ns == directory.mtime_ns:  # noqa: PTH116  (a hot loop)
                     return
-            except OSError:
-                pass
             self._list(path, fresh=True)
 
     def _list(self, path: str, fresh: bool) -> None:
+        """Read a directory and note what is new in it."""
+        in_spot = self._is_in_spot(path)
+        memory = self._in_spots if in_spot else self._branches
+        known = memory.get(path)
+        listed = self._read(path, fresh)
+        if listed is None:
+            self._forget(path)
+            return
+        if fresh or not in_spot:
+            memory[path] = listed
+        before = set(known.children) if known else set()
+        for name in before.difference(listed.children):
+            self._forget(_join(path, name))
+        for name in listed.children:
+            child = _join(path, name)
+            # A branch that is known by name alone went missing for a moment.
+            lost = not (in_spot or child in self._branches or SPOT_FOLDER.fullmatch(name))
+            if name not in before or lost:
+                self._unvisited.setdefault(child, fresh)
+        if fresh and (known is None or known.mtime_ns != listed.mtime_ns):
+            self._warm(path)
+
+    def _read(self, path: str, fresh: bool) -> _Directory | None:
+        """Report the files in a directory. None if it is gone."""
         self._alive()
-        known = self._directories.get(path)
         try:
             mtime_ns = os.stat(path).st_mtime_ns  # noqa: PTH116  (a hot loop)
             with os.scandir(path) as listing:
                 entries = list(listing)
-            self.unreadable.discard(path)
         except (FileNotFoundError, NotADirectoryError):
-            self._forget(path)
-            return
+            return None
         except OSError as error:
-            # Kept as an empty directory, so that the sweep tries it again.
             if path not in self.unreadable:
                 log.warning("cannot list a directory", path=path, error=error.strerror)
             self.unreadable.add(path)
-            mtime_ns, entries = -1, []
+            return _Directory(-1, ())  # so that it is tried again
+        self.unreadable.discard(path)
         if any(entry.name == STATE_MARKER for entry in entries):
             entries = []
-
-        children = tuple(entry.name for entry in entries if self._visit(entry, fresh))
-        parent, _, name = path.rpartition("/")
-        above = self._directories.get(parent)
-        in_spot = bool(above and (above.in_spot or SPOT_FOLDER.fullmatch(name)))
-        self._directories[path] = _Directory(mtime_ns, children, in_spot)
-        prefix = path.rstrip("/") + "/"
-        for gone in set(known.children).difference(children) if known else ():
-            self._forget(prefix + gone)
-        # A child that is known by name but was never listed went missing for a moment.
-        waiting = {path for path, _ in self._unvisited} if known and self._unvisited else ()
-        new = (prefix + child for child in children)
-        self._unvisited += [
-            (each, fresh) for each in new if each not in self._directories and each not in waiting
-        ]
-        if fresh and (known is None or known.mtime_ns != mtime_ns):
-            self._warm(path)
+        return _Directory(
+            mtime_ns, tuple(sys.intern(each.name) for each in entries if self._visit(each, fresh))
+        )
 
     def _visit(self, entry: os.DirEntry[str], fresh: bool) -> bool:
         """Report a file. True for a directory to descend into."""
@@ -188,7 +236,7 @@ class Tree:
     def _warm(self, path: str) -> None:
         now = time.monotonic()
         self._unsure[path] = now + TIMESTAMP_STEP_S
-        while path in self._directories:
+        while len(path) > len(self._root):
             self._hot.pop(path, None)
             self._hot[path] = now
             path = path.rpartition("/")[0]
@@ -196,8 +244,12 @@ class Tree:
     def _forget(self, path: str) -> None:
         self._link_targets.pop(path, None)
         self.unreadable.discard(path)
-        if directory := self._directories.pop(path, None):
-            for child in directory.children:
-                self._forget(f"{path}/{child}")
+        if directory := self._branches.pop(path, None) or self._in_spots.pop(path, None):
+            for name in directory.children:
+                self._forget(_join(path, name))
         if path == self._root:
-            self._directories[path] = _Directory(-1, (), False)
+            self._branches[path] = _Directory(-1, ())
+
+
+def _join(directory: str, name: str) -> str:
+    return f"{directory.rstrip('/')}/{name}"

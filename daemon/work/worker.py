@@ -3,6 +3,7 @@
 It needs no files and keeps no state.
 """
 
+import contextlib
 import os
 import secrets
 import signal
@@ -29,6 +30,7 @@ from processing.result import Result
 
 QUEUE = 4
 FAREWELL_MS = 200
+REDIAL_S = 4.0
 UNREACHABLE_S = 10.0  # of failing to connect before that is logged
 STUCK_GRACE_S = 5.0  # the coordinator, which can name the file, gets to act first
 
@@ -72,7 +74,7 @@ class Worker:
         self._task: _Task | None = None
         self._stopping = False
         self._connected: bool | None = None
-        self._sent_at = time.monotonic()
+        self._sent_at = self._dialled_at = time.monotonic()
 
     def run(self) -> None:
         """Work until told to stop. Raises if the coordinator refuses us or the analysis hangs."""
@@ -89,7 +91,9 @@ class Worker:
                 self._report(link)
                 self._notifier.feed_watchdog()
                 ready = dict(
-                    poller.poll(int(1000 * protocol.HEARTBEAT_S) if self._connected else 20)
+                    poller.poll(
+                        int(1000 * protocol.HEARTBEAT_S) if self._connected is not None else 20
+                    )
                 )
                 self._wakeup.clear()
                 if self._lifeline is not None and self._lifeline in ready:
@@ -154,6 +158,12 @@ class Worker:
         try:
             link.send_multipart(protocol.pack(message), zmq.NOBLOCK)
         except zmq.Again:
+            # ZeroMQ gives up for good after a refused key, which may be authorized later.
+            if time.monotonic() - max(self._sent_at, self._dialled_at) > REDIAL_S:
+                self._dialled_at = time.monotonic()
+                with contextlib.suppress(zmq.ZMQError):
+                    link.disconnect(self._endpoint)
+                link.connect(self._endpoint)
             if self._connected is not False and time.monotonic() - self._sent_at > UNREACHABLE_S:
                 self._connected = False
                 log.warning(

@@ -14,7 +14,7 @@ SMOOTHING_ROWS = 5
 HUMP_SIGMAS = 8.0  # above the hull, which itself lies about two below the noise
 FOOT_HALF_WIDTHS = 3.4  # from the apex; a Gaussian has fallen to 0.03 % there
 END_FRACTION = 0.02  # of the valleys at each end, which are anchors whatever the hump's feet say
-DECAY_RATES = np.geomspace(0.05, 40, 48)  # tried for the exponential, per length of the record
+DECAY_RATES = np.geomspace(0.05, 40, 24)  # tried for the exponential, per length of the record
 
 
 def decay_level(valleys: Valleys, trusted: Mask, occupied: Mask) -> Floats:
@@ -77,8 +77,13 @@ def _exponential(time: Floats, level: Floats, weight: Floats) -> Floats:
     """Weighted least squares of a + b exp(-k t) with b >= 0, k taken from a grid."""
     weight = (weight / weight.max()) ** 2
     weight /= weight.sum()
-    shapes = np.exp(-np.outer(DECAY_RATES, time))
-    shapes -= (shapes @ weight)[:, None]
-    covariance, variance = np.maximum(shapes @ (weight * level), 0), shapes**2 @ weight + 1e-30
-    best = int(np.argmax(covariance**2 / variance))
+    rates = DECAY_RATES
+    for _ in range(2):  # the second time between the neighbours of the best
+        shapes = np.exp(-np.outer(rates, time))
+        shapes -= (shapes @ weight)[:, None]
+        covariance, variance = np.maximum(shapes @ (weight * level), 0), shapes**2 @ weight + 1e-30
+        best = int(np.argmax(covariance**2 / variance))
+        rates = np.geomspace(
+            rates[max(best - 1, 0)], rates[min(best + 1, len(rates) - 1)], len(rates)
+        )
     return np.asarray(weight @ level + shapes[best] * covariance[best] / variance[best])

@@ -11,7 +11,7 @@ QUIET_SIGMAS = 3.0
 
 
 def snip_baseline(trace: Trace, half_width_u: float) -> Floats:
-    """Clip peaks up to twice `half_width_u` wide, then lift the result to the middle of the noise."""
+    """Clip peaks up to twice `half_width_u` wide, then lift that to the middle of the noise."""
     from pybaselines.smooth import snip  # slow to import, and seldom needed
 
     span = float(trace.mz[-1] - trace.mz[0])

@@ -70,5 +70,5 @@ def interpolate(mz: Floats, anchor_mz: Floats, level: Floats) -> Floats:
 
 
 def _despiked(level: Floats) -> Floats:
-    """A running median leaves a falling baseline as it is, and drops a valley that a peak filled."""
+    """A running median leaves a falling baseline alone, and drops a valley that a peak filled."""
     return median_filter(level, 5, mode="nearest")

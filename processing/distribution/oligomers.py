@@ -26,6 +26,8 @@ MIN_LIKENESS = 0.95  # correlation with the adjoining rows, above which a row ne
 MERGED_FLOOR = 5e-4  # of the maximum by weight
 PEDESTAL_HEIGHT = 0.04  # of the most abundant oligomer
 PEDESTAL_ROWS = 6
+EMPTY_SHARE = 1e-3
+FAR_SIGMAS = 4.5
 NOTEWORTHY_SHARE = 0.003
 ENVELOPE_REACH_U = 4.0
 
@@ -45,6 +47,11 @@ def polymer_ions(grid: MassGrid, profile: SnrProfile, keep_background: bool) -> 
     amounts = cells.sum(axis=1)
     if amounts.max() <= 0:
         return None
+
+    mz = np.maximum(fold.row_mz[first:stop], 1.0)
+    low, high = _empty_rows(amounts, mz), _empty_rows((amounts * mz)[::-1], mz[::-1])
+    cells, amounts = cells[low : len(cells) - high], amounts[low : len(cells) - high]
+    first, stop = first + low, stop - high
 
     notes: tuple[str, ...] = ()
     if skipped := 0 if keep_background else _pedestal_rows(amounts):
@@ -113,6 +120,16 @@ def _recurring_part(cells: Floats) -> Floats:
 def _cosine(left: Floats, right: Floats) -> Floats:
     norm = np.linalg.norm(left, axis=1) * np.linalg.norm(right, axis=1)
     return np.asarray((left * right).sum(axis=1) / (norm + TINY))
+
+
+def _empty_rows(inward: Floats, mz: Floats) -> int:
+    """How many rows at an end are far out and add up to next to nothing: they are noise."""
+    weights, position = np.maximum(inward, 0), np.log(mz)
+    offset = position - np.average(position, weights=weights)
+    far = np.abs(offset) > FAR_SIGMAS * np.sqrt(np.average(offset**2, weights=weights))
+    apex = np.argmax(inward)
+    empty = np.flatnonzero(far[:apex] & (np.cumsum(inward[:apex]) <= EMPTY_SHARE * weights.sum()))
+    return int(empty[-1]) + 1 if empty.size else 0
 
 
 def _pedestal_rows(amounts: Floats) -> int:

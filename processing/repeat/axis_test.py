@@ -23,7 +23,9 @@ DETUNING = 0.04
 
 def periodic_axis(signal: MassGrid, lag_u: float, evidence: Evidence) -> Axis:
     centre = 0.5 * (evidence.mz_min + evidence.mz_max)
-    reach = max(REACH_ROWS * lag_u, evidence.mz_max - centre)
+    period = lag_u / evidence.strongest_harmonic
+    # Far enough for the time and the mass axis to drift a whole cycle apart.
+    reach = max(REACH_ROWS * lag_u, evidence.mz_max - centre, 2 * np.sqrt(centre * period))
     stretch = signal.crop(centre - reach, centre + reach)
     width = round(2 * lag_u / stretch.step_u) | 1
     ripple = high_pass(stretch.values, width)
@@ -31,7 +33,6 @@ def periodic_axis(signal: MassGrid, lag_u: float, evidence: Evidence) -> Axis:
     # Tall peaks are scaled down, but weak pickup beside a polymer is not scaled up.
     own = (stretch.mz >= evidence.mz_min) & (stretch.mz <= evidence.mz_max)
     flat = ripple / np.maximum(spread, np.median(spread[own]))
-    period = lag_u / evidence.strongest_harmonic
     power = {
         axis: _line_power(flat, stretch, each, period, centre) for axis, each in POWERS.items()
     }

@@ -88,7 +88,8 @@ def _isotope_spacing(
     step = grid.step_u
     acf = mass_autocorrelation(grid, (MULTIPLES + 0.5) * expected_u, mass_weighted)
     acf = gaussian_filter1d(acf, 1.0)
-    lag, height = summit_near(acf, expected_u / step, 0.5 / step)
+    tallest = summit_near(acf, expected_u / step, 0.8 / step)[0] * step
+    lag, height = summit_near(acf, (tallest - round(tallest - expected_u)) / step, 0.2 / step)
     # An unknown unit with chlorine or bromine shows itself by a taller peak one isotope down.
     lower, lower_height = summit_near(acf, lag - 1 / step, 0.2 / step)
     if lower_height > 1.2 * height:

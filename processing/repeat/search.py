@@ -1,5 +1,6 @@
 """From a signal to the ladders of evenly spaced peaks that it holds."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,8 @@ from processing.repeat.fundamental import LagProfile
 from processing.repeat.pyramid import Pyramid
 
 MAX_TRIALS = 6
+MIN_POINTS_PER_REPEAT = 4  # with fewer, the pattern is that of the sampling
+PERIOD_UNCERTAINTY = 3e-4  # relative, before refinement
 SHORTEST_PERIOD_U = 9.0  # anything shorter is isotopes or electronics
 BINS_PER_LAG = 64  # at least, where the grid is fine enough
 TUNING_ROWS = 7  # on each side of a candidate's centre
@@ -47,7 +50,8 @@ class Search:
     notes: tuple[str, ...]
 
 
-def find_ladders(signal: MassGrid, method: Method) -> Search:
+def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], float]) -> Search:
+    """`step_at` gives the distance between measured points at an m/z."""
     pyramid, library = Pyramid(signal), method.library
     low, high = method.processing.repeat_min_u, method.processing.repeat_max_u
     if expected := method.expected_unit:
@@ -64,6 +68,8 @@ def find_ladders(signal: MassGrid, method: Method) -> Search:
             break
         ladder = _examine(pyramid, candidate, library)
         if ladder is None or ladder.evidence.strength < 1:
+            continue
+        if ladder.period_u < MIN_POINTS_PER_REPEAT * step_at(ladder.evidence.apex_mz):
             continue
         if any(_is_multiple(ladder.period_u / other.period_u) for other in ladders):
             continue
@@ -105,7 +111,10 @@ def _objection(
     where = f"Peaks {lag:.2f} u apart near m/z {evidence.apex_mz:.0f}"
     if not low <= lag <= high:
         return f"{where} lie outside processing.repeat_min_u to repeat_max_u ({low:g} to {high:g})."
-    if not match_repeat_units(lag, 0.0, "average", library) and (name := match_ladder(lag, 0.01)):
+    doubt = PERIOD_UNCERTAINTY * lag
+    if not match_repeat_units(lag, doubt, "average", library) and (
+        name := match_ladder(lag, doubt)
+    ):
         return f"{where} fit {name}. If they are a polymer, name its repeat unit in the method."
     return None
 

@@ -1,0 +1,172 @@
+"""Reloading, the disk, systemd, and the commands around a running daemon."""
+
+import json
+import resource
+import shutil
+import signal
+import socket
+import subprocess
+from contextlib import closing
+
+import pytest
+
+from benchmarks.harness import TOFWATCH, spot_bytes, tofwatch, wait_for, write_spot
+from daemon.store.database import Database
+from daemon.store.results import Results
+from tests.support import ROOT, program
+
+
+def test_a_reload_takes_good_settings_and_keeps_the_old_ones_over_bad(make_daemon, tmp_path):
+    daemon = make_daemon().start()
+    for count, bad in enumerate(
+        ("nonsense = 1", "[workers]\nlisten = 'tcp://127.0.0.1:0'"), start=1
+    ):
+        daemon.configure(bad)
+        daemon.process.send_signal(signal.SIGHUP)
+        wait_for(
+            lambda count=count: daemon.metric('tofwatch_reloads_total{outcome="failed"}') == count
+        )
+    assert "unknown key nonsense" in daemon.log
+    write_spot(daemon.exports / "before")
+    daemon.results(1)
+    (tmp_path / "new.toml").write_text("[limits]\nmin_snr = 20")
+    write_spot(tmp_path / "second" / "after")
+    daemon.configure('folders = ["exports", "second"]\nmethod = "new.toml"')
+    daemon.process.send_signal(signal.SIGHUP)
+    assert [each["method"]["name"] for each in daemon.results(2)] == ["default", "new"]
+
+
+def test_writes_that_fail_pause_the_work_and_lose_nothing(make_daemon):
+    daemon = make_daemon().start()
+    unlimited = resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (1, unlimited[1]))
+    for number in range(3):
+        write_spot(daemon.exports / f"s{number}", spot_bytes(number)[0])
+    assert "cannot be written" in wait_for(lambda: daemon.status()["paused"])
+    assert daemon.results() == []
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, unlimited)
+    assert sorted(each["source"]["sample"] for each in daemon.results(3)) == ["s0", "s1", "s2"]
+
+
+def test_too_little_free_space_pauses_the_work_and_says_so(make_daemon):
+    daemon = make_daemon("[storage]\nmin_free_mb = 1e12").start(ready=False)
+    write_spot(daemon.exports / "peg")
+    wait_for(lambda: daemon.status()["backlog"] == 1 and daemon.status()["workers"])
+    assert (daemon.get("/readyz")[0], daemon.metric("tofwatch_paused"), daemon.results()) == (
+        503,
+        1,
+        [],
+    )
+    assert "work paused" in daemon.log
+    daemon.configure("")
+    daemon.process.send_signal(signal.SIGHUP)
+    assert len(daemon.results(1)) == 1
+
+
+def test_a_damaged_copy_is_read_again_from_the_folder(make_daemon):
+    daemon = make_daemon(workers=0).start(ready=False)
+    write_spot(daemon.exports / "peg")
+    wait_for(lambda: daemon.status()["acquisitions_bytes"])
+    daemon.stop(signal.SIGKILL)
+    next(daemon.state.glob("acquisitions/*/*")).write_bytes(b"damaged")
+    daemon.arguments = ["--workers", "1"]
+    assert [each["qc"]["verdict"] for each in daemon.start().results(2)] == ["error", "pass"]
+
+
+def test_check_status_backup_and_a_second_daemon(make_daemon, tmp_path):
+    daemon = make_daemon()
+    free = ["--config", daemon.config, "--listen", "127.0.0.1:0", "--publish", "tcp://127.0.0.1:0"]
+    assert tofwatch("check", *free).returncode == 0
+    assert not daemon.state.exists()
+    assert tofwatch("status", "--state", daemon.state).returncode == 1
+    write_spot(daemon.exports / "peg")
+    daemon.start().results(1)
+
+    second = tofwatch("run", *free)
+    assert second.returncode == 1
+    assert "already running" in second.stderr
+    taken = daemon.endpoints["http"].removeprefix("http://")
+    checked = tofwatch(
+        "check", tmp_path / "nowhere", "--listen", taken, "--publish", daemon.endpoints["publish"]
+    )
+    assert (checked.returncode, checked.stdout.count("FAIL")) == (1, 3)
+    status = tofwatch("status", "--config", daemon.config)
+    assert status.returncode == 0
+    assert f"{daemon.exports}: watching" in status.stdout
+
+    (tmp_path / "restored").mkdir()
+    assert (
+        tofwatch(
+            "backup", tmp_path / "restored/tofwatch.sqlite", "--state", daemon.state
+        ).returncode
+        == 0
+    )
+    with closing(Database(tmp_path / "restored")) as copy:
+        assert [json.loads(each.json) for each in Results(copy).after(0, 9)] == daemon.results()
+
+
+def test_reprocessing_keeps_earlier_results_and_needs_no_source_file(make_daemon):
+    daemon = make_daemon()
+    for name in ("peg", "other"):
+        write_spot(daemon.exports / name)
+    first = {each["source"]["sample"]: each for each in daemon.start().results(2)}
+    shutil.rmtree(daemon.exports / "peg")
+    command = ["reprocess", "--state", daemon.state, "--sample", "p*", "--repeat", "PS"]
+    assert "1 reprocessed" in tofwatch(*command).stderr
+    assert "1 already done" in tofwatch(*command).stderr
+    *earlier, latest = daemon.results(3)
+    assert earlier == list(first.values())
+    assert (latest["supersedes"], latest["qc"]["verdict"]) == (first["peg"]["seq"], "fail")
+
+
+def test_tail_fills_the_gap_of_a_restart(make_daemon):
+    daemon = make_daemon().start()
+    write_spot(daemon.exports / "before")
+    command = [*TOFWATCH, "tail", "--state", daemon.state, "--after", "0", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as tail:
+        try:
+            assert json.loads(tail.stdout.readline())["seq"] == 1
+            daemon.stop(signal.SIGKILL)
+            tail.send_signal(signal.SIGSTOP)
+            for name in ("one", "two"):
+                write_spot(daemon.exports / name)
+            daemon.start().results(3)
+            tail.send_signal(signal.SIGCONT)
+            assert [json.loads(tail.stdout.readline())["seq"] for _ in range(2)] == [2, 3]
+        finally:
+            tail.kill()
+
+
+def test_systemd_is_told_of_readiness_life_reload_and_stop(make_daemon, tmp_path):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
+        manager.bind(f"\0{tmp_path.name}")
+        manager.settimeout(30)
+
+        def hear(expected):
+            return wait_for(
+                lambda: (text := manager.recv(999).decode()).startswith(expected) and text
+            )
+
+        environment = {"NOTIFY_SOCKET": f"@{tmp_path.name}", "WATCHDOG_USEC": "4000000"}
+        daemon = make_daemon(environment=environment).start(ready=False)
+        assert manager.recv(999) == b"READY=1"
+        hear("WATCHDOG=1"), hear("WATCHDOG=1")
+        daemon.process.send_signal(signal.SIGHUP)
+        assert "MONOTONIC_USEC=" in hear("RELOADING=1")
+        hear("READY=1")
+        daemon.process.terminate()
+        hear("STOPPING=1")
+
+
+@pytest.mark.parametrize("unit", ["tofwatch.service", "tofwatch-worker@.service"])
+def test_the_units_verify_and_are_sandboxed(tmp_path, unit):
+    analyze, installed = program("systemd-analyze"), tmp_path / unit.replace("@", "@1")
+    text = (ROOT / "systemd" / unit).read_text()
+    installed.write_text(text.replace("/opt/tofwatch/bin/tofwatch", " ".join(TOFWATCH)))
+    verified = subprocess.run([analyze, "verify", installed], capture_output=True, text=True)
+    assert verified.returncode == 0
+    assert installed.name not in verified.stderr
+    exposure = subprocess.run(
+        [analyze, "security", "--offline=true", "--threshold=25", installed], capture_output=True
+    )
+    assert exposure.returncode == 0

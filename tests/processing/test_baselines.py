@@ -1,0 +1,75 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks import cases
+from benchmarks.baselines import experiment
+from processing.pipeline import analyze_spectrum
+from processing.simulation.model import Chains, Spot
+from processing.simulation.render import simulate
+from tests.support import LINEAR, measured, method
+
+# Wallace and Guttman 2002, Tables 2 and 3: Mn, Mw and Mz with the baseline left in.
+CLEAN = np.array([1424, 1447, 1468])
+PAPER = {
+    ("constant", 100): (1420, 1504, 1580),
+    ("linear", 100): (1229, 1290, 1353),
+    ("exponential", 100): (1174, 1239, 1313),
+    ("constant", 10): (1422, 1486, 1546),
+    ("linear", 10): (1289, 1343, 1395),
+    ("exponential", 10): (1254, 1315, 1375),
+}
+
+
+@pytest.mark.parametrize(("shape", "level"), PAPER)
+def test_the_papers_baseline_experiment(shape, level):
+    left_in, corrected = experiment(shape, level)
+    shift, published = left_in - CLEAN, PAPER[shape, level] - CLEAN
+    assert np.all(np.abs(shift - published) <= 15 + 0.2 * np.abs(published))
+    np.testing.assert_allclose(corrected, CLEAN, rtol=0.005)
+
+
+@pytest.mark.parametrize("name", ["auto", "valley", "decay", "snip"])
+@pytest.mark.parametrize("shape", cases.BASELINES)
+def test_every_baseline_runs_through_the_middle_of_the_noise(name, shape):
+    spot, noisy = (
+        Spot((Chains("PS", 3000, 1.05),), 1000, baseline=shape, baseline_level=100),
+        replace(LINEAR, noise=20),
+    )
+    spectra = (cases.measure(spot, noisy, np.random.default_rng(seed)) for seed in range(10))
+    areas = [
+        analyze_spectrum(each, method(processing={"baseline": name})).grid.values.sum()
+        for each in spectra
+    ]
+    # The bottom of this noise would add several times the polymer's own area.
+    assert np.mean(areas) == pytest.approx(simulate(spot, noisy, None).polymer.sum(), rel=0.05)
+
+
+def test_with_no_baseline_it_counts_as_polymer():
+    options = {"on": LINEAR, "baseline": "constant", "baseline_level": 100}
+    left_in = measured(Chains(), using=method(processing={"baseline": "none"}), **options)
+    assert (
+        left_in.distribution.dispersity
+        > measured(Chains(), **options).distribution.dispersity + 0.02
+    )
+
+
+def test_the_default_follows_the_resolution():
+    heavy = replace(LINEAR, mz_min=20_000, mz_max=80_000, resolution=150)
+    hump = Chains("PS", 45_000, 1.01)
+    assert measured(Chains()).processing.baseline == "valley"
+    assert measured(hump, on=heavy).processing.baseline == "decay"
+    assert measured(hump, on=heavy).distribution.m_n == pytest.approx(45_023, rel=0.003)
+    assert (
+        measured(hump, on=heavy, using=method(processing={"baseline": "valley"})).distribution
+        is None
+    )
+
+
+def test_overlapping_oligomers_keep_what_lies_under_their_valleys():
+    chains = Chains("PEG", 9000, 1.05)
+    result = measured(chains, on=replace(LINEAR, mz_min=1500, mz_max=22_000, resolution=400))
+    assert result.distribution.m_w == pytest.approx(
+        cases.true_moments(Spot((chains,)))[1], rel=0.005
+    )

@@ -1,0 +1,60 @@
+"""What many tests share."""
+
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import tofwatch
+from benchmarks import cases
+from processing.evaluate import evaluate
+from processing.formats.acquisition import Acquisition, load_acquisition
+from processing.formats.registry import detect_format
+from processing.simulation.model import Instrument, Spot
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT.parent / "shared" / "data"
+REFLECTOR = Instrument(mz_min=400, mz_max=8000, points=120_000)
+LINEAR = Instrument("linear", 400, 8000, 40_000, resolution=700)
+
+
+def missing(what):
+    """Skip on a user's machine; fail in CI, which must have everything."""
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{what} is not available")
+
+
+def program(name):
+    return shutil.which(name) or missing(f"the program {name}")
+
+
+def method(**tables):
+    return tofwatch.load_method(tables)
+
+
+def measured(*chains, on=REFLECTOR, using=None, seed=0, **spot):
+    """The result for a simulated spot."""
+    return cases.analyze(Spot(chains, **spot), on, np.random.default_rng(seed), using)
+
+
+def read(source, using=None):
+    """The first spectrum of a path or an acquisition."""
+    acquisition = source if isinstance(source, Acquisition) else load_acquisition(source)
+    return next(detect_format(acquisition).read(acquisition, using or method()))
+
+
+def result_of(data, name="spectrum.txt", header=None, using=None):
+    (result,) = evaluate(Acquisition(f"/exports/{name}", data, header), using or method())
+    return result
+
+
+def checks(result):
+    return {finding.check for finding in result.qc.findings}
+
+
+def error_of(result):
+    assert result.qc.verdict == "error"
+    message = result.qc.findings[0].message
+    assert "internal error" not in message
+    return message

@@ -1,0 +1,94 @@
+import hashlib
+import json
+import os
+import sys
+from subprocess import run
+
+import pytest
+
+from benchmarks.harness import tofwatch, write_spot
+
+
+def results(finished):
+    return [json.loads(line) for line in finished.stdout.splitlines()]
+
+
+@pytest.mark.parametrize("kind", ["bruker", "text", "time-text"])
+def test_what_is_simulated_is_found(tmp_path, kind):
+    options = ["--repeat", "PMMA", "--cation", "K"]
+    assert (
+        tofwatch(
+            "simulate", tmp_path, "--format", kind, "--mn", 3000, "--pickup-mhz", 100, *options
+        ).returncode
+        == 0
+    )
+    calibration = ["--method", tmp_path / "calibration.toml"] if kind == "time-text" else []
+    (result,) = results(tofwatch("analyze", tmp_path, "--json", *options, *calibration))
+    assert (result["repeat"]["name"], result["qc"]["verdict"], result["seq"]) == (
+        "PMMA",
+        "pass",
+        None,
+    )
+    assert result["distribution"]["m_n"] == pytest.approx(3000, rel=0.003)
+
+
+def test_parallel_results_are_those_of_one_process_and_a_bad_file_exits_with_1(tmp_path):
+    fid = write_spot(tmp_path / "peg")
+    write_spot(tmp_path / "peg", spot="A2")
+    (tmp_path / "bad.txt").write_bytes(b"\0\1\2")
+    serial, parallel = (
+        tofwatch("analyze", tmp_path, "missing.txt", "--json", "--jobs", n) for n in (1, 2)
+    )
+    assert (serial.returncode, parallel.returncode, serial.stdout) == (1, 1, parallel.stdout)
+    assert [each["qc"]["verdict"] for each in results(serial)] == ["error", "pass", "pass", "error"]
+    source = results(serial)[1]["source"]
+    assert (source["path"], source["sha256"]) == (
+        str(fid),
+        hashlib.sha256(fid.read_bytes()).hexdigest(),
+    )
+
+
+def test_the_summary_shows_a_name_as_text(tmp_path):
+    write_spot(tmp_path / os.fsdecode(b"[red]x\x1b[2J\xe9"))
+    finished = tofwatch("analyze", tmp_path)
+    assert finished.returncode == 0
+    assert r"[red]x\x1b[2J\xe9" in finished.stdout
+    assert all(word in finished.stdout for word in ("PASS", "PEG C2H4O", "Mn 20"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["analyze"], "Missing argument"),
+        (["analyze", "x", "--repeat", "polystirene"], "did you mean 'polystyrene'"),
+        (["analyze", "x", "--method", "nowhere.toml"], "nowhere.toml: No such file"),
+        (["run"], "no folder to watch"),
+        (["worker", "--connect", "tcp://coordinator.invalid:8752"], "needs --key"),
+    ],
+)
+def test_usage_errors_exit_with_2(arguments, complaint):
+    finished = tofwatch(*arguments)
+    assert (finished.returncode, finished.stdout) == (2, "")
+    assert complaint in finished.stderr
+
+
+def test_help_loads_no_numerical_library():
+    code = "import sys, tofwatch._cli; print('numpy' in sys.modules)"
+    assert run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
+
+
+def test_the_demo_shows_good_and_bad_spots_and_stops():
+    finished = tofwatch(
+        "demo",
+        "--spectra",
+        5,
+        "--interval",
+        0,
+        "--listen",
+        "127.0.0.1:0",
+        "--publish",
+        "tcp://127.0.0.1:0",
+    )
+    assert finished.returncode == 0
+    assert "http://127.0.0.1:" in finished.stdout
+    assert all(f"verdict={verdict}" in finished.stderr for verdict in ("pass", "warn", "fail"))
