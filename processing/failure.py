@@ -20,7 +20,11 @@ def source_of(path: str, data: bytes | None = None) -> Source:
         return Source(
             path=path, format="bruker", sha256=sha256, sample=known.sample, spot=known.spot
         )
-    return Source(path=path, sha256=sha256, sample=location.stem)
+    return Source(
+        path=path,
+        sha256=sha256,
+        sample=(location.with_suffix("") if location.suffix.lower() == ".gz" else location).stem,
+    )
 
 
 def failure_result(

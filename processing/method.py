@@ -17,6 +17,7 @@ from processing.tomlfile import Table, convert, read_toml
 Positive = Annotated[float, msgspec.Meta(gt=0)]
 Fraction = Annotated[float, msgspec.Meta(ge=0, le=1)]
 RepeatMass = Annotated[float, msgspec.Meta(ge=10, le=5000)]
+Column = Annotated[int, msgspec.Meta(ge=1)] | str  # its number, counted from 1, or its heading
 BaselineName = Literal["auto", "valley", "decay", "snip", "none"]
 ResamplingName = Literal["partial_integration", "jacobian", "interpolation"]
 
@@ -34,7 +35,11 @@ class Input(Table, frozen=True):
     """How to read files that do not describe themselves."""
 
     axis: Literal["auto", "mz", "time"] = "auto"
-    time_unit: Literal["auto", "s", "us", "ns"] = "auto"
+    time_unit: Literal["auto", "s", "ms", "us", "ns"] = "auto"
+    axis_column: Column | None = None
+    intensity_column: Column | None = None
+    kind: Literal["auto", "profile", "peak_list"] = "auto"
+    peak_direction: Literal["auto", "positive", "negative"] = "auto"
     jacobian_applied: bool = False
 
 

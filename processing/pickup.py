@@ -34,6 +34,8 @@ class Line:
 
 def remove_pickup(trace: Trace) -> tuple[Trace, tuple[Line, ...]]:
     """The trace without its steady lines, and those lines."""
+    if trace.is_peak_list:
+        return trace, ()
     counts = trace.counts
     lines: list[Line] = []
     tried: list[float] = []

@@ -12,7 +12,7 @@ SCHEMA_VERSION = 1
 
 Verdict = Literal["pass", "warn", "fail", "error"]
 Level = Literal["warn", "fail", "error"]
-Sampling = Literal["digitiser", "zeros_dropped", "even_mass", "irregular"]
+Sampling = Literal["digitiser", "zeros_dropped", "even_mass", "irregular", "peak_list"]
 VERDICTS: tuple[Verdict, ...] = ("pass", "warn", "fail", "error")  # best to worst
 
 

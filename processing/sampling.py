@@ -11,23 +11,24 @@ import numpy as np
 
 from processing.arrays import Floats, moving_mean
 from processing.errors import UnreadableError
+from processing.limits import MAX_INTENSITY, MAX_MZ, MAX_POINTS, require_points_within_limit
+from processing.method import Input
+from processing.peak_list import MIN_PROFILE_POINTS, draw_peaks, looks_like_peak_list
 from processing.result import Sampling
 from processing.spectrum import Spectrum
 
-MIN_POINTS = 64
-MAX_POINTS = 50_000_000  # after dropped zeros are put back
-MAX_MZ = 1e7
-MAX_INTENSITY = 1e100  # keeps sums of squares finite
+MAX_FILL_FACTOR, ALWAYS_FILLED = 100, 3_000_000  # how far dropped zeros may swell a file
 STEP_CHUNKS = 24  # stretches of the axis in which the row spacing is measured
 EXPONENT_TOLERANCE = 0.2  # around 0.5 for a digitiser and 0 for an even mass grid
 STRAY_GAP_FRACTION = 0.002  # fewer missing samples than this are glitches, not dropped zeros
-PEAK_LIST_STEP_U = 0.45  # rows with gaps, and otherwise evenly this far apart, are isotope peaks
 
 ASSUMPTIONS: dict[Sampling, str] = {
     "digitiser": "Each row is one digitiser sample, so the rows count ions as they are.",
     "zeros_dropped": "The rows are digitiser samples with runs of zeros left out; "
     "these were put back.",
     "even_mass": "The rows lie on an even mass grid.",
+    "peak_list": "The rows were taken as a peak list, with intensities proportional to ion counts: "
+    "no baseline and no Jacobian. input.kind decides this.",
     "irregular": "The rows are evenly spaced neither in time nor in mass.",
 }
 JACOBIAN_NOTES = {
@@ -46,6 +47,10 @@ class Trace:
     sampling: Sampling = "digitiser"
     assumption: str | None = None
     rows_mz: Floats | None = None  # the file's own axis, where the trace was interpolated from it
+
+    @property
+    def is_peak_list(self) -> bool:
+        return self.sampling == "peak_list"
 
     def step_at(self, mz: float) -> float:
         """How far apart the measured points lie there, in u."""
@@ -66,11 +71,27 @@ class Trace:
         return replace(self, mz=self.mz[start:stop], counts=self.counts[start:stop])
 
 
-def recover_trace(spectrum: Spectrum, jacobian_applied: bool = False) -> Trace:
+def recover_trace(spectrum: Spectrum, settings: Input = Input()) -> Trace:  # noqa: B008  (frozen)
     mz, intensity = _ordered(spectrum)
-    if spectrum.sample_interval_ns is not None:
-        return Trace(mz, intensity)
+    is_known_profile = spectrum.sample_interval_ns is not None
+    if not is_known_profile and _is_peak_list(spectrum, mz, settings):
+        return Trace(*draw_peaks(mz, intensity), "peak_list", ASSUMPTIONS["peak_list"])
+    if len(mz) < MIN_PROFILE_POINTS:
+        raise UnreadableError(f"it has {len(mz)} points, and a profile needs {MIN_PROFILE_POINTS}")
+    return (
+        Trace(mz, intensity)
+        if is_known_profile
+        else _from_rows(mz, intensity, settings.jacobian_applied)
+    )
 
+
+def _is_peak_list(spectrum: Spectrum, mz: Floats, settings: Input) -> bool:
+    if settings.kind != "auto":
+        return settings.kind == "peak_list"
+    return spectrum.centroided or looks_like_peak_list(mz, _printed_precision(mz))
+
+
+def _from_rows(mz: Floats, intensity: Floats, jacobian_applied: bool) -> Trace:
     root = np.sqrt(mz)
     centres, steps = _local_steps(mz)
     exponent = _median_slope(centres, steps)
@@ -87,8 +108,6 @@ def recover_trace(spectrum: Spectrum, jacobian_applied: bool = False) -> Trace:
     )
     missing = _missing_rows(mz, step)
     has_gaps = missing.sum() > STRAY_GAP_FRACTION * len(mz)
-    if has_gaps and (not regular or (not power and np.median(step) > PEAK_LIST_STEP_U)):
-        _refuse_peak_list(mz, missing)
     if missing.any():
         mz, intensity = _fill_gaps(mz, intensity, missing, with_zeros=bool(has_gaps and regular))
 
@@ -106,20 +125,18 @@ def recover_trace(spectrum: Spectrum, jacobian_applied: bool = False) -> Trace:
     return replace(trace, counts=counts, assumption=f"{lead} {JACOBIAN_NOTES[jacobian_applied]}")
 
 
-def step_exponent(axis: Floats) -> float:
-    """The power of an ascending, positive axis by which its steps grow: 0.5 for TOF masses."""
-    return _median_slope(*_local_steps(axis)) if len(axis) >= MIN_POINTS else 0.0
-
-
 def _ordered(spectrum: Spectrum) -> tuple[Floats, Floats]:
-    mz, intensity = spectrum.mz, spectrum.intensity
+    mz, intensity = spectrum.mz, spectrum.signal
+    require_points_within_limit(len(mz))
+    if len(mz) and mz[0] > mz[-1]:
+        mz, intensity = mz[::-1], intensity[::-1]
     if (mz[1:] < mz[:-1]).any():
         order = np.argsort(mz, kind="stable")
         mz, intensity = mz[order], intensity[order]
     first = int(np.searchsorted(mz, 0.0, side="right"))
     mz, intensity = mz[first:], intensity[first:]
-    if len(mz) < MIN_POINTS:
-        raise UnreadableError(f"it has {len(mz)} points, and a profile spectrum needs {MIN_POINTS}")
+    if not len(mz):
+        raise UnreadableError("it has no points with a positive m/z")
     if mz[-1] > MAX_MZ:
         raise UnreadableError(f"it reaches m/z {mz[-1]:.3g}; the limit is {MAX_MZ:.0e}")
     if max(intensity.max(), -intensity.min()) > MAX_INTENSITY:
@@ -170,19 +187,14 @@ def _missing_rows(mz: Floats, step: Floats) -> Floats:
     return np.where(beyond_rounding, np.rint(gap / step) - 1, 0.0)
 
 
-def _refuse_peak_list(mz: Floats, missing: Floats) -> None:
-    if (missing > 0).mean() > 0.02:
-        raise UnreadableError(
-            f"its {len(mz)} rows look like a peak list, not a profile; export the whole trace"
-        )
-
-
 def _fill_gaps(
     mz: Floats, intensity: Floats, missing: Floats, with_zeros: bool
 ) -> tuple[Floats, Floats]:
     position = np.concatenate([[0.0], np.cumsum(missing + 1)])
-    if position[-1] >= MAX_POINTS:
-        raise UnreadableError(f"its gaps stand for more than {MAX_POINTS:,} samples, the limit")
+    if position[-1] >= (limit := min(max(MAX_FILL_FACTOR * len(mz), ALWAYS_FILLED), MAX_POINTS)):
+        raise UnreadableError(
+            f"its gaps stand for more than {limit:,} samples, the limit for its size"
+        )
     every = np.arange(position[-1] + 1)
     if with_zeros:
         filled = np.zeros(len(every))

@@ -1,6 +1,7 @@
 """A spectrum as it was read, before any processing."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Literal
 
 from processing.arrays import Floats
@@ -26,7 +27,9 @@ class Spectrum:
     """Intensities against m/z, one entry for each row or sample of the file.
 
     `sample_interval_ns` is set only when the entries are known to be consecutive digitiser
-    samples. `notes` are the reader's assumptions, which are passed on to the result.
+    samples, and `centroided` only where the file says so. `axis_in_doubt` marks an axis that could
+    also be flight time, and `inverted` a signal whose peaks point downward. `notes` are the
+    reader's assumptions, which are passed on to the result.
     """
 
     mz: Floats
@@ -34,3 +37,20 @@ class Spectrum:
     sample_interval_ns: float | None = None
     metadata: Metadata = field(default_factory=Metadata)
     notes: tuple[str, ...] = ()
+    centroided: bool | None = None
+    axis_in_doubt: bool = False
+    inverted: bool = False
+
+    @property
+    def signal(self) -> Floats:
+        """The intensities with their peaks pointing up."""
+        return -self.intensity if self.inverted else self.intensity
+
+
+def iso_time(text: str) -> str | None:
+    """A file's time in ISO 8601, with a zone only if it has one."""
+    try:
+        moment = datetime.fromisoformat(text.strip())
+    except ValueError:
+        return None
+    return moment.isoformat(timespec="milliseconds" if moment.microsecond else "seconds")

@@ -47,12 +47,14 @@ def describe_spectrum(spectrum: Spectrum) -> SpectrumSummary:
         points=len(spectrum.mz),
         mz_min=float(spectrum.mz.min()),
         mz_max=float(spectrum.mz.max()),
-        base_peak_mz=float(spectrum.mz[np.argmax(spectrum.intensity)]),
+        base_peak_mz=float(spectrum.mz[np.argmax(spectrum.signal)]),
         total_counts=int(total) if total.is_integer() and abs(total) < 2**53 else total,
     )
 
 
 def _baseline_used(analysis: Analysis) -> str:
+    if analysis.trace.is_peak_list:
+        return "none"
     chosen, span = analysis.method.processing.baseline, analysis.signal_range
     if chosen != "auto":
         return chosen

@@ -11,7 +11,7 @@ import tofwatch
 from benchmarks import cases
 from processing.evaluate import evaluate
 from processing.formats.acquisition import Acquisition, load_acquisition
-from processing.formats.registry import detect_format
+from processing.formats.registry import open_acquisition
 from processing.simulation.model import Instrument, Spot
 
 ROOT = Path(__file__).parent.parent
@@ -41,7 +41,7 @@ def measured(*chains, on=REFLECTOR, using=None, seed=0, **spot):
 def read(source, using=None):
     """The first spectrum of a path or an acquisition."""
     acquisition = source if isinstance(source, Acquisition) else load_acquisition(source)
-    return next(detect_format(acquisition).read(acquisition, using or method()))
+    return next(open_acquisition(acquisition, using or method())[1])
 
 
 def result_of(data, name="spectrum.txt", header=None, using=None):

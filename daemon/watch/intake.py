@@ -10,15 +10,16 @@ from daemon.logs import log
 from daemon.settings import Config
 from daemon.store.journal import Journal, Sighting
 from daemon.store.space import BYTES_PER_MB
-from daemon.watch.selection import modified_at, signature
+from daemon.watch.selection import modified_at, signature, size_of
 from processing.errors import UnreadableError
 from processing.failure import failure_result, source_of
-from processing.formats.acquisition import Acquisition, is_bruker_data, load_acquisition, path_label
-from processing.formats.completeness import Completeness, judge_completeness
+from processing.formats.acquisition import Acquisition, load_acquisition, path_label
+from processing.formats.completeness import Completeness, judge_completeness, proves_its_end
 from processing.formats.discovery import is_meant_as_spectrum
 
 SLICE_S = 0.1
 RECHECK_S = 0.1  # at first; a file that stays as it is gets looked at ever more seldom
+READ_BYTES_PER_S = 2e8
 DOUBT_FACTOR = 3  # quiet times, for text that ends in the middle of a line
 SECOND_LOOK_S = 3.0  # on a share, a write within one step of the timestamps leaves no trace
 # The watched folder is the backlog; only this many files are copied ahead of the workers.
@@ -122,10 +123,16 @@ class Intake:
         watch = self.config.settings.watch
         self._note_change(path, pending)
         still_s = time.monotonic() - pending.unchanged_since
-        if not is_bruker_data(path.name) and still_s < watch.quiet_s:
-            return watch.quiet_s - still_s
+        # A large file that is still growing is not read again at every look.
+        rest_s = (
+            min(size_of(pending.signature) / READ_BYTES_PER_S, watch.quiet_s)
+            if proves_its_end(path.name)
+            else watch.quiet_s
+        )
+        if still_s < rest_s:
+            return rest_s - still_s
         if not is_meant_as_spectrum(path) and not self._journal.was_a_spectrum(path_label(path)):
-            return None
+            return None if still_s >= watch.quiet_s else watch.quiet_s - still_s
         acquisition = load_acquisition(path)
         if self._note_change(path, pending):
             return RECHECK_S

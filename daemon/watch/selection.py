@@ -41,6 +41,10 @@ def signature(path: str) -> str:
     return " ".join(parts)
 
 
+def size_of(signature: str) -> int:
+    return int(signature.partition(":")[0])
+
+
 def modified_at(signature: str) -> float:
     return int(signature.split(":")[1]) / 1e9
 

@@ -7,7 +7,7 @@ also asks for work when it has none; so neither side has a conversation to lose 
 
 import msgspec
 
-from processing.formats.acquisition import MAX_FILE_BYTES, MAX_HEADER_BYTES
+from processing.limits import MAX_FILE_BYTES, MAX_HEADER_BYTES
 from processing.method import Method
 from processing.result import Result
 from processing.version import VERSION

@@ -61,7 +61,7 @@ def _under_humps(valleys: Valleys, time: Floats, smooth: Floats, occupied: Mask)
         left, right = extent_above(excess, apex, excess[apex] / 2)
         feet = log_mz[apex] + FOOT_HALF_WIDTHS * (log_mz[[left, right - 1]] - log_mz[apex])
         covered |= (log_mz >= feet[0]) & (log_mz <= feet[1])
-    end = max(int(END_FRACTION * len(time)), 1)
+    end = max(int(END_FRACTION * len(time)), 3)
     covered[:end] = covered[-end:] = False
     return covered | humps
 

@@ -31,10 +31,11 @@ class Terrain:
 
     @property
     def occupied(self) -> Mask:
-        """The valleys that lie within the range of the repeat."""
+        """The valleys among oligomers that overlap."""
         if self.profile is None:
             return np.zeros(len(self.valleys.mz), dtype=bool)
-        return np.interp(self.valleys.mz, self.profile.fold.row_mz, self.profile.has_signal) > 0
+        among = np.interp(self.valleys.mz, self.profile.fold.row_mz, self.profile.has_signal) > 0
+        return among & (self.valleys.mz >= self.profile.resolved_below_mz)
 
     def through(self, level: Floats) -> Floats:
         """A line through one level for each valley, at every sample."""
@@ -43,7 +44,9 @@ class Terrain:
 
 def subtract_baseline(terrain: Terrain) -> tuple[Trace, Floats]:
     """The corrected trace, and the baseline in counts for each sample."""
-    baseline = BASELINES[terrain.settings.baseline](terrain)
+    baseline = BASELINES["none" if terrain.trace.is_peak_list else terrain.settings.baseline](
+        terrain
+    )
     return replace(terrain.trace, counts=terrain.trace.counts - baseline), baseline
 
 

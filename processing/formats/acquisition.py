@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from processing.errors import UnreadableError
+from processing.limits import MAX_FILE_BYTES, MAX_HEADER_BYTES
 
 BRUKER_DATA = "fid"
 BRUKER_HEADERS = ("acqu", "acqus")  # identical where both exist
-MAX_FILE_BYTES = 1 << 30
-MAX_HEADER_BYTES = 1 << 22  # real ones have under 50 kB
 
 
 @dataclass(frozen=True)

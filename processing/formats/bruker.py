@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from datetime import datetime
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -11,8 +10,9 @@ from processing.errors import IncompleteError, UnreadableError
 from processing.formats.acqu import Parameters, time_axis
 from processing.formats.acquisition import Acquisition
 from processing.formats.flight_time import spectrum_from_times
+from processing.limits import require_points_within_limit
 from processing.method import Method
-from processing.spectrum import Metadata, Mode, Polarity, Spectrum
+from processing.spectrum import Metadata, Mode, Polarity, Spectrum, iso_time
 
 BYTES_PER_SAMPLE = 4
 FRAGMENT_SPECTRA = {1: "PSD", 2: "LIFT", 3: "PSD"}  # by SPType
@@ -38,10 +38,11 @@ def require_complete(acquisition: Acquisition) -> Parameters:
     if acquisition.header is None:
         raise IncompleteError("there is no acqu or acqus beside it; copy the whole spot folder")
     parameters = Parameters(acquisition.header)
+    if "ML1" not in parameters and any(key in parameters for key in ("NUC1", "SFO1", "PULPROG")):
+        raise UnreadableError("this is NMR data, not a mass spectrum")
     if "END" not in parameters:
         raise IncompleteError("its parameter file ends before ##END=; copy the spot again")
-    if "NUC1" in parameters and "ML1" not in parameters:
-        raise UnreadableError("this is NMR data, not a mass spectrum")
+    require_points_within_limit(parameters.number("TD"))
     expected, size = int(parameters.number("TD")) * BYTES_PER_SAMPLE, len(acquisition.data)
     if size < expected:
         raise IncompleteError(f"it has {size:,} of {expected:,} bytes; copy the spot again")
@@ -84,15 +85,10 @@ def _refuse_fragment_spectra(parameters: Parameters, path: PurePosixPath) -> Non
 def _metadata(parameters: Parameters, path: PurePosixPath) -> Metadata:
     location = describe_location(path)
     shots = parameters.text("NoSHOTS")
-    try:
-        acquired_at = datetime.fromisoformat(parameters.text("AQ_DATE")).isoformat()
-    except ValueError:
-        acquired_at = None
     return Metadata(
         sample=location.sample,
         spot=parameters.text("PATCHNO") or parameters.text("SPOTNO") or location.spot,
-        # Python prints six decimals; the instrument records three.
-        acquired_at=acquired_at and re.sub(r"(\.\d{3})000", r"\1", acquired_at),
+        acquired_at=iso_time(parameters.text("AQ_DATE")),
         shots=int(shots) if re.fullmatch(r"[0-9]{1,12}", shots) else None,
         mode=MODES.get(parameters.text("AQOP_m")),
         polarity=POLARITIES.get(parameters.text("POLARI")),

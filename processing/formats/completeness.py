@@ -1,15 +1,25 @@
 """Judge from its bytes whether a file has been written to its end."""
 
+import re
 from enum import Enum, auto
+from pathlib import PurePath
 
 import numpy as np
 
 from processing.errors import IncompleteError, UnreadableError
 from processing.formats.acquisition import Acquisition, is_bruker_data
 from processing.formats.bruker import require_complete
+from processing.formats.compressed import inflate, is_gzip
+from processing.formats.discovery import XML_SUFFIXES
+from processing.formats.xml.stream import root_name
 
 SUSPECT_ZEROS = 1024  # samples at the end; the smallest block that is written at once
 DENSE_SAMPLES = 256
+
+
+def proves_its_end(name: str) -> bool:
+    """Whether a file of this name is worth reading before it has been quiet for a while."""
+    return is_bruker_data(name) or PurePath(name).suffix.lower() in (*XML_SUFFIXES, ".gz")
 
 
 class Completeness(Enum):
@@ -22,12 +32,26 @@ class Completeness(Enum):
 def judge_completeness(acquisition: Acquisition) -> Completeness:
     if is_bruker_data(acquisition.location.name):
         return _bruker(acquisition)
-    tail = acquisition.data[-64:]
+    if is_gzip(acquisition.data):
+        return _gzip(acquisition.data)
+    tail = acquisition.data[-256:]
+    if root := root_name(acquisition.data):
+        ended = re.search(rf"</([\w.-]+:)?{re.escape(root)}\s*>".encode(), tail.replace(b"\0", b""))
+        return Completeness.COMPLETE if ended else Completeness.SHORT
     if not tail.strip(b"\0"):
         return Completeness.SHORT  # empty, or sized in advance
-    return (
-        Completeness.UNKNOWN if tail.rstrip(b"\0\x1a")[-1:] in b"\r\n>" else Completeness.DOUBTFUL
-    )
+    return Completeness.UNKNOWN if tail.rstrip(b"\0\x1a")[-1:] in b"\r\n" else Completeness.DOUBTFUL
+
+
+def _gzip(data: bytes) -> Completeness:
+    try:
+        for _ in inflate(data):
+            pass
+    except IncompleteError:
+        return Completeness.SHORT
+    except UnreadableError:
+        return Completeness.DOUBTFUL
+    return Completeness.COMPLETE
 
 
 def _bruker(acquisition: Acquisition) -> Completeness:

@@ -7,7 +7,9 @@ from pathlib import Path, PurePath
 
 from processing.decoding import decode_text
 from processing.formats.acquisition import BRUKER_DATA, BRUKER_HEADERS, is_bruker_data, path_label
-from processing.formats.table import is_numeric_row
+from processing.formats.compressed import inflate_start, is_gzip
+from processing.formats.foreign import VENDOR_SUFFIXES, is_binary
+from processing.formats.xml.stream import root_name
 
 HEAD_BYTES = 1 << 16
 STATE_MARKER = "tofwatch.sqlite"  # a folder that holds this is a daemon's state
@@ -19,7 +21,12 @@ SKIPPED_FILES = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 # Files named like this are meant as data, so one that cannot be read is worth an error.
-DATA_SUFFIXES = {".mzml", ".mzxml", ".mzdata", ".msd", ".t2d", ".wiff", ".lcd"}
+XML_SUFFIXES = {".mzml", ".mzxml", ".mzdata", ".imzml", ".msd"}
+DATA_SUFFIXES = XML_SUFFIXES | VENDOR_SUFFIXES.keys()
+XML_ROOTS = {"mzML", "indexedmzML", "mzXML", "mSD", "mzData"}
+NUMERIC_ROW = re.compile(
+    r"""[\s"',;|]*[-+]?[\d.][-+\d.eE]*["']?[\s,;|]+["']?[-+]?[\d.]+([eE\s"',;|].*)?"""
+)
 TEXT_SUFFIXES = {".txt", ".csv", ".tsv", ".dat", ".asc", ".xy", ".tab", ".prn"}
 MIN_ROWS_IN_TEXT = 2  # with fewer rows of numbers it is a note
 MIN_ROWS_ELSEWHERE = 50
@@ -41,13 +48,18 @@ def is_meant_as_spectrum(path: Path) -> bool:
     if suffix in DATA_SUFFIXES:
         return True
     with path.open("rb") as file:
-        text = decode_text(file.read(HEAD_BYTES))
+        head = file.read(HEAD_BYTES)
+    if is_gzip(head):
+        head = inflate_start(head, HEAD_BYTES)
+    if root_name(head) in XML_ROOTS:
+        return True
+    text = decode_text(head)
     lines = text.split("\n", 2000)
-    rows = sum(map(is_numeric_row, lines))
+    rows = sum(1 for line in lines if NUMERIC_ROW.fullmatch(line[:200]))
     if suffix not in TEXT_SUFFIXES:
         return rows >= MIN_ROWS_ELSEWHERE
-    is_prose = text.strip() and not re.search(r"[\0-\x08\x0e-\x19]", text)
-    mostly_numbers = sum(map(str.isdigit, text[:2000])) > 0.6 * len(text[:2000])
+    is_prose = text.strip() and not is_binary(text)
+    mostly_numbers = sum(map(str.isdigit, text[:2000])) > 0.5 * len(text[:2000])
     return not is_prose or mostly_numbers or rows >= max(MIN_ROWS_IN_TEXT, min(len(lines) // 3, 20))
 
 

@@ -1,35 +1,51 @@
-"""The table of formats. A new format is one reader and one line here."""
+"""The table of formats, which are recognised by content. A new one is a reader and a line here."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition, is_bruker_data
 from processing.formats.bruker import read_bruker
-from processing.formats.text import read_text
+from processing.formats.compressed import inflate, is_gzip
+from processing.formats.foreign import foreign_kind
+from processing.formats.tabular.reader import read_text
+from processing.formats.xml.msd import read_msd
+from processing.formats.xml.mzml import read_mzml
+from processing.formats.xml.mzxml import read_mzxml
+from processing.formats.xml.stream import root_name
 from processing.method import Method
 from processing.spectrum import Spectrum
+
+# A reader yields an error in place of one bad spectrum, and raises one for a bad file.
+Reading = Iterator[Spectrum | UnreadableError]
 
 
 @dataclass(frozen=True)
 class Format:
     name: str
-    recognises: Callable[[Acquisition], bool]
-    read: Callable[[Acquisition, Method], Iterator[Spectrum]]
+    read: Callable[[Acquisition, Method], Reading]
 
 
-def _refuse_xml(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
-    raise UnreadableError(
-        "XML formats such as mzML and mzXML are not read; export the spectrum as two-column text"
-    )
+BRUKER, TEXT = Format("bruker", read_bruker), Format("text", read_text)
+BY_XML_ROOT = {
+    "mzML": Format("mzml", read_mzml),
+    "indexedmzML": Format("mzml", read_mzml),
+    "mzXML": Format("mzxml", read_mzxml),
+    "msRun": Format("mzxml", read_mzxml),
+    "mSD": Format("msd", read_msd),
+}
 
 
-FORMATS = (
-    Format("bruker", lambda acquisition: is_bruker_data(acquisition.location.name), read_bruker),
-    Format("xml", lambda acquisition: b"<?xml" in acquisition.data[:16], _refuse_xml),
-    Format("text", lambda acquisition: True, read_text),
-)
-
-
-def detect_format(acquisition: Acquisition) -> Format:
-    return next(each for each in FORMATS if each.recognises(acquisition))
+def open_acquisition(acquisition: Acquisition, method: Method) -> tuple[str, Reading]:
+    """The name of the format, and its spectra."""
+    if is_bruker_data(acquisition.location.name):
+        return BRUKER.name, BRUKER.read(acquisition, method)
+    if is_gzip(acquisition.data):
+        acquisition = replace(acquisition, data=b"".join(inflate(acquisition.data)))
+    found = BY_XML_ROOT.get(root_name(acquisition.data) or "", TEXT)
+    if found is TEXT and (kind := foreign_kind(acquisition)):
+        raise UnreadableError(
+            f"it is {kind}, which is not read; export the spectrum as mzML, "
+            "mzXML or two-column text"
+        )
+    return found.name, found.read(acquisition, method)

@@ -34,6 +34,8 @@ def truncated_distribution(analysis: Analysis) -> Iterator[Finding]:
                 "Add shots, or try a matrix with less background.",
             )
         )
+        if analysis.trace.is_peak_list:
+            cause, remedy = "ends with the list", "Export the profile, or pick weaker peaks too."
         yield Finding(
             check="truncated_distribution",
             level="warn",
@@ -42,4 +44,16 @@ def truncated_distribution(analysis: Analysis) -> Iterator[Finding]:
             message=f"At its {side} end, m/z {mz:.0f}, the distribution {cause} while still at "
             f"{height:.0%} of its maximum, so the averages are too "
             f"{'high' if side == 'low' else 'low'}. {remedy}",
+        )
+
+
+def ambiguous_axis(analysis: Analysis) -> Iterator[Finding]:
+    """Evenly spaced peaks settle that an axis is m/z; nothing else does."""
+    if analysis.spectrum.axis_in_doubt and analysis.repeat is None:
+        yield Finding(
+            check="ambiguous_axis",
+            level="warn",
+            message="The axis has even steps and no heading. It was taken as m/z, "
+            "but may be flight "
+            "time in ns. Set input.axis in the method.",
         )

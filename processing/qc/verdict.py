@@ -9,6 +9,7 @@ CHECKS = (
     signal.low_snr,
     signal.unresolved,
     validity.truncated_distribution,
+    validity.ambiguous_axis,
     identity.unexpected_repeat,
     identity.contamination,
 )

@@ -1,6 +1,8 @@
 """Put a name to a measured spacing, where one fits."""
 
-from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
+from dataclasses import replace
+
+from processing.chemistry.repeat_units import MassType, RepeatUnit, match_repeat_units
 from processing.method import Method
 from processing.repeat.refine import Spacing
 from processing.result import Alternative, Repeat
@@ -26,6 +28,20 @@ def name_repeat(spacing: Spacing, snr: float, method: Method) -> Repeat:
             Alternative(unit.name, unit.formula.hill, round(unit.mass(kind), 4))
             for unit in units[1:]
         ),
+    )
+
+
+def choose_mass_type(spacing: Spacing, method: Method) -> Spacing:
+    """One peak for each oligomer does not show which masses a list holds, but the library may."""
+    library = (method.expected_unit,) if method.expected_unit else method.library
+
+    def misfit(kind: MassType) -> float:
+        units = match_repeat_units(spacing.mass_u, spacing.uncertainty_u, kind, library)
+        return abs(units[0].mass(kind) - spacing.mass_u) if units else float("inf")
+
+    return replace(
+        spacing,
+        mass_type="average" if misfit("average") < misfit("monoisotopic") else "monoisotopic",
     )
 
 

@@ -49,6 +49,10 @@ class Search:
     ladders: tuple[Ladder, ...]
     notes: tuple[str, ...]
 
+    @property
+    def suggests_time_axis(self) -> bool:
+        return not self.ladders and any(note.startswith("The peaks near") for note in self.notes)
+
 
 def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], float]) -> Search:
     """`step_at` gives the distance between measured points at an m/z."""

@@ -109,4 +109,6 @@ def test_any_finite_trace_gives_a_result_without_nan(seed, points, start, ratio,
     result = tofwatch.analyze_arrays(mz, intensity, method(processing={"baseline": baseline}))
     assert "internal error" not in result.to_json()
     assert "nan" not in repr(result).replace("nant", "")
-    assert result.distribution is None or kind == "comb"
+    assert (
+        result.distribution is None or kind == "comb" or result.processing.sampling == "peak_list"
+    )

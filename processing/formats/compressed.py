@@ -1,0 +1,42 @@
+"""gzip around any single-file format."""
+
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
+
+from processing.errors import IncompleteError, UnreadableError
+from processing.limits import MAX_FILE_BYTES
+
+CHUNK_BYTES = 1 << 22
+# Spectra shrink by a factor of twenty at most, so more than this is refused before it costs time.
+MAX_RATIO, ALWAYS_ALLOWED_BYTES = 100, 1 << 26
+
+
+def is_gzip(data: bytes) -> bool:
+    return data.startswith(b"\x1f\x8b\x08")
+
+
+def inflate(data: bytes) -> Iterator[bytes]:
+    """The content in pieces."""
+    limit, total = min(max(MAX_RATIO * len(data), ALWAYS_ALLOWED_BYTES), MAX_FILE_BYTES), 0
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            while piece := file.read(CHUNK_BYTES):
+                if (total := total + len(piece)) > limit:
+                    raise UnreadableError(
+                        f"it decompresses to more than {limit:,} bytes, the limit for its size"
+                    )
+                yield piece
+    except EOFError as error:
+        raise IncompleteError("its gzip stream is cut off; copy it again") from error
+    except (OSError, zlib.error) as error:
+        raise UnreadableError(f"its gzip stream is damaged: {error}") from error
+
+
+def inflate_start(head: bytes, length: int) -> bytes:
+    """As much as the start of a file gives; nothing if it is damaged."""
+    try:
+        return zlib.decompressobj(wbits=31).decompress(head, length)
+    except zlib.error:
+        return b""

@@ -1,0 +1,1 @@
+"""Numbers in text, as people and programs save them."""

@@ -1,0 +1,104 @@
+"""Spectra in text: profiles and peak lists, on an m/z or a flight-time axis."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from processing.arrays import Floats
+from processing.decoding import decode_text
+from processing.errors import UnreadableError
+from processing.formats.acquisition import Acquisition
+from processing.formats.tabular.columns import MASS, TIME, choose_columns
+from processing.formats.tabular.scope import is_scope_export, read_time_trace
+from processing.formats.tabular.table import Table, find_table
+from processing.limits import MAX_INTENSITY
+from processing.method import Method
+from processing.spectrum import Metadata, Spectrum
+
+MIN_TRACE_ROWS = 200  # a shorter table is a peak list, which may be in any order
+MAX_DISORDER_ROWS = 100
+SPOT_IN_NAME = re.compile(r"_([A-P](?:[1-9]|1[0-9]|2[0-4]))_")  # as Shimadzu writes it
+# Even steps could be flight times in microseconds below the first, or in nanoseconds above the
+# second.
+LIGHTEST_RANGE_END, SHORTEST_FLIGHT_NS = 400.0, 15_000.0
+INVERSION_RATIO = 2.5
+AXIS_QUESTION = (
+    "its axis has even steps and no heading, so it may be flight time or m/z; "
+    'set input.axis = "mz", '
+    "or give a method with a [calibration] table"
+)
+
+
+def read_text(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
+    table = find_table(decode_text(acquisition.data))
+    choice = choose_columns(table, method.input)
+    axis, intensity = np.ascontiguousarray(table.parse([choice.axis, choice.intensity]).T)
+    if max(np.abs(axis).max(), np.abs(intensity).max()) > MAX_INTENSITY:
+        raise UnreadableError(f"it holds numbers beyond the limit of {MAX_INTENSITY:.0e}")
+    spot = SPOT_IN_NAME.search(acquisition.location.name)
+    metadata, heading = Metadata(spot=spot[1] if spot else None), table.headings[choice.axis]
+
+    kind = _axis_kind(table, heading, axis, method)
+    if kind == "time":
+        spectrum = read_time_trace(table, heading, axis, intensity, method, metadata)
+    else:
+        _require_order(table, axis)
+        spectrum = Spectrum(axis, intensity, metadata=metadata, axis_in_doubt=kind == "unknown")
+    if choice.note:
+        spectrum = replace(spectrum, notes=(*spectrum.notes, choice.note))
+    yield _upright(spectrum, method, may_be_inverted=kind == "time" or intensity.max() <= 0)
+
+
+def _axis_kind(table: Table, heading: str, axis: Floats, method: Method) -> str:
+    if method.input.axis != "auto":
+        return method.input.axis
+    if MASS.search(heading):
+        return "mz"
+    if TIME.search(heading) or is_scope_export(table) or 0 < axis.max() < 1:
+        return "time"
+    # Flight times have even steps, whereas those of a digitiser's m/z grow.
+    if len(axis) < MIN_TRACE_ROWS or not _has_even_steps(axis):
+        return "mz"
+    if method.calibration:
+        return "time"
+    if axis.max() < LIGHTEST_RANGE_END or axis.min() < 0:
+        raise UnreadableError(AXIS_QUESTION)
+    return "unknown" if axis.max() > SHORTEST_FLIGHT_NS else "mz"
+
+
+def _has_even_steps(axis: Floats) -> bool:
+    spans = np.diff(axis[:: len(axis) // 8])
+    return bool(np.ptp(spans) < 0.01 * np.abs(spans).mean())
+
+
+def _require_order(table: Table, axis: Floats) -> None:
+    """A row far from its place is damage, or the start of a second spectrum."""
+    steps = np.diff(axis)
+    direction = 1 if np.count_nonzero(steps > 0) >= np.count_nonzero(steps < 0) else -1
+    backward = direction * steps < 0
+    if len(axis) < MIN_TRACE_ROWS or not backward.any() or backward.mean() > 0.2:
+        return
+    displacement = np.abs(np.argsort(direction * axis, kind="stable") - np.arange(len(axis)))
+    if displacement.max() > MAX_DISORDER_ROWS:
+        row = int(np.argmin(direction * steps))
+        raise UnreadableError(
+            f"m/z jumps from {axis[row]:.8g} to {axis[row + 1]:.8g} at line "
+            f"{table.line_of(row + 1)}; "
+            "a row is damaged, or the file holds more than one spectrum"
+        )
+
+
+def _upright(spectrum: Spectrum, method: Method, may_be_inverted: bool) -> Spectrum:
+    """A detector that is wired straight to an oscilloscope gives negative peaks."""
+    inverted = method.input.peak_direction == "negative"
+    if method.input.peak_direction == "auto" and may_be_inverted:
+        low, middle, high = np.quantile(spectrum.intensity, [0.001, 0.5, 0.999])
+        inverted = middle - low > INVERSION_RATIO * (high - middle)
+    if not inverted:
+        return spectrum
+    note = (
+        "The peaks point downward, so the signal was inverted; input.peak_direction decides this."
+    )
+    return replace(spectrum, inverted=True, notes=(*spectrum.notes, note))

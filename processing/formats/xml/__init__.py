@@ -1,0 +1,1 @@
+"""mzML, mzXML and mMass files. Nothing here touches the network or expands an entity."""

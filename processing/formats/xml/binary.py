@@ -1,0 +1,57 @@
+"""Arrays that are stored as base64, compressed or not."""
+
+import binascii
+import zlib
+
+import numpy as np
+
+from processing.arrays import Floats
+from processing.errors import UnreadableError
+from processing.limits import MAX_POINTS, require_points_within_limit
+
+
+def decode_bytes(text: str | None, compressed: bool, max_values: int | None) -> bytes:
+    """`max_values` is the declared length, which bounds what may be inflated."""
+    require_points_within_limit((max_values or 0) / 2)
+    try:
+        raw = binascii.a2b_base64(text or "")
+    except ValueError as error:
+        raise UnreadableError(f"an array is not valid base64: {error}") from error
+    if not (compressed and raw):
+        return raw
+    inflater, limit = (
+        zlib.decompressobj(),
+        8 * (MAX_POINTS if max_values is None else max_values) + 64,
+    )
+    try:
+        inflated = inflater.decompress(raw, limit)
+    except zlib.error as error:
+        raise UnreadableError(f"an array's compression is damaged: {error}") from error
+    if not inflater.eof:
+        raise UnreadableError(
+            "an array is cut off, or inflates beyond its declared length or the limit"
+        )
+    return inflated
+
+
+def to_floats(raw: bytes, dtype: str) -> Floats:
+    if len(raw) % np.dtype(dtype).itemsize:
+        raise UnreadableError("an array does not hold a whole number of values")
+    with np.errstate(invalid="ignore"):  # a signalling NaN is refused later, as any other
+        return np.frombuffer(raw, dtype).astype(np.float64)
+
+
+def float_type(precision: str | None, byte_order: str) -> str:
+    if precision not in (None, "32", "64"):
+        raise UnreadableError(f"an array has the unknown precision {precision!r}")
+    return f"{byte_order}f{int(precision or 32) // 8}"
+
+
+def require_pair(mz: Floats, intensity: Floats, declared: int | None) -> None:
+    if len(mz) != len(intensity) or declared not in (None, len(mz)):
+        expected = "" if declared is None else f" where {declared} are declared"
+        raise UnreadableError(
+            f"it has {len(mz)} m/z values and {len(intensity)} intensities{expected}"
+        )
+    if not (np.isfinite(mz).all() and np.isfinite(intensity).all()):
+        raise UnreadableError("it holds values that are not finite")

@@ -1,0 +1,74 @@
+"""mzXML 2 and 3."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from xml.etree.ElementTree import Element
+
+from processing.arrays import Floats
+from processing.errors import UnreadableError
+from processing.formats.acquisition import Acquisition
+from processing.formats.xml.binary import decode_bytes, float_type, require_pair, to_floats
+from processing.formats.xml.origin import describe_origin
+from processing.formats.xml.stream import walk, whole_number
+from processing.limits import require_points_within_limit
+from processing.method import Method
+from processing.spectrum import Polarity, Spectrum
+
+POLARITIES: dict[str, Polarity] = {"+": "positive", "-": "negative"}
+
+
+def read_mzxml(acquisition: Acquisition, method: Method) -> Iterator[Spectrum | UnreadableError]:
+    parents: list[str] = []
+    centroided, usable, skipped = "", 0, 0
+    for element in walk(acquisition.data, {"parentFile", "dataProcessing", "scan"}):
+        if element.tag == "parentFile":
+            parents.append(element.get("fileName", ""))
+        elif element.tag == "dataProcessing":
+            centroided = element.get("centroided", centroided)
+        elif element.get("msLevel", "1").strip() != "1":
+            skipped += 1
+        else:
+            usable += 1
+            try:
+                yield _spectrum(element, parents, element.get("centroided", centroided))
+            except UnreadableError as error:
+                yield UnreadableError(f"scan {element.get('num', usable)}: {error}")
+    if not usable:
+        raise UnreadableError(f"it holds no MS1 spectrum{', only MS/MS scans' if skipped else ''}")
+
+
+def _spectrum(scan: Element, parents: list[str], centroided: str) -> Spectrum:
+    declared = whole_number(scan.get("peaksCount"), "peaksCount")
+    require_points_within_limit(declared or 0)
+    arrays = {
+        peaks.get("contentType") or peaks.get("pairOrder") or "m/z-int": peaks
+        for peaks in scan.findall("peaks")
+    }
+    if "m/z-int" in arrays:
+        pairs = _decode(arrays["m/z-int"], declared and 2 * declared)
+        mz, intensity = pairs[::2].copy(), pairs[1::2].copy()
+    elif {"m/z", "intensity"} <= arrays.keys():
+        mz, intensity = _decode(arrays["m/z"], declared), _decode(arrays["intensity"], declared)
+    else:
+        raise UnreadableError("it holds no m/z and intensity values")
+    require_pair(mz, intensity, declared)
+    maldi = scan.find("maldi")
+    metadata = describe_origin(parents, None if maldi is None else maldi.get("spotID"))
+    return Spectrum(
+        mz,
+        intensity,
+        metadata=replace(metadata, polarity=POLARITIES.get(scan.get("polarity", ""))),
+        centroided=True if centroided in ("1", "true") else None,
+    )
+
+
+def _decode(peaks: Element, values: int | None) -> Floats:
+    compression = peaks.get("compressionType", "none")
+    if compression not in ("none", "zlib"):
+        raise UnreadableError(
+            f"its compression, {compression!r}, is not read; export with zlib or none"
+        )
+    raw = decode_bytes(peaks.text, compression == "zlib", values)
+    return to_floats(
+        raw, float_type(peaks.get("precision"), "<" if peaks.get("byteOrder") == "little" else ">")
+    )

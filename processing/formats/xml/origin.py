@@ -1,0 +1,35 @@
+"""Sample and spot, from the traces that converters leave of the original files."""
+
+import re
+from collections.abc import Iterable
+from pathlib import PurePosixPath
+from urllib.parse import unquote
+
+from processing.formats.bruker import describe_location
+from processing.spectrum import Metadata, Mode
+
+ESCAPE = re.compile(r"_x([0-7][0-9a-fA-F]{3})_")  # how msconvert puts a path into an id
+MODE_FOLDER = re.compile(r"/\d+S?(Lin|Ref)(/|$)")
+MODES: dict[str, Mode] = {"Lin": "linear", "Ref": "reflector"}
+
+
+def describe_origin(locations: Iterable[str], spot_id: str | None) -> Metadata:
+    """Only what all Bruker paths among `locations` agree on. A spot's own id goes first."""
+    samples, spots, modes = set(), set(), set()
+    for location in locations:
+        path = unquote(ESCAPE.sub(lambda code: chr(int(code[1], 16)), location)).replace("\\", "/")
+        path = path.removeprefix("file=").removesuffix("/fid")
+        known = describe_location(PurePosixPath(path, "fid"))
+        if known.spot:
+            samples.add(known.sample)
+            spots.add(known.spot)
+            modes.add(MODES[mode[1]] if (mode := MODE_FOLDER.search(path)) else None)
+    spot = spots.pop() if len(spots) == 1 else None
+    if spot_id and spot_id.strip():
+        position = re.search(r"(?:^|[._])([A-Z]{1,2}\d{1,3})$", spot_id.strip())
+        spot = position[1] if position else spot_id.strip()
+    return Metadata(
+        sample=samples.pop() if len(samples) == 1 else None,
+        spot=spot,
+        mode=modes.pop() if len(modes) == 1 else None,
+    )

@@ -1,0 +1,17 @@
+"""Limits on input, far above real use. Beyond them a file is refused at once."""
+
+from processing.errors import UnreadableError
+
+MAX_FILE_BYTES = 1 << 30  # also after decompression
+MAX_HEADER_BYTES = 1 << 22  # real acqu files have under 50 kB
+MAX_POINTS = 20_000_000  # in one spectrum
+MAX_SPECTRA = 10_000  # in one file
+MAX_MZ = 1e7
+MAX_INTENSITY = 1e100  # keeps sums of squares finite
+
+
+def require_points_within_limit(points: float) -> None:
+    if points > MAX_POINTS:
+        raise UnreadableError(
+            f"it declares or holds {points:,.0f} points; the limit is {MAX_POINTS:,}"
+        )
