@@ -33,7 +33,10 @@ def score(make_case, seed):
     measured = np.array([found.m_n, found.m_w]) if found else 0
     return (
         right,
-        *np.abs(100 * (measured / np.array(cases.true_moments(spot)) - 1)),
+        *np.abs(
+            100
+            * (measured / np.array(cases.true_moments(spot, found.basis if found else "ion")) - 1)
+        ),
         result.qc.verdict == "pass",
     )
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from processing.calibration import Calibration
-from processing.evaluate import evaluate_spectrum
+from processing.evaluate import examine_spectrum
 from processing.method import Method
+from processing.plan import Plan
 from processing.result import Source
 from processing.simulation.model import Chains, Instrument, Peak, Pickup, Spot, matrix_peaks
 from processing.simulation.render import simulate
@@ -141,12 +142,17 @@ def measure(spot, instrument, rng):
 
 
 def analyze(spot, instrument, rng, method=None):
-    return evaluate_spectrum(measure(spot, instrument, rng), method or Method(), Source())
+    return examine_spectrum(
+        measure(spot, instrument, rng), Plan(method or Method()), Source()
+    ).result
 
 
-def true_moments(spot):
-    """Mn and Mw of the ions, from the chain lengths alone."""
+def true_moments(spot, basis):
+    """Mn and Mw of the ions or of the neutral chains, from the chain lengths alone."""
+    chains = (
+        spot.chains if basis == "ion" else [replace(each, cation="none") for each in spot.chains]
+    )
     mz, share = (
-        np.concatenate(part) for part in zip(*(c.ions() for c in spot.chains), strict=True)
+        np.concatenate(part) for part in zip(*(each.ions() for each in chains), strict=True)
     )
     return share @ mz / share.sum(), share @ mz**2 / (share @ mz)

@@ -9,7 +9,7 @@ import numpy as np
 
 from processing.evaluate import evaluate
 from processing.formats.acquisition import Acquisition
-from processing.method import Method
+from processing.plan import Plan
 from processing.simulation.model import Chains, Instrument, Spot
 from processing.simulation.render import simulate
 from processing.simulation.write import bruker_files, text_file
@@ -36,7 +36,7 @@ def cpu_ms(acquisition, repeats):
     times = []
     for _ in range(repeats):
         started = time.process_time()
-        (result,) = evaluate(acquisition, Method())
+        (result,) = evaluate(acquisition, Plan())
         times.append(time.process_time() - started)
     if result.repeat is None:
         raise RuntimeError(result.qc)
@@ -45,7 +45,7 @@ def cpu_ms(acquisition, repeats):
 
 def peak_mb(acquisition):
     tracemalloc.start()
-    list(evaluate(acquisition, Method()))
+    list(evaluate(acquisition, Plan()))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6

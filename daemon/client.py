@@ -11,6 +11,7 @@ from typing import TypeVar
 import msgspec
 
 from daemon.status import Status
+from daemon.store.alerts import Alert, Overview
 from processing.errors import ServiceError, SettingsError
 from processing.result import Result
 
@@ -32,10 +33,19 @@ class Client:
     token: str | None = None
 
     def status(self) -> Status:
-        return self._get("/api/status", Status)
+        return self._ask("/api/status", Status)
 
     def results(self, after: int) -> list[Result]:
-        return self._get(f"/api/results?after={after}&limit=500", _Page).results
+        return self._ask(f"/api/results?after={after}&limit=500", _Page).results
+
+    def alerts(self) -> Overview:
+        return self._ask("/api/alerts", Overview)
+
+    def acknowledge(self, number: int) -> Alert:
+        return self._ask(f"/api/alerts/{number}/acknowledge", Alert, {})
+
+    def silence(self, kind: str, duration_s: float) -> Overview:
+        return self._ask("/api/silences", Overview, {"kind": kind, "duration_s": duration_s})
 
     def follow(self, after: int, lost: Callable[[str], None]) -> Iterator[Result]:
         """Every result after `after`, for ever. It reads the store, so an outage leaves no gap."""
@@ -53,11 +63,15 @@ class Client:
             if not batch:
                 time.sleep(POLL_S if connected else RETRY_S)
 
-    def _get(self, path: str, kind: type[T]) -> T:
+    def _ask(self, path: str, kind: type[T], body: dict[str, object] | None = None) -> T:
         url = self.locate().rstrip("/")
         if not url.startswith(("http://", "https://")):
             raise SettingsError(f"{url!r} is not a URL such as http://127.0.0.1:8750")
-        request = urllib.request.Request(url + path)
+        request = urllib.request.Request(
+            url + path,
+            None if body is None else msgspec.json.encode(body),
+            {"Content-Type": "application/json"},
+        )
         if self.token:
             request.add_unredirected_header("Authorization", f"Bearer {self.token}")
         # The daemon is on this machine or the lab's network, where a proxy has no business.
@@ -68,7 +82,9 @@ class Client:
         except urllib.error.HTTPError as error:
             if error.code == 401:
                 raise SettingsError(f"{url} needs the token; set TOFWATCH_TOKEN") from error
-            raise ServiceError(f"{url} answers {error.code} {error.reason}") from error
+            raise ServiceError(
+                f"{url} answers {error.code}: {error.read(300).decode(errors='replace')}"
+            ) from error
         except (OSError, HTTPException, ValueError) as error:
             raise ServiceError(
                 f"no daemon answers at {url}: {getattr(error, 'reason', error)}"

@@ -11,11 +11,12 @@ import zmq
 from msgspec.structs import replace
 
 from daemon.addresses import is_local_endpoint
+from daemon.alerts.manager import AlertManager
+from daemon.config import Config
 from daemon.logs import configure_logging, log
 from daemon.metrics import Metrics
 from daemon.notify import Notifier
 from daemon.publisher import Publisher
-from daemon.settings import Config
 from daemon.sockets import Context
 from daemon.status import ENDPOINTS_NAME, Endpoints, Status
 from daemon.store.database import STORAGE_ERRORS, Database
@@ -59,7 +60,8 @@ def _runnable(config: Config) -> Config:
         raise SettingsError(
             "the state folder cannot be a watched folder, which is never written to"
         )
-    config.required_token()
+    # Both raise if a secret is missing.
+    _ = config.required_token(), config.channels
     return config
 
 
@@ -99,6 +101,11 @@ class Coordinator:
             closing(Folders(self._journal, self._space, self._wakeup.ring))
         )
         self._folders.apply(config)
+        self._alerts = AlertManager(
+            self._journal.results, metrics, config, lambda: self._shared.status
+        )
+        resources.callback(self._alerts.close)
+        self._alerts.start()
 
         endpoints = Endpoints(
             os.getpid(), self._web.url, self._publisher.endpoint, self._gateway.remote_endpoint
@@ -136,6 +143,7 @@ class Coordinator:
             if time.monotonic() >= housekeeping_at:
                 housekeeping_at = time.monotonic() + HOUSEKEEPING_S
                 self._guarded(self._tend_workers)
+                self._guarded(self._publisher.publish_alerts)
                 self._guarded(self._tend_storage)
                 self._guarded(self._update_status)
                 self._stopping |= not turn(self._shared.status)
@@ -155,7 +163,7 @@ class Coordinator:
         self._publish()
 
     def _publish(self) -> None:
-        if self._publisher.publish_new():
+        if self._publisher.publish_new(self._config.folder_label):
             self._wakeup.ring()  # there may be more than one batch
 
     def _tend_workers(self) -> None:
@@ -224,6 +232,7 @@ class Coordinator:
             self._config = self._dispatcher.config = config
             configure_logging(config.settings.log)
             self._folders.apply(config)
+            self._alerts.apply(config)
             self._metrics.reloads.labels("ok").inc()
             log.info("settings reloaded")
         self._notifier.send("READY=1")

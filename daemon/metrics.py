@@ -2,12 +2,15 @@
 
 import time
 from collections import Counter as Tally
+from collections.abc import Iterable
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
 from daemon.status import Status
 from daemon.store.results import Stored
+from daemon.store.standards import Standard
 from daemon.watch.states import FOLDER_STATES
+from processing.qc.quantities import CHARTED
 from processing.result import VERDICTS, Result
 from processing.version import VERSION
 
@@ -28,7 +31,29 @@ class Metrics:
         self._last_result = self._gauge(
             "last_result_timestamp_seconds", "When a result was last stored; 0 if never"
         )
-        self.job_seconds = self._histogram("job", "From handing out a job to storing its results")
+        self.stage_seconds = self._histogram("stage", "Time for one file in each stage", "stage")
+        self.deliveries = self._counter(
+            "deliveries", "Attempts to deliver an alert", "channel", "outcome"
+        )
+        self.outbox = self._gauge("outbox_messages", "Alerts that wait to be delivered", "channel")
+        self._firing = self._gauge("alerts_firing", "Alerts that are firing", "kind")
+        self._in_control = self._gauge(
+            "reference_in_control", "0 while a chart of the standard is in alarm", "reference"
+        )
+        self._latest, self._reference = (
+            {
+                each.name: self._gauge(
+                    f"{prefix}_{each.name}_{each.unit}".rstrip("_"),
+                    f"{each.label} of the {which}; absent if not determined",
+                    label,
+                )
+                for each in CHARTED
+            }
+            for prefix, which, label in (
+                ("latest", "latest spot", "folder"),
+                ("reference", "standard's latest run", "reference"),
+            )
+        )
         self.job_retries = self._counter("job_retries", "Jobs taken back from a worker")
         self.worker_restarts = self._counter("worker_restarts", "Local workers that ended unasked")
         self.rejected_messages = self._counter(
@@ -50,7 +75,10 @@ class Metrics:
         for outcome in ("ok", "failed"):
             self.reloads.labels(outcome)
 
-    def count(self, stored: Stored, result: Result) -> None:
+    def count(self, stored: Stored, result: Result, folder: str | None) -> None:
+        """`folder` is the label of the result's folder, if that is still watched."""
+        for each in CHARTED if folder else ():
+            _show(self._latest[each.name], str(folder), each.of(result))
         self._results.labels(result.qc.verdict).inc()
         for finding in result.qc.findings:
             self._findings.labels(finding.check, finding.level).inc()
@@ -71,6 +99,21 @@ class Metrics:
         for state in FOLDER_STATES:
             self._folders.labels(state).set(states[state])
 
+    def show_standard(self, standard: Standard) -> None:
+        self._in_control.labels(standard.name).set(
+            not any(chart.in_alarm for chart in standard.charts)
+        )
+        for chart in standard.charts:
+            _show(
+                self._reference[chart.quantity],
+                standard.name,
+                chart.points[-1].value if chart.points else None,
+            )
+
+    def show_alerts(self, firing: list[str], kinds: Iterable[str]) -> None:
+        for kind in kinds:
+            self._firing.labels(kind).set(firing.count(kind))
+
     def _counter(self, name: str, meaning: str, *labels: str) -> Counter:
         return Counter(name, meaning, labels, namespace="tofwatch", registry=self.registry)
 
@@ -87,3 +130,9 @@ class Metrics:
             registry=self.registry,
             buckets=SECONDS,
         )
+
+
+def _show(gauge: Gauge, label: str, value: float | None) -> None:
+    gauge.labels(label).set(value or 0)
+    if value is None:
+        gauge.remove(label)

@@ -12,7 +12,8 @@ from pathlib import Path
 import zmq
 
 from daemon.client import Client
-from daemon.settings import Config, Folder
+from daemon.config import Config
+from daemon.settings import Folder
 from daemon.sockets import Context, bind
 from daemon.status import Endpoints
 from daemon.store.database import Database
@@ -42,6 +43,11 @@ def preflight(config: Config) -> Iterator[Check]:
         yield _run(f"folder {folder.path}", partial(_folder, folder, config))
     yield _run(f"state {config.state}", partial(_state, config))
     yield _run("token", lambda: "set" if config.required_token() else "not needed on loopback")
+    if settings.notify:
+        yield _run(
+            "notify",
+            lambda: f"{len(config.channels)} channels; try them with `tofwatch alerts test`",
+        )
     if workers.secret_key and workers.authorized_keys:
         yield _run(
             "worker keys", partial(_keys, Path(workers.secret_key), Path(workers.authorized_keys))

@@ -1,10 +1,14 @@
 """Announce results that are already stored: on the PUB socket, in the log and in the metrics."""
 
+from collections.abc import Callable
+
+import msgspec
 import zmq
 
 from daemon.logs import log
 from daemon.metrics import Metrics
 from daemon.sockets import Context, bind, new_socket
+from daemon.store.alerts import PUB_CHANNEL, Alerts
 from daemon.store.results import Results, Stored
 from processing.result import Result
 
@@ -19,21 +23,28 @@ class Publisher:
 
     def __init__(self, context: Context, endpoint: str, results: Results, metrics: Metrics) -> None:
         self._results, self._metrics = results, metrics
+        self._alerts = Alerts(results.database)
         self.last_seq = results.last_seq
         self._socket = new_socket(context, zmq.PUB, MAX_SUBSCRIPTION_BYTES, QUEUE)
         self._socket.linger = LINGER_MS
         self.endpoint = bind(self._socket, endpoint, "--publish")
 
-    def publish_new(self) -> list[Stored]:
+    def publish_new(self, label: Callable[[str], str | None]) -> list[Stored]:
+        """`label` gives the name of a folder in the metrics."""
         batch = self._results.after(self.last_seq, BATCH)
         for stored in batch:
             self.last_seq, result = stored.seq, stored.result
-            self._metrics.count(stored, result)
-            self.send(f"result.{result.qc.verdict}", stored.json)
+            self._metrics.count(stored, result, label(stored.origin.folder))
+            self._send(f"result.{result.qc.verdict}", stored.json)
             _log(result)
         return batch
 
-    def send(self, topic: str, json: str) -> None:
+    def publish_alerts(self) -> None:
+        while letter := self._alerts.next_letter(PUB_CHANNEL):
+            self._alerts.discard(letter)
+            self._send("alert", msgspec.json.encode(letter.alert).decode())
+
+    def _send(self, topic: str, json: str) -> None:
         self._socket.send_multipart([topic.encode(), json.encode()])
 
     def close(self) -> None:

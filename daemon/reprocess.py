@@ -6,8 +6,9 @@ from typing import Literal
 
 from daemon.store.journal import Journal
 from daemon.store.results import Stored
+from daemon.store.standards import calibrant_spots
 from processing.evaluate import evaluate
-from processing.method import Method
+from processing.plan import Plan
 from processing.result import Result
 from processing.version import VERSION
 
@@ -31,21 +32,24 @@ def select_paths(
     return [path for (path,) in rows]
 
 
-def reprocess(journal: Journal, paths: list[str], method: Method) -> Iterator[Outcome]:
+def reprocess(journal: Journal, paths: list[str], plan: Plan) -> Iterator[Outcome]:
     """Safe beside a running daemon, and resumable: what this method has done is skipped."""
     for path in paths:
         before = journal.results.current_of(path)
         origin = before[0].origin
-        if all(_is_up_to_date(stored, method) for stored in before):
+        if all(_is_up_to_date(stored, plan) for stored in before):
             yield Outcome(path, "unchanged")
         elif (acquisition := journal.acquisitions.read(origin.fingerprint, path)) is None:
             yield Outcome(path, "pruned")
         else:
-            results = list(evaluate(acquisition, method))
+            spots = calibrant_spots(journal.results, origin.folder)
+            results = list(
+                evaluate(acquisition, Plan(plan.default, plan.rules, spots, origin.seen_at))
+            )
             with journal.database.transaction():
                 undisturbed = journal.results.current_of(path) == before
                 if undisturbed:
-                    journal.results.add(replace(origin, live=False), results, [method])
+                    journal.results.add(replace(origin, live=False), results, plan.methods)
                 after = tuple(stored.result for stored in journal.results.current_of(path))
             yield (
                 Outcome(path, "reprocessed", after)
@@ -54,10 +58,10 @@ def reprocess(journal: Journal, paths: list[str], method: Method) -> Iterator[Ou
             )
 
 
-def _is_up_to_date(stored: Stored, method: Method) -> bool:
+def _is_up_to_date(stored: Stored, plan: Plan) -> bool:
     result = stored.result
     return (
-        result.method == method.reference
+        result.method == plan.method_for(result.source).reference
         and result.version == VERSION
         and result.qc.verdict != "error"
     )

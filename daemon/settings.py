@@ -2,20 +2,15 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import msgspec
 
-from daemon.addresses import is_local_endpoint, is_loopback, split_address
-from processing.decoding import decode_text
+from daemon.addresses import is_local_endpoint, split_address
 from processing.errors import SettingsError
-from processing.method import Method, Positive, load_method
-from processing.tomlfile import Table, convert, read_toml
+from processing.method import Positive
+from processing.tomlfile import Table
 
-TOKEN_VARIABLE = "TOFWATCH_TOKEN"
-MIN_TOKEN_LENGTH = 16
 Count = Annotated[int, msgspec.Meta(ge=0, le=256)]
 Size = Annotated[float, msgspec.Meta(ge=0)]
 
@@ -25,6 +20,35 @@ class Folder(Table, frozen=True):
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     poll: bool = False
+    name: str | None = None  # its label in the metrics; by default folder1, folder2 and so on
+
+
+class RuleSettings(Table, frozen=True):
+    method: str
+    folder: str | tuple[str, ...] = ()
+    sample: str | tuple[str, ...] = ()
+    spot: str | tuple[str, ...] = ()
+
+
+class AlertLimits(Table, frozen=True):
+    group_s: Positive = 600.0
+    failure_run: Annotated[int, msgspec.Meta(ge=2, le=10_000)] = 5
+    patience_s: Size = 30.0
+    backlog_age_s: Positive = 300.0
+    low_disk_mb: Size = 1000.0
+    silent_after_s: Positive | None = None
+
+
+class Notify(Table, frozen=True):
+    """The URL and the token are secrets, so the settings only say where they are."""
+
+    name: Annotated[str, msgspec.Meta(pattern=r"^[\w-]+$")]
+    kind: Literal["webhook", "apprise"]
+    url_env: str | None = None
+    url_file: str | None = None
+    token_env: str | None = None
+    token_file: str | None = None
+    alerts: tuple[str, ...] = ()
 
 
 class Watch(Table, frozen=True):
@@ -63,6 +87,9 @@ class Settings(Table, frozen=True):
     token_file: str | None = None
     method: str | None = None
     repeat_units: dict[str, str] = {}  # noqa: RUF012  (msgspec copies an empty default)
+    rules: tuple[RuleSettings, ...] = ()
+    alerts: AlertLimits = AlertLimits()
+    notify: tuple[Notify, ...] = ()
     watch: Watch = Watch()
     workers: Workers = Workers()
     storage: Storage = Storage()
@@ -71,6 +98,8 @@ class Settings(Table, frozen=True):
     def __post_init__(self) -> None:
         _named("listen", split_address, self.listen)
         _named("publish", is_local_endpoint, self.publish)
+        if len({each.name for each in self.notify}) < len(self.notify):
+            raise SettingsError("notify: every name must be different")
         workers = self.workers
         if (workers.secret_key is None) != (workers.authorized_keys is None):
             raise SettingsError("workers.secret_key and workers.authorized_keys go together")
@@ -83,113 +112,6 @@ class Settings(Table, frozen=True):
                 "workers.listen: off loopback, set workers.secret_key and workers.authorized_keys; "
                 "`tofwatch keygen` makes the keys"
             )
-
-
-@dataclass(frozen=True)
-class Overrides:
-    """What the command line changes. `settings` and `polymer` have the shape of the TOML tables."""
-
-    settings: dict[str, Any] = field(default_factory=dict)
-    polymer: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Config:
-    """The settings, with every file that they name already read."""
-
-    settings: Settings
-    method: Method
-
-    @property
-    def state(self) -> Path:
-        return Path(self.settings.state) if self.settings.state else default_state()
-
-    def token(self) -> str | None:
-        """The secret that HTTP clients must present, if there is one."""
-        token = os.environ.get(TOKEN_VARIABLE, "").strip()
-        if self.settings.token_file:
-            token = read_secret(Path(self.settings.token_file), "token_file")
-        if token and (
-            len(token) < MIN_TOKEN_LENGTH or not (token.isascii() and token.isprintable())
-        ):
-            raise SettingsError(
-                f"the HTTP token must be {MIN_TOKEN_LENGTH} or more ASCII characters"
-            )
-        return token or None
-
-    def required_token(self) -> str | None:
-        """The same, for the server, which may not listen off loopback without one."""
-        token = self.token()
-        if token is None and not is_loopback(split_address(self.settings.listen)[0]):
-            raise SettingsError(
-                f"listen: {self.settings.listen} is off loopback, which needs a token; "
-                f"set token_file or {TOKEN_VARIABLE}"
-            )
-        return token
-
-
-def load_config(path: Path | None, overrides: Overrides | None = None) -> Config:
-    """Paths in the file are relative to it, and those on the command line to the current folder."""
-    overrides = overrides or Overrides()
-    raw = _anchored(read_toml(path), path.absolute().parent) if path else {}
-    raw = _merged(raw, _anchored(overrides.settings, Path.cwd()))
-    settings = convert(raw, Settings, str(path) if path else "options")
-    if settings.method:
-        method = load_method(settings.method, settings.repeat_units)
-    else:
-        method = convert({"repeat_units": settings.repeat_units}, Method, str(path))
-    if overrides.polymer:
-        changed = _merged(msgspec.to_builtins(method), {"polymer": overrides.polymer})
-        method = convert(changed, Method, "options")
-    return Config(settings, method)
-
-
-def default_state() -> Path:
-    """The folder that systemd provides, else the user's own."""
-    if provided := os.environ.get("STATE_DIRECTORY"):
-        return Path(provided.split(":")[0])
-    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "tofwatch"
-
-
-def read_secret(path: Path, key: str) -> str:
-    try:
-        secret = decode_text(path.read_bytes()).strip()
-    except OSError as error:
-        raise SettingsError(f"{key}: {path}: {error.strerror}") from error
-    if not secret:
-        raise SettingsError(f"{key}: {path} is empty")
-    return secret
-
-
-PATH_KEYS = {"path", "state", "token_file", "method", "secret_key", "authorized_keys"}
-
-
-def _anchored(raw: dict[str, Any], base: Path) -> dict[str, Any]:
-    """Make paths absolute without asking the file system, where a mount may hang."""
-
-    def anchor(key: str, value: Any) -> Any:
-        if isinstance(value, dict):
-            return value if key == "repeat_units" else _anchored(value, base)
-        if isinstance(value, list):
-            # A folder with no options may be written as its path alone.
-            plain = key == "folders"
-            return [
-                anchor("", {"path": item} if plain and isinstance(item, str) else item)
-                for item in value
-            ]
-        if key in PATH_KEYS and isinstance(value, str) and value:
-            return os.path.normpath(base / Path(value).expanduser())
-        return value
-
-    return {key: anchor(key, value) for key, value in raw.items()}
-
-
-def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
-    for key, value in changes.items():
-        both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
-        merged[key] = _merged(base[key], value) if both_tables else value
-    return merged
 
 
 def _named(key: str, parse: Callable[[str], object], text: str) -> object:

@@ -1,14 +1,17 @@
 """Everything that the pipeline worked out for one spectrum, before it is judged and summarised."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from processing.arrays import Floats
 from processing.distribution.moments import PolymerIons
+from processing.homopolymer.candidates import Chemistry
+from processing.homopolymer.identify import Homopolymer
 from processing.massgrid import MassGrid
 from processing.method import Method
+from processing.peaks import Peaks
 from processing.pickup import Line
 from processing.repeat.search import Search
-from processing.result import Distribution, Repeat
+from processing.result import CalibrationUsed, Condensation, Distribution, Quality, Repeat, Series
 from processing.sampling import Trace
 from processing.spectrum import Spectrum
 from processing.windowed_snr import SnrProfile
@@ -16,21 +19,54 @@ from processing.windowed_snr import SnrProfile
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """`trace` still has its baseline and `grid` does not. `snr` is the repeat's or the hump's."""
+    """`raw` has its pickup, `trace` only its baseline, and `grid` neither.
+
+    `snr` is the repeat's or the hump's."""
 
     spectrum: Spectrum
     method: Method
+    raw: Trace
     trace: Trace
     pickup: tuple[Line, ...]
     search: Search
-    profile: SnrProfile | None
     baseline: Floats
     grid: MassGrid
-    ions: PolymerIons | None
-    snr: float | None
-    repeat: Repeat | None
-    distribution: Distribution | None
-    notes: tuple[str, ...]
+    calibration: CalibrationUsed | None = None
+    quality: Quality = field(default_factory=Quality)
+    # With a hump or a repeat:
+    ions: PolymerIons | None = None
+    snr: float | None = None
+    distribution: Distribution | None = None
+    # With a repeat:
+    profile: SnrProfile | None = None
+    repeat: Repeat | None = None
+    chemistry: Chemistry | None = None
+    peaks: Peaks | None = None
+    homopolymer: Homopolymer | None = None
+    condensation: Condensation | None = None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.ions.notes if self.ions else self.search.notes
+
+    @property
+    def series(self) -> tuple[Series, ...]:
+        return tuple(each.series for each in self.homopolymer.series) if self.homopolymer else ()
+
+    @property
+    def kendrick_base_u(self) -> float | None:
+        """The repeat's exact mass if it is named, else the measured one."""
+        if self.chemistry and self.chemistry.unit:
+            return self.chemistry.unit.mass(self.chemistry.mass_type)
+        expected = self.method.expected_unit
+        return (
+            self.repeat.mass if self.repeat else expected.mass("monoisotopic") if expected else None
+        )
+
+    @property
+    def listed_peaks(self) -> Peaks | None:
+        """The file's own peaks, if it is a peak list."""
+        return Peaks.from_list(*self.trace.listed) if self.trace.listed else None
 
     @property
     def signal_range(self) -> tuple[float, float] | None:

@@ -13,7 +13,7 @@ CORRECTION_STEPS = 3  # fixed-point steps that reproduce the vendor's corrected 
 
 
 @dataclass(frozen=True)
-class MassCorrection:
+class HpcCorrection:
     """Bruker's high-precision calibration (HPC): a polynomial in m/z that fades outside a range."""
 
     coefficients: tuple[float, ...]  # constant term first
@@ -44,7 +44,7 @@ class Calibration:
     c2: float = 0.0
     c3: float = 0.0
     mass_offset_u: float = 0.0
-    correction: MassCorrection | None = None
+    correction: HpcCorrection | None = None
 
     def mz(self, time_ns: Floats) -> Floats:
         """m/z at each flight time; NaN where the curve has no physical solution."""

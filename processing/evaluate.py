@@ -1,62 +1,91 @@
 """From bytes or a spectrum to results. The daemon, `analyze` and the Python API all come here."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
 from msgspec.structs import replace
 
+from processing.analysis import Analysis
 from processing.errors import UnreadableError
 from processing.failure import failure_result, source_of
 from processing.formats.acquisition import Acquisition, load_acquisition, path_label
 from processing.formats.registry import open_acquisition
 from processing.limits import MAX_INTENSITY, MAX_SPECTRA
-from processing.method import Method
 from processing.pipeline import analyze_spectrum
+from processing.plan import Plan
 from processing.result import Result, Source
 from processing.spectrum import Spectrum
 from processing.summary import describe_spectrum, summarize
 
 
-def evaluate_file(path: Path, method: Method) -> list[Result]:
+@dataclass(frozen=True)
+class Examined:
+    """A result with the arrays behind it, for tables and plots. An error has none."""
+
+    result: Result
+    analysis: Analysis | None = None
+
+
+def evaluate(acquisition: Acquisition, plan: Plan) -> Iterator[Result]:
+    """One result for each spectrum, and always at least one. Bad input raises nothing."""
+    return (each.result for each in examine(acquisition, plan))
+
+
+def evaluate_file(path: Path, plan: Plan) -> list[Result]:
+    return [each.result for each in examine_file(path, plan)]
+
+
+def examine_file(path: Path, plan: Plan) -> Iterator[Examined]:
     try:
         acquisition = load_acquisition(path)
     except (OSError, UnreadableError) as error:
-        return [failure_result(source_of(path_label(path)), method, error)]
-    return list(evaluate(acquisition, method))
+        source = source_of(path_label(path))
+        yield Examined(failure_result(source, plan.method_for(source), error))
+    else:
+        yield from examine(acquisition, plan)
 
 
-def evaluate(acquisition: Acquisition, method: Method) -> Iterator[Result]:
-    """One result for each spectrum, and always at least one. Bad input raises nothing."""
+def examine(acquisition: Acquisition, plan: Plan) -> Iterator[Examined]:
+    for source, spectrum in read_spectra(acquisition, plan):
+        yield examine_spectrum(spectrum, plan, source)
+
+
+def read_spectra(
+    acquisition: Acquisition, plan: Plan
+) -> Iterator[tuple[Source, Spectrum | UnreadableError]]:
     source = source_of(acquisition.path, acquisition.data)
     try:
-        name, reading = open_acquisition(acquisition, method)
+        name, reading = open_acquisition(acquisition, plan.method_for(source))
         source = replace(source, format=name)
         for spectrum in reading:
             if source.index >= MAX_SPECTRA:
                 raise UnreadableError(f"it holds more than {MAX_SPECTRA:,} spectra, the limit")
-            if isinstance(spectrum, UnreadableError):
-                yield failure_result(source, method, spectrum)
-            else:
-                known = {
-                    key: value
-                    for key, value in asdict(spectrum.metadata).items()
-                    if value is not None
-                }
-                yield evaluate_spectrum(spectrum, method, replace(source, **known))
+            about = asdict(spectrum.metadata) if isinstance(spectrum, Spectrum) else {}
+            yield (
+                replace(
+                    source, **{key: value for key, value in about.items() if value is not None}
+                ),
+                spectrum,
+            )
             source = replace(source, index=source.index + 1)
     except Exception as error:
-        yield failure_result(source, method, _explained(error))
+        yield source, _explained(error)
 
 
-def evaluate_spectrum(spectrum: Spectrum, method: Method, source: Source) -> Result:
+def examine_spectrum(spectrum: Spectrum | UnreadableError, plan: Plan, source: Source) -> Examined:
+    method = plan.method_for(source)
+    if isinstance(spectrum, UnreadableError):
+        return Examined(failure_result(source, method, spectrum))
     try:
-        return summarize(analyze_spectrum(spectrum, method), source)
+        spot = plan.calibrant_for(spectrum, method)
+        analysis = analyze_spectrum(spectrum, method, (spot.seq, spot.correction) if spot else None)
+        return Examined(summarize(analysis, source), analysis)
     except Exception as error:
         describable = len(spectrum.mz) and np.abs(spectrum.intensity).max() <= MAX_INTENSITY
         summary = describe_spectrum(spectrum) if describable else None
-        return failure_result(source, method, _explained(error), summary)
+        return Examined(failure_result(source, method, _explained(error), summary))
 
 
 def _explained(error: Exception) -> UnreadableError:

@@ -8,7 +8,7 @@ from scipy.ndimage import correlate1d, uniform_filter1d
 from processing.arrays import Floats, run_sums
 from processing.massgrid import MassGrid
 
-MAX_COLUMNS = 161
+MAX_COLUMNS = 1001
 MIN_COLUMNS = 9
 
 

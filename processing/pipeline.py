@@ -1,23 +1,34 @@
 """The one function that analyses a spectrum. docs/analysis.md explains each step."""
 
-import numpy as np
+from dataclasses import replace
+
+from msgspec import structs
 
 from processing.analysis import Analysis
 from processing.baseline.subtract import Terrain, subtract_baseline
+from processing.chemistry.formula import parse_formula
 from processing.distribution.hump import find_hump
 from processing.distribution.moments import molar_masses
 from processing.distribution.oligomers import polymer_ions
 from processing.errors import UnreadableError
+from processing.homopolymer.candidates import Chemistry
+from processing.homopolymer.condensation import find_condensation
+from processing.homopolymer.identify import identify_series, mean_adduct
 from processing.massgrid import mean_signal, to_mass_grid
-from processing.method import Method
+from processing.method import MassCorrection, Method
 from processing.peak_list import MIN_PROFILE_POINTS, has_isotopes
+from processing.peaks import find_peaks
 from processing.pickup import remove_pickup
+from processing.qc.quality import measure_quality
+from processing.recalibration.correction import apply_correction, fit_correction
+from processing.recalibration.report import mean_error_ppm, reference_matches, spacing_error_ppm
 from processing.repeat.naming import choose_mass_type, name_repeat
 from processing.repeat.refine import measure_spacing
 from processing.repeat.search import find_ladders
+from processing.result import CalibrationUsed
 from processing.sampling import Trace, recover_trace
 from processing.spectrum import Spectrum
-from processing.windowed_snr import windowed_snr
+from processing.windowed_snr import SnrProfile, windowed_snr
 
 SEARCH_STEP_U = 0.5
 MAX_SEARCH_BINS = 200_000  # beyond 100,000 u nothing is resolved to half a unit
@@ -28,9 +39,39 @@ TIME_AXIS = (
 )
 
 
-def analyze_spectrum(spectrum: Spectrum, method: Method) -> Analysis:
+def analyze_spectrum(
+    spectrum: Spectrum, method: Method, calibrant: tuple[int, MassCorrection] | None = None
+) -> Analysis:
+    """`calibrant` is the number of an earlier calibrant spot's result, and its correction."""
+    external = calibrant[1] if calibrant else method.mass_correction
+    if method.role == "calibrant":
+        external = None  # its correction is for other spots as they come from the instrument
+    calibrated = apply_correction(spectrum, external) if external else spectrum
+    measured = _analyze(calibrated, method)
+    matches = reference_matches(measured)
+    used = CalibrationUsed(
+        source="calibrant" if calibrant else "method" if external else spectrum.calibration_source,
+        calibrant_seq=calibrant[0] if calibrant else None,
+        correction=external,
+        spacing_error_ppm=spacing_error_ppm(measured),
+        mass_error_ppm=mean_error_ppm(matches),
+    )
+    if matches is None or not method.calibrates_itself:
+        return replace(measured, spectrum=spectrum, calibration=used)
+
+    internal = fit_correction(matches)
+    again = _analyze(apply_correction(calibrated, internal), method)
+    after = reference_matches(again)
+    if after is None:
+        return replace(measured, spectrum=spectrum, calibration=used)
+    used = structs.replace(used, internal=internal, mass_error_after_ppm=round(after.rms_ppm, 1))
+    return replace(again, spectrum=spectrum, repeat=measured.repeat, calibration=used)
+
+
+def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
     settings = method.processing
-    trace, pickup = remove_pickup(_within_range(recover_trace(spectrum, method.input), method))
+    raw = _within_range(recover_trace(spectrum, method.input), method)
+    trace, pickup = remove_pickup(raw)
     span_u = float(trace.mz[-1] - trace.mz[0])
     signal = mean_signal(trace, max(SEARCH_STEP_U, span_u / MAX_SEARCH_BINS))
 
@@ -40,39 +81,68 @@ def analyze_spectrum(spectrum: Spectrum, method: Method) -> Analysis:
         raise UnreadableError(TIME_AXIS)
     ladder = search.ladders[0] if search.ladders else None
     profile = windowed_snr(signal, ladder.period_u, ladder.evidence.apex_mz) if ladder else None
-    terrain = Terrain(trace, signal, settings, profile)
-    corrected, baseline = subtract_baseline(terrain)
+    corrected, baseline = subtract_baseline(Terrain(trace, signal, settings, profile))
     grid = to_mass_grid(corrected, settings.resampling)
 
-    ions, repeat, snr = None, None, None
-    if profile:
-        ions = polymer_ions(
-            grid, profile, keep_background=settings.baseline == "none" and not trace.is_peak_list
-        )
-    if profile and ions:
-        snr = profile.peak_snr
-        spacing = measure_spacing(ions.grid, corrected, profile, method)
-        if trace.is_peak_list and not has_isotopes(np.sort(spectrum.mz)):
-            spacing = choose_mass_type(spacing, method)
-        repeat = name_repeat(spacing, snr, method)
-    elif hump := None if trace.is_peak_list else find_hump(grid):
-        ions, snr = hump.ions, hump.snr
-    cation = method.cations[0] if len(method.cations) == 1 else None
-
-    return Analysis(
+    analysis = Analysis(
         spectrum=spectrum,
         method=method,
+        raw=raw,
         trace=trace,
         pickup=pickup,
         search=search,
-        profile=profile,
         baseline=baseline,
         grid=grid,
+    )
+    analysis = (_with_repeat(analysis, profile, corrected) if profile else None) or _with_hump(
+        analysis
+    )
+    return replace(analysis, quality=measure_quality(analysis))
+
+
+def _with_repeat(analysis: Analysis, profile: SnrProfile, corrected: Trace) -> Analysis | None:
+    method, grid, listed = analysis.method, analysis.grid, analysis.listed_peaks
+    ions = polymer_ions(
+        grid, profile, keep_background=method.processing.baseline == "none" and not listed
+    )
+    if ions is None:
+        return None
+    span = ions.grid.start_mz, ions.grid.end_mz
+    spacing = measure_spacing(ions.grid, corrected, profile, method)
+    with_isotopes = spacing.mass_type == "monoisotopic"
+    if listed and not has_isotopes(listed.mz):
+        spacing, with_isotopes = choose_mass_type(spacing, method), False
+    repeat = name_repeat(spacing, profile.peak_snr, method)
+
+    unit = parse_formula(repeat.formula) if repeat.formula else None
+    chemistry = Chemistry(
+        method, unit, repeat.mass_type, analysis.spectrum.metadata.polarity == "negative"
+    )
+    peaks = listed or find_peaks(grid.crop(*span), merge_isotopes=not with_isotopes)
+    homopolymer = identify_series(
+        grid, ions, profile.fold.cells.shape[1], peaks, spacing.mass_u, chemistry, with_isotopes
+    )
+    return replace(
+        analysis,
+        profile=profile,
         ions=ions,
-        snr=snr,
+        snr=profile.peak_snr,
         repeat=repeat,
-        distribution=molar_masses(ions, cation) if ions else None,
-        notes=ions.notes if ions else search.notes,
+        chemistry=chemistry,
+        peaks=peaks,
+        homopolymer=homopolymer,
+        condensation=find_condensation(grid, span, ions.peak_mz, spacing.envelope_u, chemistry),
+        distribution=molar_masses(ions, mean_adduct(homopolymer.series, chemistry)),
+    )
+
+
+def _with_hump(analysis: Analysis) -> Analysis:
+    hump = None if analysis.trace.is_peak_list else find_hump(analysis.grid)
+    if hump is None:
+        return analysis
+    adduct = mean_adduct((), Chemistry(analysis.method, None, "average"))
+    return replace(
+        analysis, ions=hump.ions, snr=hump.snr, distribution=molar_masses(hump.ions, adduct)
     )
 
 

@@ -4,13 +4,14 @@ These names are a public interface: add fields, with defaults, and never remove 
 What was not determined is None.
 """
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
 
 SCHEMA_VERSION = 1
 
 Verdict = Literal["pass", "warn", "fail", "error"]
+Role = Literal["sample", "blank", "calibrant", "reference"]
 Level = Literal["warn", "fail", "error"]
 Sampling = Literal["digitiser", "zeros_dropped", "even_mass", "irregular", "peak_list"]
 VERDICTS: tuple[Verdict, ...] = ("pass", "warn", "fail", "error")  # best to worst
@@ -36,6 +37,7 @@ class Source(Record, frozen=True, kw_only=True):
 class MethodUsed(Record, frozen=True):
     name: str
     digest: str
+    role: Role = "sample"
 
 
 class SpectrumSummary(Record, frozen=True):
@@ -90,6 +92,83 @@ class Distribution(Record, frozen=True):
     basis: Literal["neutral", "ion"]
 
 
+class MassCorrection(Record, frozen=True, forbid_unknown_fields=True):
+    """sqrt(true m/z) as a polynomial in sqrt(measured m/z), constant term first."""
+
+    coefficients: Annotated[tuple[float, ...], msgspec.Meta(min_length=2, max_length=4)]
+    mz_min: Annotated[float, msgspec.Meta(ge=0)]
+    mz_max: Annotated[float, msgspec.Meta(ge=0)]
+
+
+class CalibrationUsed(Record, frozen=True, kw_only=True):
+    source: Literal["file", "method", "calibrant"]
+    calibrant_seq: int | None = None
+    correction: MassCorrection | None = None
+    spacing_error_ppm: float | None = None
+    mass_error_ppm: float | None = None
+    internal: MassCorrection | None = None
+    mass_error_after_ppm: float | None = None
+
+
+class Regression(Record, frozen=True):
+    repeat_mass: float
+    repeat_uncertainty: float
+    end_mass: float
+    end_uncertainty: float
+
+
+class Averaging(Record, frozen=True):
+    end_mass: float
+    end_uncertainty: float
+
+
+class Candidate(Record, frozen=True):
+    end_groups: str
+    cation: str
+    name: str | None
+    error_u: float
+    score: float | None
+
+
+class Oligomer(Record, frozen=True):
+    n: int | None
+    mz: float
+    share: float
+    measured: bool
+
+
+class Series(Record, frozen=True, kw_only=True):
+    share: float
+    residual_mass: float
+    residual_uncertainty: float | None
+    mass_type: Literal["monoisotopic", "average"]
+    cation: str | None
+    end_groups: str | None
+    reason: str | None = None
+    distribution: Distribution | None = None
+    regression: Regression | None = None
+    averaging: Averaging | None = None
+    candidates: tuple[Candidate, ...] = ()
+    oligomers: tuple[Oligomer, ...] = ()
+
+
+class Condensation(Record, frozen=True, kw_only=True):
+    lost_molecule: str
+    slope: float
+    slope_uncertainty: float
+    intercept: float | None
+    intercept_uncertainty: float | None
+    n: tuple[int, ...]
+    loops: tuple[float, ...]
+
+
+class Quality(Record, frozen=True, kw_only=True):
+    resolution: float | None = None
+    asymmetry: float | None = None
+    baseline_ratio: float | None = None
+    saturated_samples: int | None = None
+
+
 class Finding(Record, frozen=True, kw_only=True):
     check: str
     level: Level
@@ -115,12 +194,15 @@ class Result(Record, frozen=True, kw_only=True):
     method: MethodUsed
     spectrum: SpectrumSummary | None = None
     processing: ProcessingUsed | None = None
+    calibration: CalibrationUsed | None = None
     repeat: Repeat | None = None
     signal_range: SignalRange | None = None
     windowed_snr: WindowedSnr | None = None
     distribution: Distribution | None = None
-    series: tuple[()] = ()
+    series: tuple[Series, ...] = ()
+    condensation: Condensation | None = None
     copolymer: None = None
+    quality: Quality | None = None
     qc: Qc
     notes: tuple[str, ...] = ()
 

@@ -47,6 +47,7 @@ class Trace:
     sampling: Sampling = "digitiser"
     assumption: str | None = None
     rows_mz: Floats | None = None  # the file's own axis, where the trace was interpolated from it
+    listed: tuple[Floats, Floats] | None = None  # the peaks, where the trace was drawn from them
 
     @property
     def is_peak_list(self) -> bool:
@@ -75,7 +76,12 @@ def recover_trace(spectrum: Spectrum, settings: Input = Input()) -> Trace:  # no
     mz, intensity = _ordered(spectrum)
     is_known_profile = spectrum.sample_interval_ns is not None
     if not is_known_profile and _is_peak_list(spectrum, mz, settings):
-        return Trace(*draw_peaks(mz, intensity), "peak_list", ASSUMPTIONS["peak_list"])
+        return Trace(
+            *draw_peaks(mz, intensity),
+            "peak_list",
+            ASSUMPTIONS["peak_list"],
+            listed=(mz, intensity),
+        )
     if len(mz) < MIN_PROFILE_POINTS:
         raise UnreadableError(f"it has {len(mz)} points, and a profile needs {MIN_PROFILE_POINTS}")
     return (

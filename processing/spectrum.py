@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Literal
 
 from processing.arrays import Floats
+from processing.calibration import Calibration
 
 Mode = Literal["linear", "reflector"]
 Polarity = Literal["positive", "negative"]
@@ -40,6 +41,8 @@ class Spectrum:
     centroided: bool | None = None
     axis_in_doubt: bool = False
     inverted: bool = False
+    calibration: Calibration | None = None  # what gave `mz`, where the file holds flight times
+    calibration_source: Literal["file", "method"] = "file"
 
     @property
     def signal(self) -> Floats:
@@ -54,3 +57,11 @@ def iso_time(text: str) -> str | None:
     except ValueError:
         return None
     return moment.isoformat(timespec="milliseconds" if moment.microsecond else "seconds")
+
+
+def seconds_since_1970(acquired_at: str | None, fallback: float) -> float:
+    """A time without a zone is taken as local."""
+    try:
+        return datetime.fromisoformat(acquired_at).timestamp() if acquired_at else fallback
+    except (ValueError, OverflowError, OSError):
+        return fallback

@@ -4,6 +4,7 @@ import numpy as np
 
 from processing.analysis import Analysis
 from processing.qc.verdict import judge
+from processing.repeat.naming import nearest_everyday
 from processing.result import (
     ProcessingUsed,
     Result,
@@ -32,10 +33,14 @@ def summarize(analysis: Analysis, source: Source) -> Result:
             resampling=analysis.method.processing.resampling,
             grid_step_u=round(analysis.grid.step_u, 5),
         ),
+        calibration=analysis.calibration,
         repeat=analysis.repeat,
         signal_range=SignalRange(round(span[0], 1), round(span[1], 1)) if span else None,
         windowed_snr=_windows(analysis.profile) if analysis.profile and analysis.repeat else None,
         distribution=analysis.distribution,
+        series=analysis.series,
+        condensation=analysis.condensation,
+        quality=analysis.quality,
         qc=judge(analysis),
         notes=_notes(analysis),
     )
@@ -78,10 +83,14 @@ def _notes(analysis: Analysis) -> tuple[str, ...]:
     notes = [*analysis.spectrum.notes, *([assumption] if assumption else []), *analysis.notes]
     if analysis.distribution and method.processing.resampling == "interpolation":
         notes.append("Plain interpolation applies no Jacobian, so the averages are too high.")
-    if analysis.distribution and len(method.cations) > 1:
-        notes.append(
-            "With several cations given, none is subtracted: the averages are of the ions."
-        )
-    if method.polymer.end_groups or method.polymer.comonomer:
-        notes.append("End groups and copolymer composition are not determined by this version.")
+    if method.processing.recalibrate and not (
+        analysis.calibration and analysis.calibration.internal
+    ):
+        notes.append("The axis was not recalibrated, since no series of known formula was found.")
+    if (
+        analysis.repeat
+        and analysis.repeat.formula is None
+        and (near := nearest_everyday(analysis.repeat, method))
+    ):
+        notes.append(near)
     return tuple(notes)

@@ -12,6 +12,7 @@ from benchmarks import cases
 from processing.evaluate import evaluate
 from processing.formats.acquisition import Acquisition, load_acquisition
 from processing.formats.registry import open_acquisition
+from processing.plan import Plan
 from processing.simulation.model import Instrument, Spot
 
 ROOT = Path(__file__).parent.parent
@@ -45,7 +46,7 @@ def read(source, using=None):
 
 
 def result_of(data, name="spectrum.txt", header=None, using=None):
-    (result,) = evaluate(Acquisition(f"/exports/{name}", data, header), using or method())
+    (result,) = evaluate(Acquisition(f"/exports/{name}", data, header), Plan(using or method()))
     return result
 
 

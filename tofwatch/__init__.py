@@ -14,7 +14,13 @@ from processing.version import VERSION
 if TYPE_CHECKING:
     from processing.method import Method
     from processing.result import Result
-    from tofwatch._api import analyze, analyze_arrays, load_method, mass_autocorrelation
+    from tofwatch._api import (
+        analyze,
+        analyze_arrays,
+        analyze_end_groups,
+        load_method,
+        mass_autocorrelation,
+    )
 
 __version__ = VERSION
 __all__ = [
@@ -25,6 +31,7 @@ __all__ = [
     "UnreadableError",
     "analyze",
     "analyze_arrays",
+    "analyze_end_groups",
     "load_method",
     "mass_autocorrelation",
 ]

@@ -1,9 +1,9 @@
 """The functions that `tofwatch` exports."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +12,12 @@ from processing import autocorrelation
 from processing import method as methods
 from processing.arrays import Floats
 from processing.errors import SettingsError, UnreadableError
-from processing.evaluate import evaluate_file, evaluate_spectrum
+from processing.evaluate import evaluate_file, examine_spectrum
 from processing.formats.discovery import expand_paths
+from processing.homopolymer.mass_list import EndGroupAnalysis, end_groups_of
 from processing.method import Method as Method
 from processing.pipeline import analyze_spectrum
+from processing.plan import Plan
 from processing.result import Result as Result
 from processing.result import Source
 from processing.spectrum import Spectrum
@@ -35,12 +37,30 @@ def analyze(path: str | PathLike[str], method: Method | None = None) -> list[Res
     An input that cannot be read gives a result with the verdict `error`.
     """
     files = expand_paths([Path(path)])
-    return [result for file in files for result in evaluate_file(file, method or Method())]
+    return [result for file in files for result in evaluate_file(file, Plan(method or Method()))]
 
 
 def analyze_arrays(mz: ArrayLike, intensity: ArrayLike, method: Method | None = None) -> Result:
     """The result for a spectrum in memory. Raises `UnreadableError` if the arrays are none."""
-    return evaluate_spectrum(_spectrum(mz, intensity), method or Method(), Source())
+    return examine_spectrum(_spectrum(mz, intensity), Plan(method or Method()), Source()).result
+
+
+def analyze_end_groups(
+    masses: ArrayLike,
+    method: Method | None = None,
+    *,
+    lengths: Sequence[int] | None = None,
+    mass_uncertainty_u: float | None = None,
+    mass_type: Literal["monoisotopic", "average"] = "monoisotopic",
+    carbon_13: int = 0,
+) -> EndGroupAnalysis:
+    """End groups from the m/z of one series.
+
+    `lengths` are the chains' numbers of repeats, if known. `mass_uncertainty_u` is that of one
+    mass; without it the scatter is used. `carbon_13` is the number of 13C in the listed peaks.
+    """
+    mz = _spectrum(masses, masses).mz
+    return end_groups_of(mz, method or Method(), lengths, mass_uncertainty_u, mass_type, carbon_13)
 
 
 def mass_autocorrelation(

@@ -5,8 +5,9 @@ import threading
 from itertools import islice
 from pathlib import Path
 
+from daemon.config import Overrides, load_config
 from daemon.coordinator import run_daemon
-from daemon.settings import Overrides, Settings, load_config
+from daemon.settings import Settings
 from daemon.status import Status
 from daemon.web.server import listening_socket
 from processing.errors import ServiceError

@@ -25,6 +25,7 @@ class Sighting:
     priority: float
     live: bool
     seen_at: float
+    is_calibrant: bool = False
 
     def origin(self, fingerprint: str) -> Origin:
         return Origin(self.path, self.folder, fingerprint, self.live, self.seen_at)
@@ -74,10 +75,15 @@ class Journal:
                     self._remember(sighting.path, sighting.signature, fingerprint)
                     self.database.rows(
                         "INSERT INTO jobs (path, folder, fingerprint, size_bytes, priority, "
-                        "live, seen_at)"
-                        " VALUES (?, ?, ?, ?, ?, ?, ?)",
+                        "live, seen_at, is_calibrant)"
+                        " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
                         *(sighting.path, sighting.folder, fingerprint, size),
-                        *(sighting.priority, sighting.live, sighting.seen_at),
+                        *(
+                            sighting.priority,
+                            sighting.live,
+                            sighting.seen_at,
+                            sighting.is_calibrant,
+                        ),
                     )
             except BaseException:
                 self.acquisitions.recount()
@@ -105,11 +111,14 @@ class Journal:
     def next_job(self, unavailable: Collection[int]) -> Job | None:
         """The most urgent job.
 
-        Two states of one file are taken in the order in which they were seen.
+        Two states of one file are taken in the order in which they were seen,
+        and the spots of a folder wait for its calibrants.
         """
         rows = self.database.rows(
             "SELECT id, path, folder, fingerprint, live, seen_at, attempts FROM jobs AS job"
             " WHERE NOT EXISTS (SELECT 1 FROM jobs WHERE path = job.path AND id < job.id)"
+            " AND (is_calibrant OR NOT EXISTS (SELECT 1 FROM jobs AS other WHERE is_calibrant"
+            " AND folder = job.folder AND path != job.path))"
             " ORDER BY priority DESC LIMIT ?",
             len(unavailable) + 1,
         )

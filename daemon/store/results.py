@@ -9,6 +9,7 @@ import msgspec
 from daemon.store.database import Database
 from processing.method import Method
 from processing.result import MethodUsed, Result
+from processing.spectrum import seconds_since_1970
 
 
 @dataclass(frozen=True)
@@ -38,15 +39,16 @@ COLUMNS = "seq, path, folder, fingerprint, live, seen_at, json"
 
 class Results:
     def __init__(self, database: Database) -> None:
-        self._database = database
+        self.database = database
 
     @property
     def last_seq(self) -> int:
-        return int(self._database.value("SELECT coalesce(max(seq), 0) FROM results"))
+        return int(self.database.value("SELECT coalesce(max(seq), 0) FROM results"))
 
     def add(self, origin: Origin, results: Sequence[Result], methods: Iterable[Method]) -> None:
         """Store the results of one file, in place of any that it had before."""
-        database, stored_at = self._database, datetime.now(UTC).isoformat(timespec="milliseconds")
+        database, now = self.database, datetime.now(UTC)
+        stored_at = now.isoformat(timespec="milliseconds")
         with database.transaction():
             earlier = dict(
                 database.rows(
@@ -59,17 +61,19 @@ class Results:
                 source = result.source
                 seq = database.value(
                     "INSERT INTO results (path, spectrum_index, folder, fingerprint, live, seen_at,"
-                    " measured_at, verdict, sample, spot, method)"
-                    " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING seq",
+                    " measured_at, stored_at, verdict, sample, spot, method, role)"
+                    " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING seq",
                     *(origin.path, source.index, origin.folder, origin.fingerprint, origin.live),
-                    *(origin.seen_at, measured_at(source.acquired_at, origin.seen_at)),
-                    *(result.qc.verdict, source.sample, source.spot, result.method.name),
+                    *(origin.seen_at, seconds_since_1970(source.acquired_at, origin.seen_at)),
+                    *(now.timestamp(), result.qc.verdict, source.sample, source.spot),
+                    *(result.method.name, result.method.role),
                 )
                 numbered = msgspec.structs.replace(
                     result, seq=seq, supersedes=earlier.get(source.index), stored_at=stored_at
                 )
                 database.rows("INSERT INTO bodies VALUES (?, ?)", seq, numbered.to_json())
-            for method in methods:
+            used = {result.method.name for result in results}
+            for method in (each for each in methods if each.name in used):
                 database.rows(
                     "INSERT OR IGNORE INTO methods VALUES (?, ?, ?)",
                     *(method.name, method.digest, msgspec.json.encode(method).decode()),
@@ -85,25 +89,17 @@ class Results:
         return self.select("path = ? AND current ORDER BY seq", path)
 
     def method(self, used: MethodUsed) -> Method | None:
-        text = self._database.value(
+        text = self.database.value(
             "SELECT json FROM methods WHERE name = ? AND digest = ?", used.name, used.digest
         )
         return msgspec.json.decode(text, type=Method) if text else None
 
     def select(self, condition: str, *parameters: object) -> list[Stored]:
         """`condition` is SQL of our own; whatever a user supplies goes in `parameters`."""
-        rows = self._database.rows(
+        rows = self.database.rows(
             f"SELECT {COLUMNS} FROM results JOIN bodies USING (seq) WHERE {condition}", *parameters
         )
         return [
             Stored(seq, Origin(path, folder, fingerprint, bool(live), seen_at), text)
             for seq, path, folder, fingerprint, live, seen_at, text in rows
         ]
-
-
-def measured_at(acquired_at: str | None, fallback: float) -> float:
-    """Seconds since 1970. A time without a zone is taken as local."""
-    try:
-        return datetime.fromisoformat(acquired_at).timestamp() if acquired_at else fallback
-    except (ValueError, OverflowError, OSError):
-        return fallback

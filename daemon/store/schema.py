@@ -33,9 +33,11 @@ MIGRATIONS = (
         priority REAL NOT NULL,
         live INTEGER NOT NULL,
         seen_at REAL NOT NULL,
+        is_calibrant INTEGER NOT NULL,
         attempts INTEGER NOT NULL DEFAULT 0
     );
     CREATE INDEX jobs_by_priority ON jobs (priority);
+    CREATE INDEX calibrant_jobs ON jobs (folder) WHERE is_calibrant;
     CREATE INDEX jobs_by_path ON jobs (path);
     CREATE INDEX jobs_by_fingerprint ON jobs (fingerprint);
 
@@ -51,12 +53,19 @@ MIGRATIONS = (
         live INTEGER NOT NULL,
         seen_at REAL NOT NULL,
         measured_at REAL NOT NULL,
+        stored_at REAL NOT NULL,
         verdict TEXT NOT NULL,
         sample TEXT,
         spot TEXT,
-        method TEXT NOT NULL
+        method TEXT NOT NULL,
+        role TEXT NOT NULL
     );
     CREATE INDEX results_by_path ON results (path);
+    CREATE INDEX results_by_sample ON results (sample);
+    CREATE INDEX live_results ON results (folder, seq) WHERE live;
+    CREATE INDEX live_failures ON results (folder, seq) WHERE live AND verdict IN ('fail', 'error');
+    CREATE INDEX calibrant_results ON results (folder, measured_at) WHERE role = 'calibrant';
+    CREATE INDEX reference_results ON results (method, measured_at) WHERE role = 'reference';
 
     -- The result itself, as published. Apart, so that searching reads few pages.
     CREATE TABLE bodies (
@@ -70,5 +79,31 @@ MIGRATIONS = (
         json TEXT NOT NULL,
         PRIMARY KEY (name, digest)
     ) WITHOUT ROWID;
+
+    CREATE TABLE alerts (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        kind TEXT NOT NULL,
+        subject TEXT NOT NULL,
+        severity TEXT NOT NULL,
+        summary TEXT NOT NULL,
+        count INTEGER NOT NULL,
+        fired_at REAL NOT NULL,
+        resolved_at REAL,
+        acknowledged_at REAL,
+        notified_count INTEGER NOT NULL DEFAULT 0
+    );
+    CREATE UNIQUE INDEX firing_alerts ON alerts (kind, subject) WHERE resolved_at IS NULL;
+
+    CREATE TABLE silences (kind TEXT PRIMARY KEY, until REAL NOT NULL) WITHOUT ROWID;
+
+    -- Alerts that are still to be delivered. The channel with no name is the PUB socket.
+    CREATE TABLE outbox (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        channel TEXT NOT NULL,
+        json TEXT NOT NULL,
+        queued_at REAL NOT NULL,
+        due_at REAL NOT NULL,
+        attempts INTEGER NOT NULL DEFAULT 0
+    );
     """,
 )

@@ -6,8 +6,9 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from daemon.config import Config
 from daemon.logs import log
-from daemon.settings import Config, Folder
+from daemon.settings import Folder
 from daemon.store.database import STORAGE_ERRORS
 from daemon.store.journal import Journal
 from daemon.store.space import Space

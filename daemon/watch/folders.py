@@ -3,8 +3,9 @@
 import time
 from collections.abc import Callable
 
+from daemon.config import Config
 from daemon.logs import log
-from daemon.settings import Config, Folder
+from daemon.settings import Folder
 from daemon.status import FolderStatus
 from daemon.store.journal import Journal
 from daemon.store.space import Space

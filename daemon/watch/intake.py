@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from daemon.config import Config
 from daemon.logs import log
-from daemon.settings import Config
 from daemon.store.journal import Journal, Sighting
 from daemon.store.space import BYTES_PER_MB
 from daemon.watch.selection import modified_at, signature, size_of
@@ -26,6 +26,7 @@ SECOND_LOOK_S = 3.0  # on a share, a write within one step of the timestamps lea
 BACKLOG_JOBS, LIVE_JOBS = 16, 512
 MIN_QUEUE_MB = 50.0
 LIVE_AGE_S = 86_400.0  # a file older than this is from an archive, whenever it was copied in
+DOWNTIME_S = 900.0
 BACKLOG_RANK = -1e10  # puts every live file ahead of every old one
 
 
@@ -47,6 +48,10 @@ class Intake:
         self.config = config
         self.coarse_timestamps = False
         self._folder, self._journal, self._queued = folder, journal, queued
+        # What was measured during a restart is news too, but not what a first start finds.
+        self._downtime_s = (
+            DOWNTIME_S if journal.knows_files_under(_label(folder)) else -float("inf")
+        )
         self._pending: dict[str, _Pending] = {}
         self._line: list[tuple[float, str]] = []  # heap, most urgent first
         self._timers: list[tuple[float, str]] = []  # heap, soonest first
@@ -59,8 +64,10 @@ class Intake:
         if known.signature == current if known else self._journal.is_settled(_label(path), current):
             return
         now, modified = time.time(), modified_at(current)
-        live = known.live if known else fresh and now - modified < LIVE_AGE_S
+        live = known.live if known else now - modified < (LIVE_AGE_S if fresh else self._downtime_s)
         priority = now if live else BACKLOG_RANK + min(modified, now)
+        if self._is_calibrant(path):
+            priority -= 2 * BACKLOG_RANK  # ahead of everything, since other spots may need it
         self._pending[path] = _Pending(current, live, priority, now, time.monotonic())
         if known is None or known.due_at is not None:
             heapq.heappush(self._line, (-priority, path))
@@ -161,11 +168,16 @@ class Intake:
         still_s = time.monotonic() - pending.unchanged_since
         if not final and still_s < timeout_s:
             return min(timeout_s - still_s, max(RECHECK_S, still_s / 4))
-        method = self.config.method
-        failure = failure_result(source_of(_label(path)), method, error)
+        source = source_of(_label(path))
+        method = self.config.plan.method_for(source)
+        failure = failure_result(source, method, error)
         self._journal.refuse(self._sighting(path, pending), failure, method, final)
         self._queued()
         return None if final else timeout_s
+
+    def _is_calibrant(self, path: str) -> bool:
+        plan = self.config.plan
+        return plan.has_calibrants and plan.method_for(source_of(_label(path))).role == "calibrant"
 
     def _sighting(self, path: str, pending: _Pending) -> Sighting:
         return Sighting(
@@ -175,6 +187,7 @@ class Intake:
             pending.priority,
             pending.live,
             pending.seen_at,
+            self._is_calibrant(path),
         )
 
 

@@ -36,9 +36,22 @@ def guard(on_loopback: bool) -> Middleware:
                 'Basic realm="tofwatch: any user name, and the token"'
             )
             raise refusal
+        if request.method not in ("GET", "HEAD") and not _is_from_here(request):
+            raise problem(
+                web.HTTPForbidden,
+                "a change needs Content-Type: application/json, and no foreign Origin",
+            )
         return await handler(request)
 
     return check
+
+
+def _is_from_here(request: web.Request) -> bool:
+    """Another site's page cannot send JSON without asking first, which is never granted."""
+    origin = request.headers.get("Origin")
+    return request.content_type == "application/json" and (
+        origin is None or origin.partition("://")[2] == request.headers.get("Host")
+    )
 
 
 def _names_loopback(host: str) -> bool:

@@ -9,7 +9,7 @@ import time
 from aiohttp import web
 
 from daemon.addresses import is_loopback, reachable, split_address
-from daemon.web import api
+from daemon.web import api, qc_api
 from daemon.web.context import CONTEXT, WebContext
 from daemon.web.guard import guard
 from processing.errors import ServiceError
@@ -41,7 +41,7 @@ class WebServer:
             middlewares=[guard(is_loopback(host))], client_max_size=MAX_REQUEST_BYTES
         )
         self._app[CONTEXT] = context
-        self._app.add_routes(api.routes)
+        self._app.add_routes([*api.routes, *qc_api.routes])
         self._loop, self._stop = asyncio.new_event_loop(), asyncio.Event()
         self._pulse_at = time.monotonic()
         self._thread = threading.Thread(

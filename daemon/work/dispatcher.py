@@ -9,16 +9,19 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from msgspec.structs import replace
+
+from daemon.config import Config
 from daemon.logs import log
 from daemon.metrics import Metrics
-from daemon.settings import Config
 from daemon.status import WorkerStatus
 from daemon.store.journal import Job, Journal
+from daemon.store.standards import calibrant_spots
 from daemon.work import protocol
 from daemon.work.gateway import Address, Gateway
 from processing.errors import UnreadableError
 from processing.failure import failure_result, source_of
-from processing.method import Method
+from processing.plan import Plan
 
 RETRY_DELAY_S = 0.5  # times the attempts so far; other jobs go ahead meanwhile
 MAX_PEERS = 512
@@ -29,7 +32,7 @@ STALL_S = 3.0  # a longer gap between turns means that we were held up, not the 
 class _Lease:
     token: str
     job: Job
-    method: Method
+    plan: Plan
     extra_s: float  # the allowance for a large file
     granted_at: float
     progressed_at: float
@@ -151,9 +154,17 @@ class Dispatcher:
             self._gateway.reject("its results are not those of the job")
             self._retry(lease, "sent a wrong answer")
             return
-        self._journal.finish(lease.job, answer.results, [lease.method])
+        answered_at = time.monotonic()
+        self._journal.finish(lease.job, answer.results, lease.plan.methods)
         self.progressed_at = time.monotonic()
-        self._metrics.job_seconds.observe(self.progressed_at - lease.granted_at)
+        stages = {
+            "read": answer.read_s,
+            "analysis": answer.analysis_s,
+            "store": self.progressed_at - answered_at,
+        }
+        for stage, seconds in stages.items():
+            if 0 <= seconds < float("inf"):
+                self._metrics.stage_seconds.labels(stage).observe(seconds)
 
     def _grant(self, address: Address, peer: _Peer, job: Job) -> None:
         acquisition = self._journal.acquisitions.read(job.origin.fingerprint, job.origin.path)
@@ -165,12 +176,19 @@ class Dispatcher:
                 "it will be read again if it is still there",
             )
             return
-        now, method = time.monotonic(), self.config.method
+        now, plan = time.monotonic(), self.config.plan
+        if plan.has_calibrants:
+            spots = calibrant_spots(self._journal.results, job.origin.folder)
+            plan = replace(plan, calibrants=spots, seen_at=job.origin.seen_at)
+        if job.origin.live and not job.attempts:
+            self._metrics.stage_seconds.labels("wait").observe(
+                max(time.time() - job.origin.seen_at, 0)
+            )
         extra_s = len(acquisition.data) / protocol.BYTES_PER_SECOND
-        lease = _Lease(secrets.token_hex(8), job, method, extra_s, now, now)
+        lease = _Lease(secrets.token_hex(8), job, plan, extra_s, now, now)
         timeout_s = self.config.settings.workers.job_timeout_s + extra_s
         assignment = protocol.Assignment(
-            lease.token, timeout_s, method, acquisition.path, acquisition.data, acquisition.header
+            lease.token, timeout_s, plan, acquisition.path, acquisition.data, acquisition.header
         )
         peer.idle = False
         if self._gateway.send(address, protocol.pack(assignment)):
@@ -195,9 +213,10 @@ class Dispatcher:
             self._journal.count_attempt(job)
 
     def _fail(self, job: Job, reason: str) -> None:
-        method, origin = self.config.method, job.origin
+        origin = job.origin
         kept = self._journal.acquisitions.read(origin.fingerprint, origin.path)
         source = source_of(origin.path, kept.data if kept else None)
+        method = self.config.plan.method_for(source)
         self._journal.finish(
             job, [failure_result(source, method, UnreadableError(reason))], [method]
         )

@@ -8,7 +8,7 @@ also asks for work when it has none; so neither side has a conversation to lose 
 import msgspec
 
 from processing.limits import MAX_FILE_BYTES, MAX_HEADER_BYTES
-from processing.method import Method
+from processing.plan import Plan
 from processing.result import Result
 from processing.version import VERSION
 
@@ -32,6 +32,8 @@ class Report(msgspec.Struct, frozen=True, tag=True):
 class Answer(msgspec.Struct, frozen=True, tag=True):
     lease: str
     results: list[Result]
+    read_s: float = 0.0
+    analysis_s: float = 0.0
 
 
 class Farewell(msgspec.Struct, frozen=True, tag=True):
@@ -43,7 +45,7 @@ class Assignment(msgspec.Struct, frozen=True, tag=True):
 
     lease: str
     timeout_s: float
-    method: Method
+    plan: Plan
     path: str
     data: bytes
     header: bytes | None

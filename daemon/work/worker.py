@@ -24,7 +24,7 @@ from daemon.wakeup import Wakeup
 from daemon.work import protocol
 from daemon.work.keys import read_key
 from processing.errors import ServiceError, SettingsError
-from processing.evaluate import evaluate
+from processing.evaluate import examine_spectrum, read_spectra
 from processing.formats.acquisition import Acquisition
 from processing.result import Result
 
@@ -49,13 +49,18 @@ class _Task(threading.Thread):
         self.assignment, self._wakeup = assignment, wakeup
         self.results: list[Result] = []
         self.progressed_at = time.monotonic()
+        self.read_s = self.analysis_s = 0.0
         self.finished = False
 
     def run(self) -> None:
         job = self.assignment
-        for result in evaluate(Acquisition(job.path, job.data, job.header), job.method):
-            self.results.append(result)
+        started = time.monotonic()
+        for source, spectrum in read_spectra(Acquisition(job.path, job.data, job.header), job.plan):
+            read_at = time.monotonic()
+            self.results.append(examine_spectrum(spectrum, job.plan, source).result)
             self.progressed_at = time.monotonic()
+            self.analysis_s += self.progressed_at - read_at
+        self.read_s = time.monotonic() - started - self.analysis_s
         self.finished = True
         self._wakeup.ring()
 
@@ -128,7 +133,10 @@ class Worker:
         task = self._task
         if task and task.finished:
             # If this is lost, the next report shows the coordinator that the job was dropped.
-            self._send(link, protocol.Answer(task.assignment.lease, task.results))
+            self._send(
+                link,
+                protocol.Answer(task.assignment.lease, task.results, task.read_s, task.analysis_s),
+            )
             task = self._task = None
         if task is None:
             self._send(link, protocol.Report(self._name, os.getpid()))

@@ -1,13 +1,17 @@
 """Molecular formulas and their masses."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
+from typing import Literal
 
 import molmass
 
 from processing.errors import SettingsError
+
+MassType = Literal["monoisotopic", "average"]
 
 ELECTRON_MASS_U = 0.000548579909
 
@@ -21,8 +25,14 @@ class Formula:
     monoisotopic_mass: float
     average_mass: float
 
+    def mass(self, mass_type: MassType) -> float:
+        return self.monoisotopic_mass if mass_type == "monoisotopic" else self.average_mass
 
-@lru_cache(maxsize=1024)
+
+NOTHING = Formula("", (), 0.0, 0.0)
+
+
+@lru_cache(maxsize=4096)
 def parse_formula(text: str) -> Formula:
     """Parse a formula such as `C2H4O` or `Si(CH3)2O`."""
     try:
@@ -33,10 +43,23 @@ def parse_formula(text: str) -> Formula:
         atoms = tuple((symbol, item.count) for symbol, item in parsed.composition().items())
         formula = Formula(parsed.formula, atoms, parsed.monoisotopic_mass, parsed.mass)
     except (ValueError, KeyError, IndexError) as error:
-        raise SettingsError(f"{text!r} is not a chemical formula") from error
+        raise SettingsError(f"{text!r} is not a chemical formula{_element_hint(text)}") from error
     if parsed.charge or not atoms:
         raise SettingsError(f"{text!r} is not the formula of a neutral group")
     return formula
+
+
+def _element_hint(text: str) -> str:
+    symbols = [element.symbol for element in molmass.ELEMENTS]
+    if re.fullmatch(r"([chnos]\d*)+", text.lower()) and not text.isupper():
+        return f"; did you mean {text.upper()!r}?"
+    unknown = next((each for each in re.findall("[A-Z][a-z]*", text) if each not in symbols), None)
+    if unknown is None:
+        return ""
+    nearest = get_close_matches(unknown, symbols, n=1, cutoff=0.4)
+    return f": there is no element {unknown}" + (
+        f"; did you mean {nearest[0]!r}?" if nearest else ""
+    )
 
 
 def nearest_hint(text: str, known: Iterable[str]) -> str:

@@ -9,7 +9,7 @@ from scipy import fft
 from processing.arrays import Floats
 from processing.chemistry.formula import Formula
 
-CARBON_ISOTOPE_STEP_U = 1.0033548  # the spacing assumed where no element has a second isotope
+NEGLIGIBLE = 1e-10  # an abundance that is lost in rounding
 PATTERN_REACH_SIGMAS = 8.0
 
 
@@ -19,8 +19,8 @@ def series_patterns(
     """Masses (u) and abundances, shape (oligomers, isotope peaks), of `repeat` x n plus `rest`.
 
     Abundances come from multiplying the elements' generating polynomials in the Fourier domain
-    (Rockwood, Van Orden and Smith, Anal. Chem. 67 (1995) 2699). Peaks are evenly spaced so that
-    the lightest mass and the average mass are both exact.
+    (Rockwood, Van Orden and Smith, Anal. Chem. 67 (1995) 2699). Each peak's mass is the mean of
+    its fine structure.
     """
     counts: dict[str, Floats] = {}
     for formula, times in [(repeat, lengths), *((part, np.ones_like(lengths)) for part in rest)]:
@@ -28,10 +28,9 @@ def series_patterns(
             counts[symbol] = counts.get(symbol, 0.0) + atoms * times
     elements = [(*_isotopes(symbol), number) for symbol, number in counts.items()]
 
-    lightest, average, mean_shift, variance = np.zeros((4, len(lengths)))
+    lightest, mean_shift, variance = np.zeros((3, len(lengths)))
     for shifts, masses, abundances, number in elements:
         lightest += number * masses[0]
-        average += number * (masses @ abundances)
         mean_shift += number * (shifts @ abundances)
         variance += number * (shifts**2 @ abundances - (shifts @ abundances) ** 2)
     reach = PATTERN_REACH_SIGMAS * (np.sqrt(variance) + 1)
@@ -40,13 +39,19 @@ def series_patterns(
     first = np.maximum(np.floor(mean_shift - reach), 0)
     angle = -2j * np.pi * np.arange(size // 2 + 1) / size
     exponent = -np.outer(first, angle)
-    for shifts, _, abundances, number in elements:
-        exponent += np.outer(number, np.log(np.exp(np.outer(angle, shifts)) @ abundances))
+    excess = np.zeros_like(exponent)  # of the masses over whole neutrons
+    for shifts, masses, abundances, number in elements:
+        powers = np.exp(np.outer(angle, shifts))
+        exponent += np.outer(number, np.log(powers @ abundances))
+        excess += np.outer(
+            number, powers @ (abundances * (masses - masses[0] - shifts)) / (powers @ abundances)
+        )
     pattern = np.maximum(fft.irfft(np.exp(exponent), size), 0.0)
-
-    step = np.full(len(lengths), CARBON_ISOTOPE_STEP_U)
-    np.divide(average - lightest, mean_shift, out=step, where=mean_shift > 0)
-    return lightest[:, None] + (first[:, None] + np.arange(size)) * step[:, None], pattern
+    mean_excess = fft.irfft(np.exp(exponent) * excess, size) / np.maximum(pattern, NEGLIGIBLE)
+    neutrons = first[:, None] + np.arange(size)
+    return lightest[:, None] + neutrons + np.where(
+        pattern > NEGLIGIBLE, mean_excess, 0.003 * neutrons
+    ), pattern
 
 
 def _isotopes(symbol: str) -> tuple[Floats, Floats, Floats]:

@@ -99,6 +99,7 @@ OTHERS = (
     ("PFO", "C29H40", "poly(dioctylfluorene)"),
     ("PMPS", "C7H8OSi", "poly(methylphenylsiloxane)"),
     ("PMHS", "CH4OSi", "poly(methylhydrosiloxane)"),
+    ("MPSQ", "C7H12O4Si", "methacryloxypropyl silsesquioxane"),
     ("hexose", "C6H10O5", "dextran", "pullulan", "maltodextrin"),
     ("pentose", "C5H8O4", "xylan"),
     ("chitin", "C8H13NO5"),

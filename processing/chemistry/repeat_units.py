@@ -4,13 +4,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal
 
 from processing.chemistry import repeat_table
-from processing.chemistry.formula import Formula, nearest_hint, parse_formula
+from processing.chemistry.formula import Formula, MassType, nearest_hint, parse_formula
 from processing.errors import SettingsError
-
-MassType = Literal["monoisotopic", "average"]
 
 # An ordinary external calibration is off by up to 0.07 %; beyond 0.1 % a name would be a guess.
 NAMING_TOLERANCE = 1e-3
@@ -28,7 +25,7 @@ class RepeatUnit:
     everyday: bool = False
 
     def mass(self, mass_type: MassType) -> float:
-        return _mass(self.formula, mass_type)
+        return self.formula.mass(mass_type)
 
 
 def repeat_library(additions: Mapping[str, str]) -> tuple[RepeatUnit, ...]:
@@ -49,8 +46,10 @@ def find_repeat_unit(text: str, library: tuple[RepeatUnit, ...]) -> RepeatUnit:
         raise SettingsError(unknown)
     try:
         formula = parse_formula(text.strip())
-    except SettingsError:
-        raise SettingsError(unknown) from None
+    except SettingsError as error:
+        raise SettingsError(
+            str(error) if re.search(r"\d", text) and "did you" not in unknown else unknown
+        ) from None
     isomers = (unit for unit in library if unit.formula.hill == formula.hill)
     return next(isomers, RepeatUnit(None, formula))
 
@@ -82,10 +81,6 @@ def match_ladder(average_mass_u: float, uncertainty_u: float) -> str | None:
 def _fits(expected_u: float, measured_u: float, uncertainty_u: float) -> bool:
     allowance = NAMING_TOLERANCE * expected_u
     return abs(expected_u - measured_u) <= allowance + min(2 * uncertainty_u, allowance)
-
-
-def _mass(formula: Formula, mass_type: MassType) -> float:
-    return formula.monoisotopic_mass if mass_type == "monoisotopic" else formula.average_mass
 
 
 def _plain(name: str) -> str:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.arrays import TINY, Floats
-from processing.chemistry.cations import Cation
 from processing.massgrid import MassGrid
 from processing.result import Distribution
 
@@ -37,10 +36,21 @@ def _next_height(inward: Floats) -> float:
     return float(outer * min(outer / inner, 1.0) ** 0.75 / inward.max())
 
 
-def molar_masses(ions: PolymerIons, cation: Cation | None) -> Distribution | None:
+def molar_masses(ions: PolymerIons, adducts: tuple[float, float] | None) -> Distribution | None:
+    """`adducts` is the mass that cations add to the ions on average, and to the tallest peak."""
+    if adducts is None:
+        return averages(ions.grid.mz, ions.grid.values, ions.peak_mz, None)
+    return averages(
+        ions.grid.mz, ions.grid.values, ions.peak_mz + adducts[0] - adducts[1], adducts[0]
+    )
+
+
+def averages(
+    mz: Floats, counts: Floats, peak_mz: float, adduct_u: float | None
+) -> Distribution | None:
     """Mn, Mw, Mz and Mp in u; None if noise has left no valid distribution."""
-    adduct = cation.average_mass if cation else 0.0
-    mass, weighted = ions.grid.mz - adduct, ions.grid.values
+    adduct = adduct_u or 0.0
+    mass, weighted = mz - adduct, counts
     sums = []
     for _ in range(4):
         sums.append(float(weighted.sum()))
@@ -54,7 +64,7 @@ def molar_masses(ions: PolymerIons, cation: Cation | None) -> Distribution | Non
         m_n=round(m_n, 2),
         m_w=round(m_w, 2),
         m_z=round(m_z, 2),
-        m_p=round(ions.peak_mz - adduct, 2),
+        m_p=round(peak_mz - adduct, 2),
         dispersity=round(m_w / m_n, 5),
-        basis="neutral" if cation else "ion",
+        basis="ion" if adduct_u is None else "neutral",
     )

@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from processing.calibration import Calibration, MassCorrection
+from processing.calibration import Calibration, HpcCorrection
 from processing.decoding import decode_text
 from processing.errors import UnreadableError
 
@@ -75,7 +75,7 @@ def time_axis(parameters: Parameters) -> TimeAxis:
     return TimeAxis(delay, interval, calibration)
 
 
-def _hpc(parameters: Parameters) -> MassCorrection | None:
+def _hpc(parameters: Parameters) -> HpcCorrection | None:
     if parameters.text("HPClUse").lower() != "yes" or parameters.number("HPClOrd", 0) <= 0:
         return None
     words = (parameters.text("HPCStr") or parameters.text("NTBCal")).split()
@@ -89,7 +89,7 @@ def _hpc(parameters: Parameters) -> MassCorrection | None:
     if count <= 0:
         return None
     coefficients = tuple(after("V1.0VectorDouble", count, skip=1))
-    return MassCorrection(coefficients, after("minMass", 1)[0], after("maxMass", 1)[0])
+    return HpcCorrection(coefficients, after("minMass", 1)[0], after("maxMass", 1)[0])
 
 
 def _numbers(words: list[str], start: int, count: int, key: str) -> list[float]:

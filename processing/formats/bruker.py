@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -30,7 +31,11 @@ def read_bruker(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
     intensity = np.frombuffer(acquisition.data, f"{order}i4").astype(np.float64)
     time_ns = axis.delay_ns + axis.interval_ns * np.arange(len(intensity), dtype=np.float64)
     metadata = _metadata(parameters, acquisition.location)
-    yield spectrum_from_times(time_ns, intensity, axis.calibration, metadata)
+    if method.calibration and method.calibration.replaces_file:
+        spectrum = spectrum_from_times(time_ns, intensity, method.calibration.curve, metadata)
+        yield replace(spectrum, calibration_source="method")
+    else:
+        yield spectrum_from_times(time_ns, intensity, axis.calibration, metadata)
 
 
 def require_complete(acquisition: Acquisition) -> Parameters:

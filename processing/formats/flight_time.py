@@ -25,4 +25,11 @@ def spectrum_from_times(
     interval = float(time_ns[-1] - time_ns[0]) / (len(time_ns) - 1)
     evenly_spaced = np.abs(np.diff(time_ns) - interval).max() < 0.01 * interval
     notes = (f"{first} samples from before the first possible ion were dropped.",) if first else ()
-    return Spectrum(mz, intensity[first:], interval if evenly_spaced else None, metadata, notes)
+    return Spectrum(
+        mz,
+        intensity[first:],
+        interval if evenly_spaced else None,
+        metadata,
+        notes,
+        calibration=calibration,
+    )

@@ -57,3 +57,41 @@ def ambiguous_axis(analysis: Analysis) -> Iterator[Finding]:
             "but may be flight "
             "time in ns. Set input.axis in the method.",
         )
+
+
+def broad_distribution(analysis: Analysis) -> Iterator[Finding]:
+    limit = analysis.method.limits.broad_dispersity
+    if analysis.distribution and (dispersity := analysis.distribution.dispersity) > limit:
+        yield Finding(
+            check="broad_distribution",
+            level="warn",
+            value=dispersity,
+            limit=limit,
+            message=f"At a dispersity of {dispersity:.2f} MALDI undercounts the heavy chains, "
+            "so the "
+            "averages are too low. Measure SEC fractions and combine them.",
+        )
+
+
+def mass_error(analysis: Analysis) -> Iterator[Finding]:
+    used, repeat, limit = (
+        analysis.calibration,
+        analysis.repeat,
+        analysis.method.limits.max_mass_error_ppm,
+    )
+    if used is None:
+        return
+    what, error, doubt = "The masses are", used.mass_error_ppm, 0.0
+    if used.mass_error_after_ppm is not None:
+        what, error = "Even after recalibration the masses are", used.mass_error_after_ppm
+    elif error is None and repeat:
+        what, error = f"The spacing of {repeat.name or repeat.formula} is", used.spacing_error_ppm
+        doubt = 2e6 * repeat.mass_uncertainty / repeat.mass
+    if error is not None and abs(error) > limit + doubt:
+        yield Finding(
+            check="mass_error",
+            level="warn",
+            value=error,
+            limit=limit,
+            message=f"{what} off by {error:+.0f} ppm. Calibrate on a spot next to this one.",
+        )

@@ -1,23 +1,42 @@
 """The table of checks. A new check is one function and one line here."""
 
-from processing.analysis import Analysis
-from processing.qc import identity, signal, validity
-from processing.result import VERDICTS, Qc, Verdict
+from collections.abc import Callable, Iterator
 
-CHECKS = (
+from processing.analysis import Analysis
+from processing.qc import identity, instrument, roles, signal, specification, validity
+from processing.result import VERDICTS, Finding, Qc, Role, Verdict
+
+Check = Callable[[Analysis], Iterator[Finding]]
+
+SAMPLE_CHECKS: tuple[Check, ...] = (
     signal.no_polymer,
     signal.low_snr,
     signal.unresolved,
+    instrument.saturation,
+    instrument.poor_resolution,
+    instrument.peak_shape,
+    instrument.dominant_baseline,
+    instrument.interference,
     validity.truncated_distribution,
+    validity.broad_distribution,
+    validity.mass_error,
     validity.ambiguous_axis,
     identity.unexpected_repeat,
     identity.contamination,
+    specification.averages_out_of_range,
+    specification.end_groups,
 )
+CHECKS: dict[Role, tuple[Check, ...]] = {
+    "sample": SAMPLE_CHECKS,
+    "reference": SAMPLE_CHECKS,
+    "blank": (roles.carry_over, instrument.interference),
+    "calibrant": (roles.calibration_failed, instrument.saturation, instrument.interference),
+}
 
 
 def judge(analysis: Analysis) -> Qc:
     """The findings, worst first. The verdict is the worst of their levels."""
-    found = (finding for check in CHECKS for finding in check(analysis))
+    found = (finding for check in CHECKS[analysis.method.role] for finding in check(analysis))
     findings = sorted(found, key=lambda finding: -VERDICTS.index(finding.level))
     verdict: Verdict = findings[0].level if findings else "pass"
     return Qc(verdict, tuple(findings))

@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
-from processing.chemistry.repeat_units import MassType, RepeatUnit, match_repeat_units
+from processing.chemistry.formula import MassType
+from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
 from processing.method import Method
 from processing.repeat.refine import Spacing
+from processing.repeat.search import EXPECTED_TOLERANCE
 from processing.result import Alternative, Repeat
-
-# A method's unit is confirmed by a spacing this close: calibrations have been seen 0.6 % off.
-EXPECTED_TOLERANCE = 0.008
 
 
 def name_repeat(spacing: Spacing, snr: float, method: Method) -> Repeat:
@@ -43,6 +42,20 @@ def choose_mass_type(spacing: Spacing, method: Method) -> Spacing:
         spacing,
         mass_type="average" if misfit("average") < misfit("monoisotopic") else "monoisotopic",
     )
+
+
+def nearest_everyday(repeat: Repeat, method: Method) -> str | None:
+    """A hint for a spacing that no unit fits, but that a poor calibration would explain."""
+    for unit in method.library:
+        if (
+            unit.everyday
+            and abs(error := repeat.mass / unit.mass(repeat.mass_type) - 1) <= EXPECTED_TOLERANCE
+        ):
+            return (
+                f"The spacing is {error:+.2%} off that of {unit.name}; if it is that, "
+                "the calibration is poor."
+            )
+    return None
 
 
 def _confirms(spacing: Spacing, expected: RepeatUnit, fitting: list[RepeatUnit]) -> bool:

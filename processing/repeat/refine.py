@@ -11,7 +11,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from processing.arrays import FWHM_PER_SIGMA, Floats, moving_mean, summit_near
 from processing.autocorrelation import mass_autocorrelation
-from processing.chemistry.repeat_units import MassType, match_repeat_units
+from processing.chemistry.formula import MassType
+from processing.chemistry.repeat_units import match_repeat_units
 from processing.massgrid import MassGrid, to_mass_grid
 from processing.method import Method
 from processing.row_correlation import ISOTOPE_BLUR_U
@@ -33,6 +34,7 @@ class Spacing:
     mass_u: float
     uncertainty_u: float
     mass_type: MassType
+    envelope_u: float
 
 
 def measure_spacing(
@@ -52,8 +54,8 @@ def measure_spacing(
     if fine := _isotope_spacing(
         corrected.crop(apex - reach, apex + reach), ratio * envelope, mass_weighted
     ):
-        return Spacing(*fine, "monoisotopic")
-    return Spacing(envelope, doubt, "average")
+        return Spacing(*fine, "monoisotopic", envelope)
+    return Spacing(envelope, doubt, "average", envelope)
 
 
 def _envelope_spacing(

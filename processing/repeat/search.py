@@ -15,6 +15,9 @@ from processing.repeat.fundamental import LagProfile
 from processing.repeat.pyramid import Pyramid
 
 MAX_TRIALS = 6
+EXPECTED_TOLERANCE = (
+    0.008  # a spacing this close to the method's confirms it; some labs are 0.6 % off
+)
 MIN_POINTS_PER_REPEAT = 4  # with fewer, the pattern is that of the sampling
 PERIOD_UNCERTAINTY = 3e-4  # relative, before refinement
 SHORTEST_PERIOD_U = 9.0  # anything shorter is isotopes or electronics
@@ -81,7 +84,12 @@ def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], fl
             notes.append(objection)
         else:
             ladders.append(ladder)
-    return Search(tuple(sorted(ladders, key=lambda each: -each.evidence.ions)), tuple(notes[:2]))
+    # The method's own polymer is the one to report on, even beside a stronger contaminant.
+    wanted = expected.mass("average") if expected else np.inf
+    ladders.sort(
+        key=lambda each: (abs(each.period_u / wanted - 1) > EXPECTED_TOLERANCE, -each.evidence.ions)
+    )
+    return Search(tuple(ladders), tuple(notes[:2]))
 
 
 def _examine(

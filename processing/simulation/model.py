@@ -78,7 +78,9 @@ class Pickup:
 
 @dataclass(frozen=True)
 class Instrument:
-    """`resolution` is m over the full width at half height; `tailing` is in such widths."""
+    """`resolution` is m over the full width at half height; `tailing` is in such widths, and fronts
+    if negative.
+    """
 
     mode: Mode = "reflector"
     mz_min: float = 500.0

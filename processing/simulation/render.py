@@ -90,12 +90,16 @@ def _broaden(masses: Floats, amounts: Floats, edges: Floats, instrument: Instrum
     width = 1 / instrument.resolution
     # Finer than the samples too, or a broad peak would be drawn as a staircase.
     step = min(width / FWHM_PER_SIGMA / POINTS_PER_SIGMA, float(np.log(edges[-1] / edges[-2])))
-    sigma, tail = width / FWHM_PER_SIGMA / step, instrument.tailing * width / step
+    sigma, tail = width / FWHM_PER_SIGMA / step, abs(instrument.tailing) * width / step
     margin = int(7 * sigma + 14 * tail) + 2
     sample_position = np.log(edges / edges[0]) / step + margin
     size = int(sample_position[-1]) + margin
     # A calibration puts a tailing peak's top, roughly, at its mass.
-    position = np.log(masses / edges[0]) / step + margin - min(0.7 * tail, 1.5 * sigma)
+    position = (
+        np.log(masses / edges[0]) / step
+        + margin
+        - np.sign(instrument.tailing) * min(0.7 * tail, 1.5 * sigma)
+    )
     inside = (position >= 0) & (position < size - 1)
     whole, amounts = position[inside].astype(np.intp), amounts[inside]
     part = position[inside] - whole
@@ -106,7 +110,8 @@ def _broaden(masses: Floats, amounts: Floats, edges: Floats, instrument: Instrum
     profile = signal.convolve(sticks, kernel / kernel.sum(), mode="same")
     if tail:
         keep = np.exp(-1 / tail)
-        profile = signal.lfilter([1 - keep], [1, -keep], profile)
+        way = slice(None, None, 1 if instrument.tailing > 0 else -1)
+        profile = signal.lfilter([1 - keep], [1, -keep], profile[way])[way]
     cumulative = np.interp(sample_position, np.arange(size) + 0.5, np.cumsum(profile))
     return np.asarray(np.maximum(np.diff(cumulative), 0.0))
 

@@ -1,7 +1,8 @@
 import msgspec
 import pytest
 
-from daemon.settings import Overrides, Settings, load_config
+from daemon.config import Overrides, load_config
+from daemon.settings import Settings
 from processing.errors import SettingsError
 from tests.support import ROOT
 
@@ -25,7 +26,9 @@ def test_paths_are_relative_to_the_file_and_options_win(tmp_path):
         "folders = ['a', {path = '/b'}]\nmethod = 'm.toml'\n[repeat_units]\nmine = "
         "'C9H8'\n[watch]\nquiet_s = 5"
     )
-    config = load(tmp_path, text, settings={"watch": {"poll": True}}, polymer={"cations": ["Na"]})
+    config = load(
+        tmp_path, text, settings={"watch": {"poll": True}}, method={"polymer": {"cations": ["Na"]}}
+    )
     assert [folder.path for folder in config.settings.folders] == [str(tmp_path / "a"), "/b"]
     assert (config.settings.watch.poll, config.settings.watch.quiet_s) == (True, 5)
     assert (

@@ -7,8 +7,8 @@ FAULTY_WORKER = """
 import os, sys, time
 if "daemon.work.local_worker" in sys.orig_argv or "worker" in sys.orig_argv:
     import processing.evaluate as module
-    real = module.evaluate
-    def evaluate(acquisition, *rest):
+    real = module.read_spectra
+    def read_spectra(acquisition, *rest):
         marker = os.path.join(os.path.dirname(__file__), "tried")
         first = "once" in acquisition.path and not os.path.exists(marker)
         if first:
@@ -20,7 +20,7 @@ if "daemon.work.local_worker" in sys.orig_argv or "worker" in sys.orig_argv:
         if first or "endless" in acquisition.path:
             time.sleep(3600)
         return real(acquisition, *rest)
-    module.evaluate = evaluate
+    module.read_spectra = read_spectra
 """
 
 # While a file named `hang` exists, listing a folder named `share` blocks as on a dead mount.

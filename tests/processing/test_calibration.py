@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from processing.calibration import Calibration, MassCorrection
+from processing.calibration import Calibration, HpcCorrection
 
 calibrations = st.builds(
     Calibration,
@@ -12,7 +12,7 @@ calibrations = st.builds(
     c2=st.floats(-0.1, 0.1),
     c3=st.just(0.0) | st.floats(-2e-4, 5e-4),
     mass_offset_u=st.floats(-100, 100),
-    correction=st.none() | st.just(MassCorrection((0.01, 2e-5, -3e-9), 700.0, 3000.0)),
+    correction=st.none() | st.just(HpcCorrection((0.01, 2e-5, -3e-9), 700.0, 3000.0)),
 )
 MZ = np.geomspace(300, 60_000, 50)
 

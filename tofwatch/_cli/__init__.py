@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, which keeps --help quick."""
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -10,7 +11,7 @@ from processing.errors import SettingsError, TofwatchError
 from processing.text import printable
 from processing.threads import use_one_thread
 from processing.version import VERSION
-from tofwatch._cli import analyze, service, simulate, store, watch
+from tofwatch._cli import alerts, analyze, calibrate, service, simulate, store, watch
 
 EXIT_FAILURE, EXIT_USAGE = 1, 2
 
@@ -25,6 +26,8 @@ app = typer.Typer(
 for command in (
     service.run,
     analyze.analyze,
+    analyze.replicates,
+    calibrate.calibrate,
     simulate.demo,
     simulate.simulate,
     watch.status,
@@ -36,6 +39,7 @@ for command in (
     service.keygen,
 ):
     app.command()(command)
+app.add_typer(alerts.app, name="alerts")
 
 
 def _print_version(wanted: bool) -> None:
@@ -55,6 +59,9 @@ def _options(
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # JSON is UTF-8, whatever the locale
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         app(prog_name="tofwatch")
     except TofwatchError as error:

@@ -1,7 +1,7 @@
 """Results as people read them on a terminal. Users' text is never taken for markup."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from rich.console import Console
@@ -9,8 +9,9 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 from rich.text import Text
 
-from processing.result import Distribution, Repeat, Result
+from processing.result import Result, Series
 from processing.text import printable
+from processing.wording import describe_ends, facts
 
 T = TypeVar("T")
 COLOURS = {"pass": "green", "warn": "yellow", "fail": "red", "error": "magenta"}
@@ -57,8 +58,10 @@ def print_summary(result: Result) -> None:
     table = Table.grid(padding=(0, 2), pad_edge=True)
     table.add_column(no_wrap=True)
     table.add_column(overflow="fold")
-    for label, text in _facts(result):
+    for label, text in facts(result):
         table.add_row(Text(label, "dim"), Text(printable(text)))
+    if result.series:
+        table.add_row(Text("Series", "dim"), _series_table(result.series))
     for finding in result.qc.findings:
         table.add_row(Text(finding.check, COLOURS[finding.level]), Text(printable(finding.message)))
     for note in result.notes:
@@ -67,53 +70,28 @@ def print_summary(result: Result) -> None:
     console.print()
 
 
-def _facts(result: Result) -> Iterator[tuple[str, str]]:
-    source = result.source
-    if spectrum := result.spectrum:
-        shots = source.shots and f"{source.shots} shots"
-        about = (
-            source.sample,
-            source.spot,
-            source.mode,
-            source.polarity,
-            shots,
-            source.acquired_at,
+def _series_table(series: Sequence[Series]) -> Table:
+    table = Table(
+        "Share",
+        "Residual, u",
+        "Cation",
+        "End groups",
+        "Mn",
+        "Mw",
+        box=None,
+        pad_edge=False,
+        header_style="dim",
+    )
+    for each in series:
+        doubt = f" ± {each.residual_uncertainty:.2g}" if each.residual_uncertainty else ""
+        found = each.distribution
+        mark = "" if found and found.basis == "neutral" else " (ion)"
+        table.add_row(
+            f"{each.share:.0%}",
+            f"{each.residual_mass:.3f}{doubt}",
+            each.cation or "?",
+            Text(printable(describe_ends(each))),
+            f"{found.m_n:.0f}{mark}" if found else "",
+            f"{found.m_w:.0f}" if found else "",
         )
-        yield "Sample", ", ".join(part for part in about if part)
-        yield (
-            "Spectrum",
-            f"{spectrum.points} points, m/z {spectrum.mz_min:.1f} to {spectrum.mz_max:.1f}",
-        )
-    if result.qc.verdict == "error":
-        return
-    yield "Repeat unit", _repeat(result.repeat) if result.repeat else "not determined"
-    yield (
-        "Distribution",
-        _distribution(result.distribution) if result.distribution else "not determined",
-    )
-    if result.signal_range and result.processing:
-        span = result.signal_range
-        yield (
-            "Signal",
-            f"m/z {span.mz_min:.0f} to {span.mz_max:.0f}, {result.processing.baseline} baseline",
-        )
-
-
-def _repeat(repeat: Repeat) -> str:
-    identity = (
-        " ".join(part for part in (repeat.name, repeat.formula) if part) or "no known unit fits"
-    )
-    others = ", ".join(each.name or each.formula for each in repeat.alternatives)
-    return (
-        f"{repeat.mass:.3f} u ({repeat.mass_type}): "
-        f"{identity}{f' (or {others})' if others else ''}, "
-        f"S/N {repeat.snr:.0f}"
-    )
-
-
-def _distribution(each: Distribution) -> str:
-    basis = "neutral chains" if each.basis == "neutral" else "ions, cation included"
-    return (
-        f"Mn {each.m_n:.0f}  Mw {each.m_w:.0f}  Mz {each.m_z:.0f}  Mp {each.m_p:.0f} u  "
-        f"Mw/Mn {each.dispersity:.3f}  ({basis})"
-    )
+    return table

@@ -1,12 +1,15 @@
 """Options that several commands share."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 from typer import Argument, Option
 
+from processing.errors import SettingsError
+
 if TYPE_CHECKING:
-    from daemon.settings import Config
+    from daemon.config import Config
 
 ConfigFile = Annotated[Path | None, Option("--config", metavar="FILE", help="Settings in TOML.")]
 State = Annotated[
@@ -29,6 +32,13 @@ Folders = Annotated[
     Argument(metavar="[FOLDER...]", help="To watch, in place of those in the settings."),
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON, one object a line, and nothing else.")]
+Jobs = Annotated[
+    int | None,
+    Option("--jobs", min=1, metavar="N", help="Processes.  [default: by the work and the cores]"),
+]
+Recalibrate = Annotated[
+    bool, Option("--recalibrate", help="Correct each axis on the series that the method names.")
+]
 MethodFile = Annotated[Path | None, Option("--method", metavar="FILE", help="A method in TOML.")]
 Repeat = Annotated[
     str | None,
@@ -51,22 +61,30 @@ Cations = Annotated[
 ]
 
 
-def polymer_options(
+def method_options(
     repeat: str | None,
     comonomer: str | None,
     end_groups: list[str] | None,
     cations: list[str] | None,
+    recalibrate: bool = False,
 ) -> dict[str, Any]:
-    return given(repeat=repeat, comonomer=comonomer, end_groups=end_groups, cations=cations)
+    polymer = given(repeat=repeat, comonomer=comonomer, end_groups=end_groups, cations=cations)
+    return given(polymer=polymer, processing=given(recalibrate=recalibrate or None))
+
+
+def output_file(path: Path, inputs: Sequence[Path] = ()) -> TextIO:
+    if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+        raise SettingsError(f"{path} is one of the inputs, and is not overwritten")
+    return path.open("w", encoding="utf-8", newline="")
 
 
 def configure(
-    file: Path | None, polymer: dict[str, Any] | None = None, **settings: Any
+    file: Path | None, changes: dict[str, Any] | None = None, **settings: Any
 ) -> "Config":
     """The settings in `file`, changed by the options that were given."""
-    from daemon.settings import Overrides, load_config
+    from daemon.config import Overrides, load_config
 
-    return load_config(file, Overrides(given(**settings), polymer or {}))
+    return load_config(file, Overrides(given(**settings), changes or {}))
 
 
 def given(**options: Any) -> dict[str, Any]:

@@ -35,7 +35,7 @@ def run(
     run_daemon(
         lambda: opt.configure(
             config,
-            opt.polymer_options(repeat, comonomer, end_groups, cation),
+            opt.method_options(repeat, comonomer, end_groups, cation),
             folders=folders,
             state=state,
             listen=listen,

@@ -45,12 +45,12 @@ def reprocess(
 
     if verdict not in (None, *VERDICTS):
         raise SettingsError(f"--verdict: choose from {', '.join(VERDICTS)}")
-    polymer = opt.polymer_options(repeat, comonomer, end_groups, cation)
+    polymer = opt.method_options(repeat, comonomer, end_groups, cation)
     loaded = opt.configure(config, polymer, state=state, method=method)
     journal = Journal(Database(loaded.state))
     paths = again.select_paths(journal, after, sample, verdict)
     tally: Counter[str] = Counter()
-    for outcome in progress(again.reprocess(journal, paths, loaded.method), len(paths)):
+    for outcome in progress(again.reprocess(journal, paths, loaded.plan), len(paths)):
         tally[outcome.kind] += 1
         if outcome.kind == "pruned":
             typer.echo(

@@ -3,11 +3,9 @@
 import re
 from dataclasses import replace
 
-import msgspec
 import numpy as np
 
 from processing.arrays import Floats
-from processing.calibration import Calibration
 from processing.errors import IncompleteError, UnreadableError
 from processing.formats.flight_time import spectrum_from_times
 from processing.formats.tabular.table import Table
@@ -42,12 +40,12 @@ def read_time_trace(
     if times[0] > times[-1]:
         times, signal = times[::-1], signal[::-1]
     order = np.argsort(times, kind="stable")
-    calibration = Calibration(**msgspec.structs.asdict(method.calibration))
+    calibration = method.calibration.curve
     spectrum = spectrum_from_times(
         _evened(times[order] * NS_PER_UNIT[unit]), signal[order], calibration, metadata
     )
     notes += (f"The axis was taken as flight time in {unit} and calibrated by the method.",)
-    return replace(spectrum, notes=notes + spectrum.notes)
+    return replace(spectrum, notes=notes + spectrum.notes, calibration_source="method")
 
 
 def _head(table: Table) -> str:

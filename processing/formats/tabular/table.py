@@ -114,6 +114,8 @@ def find_table(text: str) -> Table:
 
     head = text[: MAX_SURROUNDING_LINES * 100].split("\n", MAX_SURROUNDING_LINES)
     first = _first_row(head, is_row)
+    if first and _is_damaged_row(dialect, head[first - 1], width):
+        first -= 1
     body = _without_footer(text[sum(len(line) + 1 for line in head[:first]) :], is_row, first)
     headings = _headings(head[:first], dialect, max(width, numeric[-1] + 1))
     return Table(dialect, tuple(head[:first]), headings, numeric, body)
@@ -147,6 +149,24 @@ def _first_row(lines: list[str], is_row: Callable[[str], bool]) -> int:
     if start is None:
         raise UnreadableError(NO_NUMBERS)
     return start
+
+
+def _is_damaged_row(dialect: Dialect, line: str, width: int) -> bool:
+    """A first row with one bad cell must not pass for a heading.
+
+    Settings such as `Shots 500` may.
+    """
+    fields = dialect.split(line[:MAX_LINE])
+    bad = [field for field in fields if dialect.number(field) is None]
+    is_broken_number = len(bad) == 1 and re.fullmatch(
+        r"|n/?a|#[A-Z/0]+[!?]?|.*\d\.\d.*", bad[0], re.IGNORECASE
+    )
+    return (
+        len(fields) == width
+        and bool(is_broken_number)
+        and not line.startswith("# ")
+        and len(bad[0]) < 20
+    )
 
 
 def _without_footer(body: str, is_row: Callable[[str], bool], lines_above: int) -> str:

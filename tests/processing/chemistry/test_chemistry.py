@@ -28,7 +28,12 @@ def test_names_and_formulas_find_the_same_unit(text):
 
 @pytest.mark.parametrize(
     ("text", "hint"),
-    [("polystirene", "'polystyrene'"), ("PVB", "did you mean"), ("C2Xx", "neither")],
+    [
+        ("polystirene", "'polystyrene'"),
+        ("PVB", "did you mean"),
+        ("C2H3Cll", "no element Cll; did you mean 'Cl'"),
+        ("c9h8o", "'C9H8O'"),
+    ],
 )
 def test_an_unknown_unit_is_refused(text, hint):
     with pytest.raises(SettingsError, match=hint):
@@ -69,4 +74,4 @@ def test_isotope_patterns_agree_with_direct_convolution(unit, length):
         if entry.fraction > 1e-3:
             nearest = np.argmin(np.abs(masses - entry.mass))
             assert pattern[nearest] == pytest.approx(entry.fraction, abs=1e-6)
-            assert masses[nearest] == pytest.approx(entry.mass, abs=0.02)
+            assert masses[nearest] == pytest.approx(entry.mass, abs=1e-4)

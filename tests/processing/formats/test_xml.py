@@ -10,8 +10,9 @@ import tofwatch
 from processing.evaluate import evaluate
 from processing.formats.acquisition import Acquisition
 from processing.formats.completeness import Completeness, judge_completeness
+from processing.plan import Plan
 from tests.processing.formats import writers as w
-from tests.support import checks, error_of, method, read, result_of
+from tests.support import checks, error_of, read, result_of
 
 MZ = np.linspace(30, 32, 200) ** 2
 COUNTS = np.random.default_rng(0).poisson(300, 200).astype(float)
@@ -19,7 +20,7 @@ GOOD = w.spectrum(MZ, COUNTS)
 
 
 def results_of(data):
-    return list(evaluate(Acquisition("/x.dat", data), method()))
+    return list(evaluate(Acquisition("/x.dat", data), Plan()))
 
 
 @pytest.mark.parametrize("compress", [False, True])

@@ -1,0 +1,92 @@
+"""The ways of telling someone. A URL may hold a secret, so none appears in any message."""
+
+import logging
+import urllib.error
+import urllib.request
+from dataclasses import dataclass, field
+from http.client import HTTPException
+from typing import TYPE_CHECKING, Literal
+
+import msgspec
+
+from daemon.store.alerts import Alert
+from processing.errors import ServiceError, SettingsError
+from processing.text import printable
+
+if TYPE_CHECKING:
+    import apprise
+
+TIMEOUT_S = 10.0
+# Chat programs read these as links, mentions or code, and a sample's name must stay plain text.
+DISARMED = str.maketrans("<>[]`@*", "\u2039\u203a()'\uff20\u2217")
+
+
+class _NoRedirect(urllib.request.HTTPRedirectHandler):
+    """A redirect would turn the POST into an empty GET, and count as delivered."""
+
+    def redirect_request(self, *arguments: object, **options: object) -> None:
+        return None
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    kind: Literal["webhook", "apprise"]
+    url: str = field(repr=False)
+    token: str | None = field(default=None, repr=False)
+    kinds: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.kind == "apprise":
+            _apprise(self)
+        elif not (
+            self.url.startswith(("http://", "https://"))
+            and self.url.isascii()
+            and self.url.isprintable()
+        ):
+            raise SettingsError(
+                f"notify {self.name!r}: its URL must begin with http:// or https://"
+            )
+
+    def wants(self, alert: Alert) -> bool:
+        return not self.kinds or alert.kind in self.kinds
+
+    def send(self, alert: Alert) -> None:
+        """Raises `ServiceError`, with a cause that is safe to log."""
+        if self.kind == "webhook":
+            self._post(alert)
+            return
+        title = f"tofwatch {alert.state}: {alert.kind.replace('_', ' ')}"
+        level = (
+            "success"
+            if alert.state == "resolved"
+            else "failure"
+            if alert.severity == "critical"
+            else "warning"
+        )
+        body = printable(alert.summary).translate(DISARMED)
+        if not _apprise(self).notify(body, title, notify_type=level, body_format="text"):
+            raise ServiceError("the service did not accept the message")
+
+    def _post(self, alert: Alert) -> None:
+        headers = {"Content-Type": "application/json"} | (
+            {"Authorization": f"Bearer {self.token}"} if self.token else {}
+        )
+        try:
+            request = urllib.request.Request(self.url, msgspec.json.encode(alert), headers)
+            urllib.request.build_opener(_NoRedirect).open(request, timeout=TIMEOUT_S).close()
+        except urllib.error.HTTPError as error:
+            raise ServiceError(f"the server answered {error.code}") from None
+        except (OSError, HTTPException, ValueError) as error:
+            cause = getattr(error, "reason", error)
+            raise ServiceError(getattr(cause, "strerror", None) or type(cause).__name__) from None
+
+
+def _apprise(channel: Channel) -> "apprise.Apprise":
+    import apprise  # slow to import, and most daemons never need it
+
+    logging.getLogger("apprise").disabled = True  # it logs parts of the URL
+    services = apprise.Apprise(asset=apprise.AppriseAsset(async_mode=False))
+    if not services.add(channel.url):
+        raise SettingsError(f"notify {channel.name!r}: Apprise does not understand its URL")
+    return services

@@ -1,0 +1,154 @@
+"""What is wrong right now. A new kind of alert is one function and one line in the table.
+
+Each is worked out afresh from the store and the status, so a restart loses nothing. Only results
+that arrived live count, so catching up on an archive alerts nobody.
+"""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+from daemon.settings import AlertLimits
+from daemon.status import Status
+from daemon.store.database import Database
+from daemon.store.space import BYTES_PER_MB
+from daemon.store.standards import Standard
+
+NAMED_SPOTS = 8
+MAX_GROUP = 5000
+FAILED = "verdict IN ('fail', 'error')"
+
+
+@dataclass(frozen=True)
+class Scene:
+    status: Status
+    database: Database
+    standards: Mapping[str, Standard]
+    limits: AlertLimits
+    started_at: float
+
+
+@dataclass(frozen=True)
+class Condition:
+    """It fires once it has held for `patience_s`."""
+
+    subject: str
+    summary: str
+    count: int = 1
+    patience_s: float = 0.0
+
+
+def failed_spot(scene: Scene) -> Iterator[Condition]:
+    """Failures in one folder form one alert for as long as they keep coming."""
+    for folder in scene.status.folders:
+        query = (
+            f"SELECT stored_at, sample, spot FROM results WHERE live AND {FAILED} AND folder = ? "
+            "ORDER BY seq DESC LIMIT ?"
+        )
+        latest, spots = time.time(), []
+        newest = scene.database.value(query, folder.path, 1)
+        if newest is None or latest - newest > scene.limits.group_s:
+            continue
+        for stored_at, sample, spot in scene.database.rows(query, folder.path, MAX_GROUP):
+            if latest - stored_at > scene.limits.group_s:
+                break
+            latest = stored_at
+            spots.append(" ".join(part for part in (sample, spot) if part))
+        named = ", ".join(spots[::-1][:NAMED_SPOTS]) + (
+            " and more" if len(spots) > NAMED_SPOTS else ""
+        )
+        yield Condition(folder.path, f"{len(spots)} failed in {folder.path}: {named}", len(spots))
+
+
+def failure_run(scene: Scene) -> Iterator[Condition]:
+    length = scene.limits.failure_run
+    for folder in scene.status.folders:
+        rows = scene.database.rows(
+            f"SELECT {FAILED} FROM results WHERE live AND folder = ? ORDER BY seq DESC LIMIT ?",
+            folder.path,
+            length,
+        )
+        if len(rows) == length and all(failed for (failed,) in rows):
+            yield Condition(
+                folder.path,
+                f"The last {length} spots in {folder.path} all failed. "
+                "Check the plate and the instrument.",
+            )
+
+
+def out_of_control(scene: Scene) -> Iterator[Condition]:
+    for standard in scene.standards.values():
+        alarms = [
+            f"{chart.label} is {chart.points[-1].value:.5g} (usually {chart.levels[3]:.5g})"
+            for chart in standard.charts
+            if chart.in_alarm
+        ]
+        if alarms and standard.latest_is_live:
+            yield Condition(
+                standard.name,
+                f"The standard {standard.name} is out of control: {'; '.join(alarms)}.",
+            )
+
+
+def folder_lost(scene: Scene) -> Iterator[Condition]:
+    for folder in scene.status.folders:
+        if folder.state != "watching":
+            yield Condition(
+                folder.path,
+                f"{folder.path} is {folder.state}: {folder.detail}",
+                patience_s=scene.limits.patience_s,
+            )
+
+
+def no_workers(scene: Scene) -> Iterator[Condition]:
+    if not scene.status.workers:
+        yield Condition(
+            "", "No worker is running, so nothing is analysed.", patience_s=scene.limits.patience_s
+        )
+
+
+def backlog_growing(scene: Scene) -> Iterator[Condition]:
+    oldest, limit_s = (
+        scene.database.value("SELECT min(seen_at) FROM jobs WHERE live"),
+        scene.limits.backlog_age_s,
+    )
+    if oldest is not None and time.time() - oldest > limit_s:
+        yield Condition(
+            "", f"New spectra have been waiting for more than {limit_s:g} s. Add workers."
+        )
+
+
+def low_disk(scene: Scene) -> Iterator[Condition]:
+    if scene.status.paused or scene.status.free_bytes < scene.limits.low_disk_mb * BYTES_PER_MB:
+        yield Condition(
+            "",
+            f"The disk of the state folder has less than {scene.limits.low_disk_mb:g} MB "
+            "free, or cannot be written to.",
+        )
+
+
+def instrument_silent(scene: Scene) -> Iterator[Condition]:
+    if (limit_s := scene.limits.silent_after_s) is None:
+        return
+    for folder in scene.status.folders:
+        last = scene.database.value(
+            "SELECT stored_at FROM results WHERE live AND folder = ? ORDER BY seq DESC LIMIT 1",
+            folder.path,
+        )
+        if time.time() - (last or scene.started_at) > limit_s:
+            yield Condition(
+                folder.path, f"No new spectrum has come to {folder.path} for {limit_s:g} s."
+            )
+
+
+# By kind: its severity, and how it is found.
+KINDS: dict[str, tuple[str, Callable[[Scene], Iterator[Condition]]]] = {
+    "failed_spot": ("warning", failed_spot),
+    "failure_run": ("critical", failure_run),
+    "out_of_control": ("critical", out_of_control),
+    "folder_lost": ("critical", folder_lost),
+    "no_workers": ("critical", no_workers),
+    "backlog_growing": ("warning", backlog_growing),
+    "low_disk": ("critical", low_disk),
+    "instrument_silent": ("warning", instrument_silent),
+}

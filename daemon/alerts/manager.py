@@ -1,0 +1,138 @@
+"""Fire and resolve alerts, and decide who is told. It runs on a thread, beside the analysis."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from daemon.alerts.conditions import KINDS, Condition, Scene
+from daemon.alerts.courier import Courier
+from daemon.config import Config
+from daemon.logs import log
+from daemon.metrics import Metrics
+from daemon.status import Status
+from daemon.store.alerts import PUB_CHANNEL, Alert, Alerts, Tracked
+from daemon.store.database import STORAGE_ERRORS
+from daemon.store.results import Results
+from daemon.store.standards import Standard, load_standard
+
+INTERVAL_S = 0.5
+REMINDER_FACTOR = 10  # people hear of a group again when it has grown this much
+
+
+class AlertManager(threading.Thread):
+    def __init__(
+        self, results: Results, metrics: Metrics, config: Config, status: Callable[[], Status]
+    ) -> None:
+        super().__init__(name="alerts", daemon=True)
+        self._results, self._metrics, self._status = results, metrics, status
+        self._alerts = Alerts(results.database)
+        self._couriers: list[Courier] = []
+        self._standards: dict[str, Standard] = {}
+        self._charted_seq = 0
+        self._holding_since: dict[tuple[str, str], float] = {}
+        self._started_at, self._stopping = time.time(), threading.Event()
+        self.apply(config)
+
+    def apply(self, config: Config) -> None:
+        self._limits = config.settings.alerts
+        if [each.channel for each in self._couriers] != list(config.channels):
+            previous = self._couriers
+            for courier in previous:
+                courier.stop()
+            self._couriers = [
+                Courier(channel, self._alerts, self._metrics, previous)
+                for channel in config.channels
+            ]
+            for courier in self._couriers:
+                courier.start()
+
+    def close(self) -> None:
+        self._stopping.set()
+        for courier in self._couriers:
+            courier.stop()
+
+    def run(self) -> None:
+        while not self._stopping.wait(INTERVAL_S):
+            try:
+                if (status := self._status()).folders:
+                    self._update_charts()
+                    self._review(
+                        Scene(
+                            status,
+                            self._results.database,
+                            self._standards,
+                            self._limits,
+                            self._started_at,
+                        )
+                    )
+            except STORAGE_ERRORS:
+                continue  # the main loop reports a full disk; the conditions will still be there
+            except Exception:
+                log.exception("alerts could not be evaluated")
+                self._stopping.wait(10)
+
+    def _update_charts(self) -> None:
+        last_seq = self._results.last_seq
+        if last_seq == self._charted_seq:
+            return
+        query = "SELECT DISTINCT method FROM results WHERE role = 'reference' AND seq > ?"
+        for (name,) in self._results.database.rows(query, self._charted_seq):
+            if standard := load_standard(self._results, name):
+                self._standards[name] = standard
+                self._metrics.show_standard(standard)
+        self._charted_seq = last_seq
+
+    def _review(self, scene: Scene) -> None:
+        now, silenced = time.monotonic(), self._alerts.silences()
+        holding = {
+            (kind, each.subject): each for kind, (_, find) in KINDS.items() for each in find(scene)
+        }
+        self._holding_since = {key: self._holding_since.get(key, now) for key in holding}
+        firing = {(each.alert.kind, each.alert.subject): each for each in self._alerts.firing()}
+        for key, condition in holding.items():
+            if key in firing or now - self._holding_since[key] >= condition.patience_s:
+                self._sustain(
+                    key[0],
+                    condition,
+                    firing.get(key),
+                    is_silenced=bool({key[0], "all"} & silenced.keys()),
+                )
+        for key in firing.keys() - holding.keys():
+            with self._alerts.database.transaction():
+                alert = self._alerts.resolve(firing[key].alert.id)
+                self._alerts.post(PUB_CHANNEL, alert)
+                if firing[key].notified_count:
+                    self._tell_people(alert)
+            log.info("alert resolved", kind=alert.kind, summary=alert.summary)
+        self._metrics.show_alerts([each.alert.kind for each in self._alerts.firing()], KINDS)
+        waiting = self._alerts.waiting()
+        for courier in self._couriers:
+            self._metrics.outbox.labels(courier.channel.name).set(
+                waiting.get(courier.channel.name, 0)
+            )
+
+    def _sustain(
+        self, kind: str, condition: Condition, tracked: Tracked | None, is_silenced: bool
+    ) -> None:
+        if tracked is None:
+            with self._alerts.database.transaction():
+                tracked = self._alerts.fire(
+                    kind, condition.subject, KINDS[kind][0], condition.summary, condition.count
+                )
+                self._alerts.post(PUB_CHANNEL, tracked.alert)
+            log.warning("alert", kind=kind, summary=condition.summary)
+        elif tracked.alert.summary != condition.summary:
+            tracked = self._alerts.update(tracked.alert.id, condition.summary, condition.count)
+        alert = tracked.alert
+        if (
+            not (is_silenced or alert.acknowledged_at)
+            and alert.count >= REMINDER_FACTOR * tracked.notified_count
+        ):
+            with self._alerts.database.transaction():
+                self._alerts.mark_notified(alert)
+                self._tell_people(alert)
+
+    def _tell_people(self, alert: Alert) -> None:
+        for courier in self._couriers:
+            if courier.channel.wants(alert):
+                self._alerts.post(courier.channel.name, alert)

@@ -1,0 +1,188 @@
+"""Load the settings, with the methods and secrets that they name."""
+
+import os
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import msgspec
+
+from daemon.addresses import is_loopback, split_address
+from daemon.settings import Notify, Settings
+from processing.decoding import decode_text
+from processing.errors import SettingsError
+from processing.method import Method, load_method
+from processing.plan import Plan, Rule
+from processing.tomlfile import convert, read_toml
+
+if TYPE_CHECKING:
+    from daemon.alerts.channels import Channel
+
+TOKEN_VARIABLE = "TOFWATCH_TOKEN"
+MIN_TOKEN_LENGTH = 16
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """What the command line changes in the settings and in the default method, shaped as TOML."""
+
+    settings: dict[str, Any] = field(default_factory=dict)
+    method: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Config:
+    """The settings, with every file that they name already read."""
+
+    settings: Settings
+    plan: Plan
+
+    @property
+    def method(self) -> Method:
+        return self.plan.default
+
+    @cached_property
+    def channels(self) -> tuple["Channel", ...]:
+        """Read on first use, so that commands which tell nobody need no secrets."""
+        return tuple(map(_channel, self.settings.notify))
+
+    def folder_label(self, path: str) -> str | None:
+        numbered = enumerate(self.settings.folders, start=1)
+        return next(
+            (each.name or f"folder{number}" for number, each in numbered if each.path == path), None
+        )
+
+    @property
+    def state(self) -> Path:
+        return Path(self.settings.state) if self.settings.state else default_state()
+
+    def token(self) -> str | None:
+        """The secret that HTTP clients must present, if there is one."""
+        token = os.environ.get(TOKEN_VARIABLE, "").strip()
+        if self.settings.token_file:
+            token = read_secret(Path(self.settings.token_file), "token_file")
+        if token and (
+            len(token) < MIN_TOKEN_LENGTH or not (token.isascii() and token.isprintable())
+        ):
+            raise SettingsError(
+                f"the HTTP token must be {MIN_TOKEN_LENGTH} or more ASCII characters"
+            )
+        return token or None
+
+    def required_token(self) -> str | None:
+        """The same, for the server, which may not listen off loopback without one."""
+        token = self.token()
+        if token is None and not is_loopback(split_address(self.settings.listen)[0]):
+            raise SettingsError(
+                f"listen: {self.settings.listen} is off loopback, which needs a token; "
+                f"set token_file or {TOKEN_VARIABLE}"
+            )
+        return token
+
+
+def load_config(path: Path | None, overrides: Overrides | None = None) -> Config:
+    """Paths in the file are relative to it, and those on the command line to the current folder."""
+    overrides = overrides or Overrides()
+    raw = _anchored(read_toml(path), path.absolute().parent) if path else {}
+    raw = _merged(raw, _anchored(overrides.settings, Path.cwd()))
+    settings = convert(raw, Settings, str(path) if path else "options")
+    if settings.method:
+        method = load_method(settings.method, settings.repeat_units)
+    else:
+        method = convert({"repeat_units": settings.repeat_units}, Method, str(path))
+    if overrides.method:
+        changed = _merged(msgspec.to_builtins(method), overrides.method)
+        method = convert(changed, Method, "options")
+    rules = (
+        Rule(
+            load_method(each.method, settings.repeat_units),
+            *map(_patterns, (each.folder, each.sample, each.spot)),
+        )
+        for each in settings.rules
+    )
+    return Config(settings, Plan(method, tuple(rules)))
+
+
+def _patterns(given: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else given
+
+
+def _channel(settings: Notify) -> "Channel":
+    from daemon.alerts.channels import Channel
+    from daemon.alerts.conditions import KINDS
+
+    where = f"notify {settings.name!r}"
+
+    def secret(key: str, variable: str | None, file: str | None) -> str | None:
+        if variable and not os.environ.get(variable):
+            raise SettingsError(f"{where}: {key}_env: the environment has no {variable}")
+        return (
+            os.environ[variable].strip()
+            if variable
+            else read_secret(Path(file), f"{where}: {key}_file")
+            if file
+            else None
+        )
+
+    if (url := secret("url", settings.url_env, settings.url_file)) is None:
+        raise SettingsError(f"{where}: it needs url_env or url_file")
+    if unknown := set(settings.alerts) - KINDS.keys():
+        raise SettingsError(
+            f"{where}: alerts: {', '.join(sorted(unknown))} is not one of {', '.join(KINDS)}"
+        )
+    return Channel(
+        settings.name,
+        settings.kind,
+        url,
+        secret("token", settings.token_env, settings.token_file),
+        settings.alerts,
+    )
+
+
+def default_state() -> Path:
+    """The folder that systemd provides, else the user's own."""
+    if provided := os.environ.get("STATE_DIRECTORY"):
+        return Path(provided.split(":")[0])
+    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "tofwatch"
+
+
+def read_secret(path: Path, key: str) -> str:
+    try:
+        secret = decode_text(path.read_bytes()).strip()
+    except OSError as error:
+        raise SettingsError(f"{key}: {path}: {error.strerror}") from error
+    if not secret:
+        raise SettingsError(f"{key}: {path} is empty")
+    return secret
+
+
+PATH_KEYS = {"path", "state", "token_file", "method", "secret_key", "authorized_keys", "url_file"}
+
+
+def _anchored(raw: dict[str, Any], base: Path) -> dict[str, Any]:
+    """Make paths absolute without asking the file system, where a mount may hang."""
+
+    def anchor(key: str, value: Any) -> Any:
+        if isinstance(value, dict):
+            return value if key == "repeat_units" else _anchored(value, base)
+        if isinstance(value, list):
+            # A folder with no options may be written as its path alone.
+            plain = key == "folders"
+            return [
+                anchor("", {"path": item} if plain and isinstance(item, str) else item)
+                for item in value
+            ]
+        if key in PATH_KEYS and isinstance(value, str) and value:
+            return os.path.normpath(base / Path(value).expanduser())
+        return value
+
+    return {key: anchor(key, value) for key, value in raw.items()}
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = _merged(base[key], value) if both_tables else value
+    return merged

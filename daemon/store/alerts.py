@@ -1,0 +1,183 @@
+"""Stored alerts, silences and the outbox. Times are seconds since 1970."""
+
+import time
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Literal
+
+import msgspec
+
+from daemon.store.database import Database
+
+PUB_CHANNEL = ""  # the main loop empties this part of the outbox onto the PUB socket
+RESOLVED_SHOWN = 50
+COLUMNS = (
+    "id, kind, subject, severity, summary, count, fired_at, resolved_at, acknowledged_at, "
+    "notified_count"
+)
+
+
+class Alert(msgspec.Struct, frozen=True, kw_only=True):
+    """As published. `subject` tells alerts of one kind apart, and `count` is of the spots in it."""
+
+    id: int
+    kind: str
+    subject: str
+    severity: str
+    state: Literal["firing", "resolved"]
+    summary: str
+    count: int
+    fired_at: str
+    resolved_at: str | None = None
+    acknowledged_at: str | None = None
+
+
+class Overview(msgspec.Struct, frozen=True):
+    """`silences` maps a kind of alert, or `all`, to the end of its silence."""
+
+    firing: list[Alert]
+    resolved: list[Alert]
+    silences: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Tracked:
+    """`notified_count` is the alert's count when people were last told; 0 if never."""
+
+    alert: Alert
+    notified_count: int
+
+
+@dataclass(frozen=True)
+class Letter:
+    id: int
+    alert: Alert
+    queued_at: float
+    attempts: int
+    due_at: float
+
+
+def iso(moment: float) -> str:
+    return datetime.fromtimestamp(moment, UTC).isoformat(timespec="seconds")
+
+
+class Alerts:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    def firing(self) -> list[Tracked]:
+        return self._select("resolved_at IS NULL ORDER BY id")
+
+    def overview(self) -> Overview:
+        resolved = self._select("resolved_at IS NOT NULL ORDER BY id DESC LIMIT ?", RESOLVED_SHOWN)
+        return Overview(
+            [each.alert for each in self.firing()],
+            [each.alert for each in resolved],
+            self.silences(),
+        )
+
+    def get(self, number: int) -> Tracked | None:
+        return next(iter(self._select("id = ?", number)), None)
+
+    def fire(self, kind: str, subject: str, severity: str, summary: str, count: int) -> Tracked:
+        number = self._write(
+            "INSERT INTO alerts (kind, subject, severity, summary, count, "
+            "fired_at) VALUES (?, ?, ?, ?, ?, ?) RETURNING id",
+            *(kind, subject, severity, summary, count, time.time()),
+        )
+        return self._select("id = ?", number)[0]
+
+    def update(self, number: int, summary: str, count: int) -> Tracked:
+        self._write("UPDATE alerts SET summary = ?, count = ? WHERE id = ?", summary, count, number)
+        return self._select("id = ?", number)[0]
+
+    def resolve(self, number: int) -> Alert:
+        self._write("UPDATE alerts SET resolved_at = ? WHERE id = ?", time.time(), number)
+        return self._select("id = ?", number)[0].alert
+
+    def acknowledge(self, number: int) -> Alert | None:
+        self._write(
+            "UPDATE alerts SET acknowledged_at = coalesce(acknowledged_at, ?) WHERE id = ?",
+            time.time(),
+            number,
+        )
+        return found.alert if (found := self.get(number)) else None
+
+    def mark_notified(self, alert: Alert) -> None:
+        self._write("UPDATE alerts SET notified_count = count WHERE id = ?", alert.id)
+
+    def silence(self, kind: str, duration_s: float) -> None:
+        """`kind` may be `all`. A duration of 0 ends the silence."""
+        self._write("REPLACE INTO silences VALUES (?, ?)", kind, time.time() + duration_s)
+
+    def silences(self) -> dict[str, str]:
+        """Each silenced kind, and until when."""
+        return {
+            kind: iso(until)
+            for kind, until in self.database.rows(
+                "SELECT * FROM silences WHERE until > ?", time.time()
+            )
+        }
+
+    def post(self, channel: str, alert: Alert) -> None:
+        now = time.time()
+        self._write(
+            "INSERT INTO outbox (channel, json, queued_at, due_at) VALUES (?, ?, ?, ?)",
+            channel,
+            msgspec.json.encode(alert).decode(),
+            now,
+            now,
+        )
+
+    def next_letter(self, channel: str) -> Letter | None:
+        """The oldest, so that a resolution never overtakes its alert."""
+        rows = self.database.rows(
+            "SELECT id, json, queued_at, attempts, "
+            "due_at FROM outbox WHERE channel = ? ORDER BY id LIMIT 1",
+            channel,
+        )
+        return next(
+            (
+                Letter(number, msgspec.json.decode(text, type=Alert), *rest)
+                for number, text, *rest in rows
+            ),
+            None,
+        )
+
+    def postpone(self, letter: Letter, delay_s: float) -> None:
+        self._write(
+            "UPDATE outbox SET attempts = attempts + 1, due_at = ? WHERE id = ?",
+            time.time() + delay_s,
+            letter.id,
+        )
+
+    def discard(self, letter: Letter) -> None:
+        self._write("DELETE FROM outbox WHERE id = ?", letter.id)
+
+    def waiting(self) -> dict[str, int]:
+        return dict(self.database.rows("SELECT channel, count(*) FROM outbox GROUP BY channel"))
+
+    def _write(self, sql: str, *parameters: object) -> object:
+        with self.database.transaction():
+            return self.database.value(sql, *parameters)
+
+    def _select(self, condition: str, *parameters: object) -> list[Tracked]:
+        rows = self.database.rows(f"SELECT {COLUMNS} FROM alerts WHERE {condition}", *parameters)
+        return [
+            Tracked(
+                Alert(
+                    id=number,
+                    kind=kind,
+                    subject=subject,
+                    severity=severity,
+                    state="resolved" if resolved else "firing",
+                    summary=summary,
+                    count=count,
+                    fired_at=iso(fired),
+                    resolved_at=iso(resolved) if resolved else None,
+                    acknowledged_at=iso(seen) if seen else None,
+                ),
+                told,
+            )
+            for number, kind, subject, severity, summary, count, fired, resolved, seen, told in rows
+        ]

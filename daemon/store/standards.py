@@ -1,0 +1,87 @@
+"""What the store knows across results: calibrant spots, reference standards and replicates."""
+
+import msgspec
+
+from daemon.store.results import Results, Stored
+from processing.method import Method
+from processing.plan import CalibrantSpot
+from processing.qc.control_chart import Chart, control_charts
+from processing.qc.replicates import Replicates, summarize_replicates
+from processing.spectrum import seconds_since_1970
+
+RECENT_CALIBRANTS = 50
+CHART_RUNS = 500  # shown after the guide set
+REPLICATE_WINDOW_S = 12 * 3600.0  # spots of one name further apart are another preparation
+MAX_REPLICATES = 2000
+
+
+class Standard(msgspec.Struct, frozen=True):
+    """A reference standard is known by the name of its method."""
+
+    name: str
+    charts: tuple[Chart, ...]
+    latest_is_live: bool
+
+
+def calibrant_spots(results: Results, folder: str) -> tuple[CalibrantSpot, ...]:
+    condition = "role = 'calibrant' AND current AND folder = ? AND verdict IN ('pass', 'warn')"
+    spots = []
+    for stored in results.select(
+        f"{condition} ORDER BY measured_at DESC LIMIT ?", folder, RECENT_CALIBRANTS
+    ):
+        result = stored.result
+        if result.calibration and result.calibration.internal and result.spectrum:
+            valid_for_s = 3600 * (results.method(result.method) or Method()).calibrant.valid_for_h
+            measured_at = seconds_since_1970(result.source.acquired_at, stored.origin.seen_at)
+            spots.append(
+                CalibrantSpot(
+                    stored.seq,
+                    measured_at,
+                    measured_at + valid_for_s,
+                    result.source.mode,
+                    (result.spectrum.mz_min, result.spectrum.mz_max),
+                    result.calibration.internal,
+                )
+            )
+    return tuple(spots)
+
+
+def standard_names(results: Results) -> list[str]:
+    return [
+        name
+        for (name,) in results.database.rows(
+            "SELECT DISTINCT method FROM results WHERE role = 'reference' ORDER BY 1"
+        )
+    ]
+
+
+def load_standard(results: Results, name: str) -> Standard | None:
+    condition = "role = 'reference' AND method = ? AND current"
+    newest = results.select(f"{condition} ORDER BY seq DESC LIMIT 1", name)
+    if not newest:
+        return None
+    settings = (results.method(newest[0].result.method) or Method()).control_chart
+    since = seconds_since_1970(
+        settings.guide_from.isoformat() if settings.guide_from else None, float("-inf")
+    )
+    condition += " AND measured_at >= ? AND verdict != 'error'"
+    # Twice the guide set, since some of those runs may have failed or lack a figure.
+    early = results.select(
+        f"{condition} ORDER BY measured_at, seq LIMIT ?", name, since, 2 * settings.guide_runs
+    )
+    late = results.select(
+        f"{condition} ORDER BY measured_at DESC, seq DESC LIMIT ?", name, since, CHART_RUNS
+    )
+    runs: list[Stored] = list({each.seq: each for each in (*early, *reversed(late))}.values())
+    charts = control_charts([each.result for each in runs], settings.guide_runs)
+    return Standard(name, tuple(charts), bool(runs) and runs[-1].origin.live)
+
+
+def replicates_of(results: Results, sample: str) -> list[Replicates]:
+    """The latest spots of a sample."""
+    latest = results.database.value(
+        "SELECT max(measured_at) FROM results WHERE sample = ? AND current", sample
+    )
+    condition = "sample = ? AND current AND measured_at >= ? ORDER BY seq DESC LIMIT ?"
+    found = results.select(condition, sample, (latest or 0) - REPLICATE_WINDOW_S, MAX_REPLICATES)
+    return summarize_replicates(each.result for each in reversed(found))

@@ -1,0 +1,1 @@
+"""Results and spectra as files for other programs."""

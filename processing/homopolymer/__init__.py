@@ -1,0 +1,1 @@
+"""What a homopolymer is made of: series, cations and end groups. `identify` joins the steps."""

@@ -1,0 +1,310 @@
+"""Rank the cations and end groups that a series may have.
+
+Every pair from the library gets a weight: how common it is, times how well it fits the residual
+mass (van Rooij et al. 1996, equation 2) and the isotope pattern. Ends that are not in the library
+compete as one more hypothesis, so a poor mass decides nothing.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from msgspec.structs import replace
+from numpy.typing import NDArray
+
+from processing.arrays import Floats
+from processing.chemistry import end_table
+from processing.chemistry.cations import Cation, find_cation
+from processing.chemistry.end_groups import EndGroups, end_library, search_formulas
+from processing.chemistry.formula import Formula, MassType, parse_formula
+from processing.homopolymer.end_mass import EndMass
+from processing.homopolymer.patterns import MARKS, marks_of
+from processing.method import Method
+from processing.result import Candidate
+
+ASSERTED = 0.8  # the score from which end groups are stated as the answer
+CATION_ASSERTED = 0.9  # the same for a cation alone
+UNKNOWN_WEIGHT = 0.25
+HALOGEN_IN_UNKNOWN = 0.04
+GIVEN_WEIGHT = 20.0  # of what the method names, against all the rest
+GIVEN_DOUBT = 1.5e-4  # relative; named chemistry is confirmed through this much mass error
+TRUSTED_DOUBT = 2e-3  # the same for a series that is to calibrate the axis
+# With a larger uncertainty the ranking only repeats what is common, so it decides nothing.
+DECISIVE_U = 0.1
+SAME_CHAIN = 0.5  # the chance that a second series is the first with another cation
+DEFECT_WINDOW_U = 0.15  # organic masses crowd into this much of every unit
+WRONG_PATTERN = 1e-4
+MAX_CANDIDATES = 6
+SEARCH_BELOW_U = 0.03  # with a larger uncertainty nearly any formula fits
+SEARCH_MAX_MASS_U = 300.0
+
+
+@dataclass(frozen=True)
+class Chemistry:
+    """What is known before the ends are looked for."""
+
+    method: Method
+    unit: Formula | None
+    mass_type: MassType
+    negative: bool = False
+
+    @property
+    def cation_weights(self) -> dict[Cation, float]:
+        polar = self.unit is None or any(symbol in ("O", "N") for symbol, _ in self.unit.atoms)
+        table = end_table.POLAR_CATIONS if polar else end_table.APOLAR_CATIONS
+        weights = {
+            find_cation(name): each
+            for name, each in (end_table.ANIONS if self.negative else table).items()
+        }
+        if self.unit is None and not self.negative:
+            weights = {
+                cation: (each + end_table.APOLAR_CATIONS[cation.name]) / 2
+                for cation, each in weights.items()
+            }
+        return weights | dict.fromkeys(self.method.cations, GIVEN_WEIGHT)
+
+    def adduct(self, cation: Cation) -> float:
+        return cation.mass(self.mass_type, self.negative)
+
+
+@dataclass(frozen=True)
+class Assignment:
+    cation: Cation | None
+    ends: Formula | None
+    candidates: tuple[Candidate, ...]
+
+
+def assign_series(
+    series: Sequence[tuple[EndMass, Mapping[str, float]]], chemistry: Chemistry
+) -> list[Assignment]:
+    """Each series is its end mass and the odds of each isotope mark, if isotopes are resolved."""
+    prior = chemistry.cation_weights
+    alone = [_by_pattern(prior, odds) for _, odds in series]
+    assignments: list[Assignment] = []
+    for number, (end, odds) in enumerate(series):
+        weights = dict(prior)
+        if number:  # the cation of the main series is likely to serve again
+            main = assignments[0].cation
+            weights = {
+                each: weight + (each == main) if main else weight + alone[0][each]
+                for each, weight in weights.items()
+            }
+        for other, (partner, _) in enumerate(series[:4]):
+            if other != number:
+                for cation in weights:
+                    weights[cation] *= _partnership(end, cation, partner, alone[other], chemistry)
+        if number == 0 and end.uncertainty_u > DECISIVE_U and chemistry.method.cations:
+            # A rough mass is no ground for contradicting the method about the main series.
+            weights = {
+                each: weight * (1 if each in chemistry.method.cations else 0.01)
+                for each, weight in weights.items()
+            }
+        trusted = number == 0 and chemistry.method.calibrates_itself
+        assignments.append(
+            _rank(end, odds, weights, chemistry, TRUSTED_DOUBT if trusted else GIVEN_DOUBT)
+        )
+    return assignments
+
+
+def _mark_fit(marks: tuple[str, ...], odds: Mapping[str, float]) -> float:
+    return max(odds.get(mark, 0.0) for mark in marks) + WRONG_PATTERN if odds else 1.0
+
+
+def _unknown_fit(cation: Cation, odds: Mapping[str, float]) -> float:
+    with_halogen = (marks_of(cation.formula, parse_formula(each)) for each in ("Br", "Cl"))
+    return _mark_fit(marks_of(cation.formula), odds) + sum(
+        HALOGEN_IN_UNKNOWN * _mark_fit(each, odds) for each in with_halogen
+    )
+
+
+def _by_pattern(prior: Mapping[Cation, float], odds: Mapping[str, float]) -> dict[Cation, float]:
+    # What the method names is expected of the main series, and must not drown a second cation.
+    weights = {
+        cation: min(weight, 1.0) * _unknown_fit(cation, odds) for cation, weight in prior.items()
+    }
+    total = sum(weights.values())
+    return {cation: weight / total for cation, weight in weights.items()}
+
+
+def _partnership(
+    end: EndMass,
+    cation: Cation,
+    partner: EndMass,
+    partner_cations: Mapping[Cation, float],
+    chemistry: Chemistry,
+) -> float:
+    """How much likelier `cation` becomes if the partner is the same chain with another one."""
+    sigma = float(np.hypot(end.scatter_u, partner.scatter_u)) + (
+        0.004 if chemistry.mass_type == "monoisotopic" else 0.2
+    )
+    # Compared where both have been measured, so that the calibration drops out.
+    length = (end.mean_mz + partner.mean_mz) / 2 / end.regression.repeat_mass
+    gap = sum(
+        sign * (each.regression.end_mass + length * each.regression.repeat_mass)
+        for sign, each in ((1, partner), (-1, end))
+    )
+    if cation.formula is None:
+        return 1 - SAME_CHAIN
+    others = [other for other in partner_cations if other != cation and other.formula]
+    expected = np.array([chemistry.adduct(other) - chemistry.adduct(cation) for other in others])
+    miss = _wrapped(gap - expected * (1 + (end.spacing_error or 0.0)), end.regression.repeat_mass)
+    # Sodium less lithium weighs as much as CH4, and less hydrogen nearly as much as C2 less H2.
+    most = np.array([0.1 if {cation.name, other.name} & {"Li", "H"} else 3.0 for other in others])
+    fit = _likelihood_ratio(miss, sigma, end.repeat_u, chemistry.mass_type, most)
+    return 1 - SAME_CHAIN + SAME_CHAIN * float(fit @ [partner_cations[other] for other in others])
+
+
+def _wrapped(difference: Floats, repeat_u: float) -> Floats:
+    return np.asarray((difference + repeat_u / 2) % repeat_u - repeat_u / 2)
+
+
+def _likelihood_ratio(
+    miss: Floats,
+    sigma: float | Floats,
+    repeat_u: float,
+    mass_type: MassType,
+    most: float | Floats = 1.2,
+) -> Floats:
+    """Against ends of any mass."""
+    window = np.clip(
+        2.5 * np.asarray(sigma), DEFECT_WINDOW_U if mass_type == "monoisotopic" else 1.0, 1.0
+    )
+    # Formulas are not spread evenly, so no precision makes a chance match rarer than this.
+    height = np.minimum(window / (2.5066 * sigma), most)
+    return np.asarray(repeat_u * height * np.exp(-0.5 * np.minimum((miss / sigma) ** 2, 200)))
+
+
+@lru_cache(maxsize=64)
+def _table(
+    library: tuple[EndGroups, ...], cations: tuple[Cation, ...], mass_type: MassType
+) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+    """Masses and weights of the ends, and which marks each shows with each cation."""
+    marks = [
+        [[mark in marks_of(cation.formula, ends.formula) for mark in MARKS] for ends in library]
+        for cation in cations
+    ]
+    masses = [ends.formula.mass(mass_type) for ends in library]
+    return np.array(masses), np.array([ends.weight for ends in library]), np.array(marks)
+
+
+def _rank(
+    end: EndMass,
+    odds: Mapping[str, float],
+    cation_weights: Mapping[Cation, float],
+    chemistry: Chemistry,
+    given_doubt: float,
+) -> Assignment:
+    method, kind, cations = chemistry.method, chemistry.mass_type, tuple(cation_weights)
+    given = tuple(EndGroups(None, formula, GIVEN_WEIGHT) for formula in method.end_groups)
+    library = end_library(chemistry.unit, method.end_group_names)
+    masses, weights, marks = (
+        np.concatenate(parts, axis=-2 if parts[0].ndim > 1 else 0)
+        for parts in zip(
+            *(_table(each, cations, kind) for each in (given, library) if each), strict=True
+        )
+    )
+    library = given + library
+    sigma = np.full(len(library), end.uncertainty_u + 1e-4)
+    sigma[: len(given)] = np.hypot(end.uncertainty_u, given_doubt * end.mean_mz)
+
+    # An end mass from regression is in the instrument's own, stretched scale.
+    stretch = end.repeat_u / chemistry.unit.mass(kind) if chemistry.unit else 1.0
+    adducts = np.array([chemistry.adduct(cation) for cation in cations])
+    miss = _wrapped(end.mass_u - (masses + adducts[:, None]) * stretch, end.repeat_u)
+    pattern = (
+        (marks * [odds.get(mark, 0.0) for mark in MARKS]).max(axis=2) + WRONG_PATTERN
+        if odds
+        else 1.0
+    )
+    prior = np.array(list(cation_weights.values()))
+    scores = prior[:, None] * weights * pattern * _likelihood_ratio(miss, sigma, end.repeat_u, kind)
+    unknown = prior * UNKNOWN_WEIGHT * [_unknown_fit(cation, odds) for cation in cations]
+    total = scores.sum() + unknown.sum()
+    scores, unknown = scores / total, unknown / total
+
+    found: dict[tuple[str, object], Candidate] = {}
+    best: Formula | None = None
+    for flat in np.argsort(-scores, axis=None)[: 4 * MAX_CANDIDATES]:
+        row, column = divmod(int(flat), len(library))
+        if abs(miss[row, column]) > 4 * sigma[column]:
+            continue
+        ends, score = library[column], float(scores[row, column])
+        best = best or ends.formula
+        # No mass tells ends from the same ends plus a repeat unit.
+        key = cations[row].name, _less_repeats(ends.formula, chemistry.unit)
+        if earlier := found.get(key):
+            found[key] = replace(
+                earlier, score=(earlier.score or 0.0) + score, name=earlier.name or ends.name
+            )
+        else:
+            found[key] = Candidate(
+                ends.formula.hill,
+                cations[row].name,
+                ends.name,
+                round(float(miss[row, column]), 4),
+                score,
+            )
+    ranked = [
+        replace(each, score=round(each.score or 0.0, 3))
+        for each in found.values()
+        if (each.score or 0.0) >= 1e-3
+    ][:MAX_CANDIDATES]
+
+    # Of a rough mass, only what the method names is weighed, and only with the method's cations.
+    is_decisive = end.uncertainty_u <= DECISIVE_U
+    by_cation = unknown + (scores if is_decisive else scores[:, : len(given)]).sum(axis=1)
+    by_cation /= by_cation.sum()
+    likeliest = cations[int(np.argmax(by_cation))]
+    ends_asserted = (
+        bool(ranked)
+        and (ranked[0].score or 0.0) >= ASSERTED
+        and (
+            is_decisive
+            or (best in method.end_groups and (likeliest in method.cations or not method.cations))
+        )
+    )
+    if not ends_asserted:
+        ranked = ranked if is_decisive else [replace(each, score=None) for each in ranked]
+        ranked += _searched(end, likeliest, chemistry, found.keys())
+    return Assignment(
+        likeliest if by_cation.max() >= CATION_ASSERTED or ends_asserted else None,
+        best if ends_asserted else None,
+        tuple(ranked),
+    )
+
+
+def _searched(
+    end: EndMass, cation: Cation, chemistry: Chemistry, known: Collection[tuple[str, object]]
+) -> list[Candidate]:
+    """Formulas from outside the library, which get no score."""
+    if end.uncertainty_u > SEARCH_BELOW_U:
+        return []
+    lightest = (end.mass_u - chemistry.adduct(cation)) % end.repeat_u
+    seen, found = set(known), []
+    for mass in np.arange(lightest, max(SEARCH_MAX_MASS_U, lightest + 1), end.repeat_u)[:3]:
+        for formula in search_formulas(
+            float(mass), 3 * end.uncertainty_u + 1e-3, chemistry.mass_type
+        ):
+            if (key := (cation.name, _less_repeats(formula, chemistry.unit))) not in seen:
+                seen.add(key)
+                found.append(
+                    Candidate(
+                        formula.hill,
+                        cation.name,
+                        None,
+                        round(float(mass) - formula.mass(chemistry.mass_type), 4),
+                        None,
+                    )
+                )
+    return found[:MAX_CANDIDATES]
+
+
+def _less_repeats(ends: Formula, unit: Formula | None) -> object:
+    """Equal for formulas that differ by whole repeat units."""
+    atoms = Counter(dict(ends.atoms))
+    if unit is not None:
+        times = atoms[unit.atoms[0][0]] // unit.atoms[0][1]
+        atoms.subtract({symbol: times * number for symbol, number in unit.atoms})
+    return frozenset(item for item in atoms.items() if item[1])

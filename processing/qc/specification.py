@@ -1,0 +1,61 @@
+"""Does the polymer meet the method's specification?"""
+
+from collections.abc import Iterator
+
+from processing.analysis import Analysis
+from processing.result import Finding
+
+REMEDY = "Measure another spot to confirm it, then check the sample."
+
+
+def averages_out_of_range(analysis: Analysis) -> Iterator[Finding]:
+    if analysis.distribution is None:
+        return
+    for field, label in (("m_n", "Mn"), ("m_w", "Mw"), ("dispersity", "The dispersity")):
+        yield from out_of_range(
+            field,
+            label,
+            getattr(analysis.distribution, field),
+            getattr(analysis.method.limits, field),
+        )
+
+
+def out_of_range(
+    name: str, label: str, value: float, bounds: tuple[float, float] | None
+) -> Iterator[Finding]:
+    if bounds and not bounds[0] <= value <= bounds[1]:
+        yield Finding(
+            check=f"{name}_out_of_range",
+            level="fail",
+            value=value,
+            limit=bounds[value > bounds[1]],
+            message=f"{label} is {value:.5g}, outside {bounds[0]:g} to {bounds[1]:g}. {REMEDY}",
+        )
+
+
+def end_groups(analysis: Analysis) -> Iterator[Finding]:
+    method = analysis.method
+    if not (method.end_groups and analysis.series) or analysis.condensation:
+        return
+    expected = [each.hill for each in method.end_groups]
+    share = round(sum(each.share for each in analysis.series if each.end_groups in expected), 3)
+    main, names = analysis.series[0], " or ".join(each or "cyclic" for each in expected)
+    if not share:
+        # A rough mass may as well be the calibration's fault.
+        is_sure = main.mass_type == "monoisotopic" and (main.residual_uncertainty or 1.0) < 0.2
+        yield Finding(
+            check="unexpected_end_groups",
+            level="fail" if is_sure else "warn",
+            value=share,
+            limit=method.limits.min_series_share,
+            message=f"No series fits the end groups {names}; the main one has a residual mass of "
+            f"{main.residual_mass:.2f} u. Check the calibration and the salt, then the sample.",
+        )
+    elif share < method.limits.min_series_share:
+        yield Finding(
+            check="low_series_share",
+            level="fail",
+            value=share,
+            limit=method.limits.min_series_share,
+            message=f"Only {share:.0%} of the ions have the end groups {names}. {REMEDY}",
+        )

@@ -1,0 +1,1 @@
+"""A true mass axis: from known peaks, from a known series, or from an earlier calibrant spot."""

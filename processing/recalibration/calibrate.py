@@ -1,0 +1,162 @@
+"""`tofwatch calibrate`: fit the axis of one spectrum to known masses."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import msgspec
+import numpy as np
+from msgspec.structs import replace
+from numpy.polynomial import polynomial
+
+from processing.analysis import Analysis
+from processing.arrays import Floats
+from processing.errors import SettingsError, UnreadableError
+from processing.formats.acquisition import Acquisition
+from processing.formats.registry import open_acquisition
+from processing.method import MassCorrection, Method, TimeCalibration
+from processing.peaks import Peaks, find_peaks
+from processing.pipeline import analyze_spectrum
+from processing.recalibration.correction import Matches, fit_correction
+from processing.recalibration.references import anchored_matches, peak_matches, residuals
+from processing.spectrum import Spectrum
+
+PROVISIONAL = TimeCalibration(c1=1000.0)  # lets a trace with no calibration be read at all
+MAX_RMS_PPM = 1000.0  # beyond this, peaks have been paired with the wrong masses
+
+
+@dataclass(frozen=True)
+class Reference:
+    """`seen_at` is where the peak lies on the file's own axis: m/z, or ns if it
+    has no calibration.
+    """
+
+    mass: float
+    seen_at: float | None = None
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """One of `time` and `correction` is set. `before` is None if the file had no calibration."""
+
+    time: TimeCalibration | None
+    correction: MassCorrection | None
+    before: Matches | None
+    after: Matches
+
+    def as_toml(self) -> str:
+        name, table = (
+            ("calibration", self.time) if self.time else ("mass_correction", self.correction)
+        )
+        rows = (
+            f"{key} = {msgspec.json.encode(value).decode()}\n"
+            for key, value in msgspec.to_builtins(table).items()
+        )
+        fit = f"{len(self.after.true)} peaks, which it fits to {self.after.rms_ppm:.1f} ppm rms"
+        return f"# From {fit}.\n[{name}]\n{''.join(rows)}"
+
+
+def calibrate(
+    acquisition: Acquisition, method: Method, references: Sequence[Reference], with_series: bool
+) -> Calibrated:
+    """From the references alone, or from the method's series with the references as anchors."""
+    if len({each.mass for each in references}) < max(len(references), 1 if with_series else 2):
+        raise SettingsError(
+            "give two or more different --peak masses, or a polymer and one --anchor"
+        )
+    method = replace(
+        method,
+        mass_correction=None,
+        role="sample",
+        processing=replace(method.processing, recalibrate=False),
+    )
+    spectrum = _first(acquisition, replace(method, calibration=method.calibration or PROVISIONAL))
+    near = [each.seen_at or each.mass for each in references]
+    is_raw = (
+        method.calibration is None
+        and spectrum.calibration is not None
+        and spectrum.calibration_source == "method"
+    )
+    if is_raw:
+        spectrum, near = _roughly_calibrated(acquisition, method, spectrum, references)
+
+    analysis = analyze_spectrum(
+        spectrum, method if with_series else replace(method, polymer=Method().polymer)
+    )
+    matches = peak_matches(_all_peaks(analysis), [each.mass for each in references], near)
+    if with_series:
+        if not (analysis.homopolymer and analysis.homopolymer.series and analysis.chemistry):
+            raise UnreadableError("it shows no polymer series to calibrate on")
+        chemistry = dataclasses.replace(
+            analysis.chemistry, unit=method.expected_unit.formula if method.expected_unit else None
+        )
+        matches = anchored_matches(analysis.homopolymer.series[0], chemistry, matches)
+
+    time, correction, after = None, None, residuals(matches)
+    if spectrum.calibration is None:
+        correction = fit_correction(matches)
+    else:
+        time, after = _fit_time(
+            spectrum.calibration.time_ns(matches.measured),
+            matches,
+            spectrum.calibration_source == "file",
+        )
+    if not after.rms_ppm <= MAX_RMS_PPM:
+        raise UnreadableError(
+            f"the peaks do not fit these masses ({after.rms_ppm:.0f} ppm rms); "
+            "give each as SEEN=MASS"
+        )
+    return Calibrated(time, correction, None if is_raw else matches, after)
+
+
+def _first(acquisition: Acquisition, method: Method) -> Spectrum:
+    spectrum = next(open_acquisition(acquisition, method)[1])
+    if isinstance(spectrum, UnreadableError):
+        raise spectrum
+    return spectrum
+
+
+def _all_peaks(analysis: Analysis) -> Peaks:
+    return analysis.listed_peaks or find_peaks(analysis.grid)
+
+
+def _roughly_calibrated(
+    acquisition: Acquisition, method: Method, spectrum: Spectrum, references: Sequence[Reference]
+) -> tuple[Spectrum, list[float]]:
+    """A first calibration from the times given, or else from the tallest peaks in order."""
+    masses = np.array([each.mass for each in references])
+    if all(each.seen_at for each in references):
+        times = np.array([each.seen_at for each in references], dtype=float)
+    else:
+        peaks = _all_peaks(analyze_spectrum(spectrum, Method()))
+        chosen: list[float] = []
+        for mz in peaks.mz[np.argsort(-peaks.area / peaks.width_u * np.sqrt(peaks.mz))]:
+            if len(chosen) < len(masses) and all(abs(mz / other - 1) > 0.01 for other in chosen):
+                chosen.append(float(mz))
+        if len(chosen) < len(masses):
+            raise UnreadableError(f"it has only {len(chosen)} peaks for {len(masses)} masses")
+        times = PROVISIONAL.c1 * np.sqrt(np.sort(chosen))[np.argsort(np.argsort(masses))]
+    t0, c1 = (
+        polynomial.polyfit(np.sqrt(masses), times, 1)
+        if len(masses) > 1
+        else (0.0, times[0] / np.sqrt(masses[0]))
+    )
+    if c1 <= 0:
+        raise UnreadableError("the heavier peaks must arrive later")
+    rough = TimeCalibration(c1=float(c1), t0_ns=float(t0))
+    return _first(acquisition, replace(method, calibration=rough)), (
+        ((times - t0) / c1) ** 2
+    ).tolist()
+
+
+def _fit_time(
+    times: Floats, matches: Matches, replaces_file: bool
+) -> tuple[TimeCalibration, Matches]:
+    terms = polynomial.polyfit(np.sqrt(matches.true), times, matches.degree).tolist()
+    fitted = TimeCalibration(
+        t0_ns=terms[0],
+        c1=terms[1],
+        c2=terms[2] if len(terms) > 2 else 0.0,
+        replaces_file=replaces_file,
+    )
+    return fitted, Matches(fitted.curve.mz(times), matches.true)
