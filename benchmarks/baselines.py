@@ -3,6 +3,7 @@
 import numpy as np
 
 from benchmarks import cases
+from processing.chemistry.cations import find_cation
 from processing.massgrid import to_mass_grid
 from processing.sampling import recover_trace
 from processing.simulation.model import Chains, Instrument, Spot
@@ -19,7 +20,10 @@ def experiment(shape, level):
     grid = to_mass_grid(recover_trace(cases.measure(spot, INSTRUMENT, None)))
     sums = np.array([grid.values @ grid.mz**power for power in range(4)])
     found = cases.analyze(spot, INSTRUMENT, np.random.default_rng(level)).distribution
-    return sums[1:] / sums[:-1], np.array([found.m_n, found.m_w, found.m_z])
+    cation = (
+        find_cation(PEG.cation).average_mass if found.basis == "neutral" else 0
+    )  # the paper keeps it
+    return sums[1:] / sums[:-1], np.array([found.m_n, found.m_w, found.m_z]) + cation
 
 
 if __name__ == "__main__":

@@ -161,6 +161,9 @@ class Daemon:
         except urllib.error.HTTPError as error:
             return error.code, error.read().decode()
 
+    def post(self, path, body=None):
+        return self.get(path, {"Content-Type": "application/json"}, json.dumps(body or {}).encode())
+
     def json(self, path):
         code, body = self.get(path)
         if code != 200:

@@ -88,39 +88,44 @@ def second_polymer(trial):
     return Chains(other, 0.8 * trial.chains.m_n, 1.03, share=0.25)
 
 
+def tailed(tailing, trial):
+    """Isotopes that are neither well apart nor well merged hide a peak's shape."""
+    m_n = trial.chains.m_n
+    if trial.instrument.mode == "reflector" and m_n < 4000:
+        return with_instrument(trial, tailing=tailing, resolution=m_n / 0.12, points=300_000)
+    return with_instrument(
+        trial, tailing=tailing, resolution=m_n / max(trial.chains.unit.average_mass / 14, 4.0)
+    )
+
+
 def noise_of(trial):
     return np.hypot(trial.instrument.noise, np.sqrt(trial.spot.baseline_level))
 
 
 def weakened(trial):
-    """Scaled to a windowed S/N near 10, which the trial's own S/N says how to do."""
+    """Scaled to a windowed S/N near 12, which the trial's own S/N says how to do."""
     spot = replace(trial.spot, peaks=(), baseline="constant", baseline_level=20, height=150)
-    found = cases.analyze(spot, trial.instrument, np.random.default_rng(0)).repeat
-    return replace(trial, spot=replace(spot, height=150 * 12 / found.snr if found else 150))
+    for target in (30, 12):
+        found = cases.analyze(spot, trial.instrument, np.random.default_rng(0)).repeat
+        spot = replace(spot, height=spot.height * (target / found.snr if found else 1))
+    return replace(trial, spot=spot)
 
 
 # The finding, how bad the planted fault is, and how to plant it.
 FAULTS = [
     ("no_polymer", "no polymer on the spot", with_chains),
-    ("low_snr", "S/N near 10", weakened),
+    ("low_snr", "S/N near 12", weakened),
     ("saturation", "clipped at 70 % of the tallest peak", lambda t: replace(t, clip=0.7)),
     (
         "poor_resolution",
-        "a quarter of the method's limit",
+        "peaks 10 u wide, twice the method's limit",
         lambda t: with_method(
-            with_instrument(t, resolution=500, tailing=0), limits={"min_resolution": 2000}
+            with_instrument(t, resolution=t.chains.m_n / 10, tailing=0),
+            limits={"min_resolution": t.chains.m_n / 5},
         ),
     ),
-    (
-        "tailing",
-        "a tail of 1.5 widths, at resolution 1000 or more",
-        lambda t: with_instrument(t, tailing=1.5, resolution=max(t.instrument.resolution, 1000)),
-    ),
-    (
-        "fronting",
-        "the same toward low mass",
-        lambda t: with_instrument(t, tailing=-1.5, resolution=max(t.instrument.resolution, 1000)),
-    ),
+    ("tailing", "a tail of 1.5 widths, on peaks that stand apart", partial(tailed, 1.5)),
+    ("fronting", "the same toward low mass", partial(tailed, -1.5)),
     (
         "dominant_baseline",
         "twice as tall as the polymer",

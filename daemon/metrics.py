@@ -14,6 +14,7 @@ from processing.qc.quantities import CHARTED
 from processing.result import VERDICTS, Result
 from processing.version import VERSION
 
+METRIC_NAMES = {"m_n": "number_average_daltons", "mass_error": "mass_error_ppm"}
 SECONDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
 
 
@@ -43,7 +44,7 @@ class Metrics:
         self._latest, self._reference = (
             {
                 each.name: self._gauge(
-                    f"{prefix}_{each.name}_{each.unit}".rstrip("_"),
+                    f"{prefix}_{METRIC_NAMES.get(each.name, each.name)}",
                     f"{each.label} of the {which}; absent if not determined",
                     label,
                 )

@@ -97,7 +97,7 @@ class Limits(Table, frozen=True):
     max_contamination: Fraction = 0.05
     max_saturated_samples: Annotated[int, msgspec.Meta(ge=0)] = 0
     min_resolution: Positive | None = None
-    max_asymmetry: Annotated[float, msgspec.Meta(gt=1)] = 2.0
+    max_asymmetry: Annotated[float, msgspec.Meta(gt=1)] = 1.9
     max_baseline_ratio: Positive = 0.5
     max_interference: Positive = 1.0
     broad_dispersity: Annotated[float, msgspec.Meta(gt=1)] = 1.2

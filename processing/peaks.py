@@ -13,7 +13,7 @@ MIN_SNR = 4.0
 STRETCH_RATIO = 1.35  # of m/z, within which the peaks are taken to be about equally wide
 SMOOTHING = 0.15  # standard deviation, in peak widths
 ENVELOPE_BLUR_U = 0.7  # merges isotopes that are half resolved
-REACH_WIDTHS = 1.5
+REACH_WIDTHS, AREA_WIDTHS = 2.5, 1.5  # how far a flank is followed, and summed
 DYNAMIC_RANGE = 1e4  # within a stretch; it stands in for the noise of a trace that has none
 
 
@@ -21,7 +21,7 @@ DYNAMIC_RANGE = 1e4  # within a stretch; it stands in for the noise of a trace t
 class Peaks:
     """Ascending in `mz`. Areas are in counts and widths in u, at half height.
 
-    `asymmetry` is the trailing over the leading half width at a quarter of the height. A peak list
+    `asymmetry` is the trailing over the leading half width at an eighth of the height. A peak list
     that was read from a file has NaN for what it does not give.
     """
 
@@ -79,7 +79,7 @@ def _in_stretch(grid: MassGrid, start: int, stop: int, least_blur: float) -> Flo
     tops = np.flatnonzero(is_top[2 * reach : -2 * reach]) + 2 * reach
     height, outward = smooth[tops], np.arange(reach + 1)
     sides = [smooth[tops[:, None] + direction * outward] / height[:, None] for direction in (-1, 1)]
-    half, quarter = ([_crossing(side, level) for side in sides] for level in (0.5, 0.25))
+    half, foot = ([_crossing(side, level) for side in sides] for level in (0.5, 0.125))
 
     offsets = np.arange(-reach, reach + 1)
     window = tops[:, None] + offsets
@@ -87,12 +87,27 @@ def _in_stretch(grid: MassGrid, start: int, stop: int, least_blur: float) -> Flo
     weights = np.maximum(smooth[window] - height[:, None] / 2, 0) * own
     centre = tops + weights @ offsets / (weights.sum(axis=1) + TINY)
     between = np.concatenate([[-np.inf], (tops[1:] + tops[:-1]) / 2, [np.inf]])[: len(tops) + 1]
-    area = (raw[window] * ((window > between[:-1, None]) & (window <= between[1:, None]))).sum(
-        axis=1
-    )
+    area = (
+        raw[window]
+        * (
+            (window > between[:-1, None])
+            & (window <= between[1:, None])
+            & (np.abs(offsets) <= AREA_WIDTHS * width + 2)
+        )
+    ).sum(axis=1)
     full = np.sqrt(np.maximum((half[0] + half[1]) ** 2 - (FWHM_PER_SIGMA * blur) ** 2, 1.0))
     mz = grid.start_mz + (first + centre + 0.5) * grid.step_u
-    return np.array([mz, area, full * grid.step_u, height / noise, quarter[1] / quarter[0]])
+    before, after = sides[0][:, 1], sides[1][:, 1]
+    summit = np.clip(0.5 * (after - before) / (2 - before - after + TINY), -0.5, 0.5)
+    return np.array(
+        [
+            mz,
+            area,
+            full * grid.step_u,
+            height / noise,
+            (foot[1] - summit) / np.maximum(foot[0] + summit, 0.1),
+        ]
+    )
 
 
 def _crossing(side: Floats, level: float) -> Floats:

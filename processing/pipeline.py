@@ -22,6 +22,7 @@ from processing.pickup import remove_pickup
 from processing.qc.quality import measure_quality
 from processing.recalibration.correction import apply_correction, fit_correction
 from processing.recalibration.report import mean_error_ppm, reference_matches, spacing_error_ppm
+from processing.repeat.contaminant import find_contaminant
 from processing.repeat.naming import choose_mass_type, name_repeat
 from processing.repeat.refine import measure_spacing
 from processing.repeat.search import find_ladders
@@ -81,6 +82,12 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
         raise UnreadableError(TIME_AXIS)
     ladder = search.ladders[0] if search.ladders else None
     profile = windowed_snr(signal, ladder.period_u, ladder.evidence.apex_mz) if ladder else None
+    if (
+        profile
+        and len(search.ladders) == 1
+        and (other := find_contaminant(signal, profile, method.library))
+    ):
+        search = replace(search, ladders=(*search.ladders, other))
     corrected, baseline = subtract_baseline(Terrain(trace, signal, settings, profile))
     grid = to_mass_grid(corrected, settings.resampling)
 
@@ -108,7 +115,7 @@ def _with_repeat(analysis: Analysis, profile: SnrProfile, corrected: Trace) -> A
     if ions is None:
         return None
     span = ions.grid.start_mz, ions.grid.end_mz
-    spacing = measure_spacing(ions.grid, corrected, profile, method)
+    spacing = measure_spacing(ions, corrected, profile, method)
     with_isotopes = spacing.mass_type == "monoisotopic"
     if listed and not has_isotopes(listed.mz):
         spacing, with_isotopes = choose_mass_type(spacing, method), False

@@ -1,8 +1,10 @@
 """Condense an analysis into a result."""
 
+import msgspec
 import numpy as np
 
 from processing.analysis import Analysis
+from processing.peak_list import has_isotopes
 from processing.qc.verdict import judge
 from processing.repeat.naming import nearest_everyday
 from processing.result import (
@@ -22,7 +24,7 @@ MAX_WINDOWS = 100  # in a result; the analysis itself has one for every repeat
 
 def summarize(analysis: Analysis, source: Source) -> Result:
     span = analysis.signal_range
-    return Result(
+    result = Result(
         version=VERSION,
         source=source,
         method=analysis.method.reference,
@@ -43,6 +45,10 @@ def summarize(analysis: Analysis, source: Source) -> Result:
         quality=analysis.quality,
         qc=judge(analysis),
         notes=_notes(analysis),
+    )
+    # By way of JSON, so that numpy's scalars become plain and a NaN is caught here, not stored.
+    return msgspec.json.decode(
+        msgspec.json.encode(result, enc_hook=lambda each: each.item()), type=Result
     )
 
 
@@ -83,6 +89,14 @@ def _notes(analysis: Analysis) -> tuple[str, ...]:
     notes = [*analysis.spectrum.notes, *([assumption] if assumption else []), *analysis.notes]
     if analysis.distribution and method.processing.resampling == "interpolation":
         notes.append("Plain interpolation applies no Jacobian, so the averages are too high.")
+    listed = analysis.listed_peaks
+    if (
+        listed
+        and analysis.repeat
+        and analysis.repeat.mass_type == "monoisotopic"
+        and not has_isotopes(listed.mz)
+    ):
+        notes.append("The list holds no isotope peaks, so the averages are of monoisotopic masses.")
     if method.processing.recalibrate and not (
         analysis.calibration and analysis.calibration.internal
     ):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.arrays import TINY, Floats, Indices, Mask, run_sums, runs
+from processing.arrays import TINY, Floats, Indices, Mask, extent_above, run_sums, runs
 from processing.folding import Fold, emptiest_mz, fold_signal, neighbour_sum, smooth_phase
 from processing.massgrid import MassGrid
 from processing.row_correlation import RowCorrelation
@@ -78,7 +78,7 @@ def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfil
         snr=snr,
         has_signal=has_signal,
         peak_snr=peak_snr,
-        peak_width_u=float(fill[np.argmin(np.abs(strong - anchor))]) * period_u,
+        peak_width_u=_peak_width(fold, anchor, length),
         # Peaks widen at least in proportion to mass, which says where the valleys fill up.
         resolved_below_mz=float(
             window_mz[resolved[-1]] * RESOLVED_FILL / fill[fill < RESOLVED_FILL][-1]
@@ -86,6 +86,14 @@ def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfil
         if resolved.size
         else 0.0,
     )
+
+
+def _peak_width(fold: Fold, window: int, length: int) -> float:
+    """Of the tallest peak in the window's mean row, at half height and in u."""
+    profile = smooth_phase(fold.cells[window : window + length].sum(axis=0), 3)
+    profile = np.roll(profile - profile.min(), len(profile) // 2 - int(np.argmax(profile)))
+    start, stop = extent_above(profile, len(profile) // 2, profile.max() / 2)
+    return (stop - start) * fold.cell_u
 
 
 def _fill_fractions(fold: Fold, windows: Indices, length: int) -> Floats:

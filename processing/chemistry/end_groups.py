@@ -98,6 +98,13 @@ def _library(repeat: str, additions: tuple[tuple[str, str], ...]) -> tuple[EndGr
         *pairs,
     ):
         formula = _formula(text)
+        is_hydrocarbon = formula.atoms and all(symbol in ("C", "H") for symbol, _ in formula.atoms)
+        if (
+            is_hydrocarbon
+            and repeat in end_table.OXYGEN_IN_BACKBONE
+            and name not in dict(additions)
+        ):
+            continue
         library.setdefault(formula.hill, EndGroups(name, formula, weight))
     return tuple(library.values())
 

@@ -45,6 +45,9 @@ USUAL_FOR = {
     "C6H10O5": (("H / OH", "H2O", 0.6),),
 }
 
+# Chains of these units have oxygen in the backbone, so both ends together always hold some more.
+OXYGEN_IN_BACKBONE = {"C2H4O", "C3H6O", "C4H8O", "C2H6OSi", "C3H4O2", "C6H10O2", "C6H10O5"}
+
 # Single ends, of which any two may meet.
 SINGLE = {
     "H": "H",

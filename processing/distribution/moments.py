@@ -21,6 +21,7 @@ class PolymerIons:
     peak_mz: float
     edge_heights: tuple[float, float]
     notes: tuple[str, ...] = ()
+    unfitted: MassGrid | None = None  # the same range with only the strays taken out
 
 
 def edge_heights(mz: Floats, amounts: Floats) -> tuple[float, float]:

@@ -40,6 +40,7 @@ def polymer_ions(grid: MassGrid, profile: SnrProfile, keep_background: bool) -> 
     first, stop = int(rows[0]), int(rows[-1]) + 1
     around = slice(max(first - 1, 0), stop + 1)
     cells = _without_strays(fold.cells[around])[first - around.start : stop - around.start]
+    unfitted = MassGrid(fold.start_mz + first * fold.period_u, fold.cell_u, cells.ravel())
     if not keep_background:
         resolved = fold.row_mz[first:stop] < profile.resolved_below_mz
         cells = np.where(resolved[:, None], _recurring_part(cells), cells)
@@ -65,7 +66,9 @@ def polymer_ions(grid: MassGrid, profile: SnrProfile, keep_background: bool) -> 
     ions = MassGrid(fold.start_mz + first * fold.period_u, fold.cell_u, cells.ravel())
     whole = _whole_rows(fold, first, stop)
     edges = edge_heights(fold.row_mz[first:stop][whole], amounts[whole])
-    return PolymerIons(ions, _peak_mz(ions, profile), edges, notes)
+    return PolymerIons(
+        ions, _peak_mz(ions, profile), edges, notes, unfitted.crop(ions.start_mz, ions.end_mz)
+    )
 
 
 def _without_strays(cells: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The end-group mass by regression and by averaging (van Rooij et al. 1996, equations 3 to 7)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,7 +64,7 @@ def fit_end_mass(
             float(np.sqrt(residual @ residual / max(count - 2, 1)) * (1 + 1.5 / max(count - 2, 1)))
             + 1e-5
         )
-    slope_doubt, mean_doubt = sigma_u / np.sqrt(spread), sigma_u / np.sqrt(count)
+    slope_doubt, mean_doubt = sigma_u / math.sqrt(spread), sigma_u / math.sqrt(count)
     intercept_doubt = float(np.hypot(mean_doubt, lengths.mean() * slope_doubt))
     regression = Regression(
         round(slope, 6), round(slope_doubt, 6), round(intercept, 5), round(intercept_doubt, 5)

@@ -102,7 +102,7 @@ def _recurs(series: Oligomers, main: Oligomers) -> bool:
 
 def _mark_costs(chemistry: Chemistry) -> dict[str, float]:
     """Chi-squared for assuming each mark: twice the logarithm of how rare it is."""
-    weights = dict.fromkeys(MARKS, 0.004)
+    weights = dict.fromkeys(MARKS, 0.004) | {"Cl": 0.02, "Ag": 0.01}  # halogens in the ends
     for cation, weight in chemistry.cation_weights.items():
         for ends in chemistry.method.end_groups or [None]:
             for mark in marks_of(cation.formula, ends):

@@ -9,8 +9,8 @@ from processing.arrays import Floats
 from processing.chemistry.formula import Formula, parse_formula
 from processing.chemistry.isotopes import series_patterns
 
-# Only a few elements mark a pattern. Bromine looks like silver, and chlorine like copper.
-MARKS = ("", "K", "Li", "Cu", "Ag", "Ag2")
+# Only a few elements mark a pattern. Bromine looks like silver.
+MARKS = ("", "K", "Li", "Cl", "Cu", "Ag", "Ag2")
 # Units that stand in for one whose formula is unknown: poor in carbon, rich in it, and with
 # silicon.
 STAND_INS = ("C2H4O", "C8H8", "C2H6OSi")
@@ -38,7 +38,7 @@ def marks_of(*parts: Formula | None) -> tuple[str, ...]:
     if even + uneven > 1:
         return ("Ag2", "Ag") if uneven else ("Ag2",)
     if even or uneven:
-        return ("Ag",) if even else ("Cu",)
+        return ("Ag",) if even else ("Cl",) if count("Cl") else ("Cu",)
     if count("Li"):
         return ("Li",)
     return ("K",) if count("K") else ("", "K") if count("S", "Si") else ("",)

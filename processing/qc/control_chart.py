@@ -15,7 +15,7 @@ from processing.qc.quantities import CHARTED, Quantity
 from processing.result import Record, Result
 
 # In standard deviations; set for two sigmas within five runs and under one false alarm in 100.
-CUSUM_SLACK, CUSUM_LIMIT, SINGLE_LIMIT = 1.0, 3.2, 3.7
+CUSUM_SLACK, CUSUM_LIMIT, SINGLE_LIMIT = 1.0, 3.4, 3.8
 CUSUM_CEILING = CUSUM_LIMIT + 2  # so that an alarm ends soon after its cause
 SMALLEST_SD = 1e-5  # relative; results are rounded
 

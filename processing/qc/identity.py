@@ -6,7 +6,7 @@ from processing.analysis import Analysis
 from processing.chemistry.repeat_units import match_repeat_units
 from processing.result import Finding
 
-MIN_SECOND_STRENGTH = 1.5  # of the evidence; a doubtful second series is not worth an alarm
+MIN_SECOND_STRENGTH = 1.1  # of the evidence; a doubtful second series is not worth an alarm
 SEARCH_UNCERTAINTY_U = 0.05  # of a period that has not been refined
 
 
@@ -28,7 +28,7 @@ def unexpected_repeat(analysis: Analysis) -> Iterator[Finding]:
 
 
 def contamination(analysis: Analysis) -> Iterator[Finding]:
-    if analysis.repeat is None:
+    if analysis.repeat is None or analysis.condensation:
         return
     main, *others = analysis.search.ladders
     second = next((each for each in others if each.evidence.strength >= MIN_SECOND_STRENGTH), None)

@@ -5,6 +5,7 @@ import numpy as np
 from processing.analysis import Analysis
 from processing.arrays import FWHM_PER_SIGMA, Floats, Indices, extent_above, moving_mean
 from processing.chemistry.formula import parse_formula
+from processing.homopolymer.oligomers import MAX_ISOTOPE_WIDTH_U
 from processing.homopolymer.patterns import STAND_INS, chain_patterns
 from processing.peaks import Peaks
 from processing.result import Quality
@@ -57,11 +58,15 @@ def _resolution(analysis: Analysis, peaks: Peaks | None) -> float | None:
         mean, square = (
             (patterns.offsets**power * patterns.abundances).sum(axis=1) for power in (1, 2)
         )
-        # An envelope that is mostly isotopes only shows that the instrument does better than this.
-        width = np.sqrt(
-            np.maximum(width**2 - FWHM_PER_SIGMA**2 * (square - mean**2), (width / 3) ** 2)
-        )
-    return round(float(np.median(peaks.mz / width)), 0)
+        isotopes = FWHM_PER_SIGMA**2 * (square - mean**2)
+        # An envelope that is mostly isotopes says little of the instrument.
+        width = np.sqrt(np.where(width**2 > 2.2 * isotopes, width**2 - isotopes, np.nan))
+    else:
+        width = np.where(width < MAX_ISOTOPE_WIDTH_U, width, np.nan)
+    known = np.isfinite(width)
+    return (
+        round(float(np.median(peaks.mz[known] / width[known])), 0) if known.mean() > 0.5 else None
+    )
 
 
 def _baseline_ratio(analysis: Analysis) -> float | None:

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from numpy.polynomial import polynomial
 
 from processing.analysis import Analysis
-from processing.arrays import Floats
+from processing.calibration import Calibration
 from processing.errors import SettingsError, UnreadableError
 from processing.formats.acquisition import Acquisition
 from processing.formats.registry import open_acquisition
@@ -97,7 +97,7 @@ def calibrate(
         correction = fit_correction(matches)
     else:
         time, after = _fit_time(
-            spectrum.calibration.time_ns(matches.measured),
+            spectrum.calibration,
             matches,
             spectrum.calibration_source == "file",
         )
@@ -150,13 +150,19 @@ def _roughly_calibrated(
 
 
 def _fit_time(
-    times: Floats, matches: Matches, replaces_file: bool
+    spectrum_curve: Calibration, matches: Matches, replaces_file: bool
 ) -> tuple[TimeCalibration, Matches]:
-    terms = polynomial.polyfit(np.sqrt(matches.true), times, matches.degree).tolist()
+    """What so few peaks cannot determine is kept from the spectrum's own calibration."""
+    own, times = spectrum_curve, spectrum_curve.time_ns(matches.measured)
+    root, is_curved = np.sqrt(matches.true + own.mass_offset_u), matches.degree == 2
+    kept = own.c3 * root**3 + (0 if is_curved else own.c2 * root**2)
+    terms = polynomial.polyfit(root, times - kept, matches.degree).tolist()
     fitted = TimeCalibration(
-        t0_ns=terms[0],
-        c1=terms[1],
-        c2=terms[2] if len(terms) > 2 else 0.0,
-        replaces_file=replaces_file,
+        terms[1],
+        terms[0],
+        terms[2] if is_curved else own.c2,
+        own.c3,
+        own.mass_offset_u,
+        replaces_file,
     )
     return fitted, Matches(fitted.curve.mz(times), matches.true)

@@ -10,7 +10,7 @@ from processing.errors import UnreadableError
 from processing.method import MassCorrection
 from processing.spectrum import Spectrum
 
-CURVED_FROM = 6  # reference masses; with fewer, or too close together, a bend is not determined
+CURVED_FROM = 4  # reference masses; with fewer, or too close together, a bend is not determined
 CURVED_RANGE = 1.3
 
 

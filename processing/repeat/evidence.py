@@ -9,7 +9,8 @@ from processing.folding import fold_signal
 from processing.massgrid import MassGrid
 from processing.row_correlation import RowCorrelation
 
-REACH_ROWS = 24  # examined on each side of a candidate's window
+# Examined on each side of a candidate's window: this fraction of its m/z, but at least these rows.
+REACH_FRACTION, REACH_ROWS = 0.3, 24
 # Lengths of run in rows, and the lags pooled in each. Fewer than five peaks are no series, and
 # long lags tell a ladder from lumpy chemical noise, which soon loses its phase.
 RUNS = {5: (1, 2, 3), 7: (1, 2, 3), 10: (1, 2, 4), 15: (1, 4, 7), 24: (1, 4, 7), 40: (1, 4, 7)}
@@ -37,7 +38,7 @@ class Evidence:
 
 def weigh_evidence(signal: MassGrid, lag_u: float, centre_mz: float) -> Evidence | None:
     """None if the spectrum is too short to hold a series with this lag."""
-    reach = REACH_ROWS * lag_u
+    reach = float(np.clip(REACH_FRACTION * centre_mz, REACH_ROWS * lag_u, 3 * REACH_ROWS * lag_u))
     fold = fold_signal(signal.crop(centre_mz - reach, centre_mz + reach), lag_u).detrended()
     if len(fold.cells) < min(RUNS):
         return None

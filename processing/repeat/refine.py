@@ -13,6 +13,7 @@ from processing.arrays import FWHM_PER_SIGMA, Floats, moving_mean, summit_near
 from processing.autocorrelation import mass_autocorrelation
 from processing.chemistry.formula import MassType
 from processing.chemistry.repeat_units import match_repeat_units
+from processing.distribution.moments import PolymerIons
 from processing.massgrid import MassGrid, to_mass_grid
 from processing.method import Method
 from processing.row_correlation import ISOTOPE_BLUR_U
@@ -38,13 +39,14 @@ class Spacing:
 
 
 def measure_spacing(
-    polymer: MassGrid, corrected: Trace, profile: SnrProfile, method: Method
+    ions: PolymerIons, corrected: Trace, profile: SnrProfile, method: Method
 ) -> Spacing:
-    """`polymer` is the signal with other peaks taken out; `corrected` still has the isotopes."""
+    """`ions` is the signal with other peaks taken out; `corrected` still has the isotopes."""
     period_u, mass_weighted = profile.fold.period_u, method.processing.mass_weighted_autocorrelation
-    envelope, doubt = _envelope_spacing(polymer, period_u, profile.peak_width_u, mass_weighted)
-    per_row = moving_mean(polymer.values, round(period_u / polymer.step_u))
-    apex = float(polymer.mz[np.argmax(per_row)])
+    envelope, doubt = _envelope_spacing(
+        ions.unfitted or ions.grid, period_u, profile.peak_width_u, mass_weighted
+    )
+    apex = ions.peak_mz
     reach = period_u * (max(min(FINE_ROWS, FINE_SPAN_U / 2 // period_u), 2) + 0.5)
     # Heavy isotopes can put the average a whole isotope or more above the monoisotopic mass.
     known = match_repeat_units(envelope, doubt, "average", method.library)

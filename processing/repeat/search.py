@@ -78,7 +78,7 @@ def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], fl
             continue
         if ladder.period_u < MIN_POINTS_PER_REPEAT * step_at(ladder.evidence.apex_mz):
             continue
-        if any(_is_multiple(ladder.period_u / other.period_u) for other in ladders):
+        if any(is_multiple(ladder.period_u / other.period_u) for other in ladders):
             continue
         if objection := _objection(pyramid, ladder, library, low, high):
             notes.append(objection)
@@ -137,10 +137,10 @@ def _explains(ladder: Ladder, candidate: Candidate) -> bool:
     terms = range(1, MAX_RATIO_TERM + 1)
     simple = any(abs(ratio * q - round(ratio * q)) < RATIO_TOLERANCE * ratio * q for q in terms)
     overlaps = ladder.evidence.mz_min <= candidate.centre_mz <= ladder.evidence.mz_max
-    return _is_multiple(ratio) or (simple and overlaps)
+    return is_multiple(ratio) or (simple and overlaps)
 
 
-def _is_multiple(ratio: float) -> bool:
+def is_multiple(ratio: float) -> bool:
     return ratio > 0.5 and abs(ratio - round(ratio)) < max(SAME_LADDER, RATIO_TOLERANCE * ratio)
 
 

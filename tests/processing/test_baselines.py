@@ -71,5 +71,5 @@ def test_overlapping_oligomers_keep_what_lies_under_their_valleys():
     chains = Chains("PEG", 9000, 1.05)
     result = measured(chains, on=replace(LINEAR, mz_min=1500, mz_max=22_000, resolution=400))
     assert result.distribution.m_w == pytest.approx(
-        cases.true_moments(Spot((chains,)))[1], rel=0.005
+        cases.true_moments(Spot((chains,)), "ion")[1], rel=0.005
     )

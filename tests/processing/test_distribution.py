@@ -46,9 +46,8 @@ def test_tall_strays_inside_and_below_the_range_are_kept_out():
 @pytest.mark.parametrize("share", [1.0, 0.03])
 def test_both_modes_of_a_blend_are_counted(share):
     blend = (Chains(m_n=1000, share=share), Chains(m_n=5000, dispersity=1.01))
-    assert measured(*blend, height=20_000).distribution.m_n == pytest.approx(
-        cases.true_moments(Spot(blend))[0], rel=0.005
-    )
+    found = measured(*blend, height=20_000).distribution
+    assert found.m_n == pytest.approx(cases.true_moments(Spot(blend), found.basis)[0], rel=0.005)
 
 
 def test_snr_rises_with_the_signal_and_a_weak_one_is_flagged():

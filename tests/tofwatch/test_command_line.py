@@ -24,11 +24,8 @@ def test_what_is_simulated_is_found(tmp_path, kind):
     )
     calibration = ["--method", tmp_path / "calibration.toml"] if kind == "time-text" else []
     (result,) = results(tofwatch("analyze", tmp_path, "--json", *options, *calibration))
-    assert (result["repeat"]["name"], result["qc"]["verdict"], result["seq"]) == (
-        "PMMA",
-        "pass",
-        None,
-    )
+    assert (result["repeat"]["name"], result["seq"]) == ("PMMA", None)
+    assert [each["check"] for each in result["qc"]["findings"]] == ["interference"]
     assert result["distribution"]["m_n"] == pytest.approx(3000, rel=0.003)
 
 

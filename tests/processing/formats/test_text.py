@@ -219,7 +219,10 @@ def test_a_peak_list_gets_no_baseline_and_no_jacobian(unit, mass_type, width):
     result = result_of(lines("%.4f,%.3f,\r\n", mz[order], height[order]))
     assert (result.processing.sampling, result.processing.baseline) == ("peak_list", "none")
     assert (result.repeat.name, result.repeat.mass_type) == ("PEG", mass_type)
-    assert result.distribution.m_n == pytest.approx(np.average(mz, weights=height), rel=3e-4)
+    sodium = 22.989 if result.distribution.basis == "neutral" else 0
+    assert result.distribution.m_n + sodium == pytest.approx(
+        np.average(mz, weights=height), rel=3e-4
+    )
 
 
 def test_real_text_files(data):

@@ -1,0 +1,62 @@
+"""Look under the main polymer for an everyday one, whose weaker peaks the search has not seen."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from processing.arrays import Floats, high_pass, moving_mean
+from processing.autocorrelation import autocorrelate
+from processing.chemistry.repeat_units import RepeatUnit
+from processing.massgrid import MassGrid
+from processing.repeat.candidates import flatten
+from processing.repeat.evidence import weigh_evidence
+from processing.repeat.search import Ladder, is_multiple
+from processing.windowed_snr import SnrProfile
+
+MULTIPLES = np.arange(1, 6)
+MIN_SCORE = 0.05
+LEFT_BEHIND = 0.15  # of a main peak, since its neighbours differ in height and isotopes
+MAX_UNIT_U = 130.0
+# Taking off the mean of the adjoining repeats raises an unrelated series by this much, on average.
+FILTER_GAIN = 1.22
+
+
+def find_contaminant(
+    signal: MassGrid, profile: SnrProfile, library: tuple[RepeatUnit, ...]
+) -> Ladder | None:
+    period, occupied = profile.fold.period_u, profile.fold.row_mz[profile.has_signal]
+    stretch = signal.crop(float(occupied[0]) - period, float(occupied[-1]) + period)
+    lags = np.array([each.mass("average") for each in library if each.everyday])
+    lags = lags[
+        [
+            lag < MAX_UNIT_U and not is_multiple(lag / period) and not is_multiple(period / lag)
+            for lag in lags
+        ]
+    ]
+    if not len(lags) or stretch.end_mz - stretch.start_mz < 6 * max(period, 80.0):
+        return None
+    rest = MassGrid(stretch.start_mz, stretch.step_u, _without_main(stretch, period))
+    flat = flatten(np.convolve(rest.values, np.hanning(7), "same"), MAX_UNIT_U / rest.step_u)
+    acf = autocorrelate(flat, int(MULTIPLES[-1] * MAX_UNIT_U / rest.step_u) + 2)
+    teeth = np.interp(np.outer(lags, MULTIPLES) / rest.step_u, np.arange(len(acf)), acf)
+    scores = np.sort(teeth, axis=1)[:, 1]  # one multiple may fall on a dip that the filter made
+    if scores.max() < MIN_SCORE:
+        return None
+    lag = float(lags[np.argmax(scores)])
+    agreement = flat[round(lag / rest.step_u) :] * flat[: -round(lag / rest.step_u)]
+    centre = rest.start_mz + rest.step_u * float(
+        np.argmax(moving_mean(agreement, round(10 * lag / rest.step_u)))
+    )
+    evidence = weigh_evidence(rest, lag, centre)
+    if evidence is None or evidence.strength < 1:
+        return None
+    return Ladder(lag, replace(evidence, ions=evidence.ions / FILTER_GAIN))
+
+
+def _without_main(stretch: MassGrid, period_u: float) -> Floats:
+    """Less the adjoining repeats, with the little that the main peaks leave behind blanked out."""
+    mz, values = stretch.mz, stretch.values
+    expected = sum(np.interp(mz + side * period_u, mz, values) for side in (-1, 1)) / 2
+    rest = values - expected
+    main = np.maximum(high_pass(np.asarray(expected), round(period_u / stretch.step_u) | 1), 0)
+    return np.asarray(np.sign(rest) * np.maximum(np.abs(rest) - LEFT_BEHIND * main, 0))

@@ -1,0 +1,107 @@
+import csv
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.harness import tofwatch, write_spot
+from processing.calibration import Calibration
+from processing.simulation.model import Chains, Instrument, Peak, Spot
+from processing.simulation.render import simulate
+from processing.simulation.write import text_file, write_bruker
+
+PEPTIDES = (1046.5418, 1672.9170, 2465.1983, 3147.4710)
+TRUE = Instrument(mz_max=4000, resolution=12_000)
+PEG = ["--repeat", "PEG", "--end-groups", "H2O", "--cation", "Na"]
+
+
+def miscalibrated(spot, wrong=Calibration(235.0, 1499.0, -0.02)):  # noqa: B008  (frozen)
+    right = simulate(spot, TRUE, np.random.default_rng(0))
+    return replace(right, instrument=replace(TRUE, calibration=wrong), mz=wrong.mz(right.time_ns))
+
+
+def save(simulated, kind, path):
+    if kind == "bruker":
+        return write_bruker(simulated, path)
+    path.write_bytes(text_file(simulated, time_axis=kind == "time"))
+    return path
+
+
+@pytest.mark.parametrize("kind", ["bruker", "mz", "time"])
+@pytest.mark.parametrize("way", ["peaks", "anchor"])
+def test_a_saved_calibration_puts_another_spot_right(tmp_path, kind, way):
+    if way == "peaks":
+        spot, options = (
+            Spot(peaks=tuple(Peak(mz, 5000) for mz in PEPTIDES)),
+            [f"--peak={mz}" for mz in PEPTIDES],
+        )
+    else:
+        spot, options = (
+            Spot((Chains(),), peaks=(Peak(3494.6514, 9000),)),
+            ["--anchor", 3494.6514, *PEG],
+        )
+    fitted = tofwatch(
+        "calibrate",
+        save(miscalibrated(spot), kind, tmp_path / "calibrant"),
+        *options,
+        "-o",
+        tmp_path / "today.toml",
+        "--json",
+    )
+    assert json.loads(fitted.stdout)["rms_ppm"] < 10
+    (tmp_path / "m.toml").write_text('calibration = "today.toml"')
+    sample = save(miscalibrated(Spot((Chains(m_n=1600),))), kind, tmp_path / "sample")
+    used = json.loads(
+        tofwatch("analyze", sample, "--method", tmp_path / "m.toml", *PEG, "--json").stdout
+    )["calibration"]
+    assert used["source"] == "method"
+    assert abs(used["mass_error_ppm"]) < 10
+
+
+def test_a_reference_that_is_not_there_is_named(tmp_path):
+    fid = write_bruker(miscalibrated(Spot(peaks=(Peak(1046.54, 5000),))), tmp_path)
+    finished = tofwatch("calibrate", fid, "--peak", 1046.54, "--peak", 3000)
+    assert finished.returncode == 1
+    assert "reference mass 3000" in finished.stderr
+
+
+def test_a_calibrant_spot_calibrates_the_spots_after_it(make_daemon, tmp_path):
+    (tmp_path / "cal.toml").write_text(
+        f'role = "calibrant"\n[calibrant]\nmasses = {list(PEPTIDES)}'
+    )
+    daemon = make_daemon('[[rules]]\nsample = "CAL*"\nmethod = "cal.toml"', PEG, workers=2)
+    sample = miscalibrated(Spot((Chains(),)))
+    write_bruker(sample, daemon.exports / "before")
+    write_bruker(
+        miscalibrated(Spot(peaks=tuple(Peak(mz, 5000) for mz in PEPTIDES))),
+        daemon.exports / "calibrant",
+    )
+    write_bruker(sample, daemon.exports / "after")
+    results = {each["source"]["sample"]: each for each in daemon.start().results(3)}
+    assert results["calibrant"]["qc"]["verdict"] == "pass"
+    before, after = (results[name]["calibration"] for name in ("before", "after"))
+    assert (before["source"], after["source"], after["calibrant_seq"]) == (
+        "file",
+        "calibrant",
+        results["calibrant"]["seq"],
+    )
+    assert abs(after["mass_error_ppm"]) < 10 < 1000 < before["mass_error_ppm"]
+
+
+def test_peaks_and_oligomers_are_written_as_csv(tmp_path):
+    write_spot(tmp_path / "=1+1")
+    assert (
+        tofwatch(
+            "analyze", tmp_path, "--peaks", tmp_path / "p", "--oligomers", tmp_path / "o"
+        ).returncode
+        == 0
+    )
+    peaks, oligomers = (
+        list(csv.DictReader((tmp_path / name).read_text("utf-8-sig").splitlines())) for name in "po"
+    )
+    assert {row["sample"] for row in peaks + oligomers} == {"'=1+1"}
+    assert sum(float(row["share"]) for row in oligomers) == pytest.approx(1, abs=0.01)
+    assert (
+        np.ptp([float(row["kendrick_defect"]) for row in peaks if float(row["snr"]) > 100]) < 0.15
+    )
