@@ -11,6 +11,7 @@ from daemon.sockets import Context, bind, new_socket
 from daemon.store.alerts import PUB_CHANNEL, Alerts
 from daemon.store.results import Results, Stored
 from processing.result import Result
+from processing.wording import polymer_name
 
 QUEUE = 2000  # messages kept for a slow subscriber, which then sees a gap in seq
 MAX_SUBSCRIPTION_BYTES = 1024
@@ -59,7 +60,7 @@ def _log(result: Result) -> None:
         verdict=result.qc.verdict,
         sample=result.source.sample,
         spot=result.source.spot,
-        polymer=repeat and repeat.name,
+        polymer=polymer_name(result),
         repeat_u=repeat and repeat.mass,
         m_n=distribution and distribution.m_n,
         m_w=distribution and distribution.m_w,

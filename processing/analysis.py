@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from processing.arrays import Floats
+from processing.copolymer.characterize import Characterized
 from processing.distribution.moments import PolymerIons
 from processing.homopolymer.candidates import Chemistry
 from processing.homopolymer.identify import Homopolymer
@@ -44,6 +45,8 @@ class Analysis:
     peaks: Peaks | None = None
     homopolymer: Homopolymer | None = None
     condensation: Condensation | None = None
+    # In place of those:
+    copolymer: Characterized | None = None
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -35,6 +35,7 @@ class Polymer(Table, frozen=True):
     end_groups: tuple[str, ...] = ()
     cations: tuple[str, ...] = ()
     lost_molecule: str | None = None
+    triblock: bool = False
 
 
 class Input(Table, frozen=True):
@@ -104,6 +105,9 @@ class Limits(Table, frozen=True):
     m_n: Range = None
     m_w: Range = None
     dispersity: Range = None
+    fraction_a: Range = None
+    pdr: Range = None
+    min_explained: Fraction = 0.7
     min_series_share: Fraction = 0.5
 
     def __post_init__(self) -> None:
@@ -145,6 +149,8 @@ class Method(Table, frozen=True):
         _check("polymer.cations", find_cation, self.polymer.cations)
         if self.input.axis == "time" and self.calibration is None:
             raise SettingsError("input.axis: a time axis needs a [calibration] table")
+        if self.polymer.comonomer and not self.polymer.repeat:
+            raise SettingsError("polymer.comonomer: it needs polymer.repeat, the first unit")
         knows_series = self.polymer.repeat and self.polymer.end_groups and self.polymer.cations
         if not (knows_series or self.calibrant.masses):
             needs = "needs calibrant.masses, or polymer.repeat, end_groups and cations"
@@ -174,6 +180,10 @@ class Method(Table, frozen=True):
     @property
     def expected_unit(self) -> RepeatUnit | None:
         return self._unit(self.polymer.repeat) if self.polymer.repeat else None
+
+    @property
+    def comonomer_unit(self) -> RepeatUnit | None:
+        return self._unit(self.polymer.comonomer) if self.polymer.comonomer else None
 
     @property
     def cations(self) -> tuple[Cation, ...]:

@@ -7,6 +7,7 @@ from msgspec import structs
 from processing.analysis import Analysis
 from processing.baseline.subtract import Terrain, subtract_baseline
 from processing.chemistry.formula import parse_formula
+from processing.copolymer.step import with_copolymer
 from processing.distribution.hump import find_hump
 from processing.distribution.moments import molar_masses
 from processing.distribution.oligomers import polymer_ions
@@ -104,6 +105,7 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
     analysis = (_with_repeat(analysis, profile, corrected) if profile else None) or _with_hump(
         analysis
     )
+    analysis = with_copolymer(analysis)
     return replace(analysis, quality=measure_quality(analysis))
 
 

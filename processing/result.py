@@ -11,6 +11,7 @@ import msgspec
 SCHEMA_VERSION = 1
 
 Verdict = Literal["pass", "warn", "fail", "error"]
+Topology = Literal["block", "random", "gradient", "alternating"]
 Role = Literal["sample", "blank", "calibrant", "reference"]
 Level = Literal["warn", "fail", "error"]
 Sampling = Literal["digitiser", "zeros_dropped", "even_mass", "irregular", "peak_list"]
@@ -162,6 +163,67 @@ class Condensation(Record, frozen=True, kw_only=True):
     loops: tuple[float, ...]
 
 
+class CopolymerUnit(Record, frozen=True):
+    mass: float
+    formula: str | None
+    name: str | None
+
+
+class Lag(Record, frozen=True):
+    n: int
+    m: int
+    lag: float
+    correlation: float
+
+
+class CopolymerEnds(Record, frozen=True):
+    end_groups: str
+    cation: str
+    explained: float
+
+
+class Species(Record, frozen=True):
+    a: int
+    b: int
+    end_groups: str
+    share: float
+
+
+class Curve(Record, frozen=True):
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+
+
+class Copolymer(Record, frozen=True, kw_only=True):
+    a: CopolymerUnit
+    b: CopolymerUnit
+    lags: tuple[Lag, ...] = ()
+    reason: str | None = None
+    candidates: tuple[CopolymerEnds, ...] = ()
+    explained: float | None = None
+    ambiguous: float | None = None
+    mass_error_ppm: float | None = None
+    mean_a: float | None = None
+    mean_b: float | None = None
+    weight_mean_a: float | None = None
+    weight_mean_b: float | None = None
+    dispersity_a: float | None = None
+    dispersity_b: float | None = None
+    fraction_a: float | None = None
+    weight_fraction_a: float | None = None
+    pdr: float | None = None
+    block_correlation: float | None = None
+    random_correlation: float | None = None
+    skewness: float | None = None
+    topology: Topology | None = None
+    drift: Curve | None = None
+    block_lengths_a: Curve | None = None
+    block_lengths_b: Curve | None = None
+    chain_lengths: Curve | None = None
+    compositions: Curve | None = None
+    species: tuple[Species, ...] = ()
+
+
 class Quality(Record, frozen=True, kw_only=True):
     resolution: float | None = None
     asymmetry: float | None = None
@@ -201,7 +263,7 @@ class Result(Record, frozen=True, kw_only=True):
     distribution: Distribution | None = None
     series: tuple[Series, ...] = ()
     condensation: Condensation | None = None
-    copolymer: None = None
+    copolymer: Copolymer | None = None
     quality: Quality | None = None
     qc: Qc
     notes: tuple[str, ...] = ()

@@ -42,6 +42,7 @@ def summarize(analysis: Analysis, source: Source) -> Result:
         distribution=analysis.distribution,
         series=analysis.series,
         condensation=analysis.condensation,
+        copolymer=analysis.copolymer.section if analysis.copolymer else None,
         quality=analysis.quality,
         qc=judge(analysis),
         notes=_notes(analysis),
@@ -89,6 +90,17 @@ def _notes(analysis: Analysis) -> tuple[str, ...]:
     notes = [*analysis.spectrum.notes, *([assumption] if assumption else []), *analysis.notes]
     if analysis.distribution and method.processing.resampling == "interpolation":
         notes.append("Plain interpolation applies no Jacobian, so the averages are too high.")
+    found = analysis.copolymer
+    if (
+        found
+        and found.composition
+        and found.section.topology == "block"
+        and 0.7 < found.composition.composition_spread < 1.4
+    ):
+        notes.append(
+            "A living random copolymerisation with Poisson lengths gives the same "
+            "fingerprint as these blocks."
+        )
     listed = analysis.listed_peaks
     if (
         listed

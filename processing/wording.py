@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from processing.export.tables import ends_label
-from processing.result import CalibrationUsed, Distribution, Repeat, Result, Series
+from processing.result import CalibrationUsed, Copolymer, Distribution, Repeat, Result, Series
 
 SHOWN_CANDIDATES = 2
 
@@ -27,7 +27,10 @@ def facts(result: Result) -> Iterator[tuple[str, str]]:
         )
     if result.qc.verdict == "error":
         return
-    yield "Repeat unit", _repeat(result.repeat) if result.repeat else "not determined"
+    if result.copolymer:
+        yield from _copolymer(result.copolymer)
+    else:
+        yield "Repeat unit", _repeat(result.repeat) if result.repeat else "not determined"
     yield (
         "Distribution",
         _distribution(result.distribution) if result.distribution else "not determined",
@@ -65,6 +68,46 @@ def _distribution(each: Distribution) -> str:
     return (
         f"Mn {each.m_n:.0f}  Mw {each.m_w:.0f}  Mz {each.m_z:.0f}  Mp {each.m_p:.0f} u  "
         f"Mw/Mn {each.dispersity:.3f}  ({basis})"
+    )
+
+
+def polymer_name(result: Result) -> str | None:
+    if each := result.copolymer:
+        return "/".join(
+            unit.name or unit.formula or f"{unit.mass:.1f} u" for unit in (each.a, each.b)
+        )
+    return (result.repeat.name or result.repeat.formula or "unnamed") if result.repeat else None
+
+
+def _copolymer(each: Copolymer) -> Iterator[tuple[str, str]]:
+    units = (
+        f"{label} = {unit.name or unit.formula or 'unknown'} ({unit.mass:.3f} u)"
+        for label, unit in (("A", each.a), ("B", each.b))
+    )
+    yield "Copolymer", ", ".join(units)
+    if each.candidates:
+        options = (
+            f"{ends_label(ends.end_groups)} + {ends.cation} ({ends.explained:.0%})"
+            for ends in each.candidates[:5]
+        )
+        yield "Ends that fit", ", ".join(options)
+    if each.mean_a is None:
+        return
+    yield (
+        "Units in a chain",
+        f"A {each.mean_a:.1f} (dispersity {each.dispersity_a:.3f}), "
+        f"B {each.mean_b:.1f} ({each.dispersity_b:.3f}), PDR {each.pdr:.3f}",
+    )
+    yield "Fraction of A", f"{each.fraction_a:.3f} molar, {each.weight_fraction_a:.3f} by weight"
+    yield (
+        "Topology",
+        f"{each.topology or 'not determined'}; r is {each.block_correlation:.3f} as blocks, "
+        f"{each.random_correlation:.3f} as random",
+    )
+    yield (
+        "Fit",
+        f"explains {each.explained:.0%} of the signal, "
+        f"after a mass error of {each.mass_error_ppm:+.0f} ppm",
     )
 
 

@@ -14,6 +14,8 @@ from processing.errors import ServiceError
 from processing.simulation.plate import SPOTS, simulate_plate
 from processing.simulation.write import write_bruker
 
+POLOXAMER = 'polymer = {repeat = "PEG", comonomer = "PPG", end_groups = ["H2O"], cations = ["Na"]}'
+
 
 def run_demo(
     spectra: int | None, interval_s: float, listen: str | None, publish: str | None
@@ -22,7 +24,10 @@ def run_demo(
     with tempfile.TemporaryDirectory(prefix="tofwatch-demo-") as scratch:
         exports, stop = Path(scratch, "exports"), threading.Event()
         exports.mkdir()
+        method = Path(scratch, "poloxamer.toml")
+        method.write_text(POLOXAMER)
         settings = {
+            "rules": [{"sample": "poloxamer", "method": str(method)}],
             "folders": [str(exports)],
             "state": str(Path(scratch, "state")),
             "listen": listen or _usual_or_free(Settings().listen),

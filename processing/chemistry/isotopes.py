@@ -16,19 +16,26 @@ PATTERN_REACH_SIGMAS = 8.0
 def series_patterns(
     repeat: Formula, lengths: Floats, rest: Sequence[Formula]
 ) -> tuple[Floats, Floats]:
-    """Masses (u) and abundances, shape (oligomers, isotope peaks), of `repeat` x n plus `rest`.
+    """`composition_patterns` of `repeat` x n plus `rest`, for each length n."""
+    return composition_patterns(
+        [(repeat, lengths), *((part, np.ones_like(lengths)) for part in rest)]
+    )
+
+
+def composition_patterns(parts: Sequence[tuple[Formula, Floats]]) -> tuple[Floats, Floats]:
+    """Masses (u) and abundances, shape (molecules, isotope peaks). Each part comes with its counts.
 
     Abundances come from multiplying the elements' generating polynomials in the Fourier domain
     (Rockwood, Van Orden and Smith, Anal. Chem. 67 (1995) 2699). Each peak's mass is the mean of
     its fine structure.
     """
     counts: dict[str, Floats] = {}
-    for formula, times in [(repeat, lengths), *((part, np.ones_like(lengths)) for part in rest)]:
+    for formula, times in parts:
         for symbol, atoms in formula.atoms:
             counts[symbol] = counts.get(symbol, 0.0) + atoms * times
     elements = [(*_isotopes(symbol), number) for symbol, number in counts.items()]
 
-    lightest, mean_shift, variance = np.zeros((3, len(lengths)))
+    lightest, mean_shift, variance = np.zeros((3, len(parts[0][1])))
     for shifts, masses, abundances, number in elements:
         lightest += number * masses[0]
         mean_shift += number * (shifts @ abundances)

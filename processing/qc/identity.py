@@ -12,6 +12,13 @@ SEARCH_UNCERTAINTY_U = 0.05  # of a period that has not been refined
 
 def unexpected_repeat(analysis: Analysis) -> Iterator[Finding]:
     expected, repeat = analysis.method.expected_unit, analysis.repeat
+    if expected and analysis.copolymer and not analysis.method.polymer.comonomer:
+        yield Finding(
+            check="unexpected_repeat",
+            level="fail",
+            message=f"This is a copolymer, not {expected.name or expected.formula.hill}. "
+            "Check the spot and the method.",
+        )
     if expected is None or repeat is None or analysis.method.polymer.comonomer:
         return
     if repeat.formula != expected.formula.hill:

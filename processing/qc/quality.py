@@ -79,7 +79,7 @@ def _baseline_ratio(analysis: Analysis) -> float | None:
     )
     baseline = analysis.baseline[start : stop + 1]
     signal = analysis.trace.counts[start : stop + 1] - baseline
-    height = signal.max() if analysis.repeat else signal.mean()
+    height = signal.max() if analysis.repeat or analysis.copolymer else signal.mean()
     return round(max(float(baseline.mean() / height), 0.0), 3) if height > 0 else None
 
 

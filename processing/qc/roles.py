@@ -7,7 +7,7 @@ from processing.result import Finding
 
 
 def carry_over(analysis: Analysis) -> Iterator[Finding]:
-    if analysis.ions is None:
+    if analysis.ions is None and analysis.copolymer is None:
         return
     repeat = analysis.repeat
     what = (
@@ -15,12 +15,14 @@ def carry_over(analysis: Analysis) -> Iterator[Finding]:
         if repeat is None
         else f"{repeat.name or 'a polymer'} ({repeat.mass:.2f} u apart)"
     )
+    if analysis.copolymer:
+        what = "a copolymer"
     yield Finding(
         check="carry_over",
         level="fail",
         value=round(analysis.snr or 0.0, 1),
         limit=0.0,
-        message=f"This blank holds {what}, near m/z {analysis.ions.peak_mz:.0f}. Clean the plate, "
+        message=f"This blank holds {what}. Clean the plate, "
         "and "
         "check the solvents, tubes and tips.",
     )

@@ -7,7 +7,7 @@ from processing.result import Finding, Level
 
 
 def no_polymer(analysis: Analysis) -> Iterator[Finding]:
-    if analysis.ions is None:
+    if analysis.ions is None and analysis.copolymer is None:
         seen = "There is no series of evenly spaced peaks and no polymer hump."
         if not analysis.trace.counts.any():
             seen = "Every intensity is zero."
@@ -44,7 +44,7 @@ def low_snr(analysis: Analysis) -> Iterator[Finding]:
 
 
 def unresolved(analysis: Analysis) -> Iterator[Finding]:
-    if analysis.ions is not None and analysis.repeat is None:
+    if analysis.ions is not None and analysis.repeat is None and analysis.copolymer is None:
         yield Finding(
             check="unresolved",
             level="warn",

@@ -49,7 +49,7 @@ def truncated_distribution(analysis: Analysis) -> Iterator[Finding]:
 
 def ambiguous_axis(analysis: Analysis) -> Iterator[Finding]:
     """Evenly spaced peaks settle that an axis is m/z; nothing else does."""
-    if analysis.spectrum.axis_in_doubt and analysis.repeat is None:
+    if analysis.spectrum.axis_in_doubt and analysis.repeat is None and analysis.copolymer is None:
         yield Finding(
             check="ambiguous_axis",
             level="warn",

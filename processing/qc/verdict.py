@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from processing.analysis import Analysis
-from processing.qc import identity, instrument, roles, signal, specification, validity
+from processing.qc import composition, identity, instrument, roles, signal, specification, validity
 from processing.result import VERDICTS, Finding, Qc, Role, Verdict
 
 Check = Callable[[Analysis], Iterator[Finding]]
@@ -25,6 +25,8 @@ SAMPLE_CHECKS: tuple[Check, ...] = (
     identity.contamination,
     specification.averages_out_of_range,
     specification.end_groups,
+    composition.composition,
+    composition.diblocks,
 )
 CHECKS: dict[Role, tuple[Check, ...]] = {
     "sample": SAMPLE_CHECKS,

@@ -51,6 +51,7 @@ class Search:
 
     ladders: tuple[Ladder, ...]
     notes: tuple[str, ...]
+    crowded_span: tuple[float, float] | None = None  # of a ladder too fine for a repeat unit
 
     @property
     def suggests_time_axis(self) -> bool:
@@ -65,7 +66,7 @@ def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], fl
         library = (expected, *library)
     ladders: list[Ladder] = []
     notes: list[str] = []
-    trials = 0
+    trials, crowded = 0, None
     for candidate in propose_lags(pyramid, low, high):
         if ladders and candidate.score < SECOND_LADDER_SCORE:
             break
@@ -82,6 +83,8 @@ def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], fl
             continue
         if objection := _objection(pyramid, ladder, library, low, high):
             notes.append(objection)
+            if crowded is None and "repeat_min_u" in objection:
+                crowded = ladder.evidence.mz_min * 0.85, ladder.evidence.mz_max * 1.15
         else:
             ladders.append(ladder)
     # The method's own polymer is the one to report on, even beside a stronger contaminant.
@@ -89,7 +92,7 @@ def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], fl
     ladders.sort(
         key=lambda each: (abs(each.period_u / wanted - 1) > EXPECTED_TOLERANCE, -each.evidence.ions)
     )
-    return Search(tuple(ladders), tuple(notes[:2]))
+    return Search(tuple(ladders), tuple(notes[:2]), crowded)
 
 
 def _examine(

@@ -9,9 +9,11 @@ from scipy import stats
 from processing.arrays import Floats
 from processing.calibration import Calibration
 from processing.chemistry.cations import find_cation
-from processing.chemistry.formula import Formula, parse_formula
+from processing.chemistry.end_groups import find_end_groups
+from processing.chemistry.formula import Formula
 from processing.chemistry.repeat_units import find_repeat_unit, repeat_library
 from processing.errors import SettingsError
+from processing.simulation.copolymer import CopolymerChains
 from processing.spectrum import Mode
 
 BaselineShape = Literal["none", "constant", "linear", "exponential"]
@@ -36,7 +38,7 @@ class Chains:
 
     def number_fractions(self) -> tuple[Floats, Floats]:
         """Chain lengths and the fraction of chains that have each."""
-        unit, ends = self.unit.average_mass, parse_formula(self.end_groups).average_mass
+        unit, ends = self.unit.average_mass, find_end_groups(self.end_groups, {}).average_mass
         if self.dispersity <= 1 or self.m_n < ends + 2 * unit:
             raise SettingsError(
                 "a polymer needs a dispersity above 1 and an Mn of two units or more"
@@ -55,7 +57,10 @@ class Chains:
     def ions(self) -> tuple[Floats, Floats]:
         """Average m/z of each oligomer, and its share of the spot's polymer ions."""
         lengths, fractions = self.number_fractions()
-        rest = parse_formula(self.end_groups).average_mass + find_cation(self.cation).average_mass
+        rest = (
+            find_end_groups(self.end_groups, {}).average_mass
+            + find_cation(self.cation).average_mass
+        )
         return lengths * self.unit.average_mass + rest, self.share * fractions
 
 
@@ -99,7 +104,7 @@ class Instrument:
 class Spot:
     """`height` is that of the tallest polymer peak, and `baseline_level` the mean baseline."""
 
-    chains: tuple[Chains, ...] = ()
+    chains: tuple[Chains | CopolymerChains, ...] = ()
     height: float = 2000.0
     peaks: tuple[Peak, ...] = ()
     baseline: BaselineShape = "exponential"

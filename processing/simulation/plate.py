@@ -7,6 +7,7 @@ from itertools import cycle
 import numpy as np
 
 from processing.calibration import Calibration
+from processing.simulation.copolymer import CopolymerChains
 from processing.simulation.model import Chains, Instrument, Peak, Pickup, Spot, matrix_peaks
 from processing.simulation.render import Simulated, simulate
 
@@ -30,6 +31,11 @@ SAMPLES: tuple[tuple[str, Spot, Instrument], ...] = (
         replace(LINEAR, mz_min=20_000, mz_max=90_000, resolution=150),
     ),
     ("ppg-2200", Spot((Chains("PPG", 2200, 1.03),), 3000), REFLECTOR),
+    (
+        "poloxamer",
+        Spot((CopolymerChains(),), 3000),
+        replace(REFLECTOR, mz_max=6000, points=160_000, resolution=15_000),
+    ),
     ("protein", Spot(peaks=(Peak(5730, 9000), Peak(8560, 3000), Peak(12_350, 2000))), LINEAR),
 )
 

@@ -7,8 +7,10 @@ from scipy import signal
 
 from processing.arrays import FWHM_PER_SIGMA, Floats
 from processing.chemistry.cations import find_cation
-from processing.chemistry.formula import ELECTRON_MASS_U, parse_formula
-from processing.chemistry.isotopes import series_patterns
+from processing.chemistry.end_groups import find_end_groups
+from processing.chemistry.formula import parse_formula
+from processing.chemistry.isotopes import composition_patterns, series_patterns
+from processing.simulation.copolymer import CopolymerChains
 from processing.simulation.model import BaselineShape, Chains, Instrument, Peak, Spot
 
 POINTS_PER_SIGMA = 3  # of the logarithmic mass axis on which peaks are broadened
@@ -58,14 +60,24 @@ def model_baseline(shape: BaselineShape, level: float, points: int) -> Floats:
     return level * shapes[shape]
 
 
-def _chain_isotopes(chains: Chains) -> tuple[Floats, Floats]:
-    lengths, fractions = chains.number_fractions()
-    cation = find_cation(chains.cation).formula
-    rest = [parse_formula(chains.end_groups), *([cation] if cation else [])]
-    masses, abundances = series_patterns(chains.unit, lengths, rest)
-    return masses.ravel() - ELECTRON_MASS_U, (
-        abundances * chains.share * fractions[:, None]
-    ).ravel()
+def _chain_isotopes(chains: Chains | CopolymerChains) -> tuple[Floats, Floats]:
+    if isinstance(chains, Chains):
+        lengths, fractions = chains.number_fractions()
+        parts = [(chains.unit, lengths)]
+    else:
+        matrix = chains.matrix()
+        present = matrix > 1e-6 * matrix.max()
+        fractions = matrix[present]
+        parts = [
+            (unit, counts.astype(float))
+            for unit, counts in zip(chains.units, np.nonzero(present), strict=True)
+        ]
+    rest = (find_end_groups(chains.end_groups, {}), (cation := find_cation(chains.cation)).formula)
+    masses, abundances = composition_patterns(
+        parts + [(part, np.ones(len(fractions))) for part in rest if part]
+    )
+    charge_u = cation.average_mass - (cation.formula.average_mass if cation.formula else 0.0)
+    return masses.ravel() + charge_u, (abundances * chains.share * fractions[:, None]).ravel()
 
 
 def _peak_isotopes(

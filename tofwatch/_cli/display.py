@@ -11,7 +11,7 @@ from rich.text import Text
 
 from processing.result import Result, Series
 from processing.text import printable
-from processing.wording import describe_ends, facts
+from processing.wording import describe_ends, facts, polymer_name
 
 T = TypeVar("T")
 COLOURS = {"pass": "green", "warn": "yellow", "fail": "red", "error": "magenta"}
@@ -37,8 +37,8 @@ def result_line(result: Result) -> str:
     fields += [f"{result.qc.verdict:<5}", f"{source.sample or '':<24}", f"{source.spot or '':<4}"]
     if result.qc.verdict == "error":
         return printable("  ".join([*fields, *(finding.message for finding in result.qc.findings)]))
-    if repeat:
-        fields.append(f"{repeat.name or repeat.formula or 'unnamed':<7} {repeat.mass:8.3f} u")
+    if name := polymer_name(result):
+        fields.append(f"{name:<7} {repeat.mass:8.3f} u" if repeat else f"{name:<18}")
     if distribution:
         fields.append(
             f"Mn {distribution.m_n:.0f}  Mw {distribution.m_w:.0f}  Mw/Mn "

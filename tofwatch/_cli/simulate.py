@@ -1,5 +1,6 @@
 """Commands that need no instrument."""
 
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -21,6 +22,13 @@ class Mode(StrEnum):
     LINEAR = "linear"
 
 
+class Topology(StrEnum):
+    BLOCK = "block"
+    RANDOM = "random"
+    GRADIENT = "gradient"
+    ALTERNATING = "alternating"
+
+
 class Baseline(StrEnum):
     NONE = "none"
     CONSTANT = "constant"
@@ -37,6 +45,11 @@ def simulate(
         int, Option(min=1, metavar="N", help="Spots, which differ in their noise.")
     ] = 1,
     repeat: Annotated[str, Option(metavar="X")] = "PEG",
+    comonomer: Annotated[str | None, Option(metavar="X", help="Make a copolymer.")] = None,
+    topology: Topology = Topology.BLOCK,
+    fraction_a: Annotated[
+        float, Option(min=0.05, max=0.95, metavar="F", help="Molar, of --repeat.")
+    ] = 0.5,
     end_groups: Annotated[str, Option(metavar="X")] = "H2O",
     cation: Annotated[str, Option(metavar="X")] = "Na",
     mn: Annotated[
@@ -69,6 +82,7 @@ def simulate(
     import numpy as np
 
     from processing.simulation import model, render, write
+    from processing.simulation.copolymer import CopolymerChains
     from processing.simulation.plate import SPOTS
 
     if not np.isfinite(
@@ -89,10 +103,23 @@ def simulate(
         pickup=(model.Pickup(pickup_mhz, 3 * noise),) if pickup_mhz else (),
     )
     sample = f"{chains.unit.hill}-{mn:.0f}" if height else "blank"
+    on_spot: model.Chains | CopolymerChains = chains
+    if comonomer:
+        # Two uncoupled blocks together are about half as disperse as each.
+        each = 2 * dispersity - 1 if topology == Topology.BLOCK else dispersity
+        mixed = CopolymerChains(
+            repeat, comonomer, topology.value, (1, 1), (each, each), end_groups, cation
+        )
+        length = mn / (
+            fraction_a * mixed.units[0].average_mass
+            + (1 - fraction_a) * mixed.units[1].average_mass
+        )
+        on_spot = replace(mixed, means=(fraction_a * length, (1 - fraction_a) * length))
+        sample = f"{topology.value}-{mn:.0f}"
     folder.mkdir(parents=True, exist_ok=True)
     for number in range(count):
         peaks = model.matrix_peaks(rng, matrix_peaks, height or 2000)
-        spot = model.Spot((chains,), height, peaks, baseline.value, baseline_level)
+        spot = model.Spot((on_spot,), height, peaks, baseline.value, baseline_level)
         simulated = render.simulate(spot, instrument, rng)
         if file_format == FileFormat.BRUKER:
             print(write.write_bruker(simulated, folder / sample, SPOTS[number % len(SPOTS)]))

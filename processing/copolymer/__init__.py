@@ -1,0 +1,1 @@
+"""Copolymers of two units. `characterize` joins the steps."""

@@ -1,0 +1,69 @@
+"""The pipeline's step that recognises a copolymer and replaces the homopolymer's view of it."""
+
+from dataclasses import replace
+
+from processing.analysis import Analysis
+from processing.copolymer.characterize import characterize
+from processing.copolymer.units import correlogram, explained_lags, propose_units
+from processing.peaks import find_peaks
+from processing.result import Copolymer, CopolymerUnit
+
+MANY_SERIES = 3
+
+
+def with_copolymer(analysis: Analysis) -> Analysis:
+    method, grid = analysis.method, analysis.grid
+    span = analysis.signal_range or analysis.search.crowded_span or (grid.start_mz, grid.end_mz)
+    if method.expected_unit and method.comonomer_unit:
+        acf = correlogram(grid, span)
+        first, second = (
+            CopolymerUnit(
+                round(each.mass("monoisotopic" if acf.resolved else "average"), 3),
+                each.formula.hill,
+                each.name,
+            )
+            for each in (method.expected_unit, method.comonomer_unit)
+        )
+    elif _may_hide_a_copolymer(analysis) and (
+        units := propose_units(acf := correlogram(grid, span), method.library)
+    ):
+        named = method.expected_unit.formula.hill if method.expected_unit else ""
+        first, second = units[::-1] if units[1].formula == named else units
+    else:
+        return analysis
+
+    section = Copolymer(a=first, b=second, lags=explained_lags(acf, first.mass, second.mass))
+    peaks = analysis.listed_peaks or find_peaks(grid)
+    found = characterize(
+        section, grid, peaks, method, analysis.spectrum.metadata.polarity == "negative"
+    )
+    if (
+        found.ions is None
+        and analysis.ions is None
+        and not (analysis.search.crowded_span or analysis.trace.is_peak_list)
+    ):
+        return analysis  # an empty spot, whatever the method expects
+    return replace(
+        analysis,
+        copolymer=found,
+        ions=found.ions or analysis.ions,
+        distribution=found.distribution or analysis.distribution,
+        snr=None if found.ions else analysis.snr,
+        peaks=peaks,
+        repeat=None,
+        chemistry=None,
+        homopolymer=None,
+        condensation=None,
+    )
+
+
+def _may_hide_a_copolymer(analysis: Analysis) -> bool:
+    """A known repeat with one or two series is a plain homopolymer, and costs no further time."""
+    if analysis.repeat is None:
+        return analysis.search.crowded_span is not None
+    is_plain = (
+        analysis.repeat.formula
+        and len(analysis.series) < MANY_SERIES
+        and len(analysis.search.ladders) == 1
+    )
+    return not (is_plain or analysis.condensation)

@@ -1,0 +1,139 @@
+"""See from the autocorrelation that two units are present (Wallace and Guttman 2002, section 5).
+
+A copolymer correlates at every lag |n A - m B|. A blend lacks the mixed lags, and a homopolymer
+with several end groups lacks the multiples of B.
+"""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+
+from processing.arrays import Floats, high_pass, moving_rms, summit_near
+from processing.autocorrelation import autocorrelate
+from processing.chemistry.formula import MassType
+from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
+from processing.massgrid import MassGrid
+from processing.result import CopolymerUnit, Lag
+
+UNIT_RANGE_U = (25.0, 450.0)
+MAX_POINTS = 40_000
+TRIED_PEAKS = 8
+# Multiples of A and of B whose lags must all correlate, and how well.
+REQUIRED = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, 0), (0, 2)])
+MIN_CORRELATION, MIN_AT_THIRD_MULTIPLE = 0.3, 0.1
+COMMENSURATE_U = 1.5  # two units this close to a ratio p/q, with q up to 3, are one ladder
+KNOWN_BONUS, EVERYDAY_BONUS = 0.05, 0.05
+LISTED_MULTIPLES = 4
+MIN_LISTED_CORRELATION = 0.05
+
+
+@dataclass(frozen=True)
+class Correlogram:
+    step_u: float
+    values: Floats
+    resolved: bool
+
+    def at(self, lags_u: Floats) -> Floats:
+        return np.asarray(
+            np.interp(
+                np.abs(lags_u) / self.step_u, np.arange(len(self.values)), self.values, right=0
+            )
+        )
+
+
+def correlogram(grid: MassGrid, span: tuple[float, float]) -> Correlogram:
+    """Of the span's signal, with tall peaks scaled down but noise not scaled up."""
+    grid = grid.crop(*span)
+    factor = max(len(grid.values) // MAX_POINTS + 1, int(0.05 / grid.step_u))
+    step = grid.step_u * factor
+    values = grid.values[: len(grid.values) // factor * factor].reshape(-1, factor).sum(axis=1)
+    ripple = high_pass(gaussian_filter1d(values, 0.7), round(60 / step) | 1)
+    spread = moving_rms(ripple, round(150 / step) | 1)
+    acf = autocorrelate(
+        ripple / np.maximum(spread, np.median(spread)),
+        min(int(4 * UNIT_RANGE_U[1] / step), len(ripple)),
+    )
+    half, whole = np.interp(np.array([0.5, 1.0]) / step, np.arange(len(acf)), acf)
+    return Correlogram(step, acf, resolved=step < 0.3 and whole > half + 0.05)
+
+
+def propose_units(
+    acf: Correlogram, library: tuple[RepeatUnit, ...]
+) -> tuple[CopolymerUnit, CopolymerUnit] | None:
+    """The pair that explains the correlation best, the lighter first."""
+    kind: MassType = "monoisotopic" if acf.resolved else "average"
+    known = {each.formula.hill: each for each in reversed(library)}.values()
+    masses = [
+        (each.mass(kind), each)
+        for each in known
+        if UNIT_RANGE_U[0] <= each.mass(kind) <= UNIT_RANGE_U[1]
+    ]
+    options: list[tuple[float, RepeatUnit | None]] = [
+        each
+        for each in masses
+        if _ladder_at(acf, each[0])
+        and abs(
+            summit_near(acf.values, each[0] / acf.step_u, 0.4 / acf.step_u)[0] * acf.step_u
+            - each[0]
+        )
+        < 1e-3 * each[0]
+    ]
+    options += [
+        (lag, None)
+        for lag in _peaks(acf)
+        if _ladder_at(acf, lag) and not match_repeat_units(lag, 0.0, kind, library)
+    ]
+
+    best, best_score = None, 0.0
+    for pair in combinations(sorted(options, key=lambda each: each[0]), 2):
+        light, heavy = pair[0][0], pair[1][0]
+        if any(
+            abs(q * heavy - round(q * heavy / light) * light) < COMMENSURATE_U for q in (1, 2, 3)
+        ):
+            continue
+        heights = acf.at(REQUIRED @ [light, heavy])
+        score = heights.mean() + sum(
+            KNOWN_BONUS + EVERYDAY_BONUS * unit.everyday for _, unit in pair if unit
+        )
+        if heights.min() >= MIN_CORRELATION and score > best_score:
+            best, best_score = pair, score
+    if best is None:
+        return None
+    # Beside an unknown unit no fit can test a name, and a lag can also be one between end groups.
+    named = all(unit for _, unit in best)
+    first, second = (
+        CopolymerUnit(round(mass, 3), unit.formula.hill, unit.name)
+        if unit and named
+        else CopolymerUnit(round(mass, 3), None, None)
+        for mass, unit in best
+    )
+    return first, second
+
+
+def explained_lags(acf: Correlogram, a_u: float, b_u: float) -> tuple[Lag, ...]:
+    """The lags |n A - m B| at which there is correlation, shortest first."""
+    n, m = np.indices((LISTED_MULTIPLES + 1,) * 2).reshape(2, -1)[:, 1:]
+    lags = np.abs(n * a_u - m * b_u)
+    heights = acf.at(lags)
+    return tuple(
+        Lag(int(n[each]), int(m[each]), round(float(lags[each]), 2), round(float(heights[each]), 3))
+        for each in np.argsort(lags)
+        if heights[each] >= MIN_LISTED_CORRELATION
+    )
+
+
+def _ladder_at(acf: Correlogram, lag_u: float) -> bool:
+    once, twice, thrice = acf.at(lag_u * np.arange(1.0, 4))
+    return bool(min(once, twice) >= MIN_CORRELATION and thrice >= MIN_AT_THIRD_MULTIPLE)
+
+
+def _peaks(acf: Correlogram) -> list[float]:
+    low, high = (round(each / acf.step_u) for each in UNIT_RANGE_U)
+    tops = np.flatnonzero(acf.values == maximum_filter1d(acf.values, round(8 / acf.step_u) | 1))
+    tops = tops[(tops >= low) & (tops <= high)]
+    return [
+        summit_near(acf.values, top, 0)[0] * acf.step_u
+        for top in tops[np.argsort(-acf.values[tops])][:TRIED_PEAKS]
+    ]
