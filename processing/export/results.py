@@ -1,0 +1,29 @@
+"""Many results as one file, piece by piece, and the schema that each of them follows."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import msgspec
+
+from processing.export.tables import RESULT_COLUMNS, csv_heading, csv_text, result_row
+from processing.result import SCHEMA_VERSION, Result
+
+
+def results_csv(results: Iterable[Result]) -> Iterator[str]:
+    """The heading, then one row for each result."""
+    yield csv_heading(RESULT_COLUMNS)
+    for result in results:
+        yield csv_text([result_row(result)])
+
+
+def results_jsonl(results: Iterable[Result]) -> Iterator[str]:
+    return (f"{result.to_json()}\n" for result in results)
+
+
+def result_schema() -> dict[str, Any]:
+    """The JSON Schema of a result, made from the types themselves."""
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": f"tofwatch result, schema {SCHEMA_VERSION}",
+        **msgspec.json.schema(Result),
+    }

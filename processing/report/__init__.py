@@ -1,0 +1,1 @@
+"""Pictures and tables of results, which the daemon's pages and the report share."""
