@@ -110,7 +110,7 @@ def main(first, polymers, blanks):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=10_000)
+    parser.add_argument("--first-seed", type=int, default=20_000)
     parser.add_argument("--polymers", type=int, default=400)
     parser.add_argument("--blanks", type=int, default=1000)
     options = parser.parse_args()

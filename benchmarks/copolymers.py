@@ -158,7 +158,7 @@ if __name__ == "__main__":
             "| A styrene block of 20.0 as the isoprene block grows | "
             f"{', '.join(f'{each:.2f}' for each in pool.map(styrene_block, range(4)))} |"
         )
-        pairs = list(pool.map(topology, range(10_000, 10_080)))
+        pairs = list(pool.map(topology, range(20_000, 20_080)))
     right, undecided = (
         sum(true == found for true, found in pairs),
         sum(found is None for _, found in pairs),

@@ -219,7 +219,7 @@ def chart_performance(standards, seed=0):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=10_000)
+    parser.add_argument("--first-seed", type=int, default=20_000)
     parser.add_argument("--trials", type=int, default=60)
     parser.add_argument("--good", type=int, default=500)
     options = parser.parse_args()

@@ -120,7 +120,7 @@ def summary(scores):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=10_000)
+    parser.add_argument("--first-seed", type=int, default=20_000)
     parser.add_argument("--mixtures", type=int, default=240)
     options = parser.parse_args()
     with ProcessPoolExecutor() as pool:

@@ -33,6 +33,7 @@ MIN_PEAKS = 20
 SCAN_SPAN_U = 500.0  # around the apex, where the mass error and unknown ends are looked for
 TRIED_ENDS, TRIED_CATIONS = 6, 3
 ENDS_MASS_ERROR = 4e-5
+FITS_ALIKE = 0.03  # shifting the model moves compositions across the edges of the scan
 MAX_CROWDING = 1.0  # compositions within one merged peak
 MIN_MEAN_COUNT = 0.3  # of a unit, for there to be a copolymer at all
 MIN_SPECIES_SHARE = 1e-4
@@ -187,10 +188,12 @@ def _fit(section: Copolymer, setting: _Setting, method: Method, negative: bool) 
         return Characterized(replace(section, reason=reason), ions, distribution, model)
     section = _described(section, composition, lattice, fit, setting.units)
     is_whole = max(ions.edge_heights) < 0.2 and not has_rival
+    # Diblocks in a triblock couple the unit counts and drift, just as a gradient does.
+    is_mimicked = method.polymer.triblock and composition.topology != "block"
     section = replace(
         section,
         ambiguous=1.0 if has_rival else section.ambiguous,
-        topology=composition.topology if is_whole else None,
+        topology=composition.topology if is_whole and not is_mimicked else None,
     )
     return Characterized(section, ions, distribution, model, composition)
 
@@ -220,7 +223,7 @@ def _rank_kinds(setting: _Setting, method: Method, negative: bool) -> list[tuple
                     )
                 )
     best = max((fit for _, fit in found), default=0.0)
-    return sorted(found, key=lambda each: int((best - each[1]) / 0.01))[:8]
+    return sorted(found, key=lambda each: int((best - each[1]) / FITS_ALIKE))[:8]
 
 
 def _ions(lattice: Lattice, amounts: Floats, units: tuple[Formula, Formula]) -> PolymerIons:

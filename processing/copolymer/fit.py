@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import convolve, label, minimum_filter1d
+from scipy.ndimage import convolve, gaussian_filter, label, maximum_filter, minimum_filter1d
 from scipy.optimize import minimize_scalar
 
 from processing.arrays import TINY, Floats, Mask, moving_mean
@@ -18,6 +18,7 @@ MODEL_ERROR = 0.02  # of the typical signal; no peak shape is right to better th
 NEIGHBOURS = np.array([[1, 2, 1], [2, 0, 2], [1, 2, 1]]) / 12
 GHOST_WITHIN_U = 1.0
 ISLAND_LEVEL = 0.03
+SUMMIT_LEVEL, DOWNHILL = 0.05, 1.1  # of the highest summit; the least ratio of a step down
 TRIED_ERRORS, WORTH_TRYING = 3, 6.0  # the latter in times the least misfit
 RIVAL_MISFIT = 1.3  # another mass error that fits this nearly as well leaves the answer open
 TWIN_CORRELATION = 0.98
@@ -109,9 +110,23 @@ def _from_neighbours(design: Design, amounts: Floats) -> Floats:
         convolve(present * 1.0, NEIGHBOURS, mode="constant"), 0.25
     )
     kind_share = np.bincount(lattice.kind, amounts) / amounts.sum()
-    return np.asarray(
-        smooth[lattice.a, lattice.b] * kind_share[lattice.kind] * ~_ghosts(design, matrix, smooth)
-    )
+    plausible = _slopes(matrix)[lattice.a, lattice.b] & ~_ghosts(design, matrix, smooth)
+    return np.asarray(smooth[lattice.a, lattice.b] * kind_share[lattice.kind] * plausible)
+
+
+def _slopes(matrix: Floats) -> Mask:
+    """What can be reached downhill from a clear summit.
+
+    The rest is noise, which a non-negative fit rectifies, and faint ghosts. They are little of
+    the abundance but, lying far out, much of the variance.
+    """
+    height = gaussian_filter(matrix, 1.0, mode="nearest")
+    reached = height >= SUMMIT_LEVEL * height.max()
+    while True:
+        grown = reached | (maximum_filter(height * reached, 3) > DOWNHILL * height)
+        if (grown == reached).all():
+            return reached
+        reached = grown
 
 
 def _ghosts(design: Design, matrix: Floats, smooth: Floats) -> Mask:

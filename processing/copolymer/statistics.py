@@ -12,7 +12,7 @@ from processing.result import Curve, Topology
 
 MIN_CORRELATION = 0.975  # Pearson's r, as the thesis uses it
 MIN_RANDOM_CORRELATION = 0.93  # the product of two projections cannot follow the flame's widening
-INDEPENDENT = 0.17  # correlation of the two unit counts below which the blocks are uncoupled
+INDEPENDENT, COUPLED = 0.07, 0.14  # correlation of the two unit counts; between them, undecided
 NO_DRIFT, STRONG_DRIFT = 0.03, 0.05  # of the molar fraction, from short chains to long
 ALTERNATING_SPREAD = 0.15  # of a binomial's variance
 CURVE_FLOOR = 0.01  # of a curve's maximum; below it the drift is noise
@@ -124,12 +124,7 @@ class Composition:
             return "block" if self.block_correlation >= MIN_CORRELATION else None
         if abs(self.drift) < NO_DRIFT:
             return "random" if self.random_correlation >= MIN_RANDOM_CORRELATION else None
-        # Blocks with an impurity also drift and couple, but less.
-        return (
-            "gradient"
-            if abs(self.drift) >= STRONG_DRIFT and self.coupling > 2 * INDEPENDENT
-            else None
-        )
+        return "gradient" if abs(self.drift) >= STRONG_DRIFT and self.coupling > COUPLED else None
 
     @property
     def departure_from_blocks(self) -> float:

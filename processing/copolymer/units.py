@@ -23,8 +23,10 @@ TRIED_PEAKS = 8
 # Multiples of A and of B whose lags must all correlate, and how well.
 REQUIRED = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, 0), (0, 2)])
 MIN_CORRELATION, MIN_AT_THIRD_MULTIPLE = 0.3, 0.1
-COMMENSURATE_U = 1.5  # two units this close to a ratio p/q, with q up to 3, are one ladder
-KNOWN_BONUS, EVERYDAY_BONUS = 0.05, 0.05
+# Two units this close to a ratio p/q are one ladder and its isotopes: q and the distance.
+COMMENSURATE_U = ((1, 3.5), (2, 1.5), (3, 1.5))
+# A with A + B, or A with B - A, give the same lags as A with B; familiar units settle near ties.
+KNOWN_BONUS, EVERYDAY_BONUS = 0.005, 0.07
 LISTED_MULTIPLES = 4
 MIN_LISTED_CORRELATION = 0.05
 
@@ -90,7 +92,8 @@ def propose_units(
     for pair in combinations(sorted(options, key=lambda each: each[0]), 2):
         light, heavy = pair[0][0], pair[1][0]
         if any(
-            abs(q * heavy - round(q * heavy / light) * light) < COMMENSURATE_U for q in (1, 2, 3)
+            abs(q * heavy - round(q * heavy / light) * light) < within
+            for q, within in COMMENSURATE_U
         ):
             continue
         heights = acf.at(REQUIRED @ [light, heavy])
