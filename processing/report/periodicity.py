@@ -80,7 +80,10 @@ def kendrick_figure(result: Result, analysis: Analysis) -> Figure | None:
         "Peaks, sized by area",
         peaks.mz,
         kendrick_defect(peaks.mz, base, divisor),
-        **{"size": sizes, "color": style.BLUE, "opacity": 0.6, "line": {"width": 0}},
+        size=sizes,
+        color=style.BLUE,
+        opacity=0.6,
+        line={"width": 0},
     )
     unit = f"{base:.3f} u{f' / {divisor}' if divisor > 1 else ''}"
     drawn = style.figure([dots], style.MZ, f"Kendrick defect (base {unit})")

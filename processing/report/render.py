@@ -92,6 +92,7 @@ def _environment() -> Environment:
     environment.globals |= {
         "marks": MARKS,
         "facts": facts,
+        "lay_out": lay_out,
         "describe_ends": describe_ends,
         "polymer_name": polymer_name,
         "result_title": result_title,

@@ -68,16 +68,30 @@ def series_marker(number: int) -> Part:
 def rule(name: str, x: float, colour: str = VERMILION, dash: str = "dash") -> Part:
     """An upright line, named in the legend, where names cannot collide."""
     return {
-        **{"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1},
-        **{"name": label(name), "showlegend": True},
+        "type": "line",
+        "x0": x,
+        "x1": x,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "name": label(name),
+        "showlegend": True,
         "line": {"color": colour, "width": 1.5, "dash": dash},
     }
 
 
 def band(name: str, low: float, high: float) -> Part:
     return {
-        **{"type": "rect", "x0": low, "x1": high, "yref": "paper", "y0": 0, "y1": 1},
-        **{"name": label(name), "showlegend": True, "layer": "below", "line": {"width": 0}},
+        "type": "rect",
+        "x0": low,
+        "x1": high,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "name": label(name),
+        "showlegend": True,
+        "layer": "below",
+        "line": {"width": 0},
         "fillcolor": "rgba(86,180,233,0.16)",
     }
 

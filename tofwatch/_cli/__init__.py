@@ -11,7 +11,17 @@ from processing.errors import SettingsError, TofwatchError
 from processing.text import printable
 from processing.threads import use_one_thread
 from processing.version import VERSION
-from tofwatch._cli import alerts, analyze, calibrate, service, simulate, store, watch
+from tofwatch._cli import (
+    alerts,
+    analyze,
+    calibrate,
+    export,
+    report,
+    service,
+    simulate,
+    store,
+    watch,
+)
 
 EXIT_FAILURE, EXIT_USAGE = 1, 2
 
@@ -27,6 +37,7 @@ for command in (
     service.run,
     analyze.analyze,
     analyze.replicates,
+    report.report,
     calibrate.calibrate,
     simulate.demo,
     simulate.simulate,
@@ -40,6 +51,7 @@ for command in (
 ):
     app.command()(command)
 app.add_typer(alerts.app, name="alerts")
+app.add_typer(export.app, name="export")
 
 
 def _print_version(wanted: bool) -> None:

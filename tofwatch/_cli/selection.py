@@ -1,0 +1,113 @@
+"""Which spectra `report` and `export` work on: files, or else results in the store."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from processing.errors import SettingsError, UnreadableError
+from tofwatch._cli import options as opt
+
+if TYPE_CHECKING:
+    from daemon.store.journal import Journal
+    from processing.evaluate import Examined
+    from processing.plan import Plan
+    from processing.result import Result
+    from tofwatch._stored import Selection
+
+MAX_SEQ = 2**63 - 1  # SQLite's
+Paths = Annotated[
+    list[Path] | None,
+    Argument(
+        metavar="[PATH...]", help="Files or folders to analyse. With none, the store is read."
+    ),
+]
+Seqs = Annotated[
+    list[int] | None,
+    Option("--seq", min=1, max=MAX_SEQ, metavar="SEQ", help="A stored result. May be repeated."),
+]
+After = Annotated[
+    int, Option(min=0, max=MAX_SEQ, metavar="SEQ", help="Only stored results after this one.")
+]
+Sample = Annotated[
+    str | None, Option(metavar="PATTERN", help="Only these stored samples, such as 'peg*'.")
+]
+Verdict = Annotated[
+    str | None,
+    Option("--verdict", metavar="VERDICT", help="Only stored results with this verdict."),
+]
+Under = Annotated[
+    Path | None, Option(metavar="FOLDER", help="Only stored results from there, such as a plate's.")
+]
+
+
+@dataclass(frozen=True)
+class FromFiles:
+    inputs: list[Path]
+    plan: "Plan"
+
+    def results(self) -> Iterator["Result"]:
+        from tofwatch._batch import analyze_files
+
+        for done in analyze_files(self.inputs, self.plan, None):
+            yield from done.results
+
+    def examined(self) -> Iterator["Examined"]:
+        from processing.evaluate import examine_file
+        from tofwatch._cli.display import progress
+
+        for file in progress(self.inputs, len(self.inputs)):
+            yield from examine_file(file, self.plan)
+
+
+@dataclass(frozen=True)
+class FromStore:
+    journal: "Journal"
+    selection: "Selection"
+
+    @property
+    def inputs(self) -> list[Path]:
+        return [self.journal.database.path]
+
+    def results(self) -> Iterator["Result"]:
+        return (each.result for each in self.selection.find(self.journal.results))
+
+    def examined(self) -> Iterator["Examined"]:
+        from tofwatch._cli.display import progress
+        from tofwatch._stored import recall
+
+        if not (count := sum(1 for _ in self.selection.find(self.journal.results))):
+            raise UnreadableError(f"no result in {self.journal.database.state} fits")
+        for each in progress(self.selection.find(self.journal.results), count):
+            yield recall(self.journal, each)
+
+
+def choose(
+    paths: list[Path] | None,
+    selection: "Selection",
+    config: Path | None,
+    state: Path | None,
+    method: Path | None,
+    changes: dict[str, object],
+) -> FromFiles | FromStore:
+    """Options that would have no effect are refused, so that nobody relies on them."""
+    from daemon.store.database import Database
+    from daemon.store.journal import Journal
+    from processing.result import VERDICTS
+    from tofwatch._batch import find_files
+    from tofwatch._stored import Selection
+
+    if selection.verdict not in (None, *VERDICTS):
+        raise SettingsError(f"--verdict: choose from {', '.join(VERDICTS)}")
+    if paths and (state or selection != Selection()):
+        raise SettingsError("name either files or stored results, not both")
+    if not paths and (method or changes):
+        raise SettingsError("stored results keep their method; change it with `tofwatch reprocess`")
+    loaded = opt.configure(config, changes, state=state, method=method)
+    if paths:
+        return FromFiles(find_files(paths), loaded.plan)
+    journal = Journal(Database(loaded.state))
+    next(selection.find(journal.results), None)  # a wrong number fails before any file is opened
+    return FromStore(journal, selection)
