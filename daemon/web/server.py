@@ -9,9 +9,11 @@ import time
 from aiohttp import web
 
 from daemon.addresses import is_loopback, reachable, split_address
-from daemon.web import api, qc_api
+from daemon.web import api, assets, charts, detail, history, live, qc_api
 from daemon.web.context import CONTEXT, WebContext
+from daemon.web.drawer import DRAWER, Drawer
 from daemon.web.guard import guard
+from daemon.web.html_replies import readable_refusals
 from processing.errors import ServiceError
 
 PULSE_S = 1.0
@@ -38,11 +40,16 @@ class WebServer:
         host, port = self._socket.getsockname()[:2]
         self.url = "http://" + reachable(f"[{host}]:{port}" if ":" in host else f"{host}:{port}")
         self._app = web.Application(
-            middlewares=[guard(is_loopback(host))], client_max_size=MAX_REQUEST_BYTES
+            middlewares=[guard(is_loopback(host)), readable_refusals],
+            client_max_size=MAX_REQUEST_BYTES,
         )
         self._app[CONTEXT] = context
-        self._app.add_routes([*api.routes, *qc_api.routes])
+        self._app[DRAWER] = Drawer(context.journal.database.state)
+        self._app.on_response_prepare.append(assets.add_security_headers)
+        for module in (api, qc_api, assets, live, detail, history, charts):
+            self._app.add_routes(module.routes)
         self._loop, self._stop = asyncio.new_event_loop(), asyncio.Event()
+        self._app[live.CLOSING] = self._stop
         self._pulse_at = time.monotonic()
         self._thread = threading.Thread(
             target=lambda: self._loop.run_until_complete(self._serve()), name="http", daemon=True
@@ -70,3 +77,4 @@ class WebServer:
             self._pulse_at = time.monotonic()
             await asyncio.wait([stopped], timeout=PULSE_S)
         await runner.cleanup()
+        await self._app[DRAWER].close()

@@ -1,0 +1,74 @@
+"""How fast the pages answer with 100,000 stored results and a full plate of 384 spots."""
+
+import statistics
+import tempfile
+import time
+from contextlib import closing
+from datetime import date, timedelta
+from itertools import islice
+
+from msgspec.structs import replace
+
+from benchmarks.harness import Daemon
+from daemon.store.database import Database
+from daemon.store.results import Origin, Results
+from processing.evaluate import evaluate
+from processing.formats.acquisition import Acquisition
+from processing.plan import Plan
+from processing.simulation.plate import SAMPLES, simulate_plate
+from processing.simulation.write import text_file
+
+STORED, REPEATS, LIMIT_MS = 100_000, 20, 300
+SPOTS = [f"{row}{column}" for row in "ABCDEFGHIJKLMNOP" for column in range(1, 25)]
+
+
+def fill(state):
+    """Results of the demo's samples, a plate a day, ending with a full one."""
+    plan, now = Plan(), time.time()
+    models = [
+        (name, *evaluate(Acquisition("/spectrum.txt", text_file(simulated)), plan))
+        for name, _, simulated in islice(simulate_plate(seed=1), len(SAMPLES))
+    ]
+    state.mkdir()
+    with closing(Database(state, create=True)) as database, database.transaction():
+        results, methods = Results(database), plan.methods
+        for number in range(-STORED, 0):
+            plate, position = divmod(number, len(SPOTS))
+            (name, model), spot = models[number % len(models)], SPOTS[position]
+            path = f"/exports/plate{plate}/{name}/0_{spot}/1/1SRef/fid"
+            source = replace(model.source, path=path, sample=name, spot=spot)
+            origin = Origin(path, "/exports", "0" * 64, False, now + 86_400 * plate + 10 * position)
+            results.add(origin, [replace(model, source=source)], methods)
+            methods = []
+
+
+def times_ms(daemon, path):
+    for _ in range(REPEATS):
+        started = time.perf_counter()
+        code, body = daemon.get(path)
+        if code != 200:
+            raise RuntimeError(f"{path}: {code} {body}")
+        yield 1000 * (time.perf_counter() - started)
+
+
+if __name__ == "__main__":
+    since, until = (date.today() - timedelta(days) for days in (250, 200))
+    paths = {
+        "Live view": "/",
+        "History, unfiltered": "/history",
+        "History by sample, verdict and dates": (
+            f"/history?sample=peg&verdict=pass&from={since}&to={until}"
+        ),
+        "History, where nothing fits": "/history?sample=none",
+    }
+    with tempfile.TemporaryDirectory() as home, Daemon(home) as daemon:
+        fill(daemon.state)
+        daemon.start()
+        print(f"| Page | Median | Slowest of {REPEATS} |\n|---|---|---|")
+        slowest = 0.0
+        for name, path in paths.items():
+            times = list(times_ms(daemon, path))
+            slowest = max(slowest, *times)
+            print(f"| {name} | {statistics.median(times):.0f} ms | {max(times):.0f} ms |")
+    if slowest > LIMIT_MS:
+        raise SystemExit(f"a page took more than {LIMIT_MS} ms")

@@ -1,0 +1,111 @@
+"""The queries behind the pages: the newest results, the newest plate and the history."""
+
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass
+from pathlib import PurePosixPath
+
+from daemon.store.results import Results, Stored
+from processing.formats.bruker import SPOT_FOLDER
+from processing.result import Result
+
+LOOK_BACK = 4000  # results; ten runs over a plate of 384
+LIVE_PRECEDENCE_S = 600.0  # for so long, an archive being worked off does not displace a live spot
+PLATE_PAUSE_S = 4 * 3600.0  # after a longer pause, it is taken to be another plate
+BATCH = 100
+FITS = (
+    "current AND (?1 IS NULL OR instr(lower(coalesce(sample, path)), lower(?1)))"
+    " AND (?2 IS NULL OR verdict = ?2) AND (?3 IS NULL OR method = ?3)"
+    " AND (?4 IS NULL OR measured_at >= ?4) AND (?5 IS NULL OR measured_at < ?5)"
+)
+
+
+@dataclass(frozen=True)
+class Filter:
+    """`sample` is part of the name, or of the path where there is none. Times are since 1970."""
+
+    sample: str | None = None
+    verdict: str | None = None
+    method: str | None = None
+    since: float | None = None
+    until: float | None = None
+
+
+def count_matching(results: Results, wanted: Filter) -> int:
+    query = f"SELECT count(*) FROM results WHERE {FITS}"
+    return int(results.database.value(query, *astuple(wanted)))
+
+
+def page_of(results: Results, wanted: Filter, before: int, limit: int) -> list[Stored]:
+    """Newest first."""
+    condition = f"{FITS} AND seq < ?6 ORDER BY seq DESC LIMIT ?7"
+    return results.select(condition, *astuple(wanted), before, limit)
+
+
+def all_matching(results: Results, wanted: Filter) -> Iterator[Result]:
+    """Oldest first, and without holding a transaction open in between."""
+    after, last = 0, results.last_seq
+    condition = f"{FITS} AND seq > ?6 AND seq <= ?7 ORDER BY seq LIMIT ?8"
+    while batch := results.select(condition, *astuple(wanted), after, last, BATCH):
+        yield from (each.result for each in batch)
+        after = batch[-1].seq
+
+
+def method_names(results: Results) -> list[str]:
+    query = "SELECT DISTINCT name FROM methods ORDER BY 1"
+    return [name for (name,) in results.database.rows(query)]
+
+
+def successor_of(results: Results, stored: Stored) -> int | None:
+    """The number of the result that now stands in the place of this one."""
+    seq: int | None = results.database.value(
+        "SELECT max(seq) FROM results WHERE path = ? AND spectrum_index = ? AND seq > ?",
+        *(stored.origin.path, stored.result.source.index, stored.seq),
+    )
+    return seq
+
+
+def newest(results: Results) -> Stored | None:
+    last = results.last_seq
+    live = results.select(
+        "seq > ?1 - ?2 AND live AND current"
+        " AND stored_at > (SELECT stored_at FROM results WHERE seq = ?1) - ?3"
+        " ORDER BY seq DESC LIMIT 1",
+        *(last, LOOK_BACK, LIVE_PRECEDENCE_S),
+    )
+    return live[0] if live else results.get(last)
+
+
+def plate_of(results: Results, latest: Stored) -> list[Result]:
+    """The last result of each spot that was measured in one folder and one sitting with `latest`.
+
+    Files do not name their plate, so this is the nearest that can be known.
+    """
+    folder = _plate_folder(latest.origin.path)
+    prefix = folder.rstrip("/") + "/"
+    rows = results.database.rows(
+        "SELECT seq, spot, path, measured_at FROM results WHERE seq > ?1 AND current"
+        " AND (spot IS NOT NULL OR seq = ?2) AND substr(path, 1, length(?3)) = ?3"
+        " ORDER BY measured_at, seq",
+        *(latest.seq - LOOK_BACK, latest.seq, prefix),
+    )
+    sitting: dict[str | None, int] = {}
+    previous_at, reached = float("-inf"), False
+    for seq, spot, path, measured_at in rows:
+        if _plate_folder(path) != folder:
+            continue
+        if measured_at - previous_at > PLATE_PAUSE_S:
+            if reached:
+                break
+            sitting.clear()
+        sitting[spot], previous_at, reached = seq, measured_at, reached or seq == latest.seq
+    numbers = [seq for spot, seq in sitting.items() if spot]
+    condition = "seq IN (SELECT value FROM json_each(?)) ORDER BY seq"
+    return [each.result for each in results.select(condition, str(numbers))]
+
+
+def _plate_folder(path: str) -> str:
+    """What holds the sample folder of `sample/0_A1/1/1SLin/fid`, or any other file."""
+    parts = path.split("/")
+    if len(parts) > 5 and SPOT_FOLDER.fullmatch(parts[-4]):
+        return "/".join(parts[:-5])
+    return str(PurePosixPath(path).parent)

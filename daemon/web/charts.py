@@ -1,0 +1,99 @@
+"""The page of control charts."""
+
+import asyncio
+
+from aiohttp import web
+
+from daemon.store.results import Results
+from daemon.store.standards import load_standard, standard_names
+from daemon.web.context import CONTEXT
+from daemon.web.html_replies import html_reply
+from daemon.web.replies import problem
+from daemon.web.templating import page
+from processing.qc.control_chart import Chart, Point
+from processing.report.render import plot
+from processing.report.style import BLUE, GREY, ORANGE, VERMILION, Figure, figure
+
+MARKERS = {
+    "guide set": ("circle-open", GREY),
+    "in control": ("circle", BLUE),
+    "Westgard rule": ("triangle-up", ORANGE),
+    "alarm": ("x", VERMILION),
+}
+# By standard deviations from the mean: label, colour and dash.
+LIMITS = {
+    -3: ("-3s", VERMILION, "dash"),
+    -2: ("-2s", ORANGE, "dot"),
+    0: ("mean", GREY, "solid"),
+    2: ("+2s", ORANGE, "dot"),
+    3: ("+3s", VERMILION, "dash"),
+}
+
+routes = web.RouteTableDef()
+
+
+@routes.get("/charts")
+async def charts_page(request: web.Request) -> web.Response:
+    results = request.app[CONTEXT].journal.results
+    return html_reply(await asyncio.to_thread(_render, results, request.query.get("standard")))
+
+
+def _render(results: Results, wanted: str | None) -> str:
+    names = standard_names(results)
+    if wanted is not None and wanted not in names:
+        raise problem(web.HTTPNotFound, f"there is no reference standard {wanted}")
+    name = wanted or next(iter(names), None)
+    standard = load_standard(results, name) if name else None
+    charts = [each for each in standard.charts if each.points] if standard else []
+    drawn = [(each, plot(each.label, chart_figure(each))) for each in charts]
+    return page("charts", names=names, name=name, charts=drawn)
+
+
+def chart_figure(chart: Chart) -> Figure:
+    """A Levey-Jennings chart. It has no limits until the guide set is full."""
+    runs = list(enumerate(chart.points, start=1))
+    traces: list[dict[str, object]] = [
+        {
+            "x": [run for run, _ in runs],
+            "y": [point.value for _, point in runs],
+            "mode": "lines",
+            "line": {"color": GREY, "width": 1},
+            "hoverinfo": "skip",
+            "showlegend": False,
+        }
+    ]
+    for kind, (symbol, colour) in MARKERS.items():
+        if chosen := [(run, point) for run, point in runs if _kind(point) == kind]:
+            traces.append(
+                {
+                    "name": kind,
+                    "x": [run for run, _ in chosen],
+                    "y": [point.value for _, point in chosen],
+                    "text": [" ".join((f"result {p.seq}", *p.rules)) for _, p in chosen],
+                    "mode": "markers",
+                    "marker": {"symbol": symbol, "color": colour, "size": 9},
+                }
+            )
+    limits = [(chart.levels[3 + z], *style) for z, style in LIMITS.items() if chart.levels]
+    shapes = [
+        {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level}
+        | {"line": {"color": colour, "dash": dash, "width": 1}}
+        for level, _, colour, dash in limits
+    ]
+    labels = [
+        {"xref": "paper", "x": 1, "xanchor": "left", "y": level, "text": text, "showarrow": False}
+        | {"font": {"size": 10}}
+        for level, text, _, _ in limits
+    ]
+    quantity = f"{chart.label} ({chart.unit})" if chart.unit else chart.label
+    drawn = figure(traces, "Run", quantity, shapes)
+    drawn["layout"]["annotations"] = labels
+    drawn["layout"]["margin"]["r"] = 50
+    drawn["layout"]["yaxis"] |= {"showgrid": False, "zeroline": False}
+    return drawn
+
+
+def _kind(point: Point) -> str:
+    if point.is_guide:
+        return "guide set"
+    return "alarm" if point.alarm else "Westgard rule" if point.rules else "in control"

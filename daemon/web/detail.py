@@ -1,0 +1,82 @@
+"""The routes of one result: its page, its zoomed traces and its spectrum as a file."""
+
+import asyncio
+
+from aiohttp import web
+from markupsafe import Markup
+
+from daemon.store.browsing import successor_of
+from daemon.web.api import requested_result
+from daemon.web.context import CONTEXT
+from daemon.web.drawer import DRAWER
+from daemon.web.html_replies import html_reply
+from daemon.web.orders import Order
+from daemon.web.parameters import finite_number
+from daemon.web.replies import problem
+from daemon.web.templating import fragment, page
+from processing.report.figures import figures
+from processing.report.render import result_section
+from processing.result import Result
+
+REFUSALS: dict[str, type[web.HTTPError]] = {
+    "invalid": web.HTTPBadRequest,
+    "gone": web.HTTPGone,
+    "failed": web.HTTPServiceUnavailable,
+}
+
+routes = web.RouteTableDef()
+
+
+async def delivered(request: web.Request, order: Order) -> bytes:
+    delivery = await request.app[DRAWER].order(order)
+    if delivery.refusal:
+        raise problem(REFUSALS[delivery.refusal], delivery.body.decode())
+    return delivery.body
+
+
+@routes.get("/results/{seq}")
+async def result_page(request: web.Request) -> web.Response:
+    stored = await requested_result(request)
+    result, results = stored.result, request.app[CONTEXT].journal.results
+    delivery = await request.app[DRAWER].order(Order("section", (stored.seq,)))
+    text = delivery.body.decode()
+    section = (
+        await asyncio.to_thread(_without_traces, result, text) if delivery.refusal else Markup(text)
+    )
+    successor, last = await asyncio.to_thread(
+        lambda: (successor_of(results, stored), results.last_seq)
+    )
+    return html_reply(
+        page("result", result=result, section=section, successor=successor, last=last)
+    )
+
+
+def _without_traces(result: Result, reason: str) -> Markup:
+    section = result_section(result, figures(result, None))
+    return fragment("drawing", section, f"The traces could not be drawn: {reason}.")
+
+
+@routes.get("/results/{seq}/preview")
+async def preview(request: web.Request) -> web.Response:
+    order = Order("preview", ((await requested_result(request)).seq,))
+    return html_reply((await delivered(request, order)).decode())
+
+
+@routes.get("/results/{seq}/zoom")
+async def zoom(request: web.Request) -> web.Response:
+    seq = (await requested_result(request)).seq
+    low, high = finite_number(request.query, "low"), finite_number(request.query, "high")
+    if low >= high:
+        raise problem(web.HTTPBadRequest, "low must be less than high")
+    order = Order("zoom", (seq,), request.query.get("figure", ""), low, high)
+    return web.Response(body=await delivered(request, order), content_type="application/json")
+
+
+@routes.get("/results/{seq}/spectrum.{suffix:csv|mzML}")
+async def spectrum_file(request: web.Request) -> web.Response:
+    seq, suffix = (await requested_result(request)).seq, request.match_info["suffix"]
+    return web.Response(
+        body=await delivered(request, Order("csv" if suffix == "csv" else "mzml", (seq,))),
+        content_type="text/csv" if suffix == "csv" else "application/xml",
+        headers={"Content-Disposition": f'attachment; filename="spectrum-{seq}.{suffix}"'},
+    )

@@ -1,0 +1,94 @@
+"""The routes across results: the filtered list, its downloads and overlays."""
+
+import asyncio
+import time
+from contextlib import suppress
+from itertools import islice
+from urllib.parse import urlencode
+
+from aiohttp import web
+from markupsafe import Markup
+
+from daemon.store.browsing import BATCH, all_matching, count_matching, method_names, page_of
+from daemon.web.context import CONTEXT
+from daemon.web.detail import delivered
+from daemon.web.html_replies import html_reply
+from daemon.web.orders import Order
+from daemon.web.parameters import FILTER_KEYS, history_filter, one_of
+from daemon.web.replies import LARGEST, json_reply, problem, whole_number
+from daemon.web.templating import page
+from processing.export.results import result_schema, results_csv, results_jsonl
+
+PAGE_ROWS = 50
+MAX_OVERLAID = 8  # as many colours as can be told apart
+EXPORTS = {"csv": (results_csv, "text/csv"), "jsonl": (results_jsonl, "application/x-ndjson")}
+
+routes = web.RouteTableDef()
+
+
+@routes.get("/history")
+async def history(request: web.Request) -> web.Response:
+    results, wanted = request.app[CONTEXT].journal.results, history_filter(request.query)
+    before = whole_number(request.query, "before", LARGEST)
+    form = {key: request.query.get(key, "") for key in FILTER_KEYS}
+
+    def render() -> str:
+        found = page_of(results, wanted, before, PAGE_ROWS + 1)
+        return page(
+            "history",
+            form=form,
+            query=urlencode({key: value for key, value in form.items() if value}),
+            methods=method_names(results),
+            count=count_matching(results, wanted),
+            results=[each.result for each in found[:PAGE_ROWS]],
+            is_first=before == LARGEST,
+            has_older=len(found) > PAGE_ROWS,
+            max_overlaid=MAX_OVERLAID,
+        )
+
+    return html_reply(await asyncio.to_thread(render))
+
+
+@routes.get("/history.{suffix:csv|jsonl}", allow_head=False)
+async def download(request: web.Request) -> web.StreamResponse:
+    suffix = request.match_info["suffix"]
+    export, content_type = EXPORTS[suffix]
+    wanted = history_filter(request.query)
+    lines = export(all_matching(request.app[CONTEXT].journal.results, wanted))
+    response = web.StreamResponse(
+        headers={
+            "Content-Type": f"{content_type}; charset=utf-8",
+            "Content-Disposition": f'attachment; filename="results.{suffix}"',
+        }
+    )
+    await response.prepare(request)
+    with suppress(ConnectionError):
+        began = time.monotonic()
+        while text := await asyncio.to_thread(lambda: "".join(islice(lines, BATCH))):
+            # Rest as long as it took, since the main loop needs the same interpreter lock.
+            await asyncio.sleep(time.monotonic() - began)
+            await response.write(text.encode())
+            began = time.monotonic()
+    return response
+
+
+@routes.get("/overlay")
+async def overlay_page(request: web.Request) -> web.Response:
+    figure = one_of(request.query, "figure", ("spectrum", "distribution"))
+    given = request.query.getall("seq", [])
+    seqs = tuple(dict.fromkeys(whole_number({"seq": each}, "seq", 0) for each in given))
+    if not 1 <= len(seqs) <= MAX_OVERLAID:
+        raise problem(web.HTTPBadRequest, f"choose 1 to {MAX_OVERLAID} results (seq) to overlay")
+    results = []
+    for seq in seqs:
+        stored = await asyncio.to_thread(request.app[CONTEXT].journal.results.get, seq)
+        if stored is None:
+            raise problem(web.HTTPNotFound, f"there is no result {seq}")
+        results.append(stored.result)
+    drawn = Markup((await delivered(request, Order("overlay", seqs, figure))).decode())
+    return html_reply(page("overlay", figure=figure, drawn=drawn, results=results))
+
+
+@routes.get("/api/schema")
+async def schema(request: web.Request) -> web.Response:
+    return json_reply(result_schema())

@@ -1,0 +1,49 @@
+"""The query parameters of the pages. A bad one is a 400 with the reason."""
+
+import math
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, time, timedelta
+
+from aiohttp import web
+
+from daemon.store.browsing import Filter
+from daemon.web.replies import problem
+from processing.result import VERDICTS
+
+FILTER_KEYS = ("sample", "verdict", "method", "from", "to")
+
+
+def history_filter(query: Mapping[str, str]) -> Filter:
+    """An empty value, as a form sends it, does not filter. Both days are included."""
+    verdict = one_of(query, "verdict", VERDICTS) if query.get("verdict") else None
+    since, until = _midnight(query, "from", 0), _midnight(query, "to", 1)
+    if since is not None and until is not None and since >= until:
+        raise problem(web.HTTPBadRequest, "from must not be later than to")
+    sample, method = query.get("sample", "").strip(), query.get("method")
+    return Filter(sample or None, verdict, method or None, since, until)
+
+
+def one_of(query: Mapping[str, str], name: str, allowed: Sequence[str]) -> str:
+    if query.get(name) not in allowed:
+        raise problem(web.HTTPBadRequest, f"{name} must be one of {', '.join(allowed)}")
+    return query[name]
+
+
+def finite_number(query: Mapping[str, str], name: str) -> float:
+    try:
+        value = float(query.get(name, ""))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise problem(web.HTTPBadRequest, f"{name} must be a finite number")
+    return value
+
+
+def _midnight(query: Mapping[str, str], name: str, days_later: int) -> float | None:
+    if not query.get(name):
+        return None
+    try:
+        day = date.fromisoformat(query[name]) + timedelta(days_later)
+        return datetime.combine(day, time()).timestamp()
+    except (ValueError, OverflowError, OSError) as error:
+        raise problem(web.HTTPBadRequest, f"{name} must be a date such as 2025-03-31") from error

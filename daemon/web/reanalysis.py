@@ -1,0 +1,70 @@
+"""The arrays behind a stored result, worked out again from the stored bytes."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+from msgspec.structs import replace
+
+from daemon.store.journal import Journal
+from daemon.store.results import Stored
+from processing.analysis import Analysis
+from processing.evaluate import read_spectra
+from processing.pipeline import analyze_spectrum
+from processing.plan import Plan
+from processing.result import Result
+from processing.spectrum import Spectrum
+from processing.summary import summarize
+
+PRUNED = (
+    "The copy of this acquisition is no longer in the store, so only what the result holds is "
+    "shown. Raise storage.max_acquisitions_mb to keep more."
+)
+
+
+@dataclass(frozen=True)
+class Reanalysis:
+    """`result` is the stored one. `caveat` says why `analysis` is missing or may not match it."""
+
+    result: Result
+    analysis: Analysis | None = None
+    caveat: str | None = None
+
+
+def reanalyze(journal: Journal, stored: Stored) -> Reanalysis:
+    """With the method and the calibrant's correction that the result was made with."""
+    result = stored.result
+    if result.qc.verdict == "error":
+        return Reanalysis(result)
+    method = journal.results.method(result.method)
+    acquisition = journal.acquisitions.read(stored.origin.fingerprint, stored.origin.path)
+    if acquisition is None:
+        return Reanalysis(result, caveat=PRUNED)
+    if method is None:
+        return Reanalysis(result, caveat="The method of this result is not in the store.")
+    spectra = (spectrum for _, spectrum in read_spectra(acquisition, Plan(method)))
+    spectrum = next(islice(spectra, result.source.index, None), "the spectrum is not in it")
+    if not isinstance(spectrum, Spectrum):
+        return Reanalysis(result, caveat=f"The stored copy cannot be read again: {spectrum}.")
+    used, calibrant = result.calibration, None
+    if used and used.calibrant_seq and used.correction:
+        calibrant = used.calibrant_seq, used.correction
+    analysis = analyze_spectrum(spectrum, method, calibrant)
+    return Reanalysis(result, analysis, _difference(result, summarize(analysis, result.source)))
+
+
+def _difference(stored: Result, again: Result) -> str | None:
+    numbered = replace(
+        again,
+        seq=stored.seq,
+        supersedes=stored.supersedes,
+        stored_at=stored.stored_at,
+        version=stored.version,
+    )
+    before, after = stored.to_dict(), numbered.to_dict()
+    if changed := [key for key in before if before[key] != after[key]]:
+        return (
+            f"The traces come from a new analysis by version {again.version}, which differs from "
+            f"the stored result (version {stored.version}) in: {', '.join(changed)}. The tables "
+            "show the stored result. `tofwatch reprocess` stores a new one."
+        )
+    return None

@@ -1,0 +1,41 @@
+"""The templates of the pages. Whatever is not `Markup` is escaped."""
+
+from datetime import datetime
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from processing.report.render import MARKS, result_title
+from processing.wording import polymer_name
+
+
+def page(name: str, /, **values: object) -> str:
+    return _environment().get_template(f"{name}.html").render(view=name, **values)
+
+
+def fragment(name: str, *values: object) -> Markup:
+    """One macro of `fragments.html`."""
+    return Markup(getattr(_environment().get_template("fragments.html").module, name)(*values))
+
+
+def local_time(moment: str | None) -> str:
+    try:
+        return f"{datetime.fromisoformat(moment or '').astimezone():%Y-%m-%d %H:%M:%S}"
+    except (ValueError, OverflowError, OSError):
+        return moment or ""
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("daemon.web"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters.update(title_of=result_title, local_time=local_time, polymer=polymer_name)
+    environment.globals.update(marks=MARKS)
+    return environment

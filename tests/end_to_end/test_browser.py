@@ -1,0 +1,138 @@
+"""The pages in headless Chromium, against a real daemon."""
+
+import signal
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from benchmarks.harness import spot_bytes, write_spot
+from processing.simulation.model import Chains, Instrument, Spot
+from processing.simulation.render import simulate
+from processing.simulation.write import write_bruker
+from tests.support import REFLECTOR, program
+
+EMPTY = np.random.default_rng(0).poisson(20, 8000).astype("<i4").tobytes()
+MARKUP = "<img src=x onerror=alert(1)><b>&amp;"
+DRAWN = "figure[data-state=drawn]"
+PATIENCE_MS = 60_000
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = program("chromium")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a daemon's page. Any console error, or request to another host, fails the test."""
+    page, errors, requested, homes = browser.new_page(), [], [], []
+    page.set_default_timeout(PATIENCE_MS)
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("dialog", lambda dialog: errors.append(f"a dialog: {dialog.message}"))
+    page.on("request", lambda request: requested.append(request.url))
+    excused = []
+
+    def open_page(daemon, path="/", outage=False):
+        homes.append(daemon.endpoints["http"] + "/")
+        excused.extend(["Failed to load resource: net::"] if outage else [])
+        page.goto(daemon.endpoints["http"] + path)
+        return page
+
+    yield open_page
+    page.close()
+    assert [each for each in errors if not each.startswith(tuple(excused))] == []
+    assert [each for each in requested if not each.startswith(tuple(homes))] == []
+
+
+def test_a_dropped_file_appears_without_a_reload_and_its_name_stays_text(make_daemon, visit):
+    daemon = make_daemon().start()
+    page = visit(daemon)
+    page.evaluate("window.unreloaded = true")
+    expect(page.locator("#welcome")).to_contain_text(str(daemon.exports))
+
+    write_spot(daemon.exports / MARKUP)
+    expect(page.locator("#newest h1")).to_have_text(f"{MARKUP}, A1")
+    expect(page.locator(f"#newest {DRAWN}")).to_be_visible()
+    expect(page.locator("#plate [data-spot=A1]")).to_have_attribute("href", "/results/1")
+    expect(page.locator("#welcome")).to_be_empty()
+
+    write_spot(daemon.exports / f"{MARKUP} empty", EMPTY)
+    expect(page.locator("#newest .verdict")).to_contain_text("fail")
+    expect(page.locator("#stream tr")).to_have_count(2)
+    page.get_by_role("button", name="Acknowledge").first.press("Enter")
+    expect(page.locator("#alerts")).to_contain_text("Acknowledged")
+    assert any(each["acknowledged_at"] for each in daemon.json("/api/alerts")["firing"])
+    assert page.evaluate("window.unreloaded")
+    assert page.locator("img").count() == 0
+
+    page.get_by_role("link", name="History").click()
+    for box in page.get_by_role("checkbox").all():
+        box.check()
+    page.get_by_role("button", name="Overlay spectra").click()
+    expect(page.locator(".legendtext")).to_have_count(2)
+    expect(page.locator(".legendtext").last).to_have_text(f"1: {MARKUP}, A1")
+    page.get_by_role("link", name=f"{MARKUP}, A1").click()
+    expect(page.locator(".result h2")).to_contain_text(MARKUP)
+    assert page.locator("img").count() == 0
+
+
+def test_the_detail_view_draws_its_plots_and_zoom_fetches_detail(make_daemon, visit):
+    daemon = make_daemon()
+    simulated = simulate(Spot((Chains(),)), REFLECTOR, np.random.default_rng(0))
+    write_bruker(simulated, daemon.exports / "peg")
+    daemon.start().results(1)
+    page = visit(daemon, "/results/1")
+    for name in ("raw", "spectrum", "autocorrelation", "windowed_snr", "distribution", "kendrick"):
+        expect(page.locator(f"{DRAWN}[data-figure={name}] .trace").first).to_be_attached()
+
+    area = page.locator("[data-figure=raw] .plot-area")
+    overview = area.evaluate("area => area.data[0].x")
+    with page.expect_response("**/zoom?*") as fetched:
+        area.evaluate("area => { Plotly.relayout(area, {'xaxis.range': [2000, 2020]}); }")
+    fine = fetched.value.json()[0]["x"]
+    assert len(fine) > 5 * sum(2000 <= mz <= 2020 for mz in overview)
+    page.wait_for_function(
+        "([area, count]) => area.data[0].x.length === count", arg=[area.element_handle(), len(fine)]
+    )
+
+
+def test_the_page_says_when_it_is_stale_and_catches_up_after_a_restart(make_daemon, visit):
+    daemon = make_daemon()
+    write_spot(daemon.exports / "before")
+    daemon.start().results(1)
+    page = visit(daemon, outage=True)
+    page.evaluate("window.unreloaded = true")
+    expect(page.locator("#stale")).to_be_hidden()
+    daemon.stop(signal.SIGKILL)
+    expect(page.locator("#stale")).to_be_visible()
+
+    # Stored while the page cannot hear of it: that daemon listens on another port.
+    address = daemon.endpoints["http"].removeprefix("http://")
+    write_spot(daemon.exports / "meanwhile", *spot_bytes(1))
+    daemon.start().results(2)
+    daemon.stop()
+    daemon.listen = address
+    daemon.start()
+    expect(page.locator("#stream .name")).to_have_text(["meanwhile, A1", "before, A1"])
+    expect(page.locator("#stale")).to_be_hidden()
+    assert page.evaluate("window.unreloaded")
+
+
+def test_a_control_chart_has_its_limits_and_its_alarm(make_daemon, visit, tmp_path):
+    (tmp_path / "standard.toml").write_text('role = "reference"\n[control_chart]\nguide_runs = 8')
+    daemon = make_daemon('[[rules]]\nsample = "std"\nmethod = "standard.toml"').start()
+    instrument, rng = Instrument("linear", 500, 4500, 8000, 800), np.random.default_rng(0)
+    for number, m_n in enumerate([*rng.normal(2000, 3, 8), 2100, 2100], start=1):
+        simulated = simulate(Spot((Chains(m_n=m_n),)), instrument, rng)
+        write_bruker(simulated, daemon.exports / "std", f"A{number}")
+    daemon.results(10)
+    page = visit(daemon, "/charts")
+    expect(page.locator("main")).to_contain_text("Mn is out of control")
+    chart = page.locator(f"{DRAWN}[data-figure=Mn]")
+    expect(chart.locator(".annotation-text")).to_have_text(["-3s", "-2s", "mean", "+2s", "+3s"])
+    expect(chart.locator(".scatterlayer .point")).to_have_count(10)
