@@ -2,19 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 
 from msgspec.structs import replace
 
 from daemon.store.journal import Journal
 from daemon.store.results import Results, Stored
-from processing.errors import TofwatchError, UnreadableError
-from processing.evaluate import Examined, read_spectra
+from daemon.web.reanalysis import reanalyze
+from processing.errors import UnreadableError
+from processing.evaluate import Examined
 from processing.formats.acquisition import path_label
-from processing.pipeline import analyze_spectrum
-from processing.plan import Plan
-from processing.version import VERSION
 
 PAGE = 500  # results in memory at a time
 
@@ -47,32 +44,7 @@ class Selection:
 
 
 def recall(journal: Journal, stored: Stored) -> Examined:
-    """The result as stored, with its arrays worked out again by its own method and calibration.
-
-    Where they cannot be had, the last note says why.
-    """
-    result = stored.result
-
-    def noted(note: str) -> Examined:
-        return Examined(replace(result, notes=(*result.notes, note)))
-
-    if result.qc.verdict == "error":
-        return Examined(result)
-    acquisition = journal.acquisitions.read(stored.origin.fingerprint, stored.origin.path)
-    method = journal.results.method(result.method)
-    if acquisition is None or method is None:
-        return noted("The store no longer keeps this spectrum; name its file instead.")
-    spectra = (each for _, each in read_spectra(acquisition, Plan(method)))
-    spectrum = next(islice(spectra, result.source.index, None), UnreadableError("it is absent"))
-    if isinstance(spectrum, UnreadableError):
-        return noted(f"The kept spectrum cannot be read again: {spectrum}.")
-    used, calibrant = result.calibration, None
-    if used and used.calibrant_seq is not None and used.correction:
-        calibrant = used.calibrant_seq, used.correction
-    try:
-        analysis = analyze_spectrum(spectrum, method, calibrant)
-    except TofwatchError as error:
-        return noted(f"The kept spectrum cannot be analysed again: {error}.")
-    if result.version != VERSION:
-        result = noted(f"The traces were worked out again by tofwatch {VERSION}.").result
-    return Examined(result, analysis)
+    """The stored result with its arrays. If these are missing or differ, its last note says so."""
+    again = reanalyze(journal, stored)
+    notes = (*again.result.notes, again.caveat) if again.caveat else again.result.notes
+    return Examined(replace(again.result, notes=notes), again.analysis)

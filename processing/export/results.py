@@ -5,15 +5,18 @@ from typing import Any
 
 import msgspec
 
-from processing.export.tables import RESULT_COLUMNS, csv_heading, csv_text, result_row
+from processing.export.tables import RESULT_COLUMNS, Row, csv_heading, csv_text, result_row
 from processing.result import SCHEMA_VERSION, Result
+from processing.wording import polymer_name
+
+COPOLYMER_COLUMNS = ("copolymer", "fraction_a", "pdr", "topology")
 
 
 def results_csv(results: Iterable[Result]) -> Iterator[str]:
     """The heading, then one row for each result."""
-    yield csv_heading(RESULT_COLUMNS)
+    yield csv_heading((*RESULT_COLUMNS, *COPOLYMER_COLUMNS))
     for result in results:
-        yield csv_text([result_row(result)])
+        yield csv_text([(*result_row(result), *_copolymer_cells(result))])
 
 
 def results_jsonl(results: Iterable[Result]) -> Iterator[str]:
@@ -27,3 +30,9 @@ def result_schema() -> dict[str, Any]:
         "title": f"tofwatch result, schema {SCHEMA_VERSION}",
         **msgspec.json.schema(Result),
     }
+
+
+def _copolymer_cells(result: Result) -> Row:
+    if found := result.copolymer:
+        return polymer_name(result), found.fraction_a, found.pdr, found.topology
+    return [None] * len(COPOLYMER_COLUMNS)

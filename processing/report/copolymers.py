@@ -27,9 +27,12 @@ def flame_figure(found: Copolymer) -> Figure | None:
     length = a + b
     fraction = float(share @ a / (share @ length))
     excess = a - fraction * length
-    # A step of one unit holds exactly one composition of each length, so there is no moiré.
+    # Each composition is shared between the two nearest columns, or the rows would look staggered.
+    left = np.floor(excess)
+    share = np.concatenate([share * (left + 1 - excess), share * (excess - left)])
+    excess, length = np.concatenate([left, left + 1]), np.tile(length, 2)
     edges = [
-        np.arange(np.floor(excess.min()) - 1.5, excess.max() + 2),
+        np.arange(excess.min() - 1.5, excess.max() + 2),
         np.arange(length.min() - 1.5, length.max() + 2),
     ]
     across = f"Units of {_names(found)[0]} beyond the mean composition"
@@ -54,16 +57,14 @@ def block_lengths_figure(found: Copolymer) -> Figure | None:
     curves = found.block_lengths_a, found.block_lengths_b
     data = [
         style.bars(name, curve.x, 100 * np.array(curve.y), colour)
-        for name, curve, colour in zip("AB", curves, style.COLOURS, strict=False)
+        for name, curve, colour in zip(_names(found), curves, style.COLOURS, strict=False)
         if curve
     ]
-    for each, name in zip(data, _names(found), strict=False):
-        each["name"] = name
     return style.figure(data, "Units in a chain", "Share of chains (%)") if data else None
 
 
 def _names(found: Copolymer) -> tuple[str, str]:
-    a, b = (style.label(each.name or each.formula or "unknown") for each in (found.a, found.b))
+    a, b = (each.name or each.formula or "unknown" for each in (found.a, found.b))
     return f"A ({a})", f"B ({b})"
 
 

@@ -35,7 +35,8 @@ def autocorrelation_figure(result: Result, analysis: Analysis) -> Figure | None:
             units.items(), (style.VERMILION, style.GREEN), ("dash", "dot"), strict=False
         )
     ]
-    curve = style.line("Autocorrelation", *thin(grid.step_u * np.arange(len(values)), values))
+    lags = grid.step_u * np.arange(len(values), dtype=np.float64)
+    curve = style.line("Autocorrelation", *thin(lags, values))
     return style.figure([curve], "Lag (u)", "G (1 at lag 0)", rules)
 
 
@@ -44,7 +45,7 @@ def windowed_snr_figure(result: Result) -> Figure | None:
         return None
     ends, limit = (found.mz[0], found.mz[-1]), found.threshold
     data = [
-        style.line(f"In {found.width_u:.0f} u", found.mz, found.snr),
+        style.line(f"Windows of {found.width_u:.0f} u", found.mz, found.snr),
         style.line(f"Threshold, {limit:g}", ends, (limit, limit), style.VERMILION, "dash"),
     ]
     return style.figure(data, style.MZ, "S/N of the repeat", signal_band(result))

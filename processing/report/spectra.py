@@ -7,12 +7,13 @@ from processing.arrays import Floats
 from processing.export.tables import ends_label
 from processing.report import style
 from processing.report.style import Figure, Part
-from processing.report.thinning import thin
+from processing.report.thinning import between, thin
 from processing.result import Result, Series
 
 Curves = dict[str, tuple[Floats, Floats]]
-MARK_REACH = (0.5, 3e-4)  # u, and relative: where an oligomer's tallest isotope is looked for
-ISOTOPE_SHIFT = 8e-4  # relative; how far the tallest isotope lies above the lightest, at most
+MARK_REACH = (0.5, 5e-4)  # u, and relative: where an oligomer's tallest isotope is looked for
+ISOTOPE_SHIFT = (2.0, 8e-4)  # u for silver, plus relative: from the lightest isotope to the tallest
+DWARFED = 2.0  # peaks this much taller than any in the signal range run off the top at first
 BASELINE_POINTS = 1000  # it is smooth
 
 
@@ -48,7 +49,12 @@ def spectrum_figure(result: Result, analysis: Analysis, most: int) -> Figure:
     ((name, (mz, counts)),) = curves(analysis, "spectrum").items()
     data = [style.line(name, *thin(mz, counts, most))]
     data += [_marks(number, each, mz, counts) for number, each in enumerate(result.series)]
-    return style.figure(data, style.MZ, "Intensity above baseline (counts)", signal_band(result))
+    drawn = style.figure(data, style.MZ, "Net intensity (counts)", signal_band(result))
+    if span := result.signal_range:
+        top = float(between(mz, counts, span.mz_min, span.mz_max)[1].max())
+        if 0 < DWARFED * top < counts.max():
+            drawn["layout"]["yaxis"]["range"] = [-0.1 * top, 1.2 * top]
+    return drawn
 
 
 def fit_figure(analysis: Analysis, most: int) -> Figure | None:
@@ -76,7 +82,8 @@ def _marks(number: int, series: Series, mz: Floats, counts: Floats) -> Part:
     tops, texts = [], []
     for each in series.oligomers:
         reach = max(MARK_REACH[0], MARK_REACH[1] * each.mz)
-        shift = ISOTOPE_SHIFT * each.mz if series.mass_type == "monoisotopic" else 0.0
+        is_lightest = series.mass_type == "monoisotopic"
+        shift = ISOTOPE_SHIFT[0] + ISOTOPE_SHIFT[1] * each.mz if is_lightest else 0.0
         start, stop = np.searchsorted(mz, [each.mz - reach, each.mz + reach + shift])
         if each.measured and stop > start:
             tops.append(int(start + np.argmax(counts[start:stop])))

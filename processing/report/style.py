@@ -117,7 +117,7 @@ def figure(data: Sequence[Part], x_title: str, y_title: str, shapes: Sequence[Pa
 
 def _axis(title: str) -> Part:
     return {
-        "title": {"text": title, "standoff": 8},
+        "title": {"text": label(title), "standoff": 8},
         "gridcolor": GRID,
         "zerolinecolor": GRID,
         "linecolor": GREY,

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from tofwatch._stored import Selection
 
 MAX_SEQ = 2**63 - 1  # SQLite's
+MAX_DRAWN = 1536  # four plates of 384 spots; more is a selection that was forgotten
 Paths = Annotated[
     list[Path] | None,
     Argument(
@@ -80,6 +81,11 @@ class FromStore:
 
         if not (count := sum(1 for _ in self.selection.find(self.journal.results))):
             raise UnreadableError(f"no result in {self.journal.database.state} fits")
+        if count > MAX_DRAWN:
+            raise SettingsError(
+                f"{count:,} stored results fit, and a report holds at most {MAX_DRAWN:,}; "
+                "choose with --under, --sample, --after or --seq"
+            )
         for each in progress(self.selection.find(self.journal.results), count):
             yield recall(self.journal, each)
 
