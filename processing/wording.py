@@ -107,7 +107,7 @@ def _copolymer(each: Copolymer) -> Iterator[tuple[str, str]]:
     yield (
         "Fit",
         f"explains {each.explained:.0%} of the signal, "
-        f"after a mass error of {each.mass_error_ppm:+.0f} ppm",
+        f"after a mass error of {each.mass_error_ppm:+z.0f} ppm",
     )
 
 
@@ -116,7 +116,7 @@ def _calibration(used: CalibrationUsed) -> str:
         f"from result {used.calibrant_seq}" if used.calibrant_seq else f"from the {used.source}"
     ]
     if used.mass_error_ppm is not None:
-        parts.append(f"mass error {used.mass_error_ppm:+.0f} ppm")
+        parts.append(f"mass error {used.mass_error_ppm:+z.0f} ppm")
     elif used.spacing_error_ppm is not None:
         parts.append(f"spacing error {used.spacing_error_ppm:+.0f} ppm")
     if used.mass_error_after_ppm is not None:

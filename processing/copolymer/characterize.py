@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from msgspec.structs import replace
+from scipy.ndimage import gaussian_filter1d
 
 from processing.arrays import FWHM_PER_SIGMA, Floats
 from processing.chemistry.end_groups import end_library
@@ -181,7 +182,10 @@ def _fit(section: Copolymer, setting: _Setting, method: Method, negative: bool) 
     )
     order = np.argsort(neutral)
     distribution = averages(
-        neutral[order], fit.amounts[order], float(neutral[np.argmax(fit.amounts)]), 0.0
+        neutral[order],
+        fit.amounts[order],
+        ions.peak_mz - float(np.average(lattice.average_mz - neutral, weights=fit.amounts)),
+        0.0,
     )
     if min(composition.means) < MIN_MEAN_COUNT:
         reason = "The chains hold next to none of one of the two units; it is a homopolymer."
@@ -234,9 +238,12 @@ def _ions(lattice: Lattice, amounts: Floats, units: tuple[Formula, Formula]) -> 
         lattice.average_mz, max(int((high - low) / step), 1), (low, high + 1), weights=amounts
     )
     grid = MassGrid(float(low), float(edges[1] - edges[0]), counts)
-    return PolymerIons(
-        grid, float(lattice.average_mz[np.argmax(amounts)]), edge_heights(grid.mz, counts)
+    # The most abundant single composition can lie well off the top of the mass distribution.
+    fine, places = np.histogram(
+        lattice.average_mz, 10 * len(counts), (low, high + 1), weights=amounts
     )
+    top = int(np.argmax(gaussian_filter1d(fine, 7.0)))
+    return PolymerIons(grid, float(places[top : top + 2].mean()), edge_heights(grid.mz, counts))
 
 
 def _described(

@@ -125,7 +125,7 @@ def _slopes(matrix: Floats) -> Mask:
     while True:
         grown = reached | (maximum_filter(height * reached, 3) > DOWNHILL * height)
         if (grown == reached).all():
-            return reached
+            return np.asarray(reached)
         reached = grown
 
 

@@ -8,12 +8,13 @@ from processing.copolymer.units import correlogram, explained_lags, propose_unit
 from processing.peaks import find_peaks
 from processing.result import Copolymer, CopolymerUnit
 
-MANY_SERIES = 3
+MANY_SERIES = 4
 
 
 def with_copolymer(analysis: Analysis) -> Analysis:
     method, grid = analysis.method, analysis.grid
     span = analysis.signal_range or analysis.search.crowded_span or (grid.start_mz, grid.end_mz)
+    repeat_u = analysis.repeat.mass if analysis.repeat else None
     if method.expected_unit and method.comonomer_unit:
         acf = correlogram(grid, span)
         first, second = (
@@ -25,7 +26,7 @@ def with_copolymer(analysis: Analysis) -> Analysis:
             for each in (method.expected_unit, method.comonomer_unit)
         )
     elif _may_hide_a_copolymer(analysis) and (
-        units := propose_units(acf := correlogram(grid, span), method.library)
+        units := propose_units(acf := correlogram(grid, span), method.library, repeat_u)
     ):
         named = method.expected_unit.formula.hill if method.expected_unit else ""
         first, second = units[::-1] if units[1].formula == named else units
@@ -58,7 +59,7 @@ def with_copolymer(analysis: Analysis) -> Analysis:
 
 
 def _may_hide_a_copolymer(analysis: Analysis) -> bool:
-    """A known repeat with one or two series is a plain homopolymer, and costs no further time."""
+    """A known repeat with up to three series is a plain homopolymer, and costs no further time."""
     if analysis.repeat is None:
         return analysis.search.crowded_span is not None
     is_plain = (

@@ -27,6 +27,8 @@ MIN_CORRELATION, MIN_AT_THIRD_MULTIPLE = 0.3, 0.1
 COMMENSURATE_U = ((1, 3.5), (2, 1.5), (3, 1.5))
 # A with A + B, or A with B - A, give the same lags as A with B; familiar units settle near ties.
 KNOWN_BONUS, EVERYDAY_BONUS = 0.005, 0.07
+LADDER_PARTS = ((1, 1.3), (2, 0.9), (3, 0.9))  # and the distance in u; 1.3 takes in an isotope
+LADDER_SLACK = 0.003  # relative; an error of the repeat grows with its multiple
 LISTED_MULTIPLES = 4
 MIN_LISTED_CORRELATION = 0.05
 
@@ -62,9 +64,12 @@ def correlogram(grid: MassGrid, span: tuple[float, float]) -> Correlogram:
 
 
 def propose_units(
-    acf: Correlogram, library: tuple[RepeatUnit, ...]
+    acf: Correlogram, library: tuple[RepeatUnit, ...], repeat_u: float | None
 ) -> tuple[CopolymerUnit, CopolymerUnit] | None:
-    """The pair that explains the correlation best, the lighter first."""
+    """The pair that explains the correlation best, the lighter first.
+
+    `repeat_u` is the spacing that the search for a single unit found.
+    """
     kind: MassType = "monoisotopic" if acf.resolved else "average"
     known = {each.formula.hill: each for each in reversed(library)}.values()
     masses = [
@@ -96,6 +101,8 @@ def propose_units(
             for q, within in COMMENSURATE_U
         ):
             continue
+        if repeat_u and _on_one_ladder(np.array([light, heavy]), repeat_u):
+            continue
         heights = acf.at(REQUIRED @ [light, heavy])
         score = heights.mean() + sum(
             KNOWN_BONUS + EVERYDAY_BONUS * unit.everyday for _, unit in pair if unit
@@ -124,6 +131,19 @@ def explained_lags(acf: Correlogram, a_u: float, b_u: float) -> tuple[Lag, ...]:
         Lag(int(n[each]), int(m[each]), round(float(lags[each]), 2), round(float(heights[each]), 3))
         for each in np.argsort(lags)
         if heights[each] >= MIN_LISTED_CORRELATION
+    )
+
+
+def _on_one_ladder(lags_u: Floats, repeat_u: float) -> bool:
+    """Multiples of a repeat correlate, as do those of its half or third between even series."""
+    steps = [(repeat_u / parts, within) for parts, within in LADDER_PARTS]
+    return any(
+        (
+            np.abs(lags_u - step * np.rint(lags_u / step))
+            < within + LADDER_SLACK * lags_u * (step == repeat_u)
+        ).all()
+        for step, within in steps
+        if step >= min(repeat_u, UNIT_RANGE_U[0])
     )
 
 

@@ -136,3 +136,10 @@ def test_uncoupled_blocks_give_back_their_averages(mean_a, mean_b, spread_a, spr
     assert found.means == pytest.approx((mean_a, mean_b), rel=0.002)
     assert found.weight_means[0] / found.means[0] == pytest.approx(spread_a, abs=0.002)
     assert found.topology == "block"
+
+
+def test_the_peak_mass_is_the_top_of_the_mass_distribution():
+    chains = CopolymerChains(means=(24, 23), dispersities=(1.02, 1.02))
+    found = tofwatch.analyze_arrays(*spectrum_of(chains), method_for(chains)).distribution
+    assert found.m_n == pytest.approx(24 * 44.053 + 23 * 58.080 + 18.015, rel=0.002)
+    assert found.m_p == pytest.approx(0.99 * found.m_n, rel=0.012)
