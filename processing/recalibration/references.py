@@ -15,6 +15,9 @@ SEARCH_WINDOW = 0.01  # relative; calibrations have been seen 0.6 % off
 MIN_SNR = 10.0
 RESOLVED_BELOW_U = 0.75
 MASS_EXCESS = 6.3e-4  # (average - monoisotopic) / mass of a peptide
+ISOTOPE_STEP_U = 1.0029
+# Below this mass no isotope peak of an organic ion is under a quarter of the next one.
+FIRST_ISOTOPE_SEEN_BELOW, MIN_ISOTOPE_RATIO = 4000.0, 0.15
 LENGTH_SHIFTS = range(-8, 9)
 
 
@@ -95,9 +98,23 @@ def _monoisotopic(peaks: Peaks, tallest_mz: float, mass: float) -> float:
     cluster = peaks[np.abs(peaks.mz - tallest_mz) <= (4 + 3 * MASS_EXCESS * mass) * scale]
     if len(cluster) < 2 or not cluster.width_u[np.argmax(cluster.area)] < RESOLVED_BELOW_U * scale:
         return tallest_mz
+    if mass < FIRST_ISOTOPE_SEEN_BELOW:
+        return _first_isotope(cluster, ISOTOPE_STEP_U * scale)
     expected: Floats = np.array(
         [np.average(cluster.mz, weights=np.abs(cluster.area)) * (1 - MASS_EXCESS)]
     )
     nearest = float(cluster.mz[cluster.nearest(expected)[0]])
     # Of a heavy compound the first peak may be too weak to be seen.
-    return nearest - 1.0029 * scale * round((nearest - float(expected[0])) / scale)
+    return nearest - ISOTOPE_STEP_U * scale * round((nearest - float(expected[0])) / scale)
+
+
+def _first_isotope(cluster: Peaks, step_u: float) -> float:
+    """Walk down from the tallest peak, which needs no assumption about the elements."""
+    index = int(np.argmax(cluster.area))
+    while True:
+        wanted = cluster.mz[index] - step_u
+        below = int(cluster.nearest(np.array([wanted]))[0])
+        is_isotope = abs(cluster.mz[below] - wanted) < 0.15 * step_u
+        if not is_isotope or cluster.area[below] < MIN_ISOTOPE_RATIO * cluster.area[index]:
+            return float(cluster.mz[index])
+        index = below

@@ -105,3 +105,9 @@ def test_peaks_and_oligomers_are_written_as_csv(tmp_path):
     assert (
         np.ptp([float(row["kendrick_defect"]) for row in peaks if float(row["snr"]) > 100]) < 0.15
     )
+
+
+def test_the_first_isotope_of_a_polymer_ion_is_the_reference(data):
+    peg = data / "polymers/peg-sodium-potassium.txt"
+    printed = tofwatch("calibrate", peg, "--peak", 1405.812, "--peak", 1669.969).stdout
+    assert "mz_max = 1669.97" in printed
