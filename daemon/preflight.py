@@ -101,7 +101,7 @@ def _state(config: Config) -> str:
     existing = next(each for each in (config.state, *config.state.parents) if each.exists())
     if not (existing.is_dir() and os.access(existing, os.W_OK | os.X_OK)):
         raise ServiceError(f"{existing} is not a folder that this user may write to")
-    if is_remote(os.path.realpath(existing)) and existing == config.state:
+    if is_remote(os.path.realpath(existing)):
         raise ServiceError("it is on a network mount, where SQLite is not safe; use a local disk")
     free_mb = shutil.disk_usage(existing).free / BYTES_PER_MB
     if free_mb < config.settings.storage.min_free_mb:

@@ -49,9 +49,7 @@ class Intake:
         self.coarse_timestamps = False
         self._folder, self._journal, self._queued = folder, journal, queued
         # What was measured during a restart is news too, but not what a first start finds.
-        self._downtime_s = (
-            DOWNTIME_S if journal.knows_files_under(_label(folder)) else -float("inf")
-        )
+        self._news_since = 0.0 if journal.knows_files_under(_label(folder)) else time.time()
         self._pending: dict[str, _Pending] = {}
         self._line: list[tuple[float, str]] = []  # heap, most urgent first
         self._timers: list[tuple[float, str]] = []  # heap, soonest first
@@ -64,7 +62,8 @@ class Intake:
         if known.signature == current if known else self._journal.is_settled(_label(path), current):
             return
         now, modified = time.time(), modified_at(current)
-        live = known.live if known else now - modified < (LIVE_AGE_S if fresh else self._downtime_s)
+        since = now - LIVE_AGE_S if fresh else max(now - DOWNTIME_S, self._news_since)
+        live = known.live if known else modified > since
         priority = now if live else BACKLOG_RANK + min(modified, now)
         if self._is_calibrant(path):
             priority -= 2 * BACKLOG_RANK  # ahead of everything, since other spots may need it
