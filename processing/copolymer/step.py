@@ -8,7 +8,7 @@ from processing.copolymer.units import correlogram, explained_lags, propose_unit
 from processing.peaks import find_peaks
 from processing.result import Copolymer, CopolymerUnit
 
-MANY_SERIES = 4
+FEW_SERIES, MAX_SHARE_BEYOND = 3, 0.15
 
 
 def with_copolymer(analysis: Analysis) -> Analysis:
@@ -59,12 +59,12 @@ def with_copolymer(analysis: Analysis) -> Analysis:
 
 
 def _may_hide_a_copolymer(analysis: Analysis) -> bool:
-    """A known repeat with up to three series is a plain homopolymer, and costs no further time."""
+    """A known repeat with a few main series is a plain homopolymer, and costs no further time."""
     if analysis.repeat is None:
         return analysis.search.crowded_span is not None
     is_plain = (
         analysis.repeat.formula
-        and len(analysis.series) < MANY_SERIES
+        and sum(each.share for each in analysis.series[FEW_SERIES:]) < MAX_SHARE_BEYOND
         and len(analysis.search.ladders) == 1
     )
     return not (is_plain or analysis.condensation)
