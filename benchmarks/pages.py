@@ -64,6 +64,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home, Daemon(home) as daemon:
         fill(daemon.state)
         daemon.start()
+        if daemon.get("/")[1].count("data-spot=") != len(SPOTS):
+            raise RuntimeError("the live view does not show the full plate")
         print(f"| Page | Median | Slowest of {REPEATS} |\n|---|---|---|")
         slowest = 0.0
         for name, path in paths.items():

@@ -1,7 +1,8 @@
 """The queries behind the pages: the newest results, the newest plate and the history."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from daemon.store.results import Results, Stored
@@ -12,10 +13,11 @@ LOOK_BACK = 4000  # results; ten runs over a plate of 384
 LIVE_PRECEDENCE_S = 600.0  # for so long, an archive being worked off does not displace a live spot
 PLATE_PAUSE_S = 4 * 3600.0  # after a longer pause, it is taken to be another plate
 BATCH = 100
+# The cheapest tests come first, since every row may be read.
 FITS = (
-    "current AND (?1 IS NULL OR instr(lower(coalesce(sample, path)), lower(?1)))"
-    " AND (?2 IS NULL OR verdict = ?2) AND (?3 IS NULL OR method = ?3)"
-    " AND (?4 IS NULL OR measured_at >= ?4) AND (?5 IS NULL OR measured_at < ?5)"
+    "current AND (?1 IS NULL OR measured_at >= ?1) AND (?2 IS NULL OR measured_at < ?2)"
+    " AND (?3 IS NULL OR verdict = ?3) AND (?4 IS NULL OR method = ?4)"
+    " AND (?5 IS NULL OR coalesce(sample, path) LIKE ?5 ESCAPE '!')"
 )
 
 
@@ -29,23 +31,29 @@ class Filter:
     since: float | None = None
     until: float | None = None
 
+    @property
+    def parameters(self) -> tuple[object, ...]:
+        """For `FITS`."""
+        pattern = self.sample and "%" + re.sub("[%_!]", r"!\g<0>", self.sample) + "%"
+        return self.since, self.until, self.verdict, self.method, pattern
+
 
 def count_matching(results: Results, wanted: Filter) -> int:
     query = f"SELECT count(*) FROM results WHERE {FITS}"
-    return int(results.database.value(query, *astuple(wanted)))
+    return int(results.database.value(query, *wanted.parameters))
 
 
 def page_of(results: Results, wanted: Filter, before: int, limit: int) -> list[Stored]:
     """Newest first."""
     condition = f"{FITS} AND seq < ?6 ORDER BY seq DESC LIMIT ?7"
-    return results.select(condition, *astuple(wanted), before, limit)
+    return results.select(condition, *wanted.parameters, before, limit)
 
 
 def all_matching(results: Results, wanted: Filter) -> Iterator[Result]:
     """Oldest first, and without holding a transaction open in between."""
     after, last = 0, results.last_seq
     condition = f"{FITS} AND seq > ?6 AND seq <= ?7 ORDER BY seq LIMIT ?8"
-    while batch := results.select(condition, *astuple(wanted), after, last, BATCH):
+    while batch := results.select(condition, *wanted.parameters, after, last, BATCH):
         yield from (each.result for each in batch)
         after = batch[-1].seq
 

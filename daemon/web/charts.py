@@ -21,13 +21,7 @@ MARKERS = {
     "alarm": ("x", VERMILION),
 }
 # By standard deviations from the mean: label, colour and dash.
-LIMITS = {
-    -3: ("-3s", VERMILION, "dash"),
-    -2: ("-2s", ORANGE, "dot"),
-    0: ("mean", GREY, "solid"),
-    2: ("+2s", ORANGE, "dot"),
-    3: ("+3s", VERMILION, "dash"),
-}
+LIMITS = {0: ("mean", GREY, "solid"), 2: ("±2s", ORANGE, "dot"), 3: ("±3s", VERMILION, "dash")}
 
 routes = web.RouteTableDef()
 
@@ -74,23 +68,30 @@ def chart_figure(chart: Chart) -> Figure:
                     "marker": {"symbol": symbol, "color": colour, "size": 9},
                 }
             )
-    limits = [(chart.levels[3 + z], *style) for z, style in LIMITS.items() if chart.levels]
-    shapes = [
-        {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level}
-        | {"line": {"color": colour, "dash": dash, "width": 1}}
-        for level, _, colour, dash in limits
-    ]
-    labels = [
-        {"xref": "paper", "x": 1, "xanchor": "left", "y": level, "text": text, "showarrow": False}
-        | {"font": {"size": 10}}
-        for level, text, _, _ in limits
-    ]
+    shapes = [_limit(z, chart.levels[3 + z]) for z in (0, 2, 3, -2, -3) if chart.levels]
     quantity = f"{chart.label} ({chart.unit})" if chart.unit else chart.label
     drawn = figure(traces, "Run", quantity, shapes)
-    drawn["layout"]["annotations"] = labels
-    drawn["layout"]["margin"]["r"] = 50
     drawn["layout"]["yaxis"] |= {"showgrid": False, "zeroline": False}
+    if levels := chart.levels:  # or an outer limit may lie on the edge
+        beyond = [(3 * levels[0] - levels[1]) / 2, (3 * levels[-1] - levels[-2]) / 2]
+        drawn["layout"]["yaxis"]["autorangeoptions"] = {"include": beyond}
     return drawn
+
+
+def _limit(z: int, level: float) -> dict[str, object]:
+    """Named in the legend, since labels collide when one run is far out."""
+    name, colour, dash = LIMITS[abs(z)]
+    return {
+        "type": "line",
+        "xref": "paper",
+        "x0": 0,
+        "x1": 1,
+        "y0": level,
+        "y1": level,
+        "name": name,
+        "showlegend": z >= 0,
+        "line": {"color": colour, "dash": dash, "width": 1},
+    }
 
 
 def _kind(point: Point) -> str:

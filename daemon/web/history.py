@@ -34,12 +34,13 @@ async def history(request: web.Request) -> web.Response:
 
     def render() -> str:
         found = page_of(results, wanted, before, PAGE_ROWS + 1)
+        is_all = before == LARGEST and len(found) <= PAGE_ROWS
         return page(
             "history",
             form=form,
             query=urlencode({key: value for key, value in form.items() if value}),
             methods=method_names(results),
-            count=count_matching(results, wanted),
+            count=len(found) if is_all else count_matching(results, wanted),
             results=[each.result for each in found[:PAGE_ROWS]],
             is_first=before == LARGEST,
             has_older=len(found) > PAGE_ROWS,

@@ -134,5 +134,6 @@ def test_a_control_chart_has_its_limits_and_its_alarm(make_daemon, visit, tmp_pa
     page = visit(daemon, "/charts")
     expect(page.locator("main")).to_contain_text("Mn is out of control")
     chart = page.locator(f"{DRAWN}[data-figure=Mn]")
-    expect(chart.locator(".annotation-text")).to_have_text(["-3s", "-2s", "mean", "+2s", "+3s"])
+    expect(chart.locator(".shapelayer path")).to_have_count(5)
+    expect(chart.locator(".legendtext")).to_contain_text(["guide set", "alarm", "mean", "±3s"])
     expect(chart.locator(".scatterlayer .point")).to_have_count(10)

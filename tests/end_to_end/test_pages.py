@@ -16,6 +16,9 @@ import pytest
 from benchmarks.harness import OPENER, Daemon, process_state, spot_bytes, wait_for, write_spot
 from daemon.web.drawer import Drawer
 from daemon.web.orders import Order
+from processing.simulation.model import Chains, Peak, Spot
+from processing.simulation.write import write_bruker
+from tests.tofwatch.test_calibrate import PEPTIDES, miscalibrated
 
 ZOOM = "/results/1/zoom?figure=raw&low=2000&high=2100"
 
@@ -113,6 +116,19 @@ def test_a_page_admits_a_differing_analysis_and_a_pruned_copy(make_daemon):
     assert "no longer in the store" in page
     assert ('data-figure="windowed_snr"' in page, 'data-figure="raw"' in page) == (True, False)
     assert daemon.get("/results/3/spectrum.mzML")[0] == 410
+
+
+def test_a_spot_is_drawn_with_the_calibrant_that_it_was_analysed_with(make_daemon, tmp_path):
+    method = f'role = "calibrant"\n[calibrant]\nmasses = {list(PEPTIDES)}'
+    (tmp_path / "cal.toml").write_text(method)
+    daemon = make_daemon('[[rules]]\nsample = "cal"\nmethod = "cal.toml"')
+    peptides = Spot(peaks=tuple(Peak(mz, 5000) for mz in PEPTIDES))
+    write_bruker(miscalibrated(peptides), daemon.exports / "cal")
+    write_bruker(miscalibrated(Spot((Chains(),))), daemon.exports / "peg")
+    assert daemon.start().results(2)[1]["calibration"]["calibrant_seq"] == 1
+    for seq in (1, 2):
+        page = daemon.get(f"/results/{seq}")[1]
+        assert ('data-figure="raw"' in page, 'role="note"' in page) == (True, False)
 
 
 def test_the_drawing_process_starts_late_holds_up_nothing_and_dies_with_the_daemon(make_daemon):
