@@ -44,6 +44,8 @@ def with_copolymer(analysis: Analysis) -> Analysis:
         and not (analysis.search.crowded_span or analysis.trace.is_peak_list)
     ):
         return analysis  # an empty spot, whatever the method expects
+    if found.ions is None and _is_as_expected(analysis):
+        return analysis  # with merged peaks a blend can correlate as a copolymer does
     return replace(
         analysis,
         copolymer=found,
@@ -56,6 +58,14 @@ def with_copolymer(analysis: Analysis) -> Analysis:
         homopolymer=None,
         condensation=None,
     )
+
+
+def _is_as_expected(analysis: Analysis) -> bool:
+    """The method names a homopolymer, and the search found it."""
+    method, repeat = analysis.method, analysis.repeat
+    if method.comonomer_unit or not (method.expected_unit and repeat):
+        return False
+    return repeat.formula == method.expected_unit.formula.hill
 
 
 def _may_hide_a_copolymer(analysis: Analysis) -> bool:

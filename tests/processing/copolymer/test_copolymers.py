@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tofwatch
-from benchmarks import copolymers
+from benchmarks import copolymers, qc
 from benchmarks.copolymers import POLOXAMERS, method_for, spectrum_of
 from processing.chemistry.cations import find_cation
 from processing.chemistry.formula import parse_formula
@@ -143,3 +143,9 @@ def test_the_peak_mass_is_the_top_of_the_mass_distribution():
     found = tofwatch.analyze_arrays(*spectrum_of(chains), method_for(chains)).distribution
     assert found.m_n == pytest.approx(24 * 44.053 + 23 * 58.080 + 18.015, rel=0.002)
     assert found.m_p == pytest.approx(0.99 * found.m_n, rel=0.012)
+
+
+@pytest.mark.parametrize("seed", [20_026, 20_030])
+def test_a_blend_with_merged_peaks_stays_the_expected_homopolymer(seed):
+    (contamination,) = [n for n, each in enumerate(qc.FAULTS) if each[0] == "contamination"]
+    assert qc.is_named(contamination, seed)
