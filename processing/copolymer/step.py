@@ -72,9 +72,8 @@ def _may_hide_a_copolymer(analysis: Analysis) -> bool:
     """A known repeat with a few main series is a plain homopolymer, and costs no further time."""
     if analysis.repeat is None:
         return analysis.search.crowded_span is not None
-    is_plain = (
-        analysis.repeat.formula
-        and sum(each.share for each in analysis.series[FEW_SERIES:]) < MAX_SHARE_BEYOND
-        and len(analysis.search.ladders) == 1
-    )
-    return not (is_plain or analysis.condensation)
+    shares = [each.share for each in analysis.series]
+    is_one_series = bool(shares) and sum(shares[1:]) < MAX_SHARE_BEYOND
+    is_one_ladder = len(analysis.search.ladders) == 1
+    is_plain = is_one_series or (is_one_ladder and sum(shares[FEW_SERIES:]) < MAX_SHARE_BEYOND)
+    return not ((analysis.repeat.formula and is_plain) or analysis.condensation)

@@ -149,3 +149,8 @@ def test_the_peak_mass_is_the_top_of_the_mass_distribution():
 def test_a_blend_with_merged_peaks_stays_the_expected_homopolymer(seed):
     (contamination,) = [n for n, each in enumerate(qc.FAULTS) if each[0] == "contamination"]
     assert qc.is_named(contamination, seed)
+
+
+@pytest.mark.parametrize("seed", [20_080, 20_320])
+def test_the_wide_isotope_pattern_of_pdms_is_no_second_unit(seed):
+    assert qc.findings_of_good_spot(seed) == set()
