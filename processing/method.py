@@ -121,6 +121,35 @@ class ControlChart(Table, frozen=True):
     guide_from: date | None = None
 
 
+class MassBias(Table, frozen=True):
+    """The response is 1 + q_over_k0 (m - m0), for neutral masses in u."""
+
+    q_over_k0: float
+    m0: Positive
+    q_over_k0_uncertainty: Annotated[float, msgspec.Meta(ge=0)] | None = None
+    mass_min: Positive | None = None
+    mass_max: Positive | None = None
+
+    def __post_init__(self) -> None:
+        if self.mass_min and self.mass_max and self.mass_min >= self.mass_max:
+            raise SettingsError("mass_bias.mass_min: must be below mass_max")
+
+
+class Certificate(Table, frozen=True):
+    """Each oligomer is a neutral average mass, a number fraction and its expanded uncertainty."""
+
+    name: str
+    oligomers: tuple[tuple[Positive, Positive, Positive], ...] = ()
+    max_outside: Fraction = 0.05
+
+    def __post_init__(self) -> None:
+        masses = {each[0] for each in self.oligomers}
+        if not masses and self.name != "SRM 2881":
+            raise SettingsError('certificate.oligomers: needed unless the name is "SRM 2881"')
+        if masses and len(masses) < max(len(self.oligomers), 3):
+            raise SettingsError("certificate.oligomers: it takes three or more, each mass once")
+
+
 class Method(Table, frozen=True):
     """Settings for one kind of sample. The default needs no knowledge of the polymer."""
 
@@ -134,6 +163,8 @@ class Method(Table, frozen=True):
     processing: Processing = Processing()
     limits: Limits = Limits()
     control_chart: ControlChart = ControlChart()
+    mass_bias: MassBias | None = None
+    certificate: Certificate | None = None
     repeat_units: dict[str, str] = {}  # noqa: RUF012  (msgspec copies an empty default)
     end_group_names: dict[str, str] = {}  # noqa: RUF012
 

@@ -261,6 +261,7 @@ class Result(Record, frozen=True, kw_only=True):
     signal_range: SignalRange | None = None
     windowed_snr: WindowedSnr | None = None
     distribution: Distribution | None = None
+    corrected_distribution: Distribution | None = None
     series: tuple[Series, ...] = ()
     condensation: Condensation | None = None
     copolymer: Copolymer | None = None

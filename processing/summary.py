@@ -3,6 +3,7 @@
 import msgspec
 import numpy as np
 
+from processing.absolute.response import corrected_distribution
 from processing.analysis import Analysis
 from processing.peak_list import has_isotopes
 from processing.qc.verdict import judge
@@ -40,6 +41,7 @@ def summarize(analysis: Analysis, source: Source) -> Result:
         signal_range=SignalRange(round(span[0], 1), round(span[1], 1)) if span else None,
         windowed_snr=_windows(analysis.profile) if analysis.profile and analysis.repeat else None,
         distribution=analysis.distribution,
+        corrected_distribution=corrected_distribution(analysis),
         series=analysis.series,
         condensation=analysis.condensation,
         copolymer=analysis.copolymer.section if analysis.copolymer else None,

@@ -35,6 +35,8 @@ def facts(result: Result) -> Iterator[tuple[str, str]]:
         "Distribution",
         _distribution(result.distribution) if result.distribution else "not determined",
     )
+    if result.corrected_distribution:
+        yield "Bias corrected", _distribution(result.corrected_distribution)
     if result.signal_range and result.processing:
         span = result.signal_range
         yield (

@@ -3,7 +3,16 @@
 from collections.abc import Callable, Iterator
 
 from processing.analysis import Analysis
-from processing.qc import composition, identity, instrument, roles, signal, specification, validity
+from processing.qc import (
+    absolute,
+    composition,
+    identity,
+    instrument,
+    roles,
+    signal,
+    specification,
+    validity,
+)
 from processing.result import VERDICTS, Finding, Qc, Role, Verdict
 
 Check = Callable[[Analysis], Iterator[Finding]]
@@ -27,6 +36,8 @@ SAMPLE_CHECKS: tuple[Check, ...] = (
     specification.end_groups,
     composition.composition,
     composition.diblocks,
+    absolute.mass_bias,
+    absolute.certificate,
 )
 CHECKS: dict[Role, tuple[Check, ...]] = {
     "sample": SAMPLE_CHECKS,

@@ -14,6 +14,7 @@ from processing.version import VERSION
 from tofwatch._cli import (
     alerts,
     analyze,
+    bias,
     calibrate,
     export,
     report,
@@ -51,6 +52,7 @@ for command in (
 ):
     app.command()(command)
 app.add_typer(alerts.app, name="alerts")
+app.add_typer(bias.app, name="bias")
 app.add_typer(export.app, name="export")
 
 

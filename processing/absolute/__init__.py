@@ -1,0 +1,1 @@
+"""From signal to an absolute molar-mass distribution (Guttman et al. 2009)."""

@@ -1,0 +1,37 @@
+"""A few facts, a table and plots, as plain text or as one self-contained HTML file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from processing.report.document import _allowed
+from processing.report.render import asset, plot, render
+from processing.report.style import Figure
+
+
+@dataclass(frozen=True)
+class Page:
+    """The first of `rows` holds the headings."""
+
+    title: str
+    facts: list[tuple[str, str]]
+    rows: list[list[str]]
+    figures: dict[str, Figure]
+
+    def lines(self) -> Iterator[str]:
+        yield from (self.title, *(f"  {label:<11} {text}" for label, text in self.facts), "")
+        widths = [max(map(len, column)) for column in zip(*self.rows, strict=True)]
+        yield from ("  " + "  ".join(map(str.rjust, row, widths)) for row in self.rows)
+
+    def html(self) -> str:
+        scripts = [asset(name).decode() for name in ("plotly.min.js", "plots.js")]
+        page = render(
+            "absolute.html",
+            page=self,
+            plots=[plot(name, each) for name, each in self.figures.items()],
+            css=Markup(asset("base.css").decode()),
+            scripts=[Markup(each) for each in scripts],
+            script_hashes=Markup(" ".join(map(_allowed, scripts))),
+        )
+        return str(page)
