@@ -16,10 +16,12 @@ from processing.errors import TofwatchError
 from processing.massgrid import MassGrid
 
 ISOTOPE_VARIANCE = 8.5e-4  # u² for each u of chain, from the 13C of a hydrocarbon
-WINDOW_SIGMAS, MIN_WINDOW_SIGMAS = 4.0, 2.5  # half-widths; the narrower still holds 98.8 %
+WINDOW_SIGMAS, MIN_WINDOW_SIGMAS = 4.0, 3.0  # half-widths; the narrower still holds 99.7 %
+MIN_CONTRAST = 20.0  # tallest area over the level; a normal distribution then loses 1.4 %
 NOISE_SIGMAS = 5.0  # three, and a margin for noise that is correlated between cells
 MIN_RUN = 3  # adjoining oligomers; fewer are stray peaks
 MIN_FREE_CELLS = 5
+WIDTH_PEAKS = 5  # the largest, which give the resolution
 MAX_EDGE_HEIGHT = 0.05  # of the tallest oligomer, at an end of the acquired range
 REPEAT_TOLERANCE = 0.005  # relative
 
@@ -48,7 +50,8 @@ def measure_areas(
     analysis: Analysis, mass: Floats, others: Sequence[Floats] = (), blank: MassGrid | None = None
 ) -> Areas:
     """`others` are the masses of further series on the spot, which the windows keep clear of."""
-    if not (analysis.repeat and analysis.profile and analysis.ions and analysis.homopolymer):
+    peaks = analysis.peaks
+    if not (analysis.repeat and peaks and analysis.homopolymer):
         raise TofwatchError("it shows no resolved oligomers")
     if analysis.trace.is_peak_list:
         raise TofwatchError("it is a peak list, and peak areas need the profile")
@@ -56,10 +59,11 @@ def measure_areas(
     mz = mass + adduct
     if not len(mz) or mz[0] - step / 2 < grid.start_mz or mz[-1] + step / 2 > grid.end_mz:
         raise TofwatchError("its m/z range does not cover the oligomers")
-    sigma = np.maximum(
-        analysis.profile.peak_width_u / FWHM_PER_SIGMA * mz / analysis.ions.peak_mz,
-        np.sqrt(1 + ISOTOPE_VARIANCE * mz),
-    )
+    largest = peaks[np.argsort(-peaks.area)[:WIDTH_PEAKS]]
+    blur = float(np.median(largest.width_u / largest.mz)) / FWHM_PER_SIGMA
+    skew = analysis.quality.asymmetry or 1.0
+    blur *= max(skew, 1 / skew)  # the window must hold the longer flank
+    sigma = np.maximum(blur * mz, np.sqrt(1 + ISOTOPE_VARIANCE * mz))
     named = [each + adduct for each in others]
     found = [each.oligomers.average_mz for each in analysis.homopolymer.series]
     reach, floors = np.minimum(WINDOW_SIGMAS * sigma, step / 2), []
@@ -85,6 +89,8 @@ def measure_areas(
         raise TofwatchError("no significant peaks lie where the series should be")
     if np.average(reach / sigma, weights=kept) < MIN_WINDOW_SIGMAS:
         raise TofwatchError("the series' peaks overlap their neighbours; it takes more resolution")
+    if kept.max() < MIN_CONTRAST * np.average(level, weights=kept):
+        raise TofwatchError("the series is too weak for its tails to be measured; add shots")
     if np.average(np.abs(offset) / sigma, weights=kept) > 1:
         raise TofwatchError(
             "its peaks are not where the series should be; check the formula and the calibration"

@@ -15,9 +15,14 @@ from processing.absolute.certificate import compare
 from processing.absolute.inputs import Spectra, read_blends
 from processing.absolute.response import moments
 from processing.absolute.sheet import read_sheet
+from processing.chemistry.formula import parse_formula
 from processing.errors import TofwatchError
 from processing.method import Certificate, MassBias
-from processing.simulation.blends import M0, Q_OVER_K0, Srm2881, write_example
+from processing.pipeline import analyze_spectrum
+from processing.simulation.blends import INSTRUMENT, M0, Q_OVER_K0, Srm2881, Weighed, write_example
+from processing.simulation.model import Spot
+from processing.simulation.render import simulate
+from processing.spectrum import Spectrum
 
 POLYMER = {"repeat": "C8H8", "cations": ["Ag"], "end_groups": ["C8H18"]}
 BIAS = {"q_over_k0": Q_OVER_K0, "m0": M0}
@@ -153,7 +158,7 @@ def test_a_correction_beyond_its_range_is_flagged(example, change, check):
 def test_peaks_no_larger_than_the_blanks_are_dropped(example):
     analysis = Spectra(method(), None).analyse(example / "srm2881.txt")
     mass = series_masses(analysis, method().end_groups[0])
-    blank = replace(analysis.grid, values=np.minimum(analysis.grid.values, 500))
+    blank = replace(analysis.grid, values=np.minimum(analysis.grid.values, 50))
     plain, strict = (measure_areas(analysis, mass, blank=each).counts for each in (None, blank))
     assert 0 < np.count_nonzero(strict) < np.count_nonzero(plain)
     assert strict.max() == plain.max()
@@ -173,6 +178,19 @@ def test_a_bad_row_is_named_with_its_cause(example, row, cause):
     table.write_text(f"spectrum,ends_a,weight_a,ends_b,weight_b\n{row}\n")
     with pytest.raises(TofwatchError, match=cause):
         read_blends(table, Spectra(method(), None), "ab")
+
+
+@pytest.mark.parametrize(
+    ("height", "change", "cause"),
+    [(40, {}, "too weak"), (2000, {"resolution": 1000, "tailing": 1.0}, "overlap")],
+)
+def test_areas_that_would_be_wrong_are_refused(height, change, cause):
+    both = Weighed("C8H8", 6200, 1.008, "C8H18", "Ag"), Weighed("C8H8", 9100, 1.008, "C4H10", "Ag")
+    trace = simulate(Spot(both, height), replace(INSTRUMENT, **change), np.random.default_rng(0))
+    analysis = analyze_spectrum(Spectrum(trace.mz, trace.counts), method())
+    octyl, butyl = (series_masses(analysis, parse_formula(each.end_groups)) for each in both)
+    with pytest.raises(TofwatchError, match=cause):
+        measure_areas(analysis, butyl, [octyl])
 
 
 def test_tables_are_read_tolerantly():
