@@ -7,6 +7,7 @@ import json
 import os
 import random
 import signal
+import sys
 import tempfile
 import threading
 import time
@@ -112,6 +113,9 @@ def run(home, spectra, faults, seed):
         for r in stored
         if r["qc"]["verdict"] == "pass"
     }
+    for result in stored:
+        if result["qc"]["verdict"] != "pass":
+            print(result["source"]["sample"], result["qc"]["findings"], file=sys.stderr)
     return made, {
         "stored": len(stored),
         "published": len(published),
