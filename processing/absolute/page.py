@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from processing.report.document import _allowed
+from processing.report.document import script_hash
 from processing.report.render import asset, plot, render
 from processing.report.style import Figure
 
@@ -32,6 +32,6 @@ class Page:
             plots=[plot(name, each) for name, each in self.figures.items()],
             css=Markup(asset("base.css").decode()),
             scripts=[Markup(each) for each in scripts],
-            script_hashes=Markup(" ".join(map(_allowed, scripts))),
+            script_hashes=Markup(" ".join(map(script_hash, scripts))),
         )
         return str(page)

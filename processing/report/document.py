@@ -53,7 +53,7 @@ def report_html(
         is_brief=is_brief,
         css=Markup(asset("base.css").decode()),
         scripts=[Markup(each) for each in scripts],
-        script_hashes=Markup(" ".join(map(_allowed, scripts))),
+        script_hashes=Markup(" ".join(map(script_hash, scripts))),
     )
     return str(page)
 
@@ -65,6 +65,6 @@ def _section(each: Examined, points: int, only: tuple[str, ...] | None = None) -
     return result_section(each.result, drawn)
 
 
-def _allowed(script: str) -> str:
+def script_hash(script: str) -> str:
     """How a content security policy names an inline script."""
     return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"

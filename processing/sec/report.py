@@ -6,7 +6,7 @@ import numpy as np
 from markupsafe import Markup
 
 from processing.report import style
-from processing.report.document import _allowed
+from processing.report.document import script_hash
 from processing.report.render import asset, plot, render
 from processing.sec.calibration import Column
 from processing.sec.distribution import LOG_M, Curve
@@ -48,6 +48,6 @@ def comparison_html(
         plots=[plot(name, each) for name, each in drawn.items()],
         css=Markup(asset("base.css").decode()),
         scripts=[Markup(each) for each in scripts],
-        script_hashes=Markup(" ".join(map(_allowed, scripts))),
+        script_hashes=Markup(" ".join(map(script_hash, scripts))),
     )
     return str(page)
