@@ -1,6 +1,7 @@
 """The bytes of one acquisition, which is all that a reader gets to see."""
 
 import os
+import stat
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -51,10 +52,12 @@ def load_acquisition(path: Path) -> Acquisition:
 
 
 def _read(path: Path, limit_bytes: int) -> bytes:
-    size = path.stat().st_size
-    if path.is_dir():
+    # One stat for all three questions: `is_file` would take a share that drops out for an answer.
+    status = path.stat()
+    size = status.st_size
+    if stat.S_ISDIR(status.st_mode):
         next(path.iterdir(), None)  # raises the reason why it could not be searched
-    if not path.is_file():
+    if not stat.S_ISREG(status.st_mode):
         raise UnreadableError("it is not a regular file")
     if size > limit_bytes:
         raise UnreadableError(f"{path.name} has {size:,} bytes; the limit is {limit_bytes:,}")
