@@ -3,10 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from markupsafe import Markup
-
-from processing.report.document import script_hash
-from processing.report.render import asset, plot, render
+from processing.report.render import plot
+from processing.report.standalone import standalone_html
 from processing.report.style import Figure
 
 
@@ -25,13 +23,9 @@ class Page:
         yield from ("  " + "  ".join(map(str.rjust, row, widths)) for row in self.rows)
 
     def html(self) -> str:
-        scripts = [asset(name).decode() for name in ("plotly.min.js", "plots.js")]
-        page = render(
+        return standalone_html(
             "absolute.html",
+            title=self.title,
             page=self,
             plots=[plot(name, each) for name, each in self.figures.items()],
-            css=Markup(asset("base.css").decode()),
-            scripts=[Markup(each) for each in scripts],
-            script_hashes=Markup(" ".join(map(script_hash, scripts))),
         )
-        return str(page)

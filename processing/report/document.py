@@ -1,7 +1,5 @@
 """One self-contained HTML file for a spectrum or a plate."""
 
-import base64
-import hashlib
 from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime
@@ -10,7 +8,8 @@ from markupsafe import Markup
 
 from processing.evaluate import Examined
 from processing.report.figures import figures
-from processing.report.render import asset, render, result_section, result_title
+from processing.report.render import result_section, result_title
+from processing.report.standalone import standalone_html
 from processing.report.thinning import DISPLAY_POINTS
 from processing.result import VERDICTS, Result
 
@@ -39,10 +38,9 @@ def report_html(
     if alone:
         sections = [_section(alone, SINGLE_POINTS)]
 
-    scripts = [asset(name).decode() for name in ("plotly.min.js", "plots.js")]
     anchors = {id(result): f"#spectrum-{number}" for number, result in enumerate(results, start=1)}
     tally = Counter(result.qc.verdict for result in results)
-    page = render(
+    return standalone_html(
         "report.html",
         title=title or (result_title(alone.result) if alone else f"{len(results)} spectra"),
         made_at=made_at.isoformat(sep=" ", timespec="minutes"),
@@ -51,11 +49,7 @@ def report_html(
         link=lambda result: anchors[id(result)],
         sections=brief if is_brief else sections,
         is_brief=is_brief,
-        css=Markup(asset("base.css").decode()),
-        scripts=[Markup(each) for each in scripts],
-        script_hashes=Markup(" ".join(map(script_hash, scripts))),
     )
-    return str(page)
 
 
 def _section(each: Examined, points: int, only: tuple[str, ...] | None = None) -> Markup:
@@ -63,8 +57,3 @@ def _section(each: Examined, points: int, only: tuple[str, ...] | None = None) -
     if only and each.analysis:
         drawn = {name: drawn[name] for name in only}
     return result_section(each.result, drawn)
-
-
-def script_hash(script: str) -> str:
-    """How a content security policy names an inline script."""
-    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"

@@ -3,11 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from markupsafe import Markup
 
 from processing.report import style
-from processing.report.document import script_hash
-from processing.report.render import asset, plot, render
+from processing.report.render import plot
+from processing.report.standalone import standalone_html
 from processing.sec.calibration import Column
 from processing.sec.distribution import LOG_M, Curve
 
@@ -38,16 +37,11 @@ def comparison_html(
     remarks: Sequence[str],
     figures: Mapping[str, style.Figure],
 ) -> str:
-    scripts = [asset(name).decode() for name in ("plotly.min.js", "plots.js")]
     drawn = {"molar-mass distributions": overlay(curves), **figures}
-    page = render(
+    return standalone_html(
         "comparison.html",
         title=title,
         curves=curves,
         remarks=remarks,
         plots=[plot(name, each) for name, each in drawn.items()],
-        css=Markup(asset("base.css").decode()),
-        scripts=[Markup(each) for each in scripts],
-        script_hashes=Markup(" ".join(map(script_hash, scripts))),
     )
-    return str(page)
