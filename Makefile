@@ -1,24 +1,48 @@
+# `make test PYTHON=python3.13` uses an environment of that release's own, here .venv-3.13.
+ifdef PYTHON
+VENV ?= .venv-$(shell $(PYTHON) -c 'import sysconfig; print(sysconfig.get_python_version())')
+endif
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
+# The oldest Python that is supported; the oldest dependencies have no wheels for newer ones.
+OLDEST_PYTHON ?= python3.11
+LOWEST ?= .venv-lowest
+TESTS ?= --numprocesses 3 --dist worksteal
 
-.PHONY: install demo test lint
+.PHONY: install demo test test-lowest lint check-wheel
 
-install: .venv/installed
+install: $(VENV)/installed
 
-.venv/installed: pyproject.toml
-	$(PYTHON) -m venv .venv
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable '.[test,lint]'
+	touch $@
+
+$(LOWEST)/installed: pyproject.toml
+	$(OLDEST_PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
+		--requirements pyproject.toml --extra test
 	touch $@
 
 # `make demo SPECTRA=12` stops after twelve spectra.
 demo: install
 	$(BIN)/tofwatch demo $(if $(SPECTRA),--spectra $(SPECTRA))
 
+# `make test TESTS=tests/tofwatch` runs a part.
 test: install
-	$(BIN)/pytest --numprocesses 3 --dist worksteal
+	$(BIN)/pytest $(TESTS)
+
+# The same on the lowest release of each dependency that pyproject.toml allows.
+test-lowest: $(LOWEST)/installed
+	PYTHONPATH="$(CURDIR)" $(LOWEST)/bin/pytest $(TESTS)
 
 lint: install
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+check-wheel:
+	$(PYTHON) .ci/check_wheel.py
