@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path, PurePath
+from typing import Protocol
 
 from processing.decoding import decode_text
 from processing.formats.acquisition import BRUKER_DATA, BRUKER_HEADERS, is_bruker_data, path_label
@@ -63,24 +64,35 @@ def is_meant_as_spectrum(path: Path) -> bool:
     return not is_prose or mostly_numbers or rows >= max(MIN_ROWS_IN_TEXT, min(len(lines) // 3, 20))
 
 
+class Folders(Protocol):
+    """The folders that a search has been through: a set, or for an archive a table on disk."""
+
+    def add(self, folder: str, /) -> None: ...
+    def __contains__(self, folder: str, /) -> bool: ...
+
+
 def expand_paths(paths: Iterable[Path]) -> list[Path]:
     """The files that a user means by these paths, each once. A named file is always tried."""
     files: dict[str, Path] = {}
-    for path in paths:
-        if path.name.lower() in BRUKER_HEADERS:
-            path = path.with_name(BRUKER_DATA)
-        for file in find_spectra(path) if os.path.isdir(path) else [path]:  # noqa: PTH112  (never raises)
-            files.setdefault(path_label(file), file)
+    for file in walk_paths(paths, set):
+        files.setdefault(path_label(file), file)
     return list(files.values())
 
 
-def find_spectra(folder: Path) -> Iterator[Path]:
+def walk_paths(paths: Iterable[Path], new_set: Callable[[], Folders]) -> Iterator[Path]:
+    """The same one by one, and a file as often as the paths name it."""
+    for path in paths:
+        if path.name.lower() in BRUKER_HEADERS:
+            path = path.with_name(BRUKER_DATA)
+        yield from find_spectra(path, new_set()) if os.path.isdir(path) else [path]  # noqa: PTH112  (never raises)
+
+
+def find_spectra(folder: Path, seen: Folders) -> Iterator[Path]:
     """The data files in a folder and below it, in order of name.
 
     A file or folder that cannot be looked at is yielded too, so that it is reported.
     """
     refused: list[OSError] = []
-    seen: set[str] = set()
     for parent, folders, files in os.walk(folder, onerror=refused.append, followlinks=True):
         real = os.path.realpath(parent)
         if real in seen or STATE_MARKER in files:

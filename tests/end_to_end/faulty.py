@@ -1,6 +1,6 @@
 """Faults for the daemon's own processes, planted from outside through sitecustomize."""
 
-import os
+from tests.support import ROOT
 
 # A spectrum's path decides how its worker fails.
 FAULTY_WORKER = """
@@ -22,6 +22,8 @@ if "daemon.work.local_worker" in sys.orig_argv or "worker" in sys.orig_argv:
         return real(acquisition, *rest)
     module.read_spectra = read_spectra
 """
+# The same for the processes of `analyze --jobs`.
+FAULTY_POOL = FAULTY_WORKER.replace('"worker" in', '"--multiprocessing-fork" in')
 
 # While a file named `hang` exists, listing a folder named `share` blocks as on a dead mount.
 HANGING_SHARE = """
@@ -50,4 +52,4 @@ pathlib.Path.read_bytes = read_bytes
 def planted(folder, code):
     """The environment in which a process runs `code` as it starts."""
     (folder / "sitecustomize.py").write_text(code)
-    return {"PYTHONPATH": os.fspath(folder)}
+    return {"PYTHONPATH": f"{folder}:{ROOT}"}

@@ -1,7 +1,7 @@
 """Results as people read them on a terminal. Users' text is never taken for markup."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from typing import TypeVar
 
 from rich.console import Console
@@ -18,9 +18,13 @@ COLOURS = {"pass": "green", "warn": "yellow", "fail": "red", "error": "magenta"}
 PIPED_WIDTH = 110
 
 
-def progress(items: Iterable[T], total: int) -> Iterator[T]:
-    """A bar on standard error, if that is a terminal and there is more than one item."""
-    if total < 2 or not sys.stderr.isatty():
+def say(message: str) -> None:
+    print(f"tofwatch: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def progress(items: Iterable[T], total: int | None, doing: str = "Analysing") -> Generator[T]:
+    """A bar on standard error, if that is a terminal and there may be more than one item."""
+    if total in (0, 1) or not sys.stderr.isatty():
         yield from items
         return
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
@@ -28,7 +32,7 @@ def progress(items: Iterable[T], total: int) -> Iterator[T]:
     with Progress(
         *columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty()
     ) as bar:
-        yield from bar.track(items, total, description="Analysing")
+        yield from bar.track(items, total, description=doing)
 
 
 def result_line(result: Result) -> str:

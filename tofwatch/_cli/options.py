@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
@@ -72,7 +72,7 @@ def method_options(
     return given(polymer=polymer, processing=given(recalibrate=recalibrate or None))
 
 
-def output_file(path: Path, inputs: Sequence[Path] = ()) -> TextIO:
+def output_file(path: Path, inputs: Iterable[Path] = ()) -> TextIO:
     if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
         raise SettingsError(f"{path} is one of the inputs, and is not overwritten")
     return path.open("w", encoding="utf-8", newline="")

@@ -1,0 +1,49 @@
+"""What is done with one file, wherever it runs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from processing.errors import UnreadableError
+from processing.evaluate import Examined, examine, examine_file
+from processing.export.tables import csv_text, peak_rows
+from processing.failure import failure_result, source_of
+from processing.formats.acquisition import Acquisition, path_label
+from processing.plan import Plan
+from processing.result import Result
+
+
+@dataclass(frozen=True)
+class Done:
+    """The results of one file, and its peaks as rows of CSV if they were asked for."""
+
+    results: list[Result]
+    peaks_csv: str = ""
+
+
+@dataclass(frozen=True)
+class Task:
+    plan: Plan
+    with_peaks: bool = False
+
+    def on_file(self, file: Path) -> Done:
+        return self._gather(examine_file(file, self.plan))
+
+    def on_bytes(self, acquisition: Acquisition) -> Done:
+        return self._gather(examine(acquisition, self.plan))
+
+    def failed(self, file: Path, cause: Exception) -> Done:
+        source = source_of(path_label(file))
+        return Done([failure_result(source, self.plan.method_for(source), cause)])
+
+    def killed(self, file: Path) -> Done:
+        reason = "the process that analysed it was killed, perhaps for lack of memory"
+        return self.failed(file, UnreadableError(reason))
+
+    def _gather(self, examined: Iterable[Examined]) -> Done:
+        results, tables = [], []
+        for each in examined:
+            results.append(each.result)
+            if self.with_peaks and each.analysis:
+                tables.append(csv_text(peak_rows(each.result, each.analysis)))
+        return Done(results, "".join(tables))
