@@ -39,7 +39,6 @@ def tracked(*folders):
 
 def build(home):
     """The wheel is built from the sdist, which proves that whole too."""
-    venv.create(home / "builder", with_pip=True)
     run(home / "builder/bin/pip", "install", "--quiet", "build")
     run(home / "builder/bin/python", "-m", "build", "--outdir", home / "dist", ROOT)
     (sdist,), (wheel,) = home.glob("dist/*.tar.gz"), home.glob("dist/*.whl")
@@ -90,7 +89,7 @@ def check_pages(address):
         require(time.monotonic() < deadline, "no spot of the demo passed")
         time.sleep(0.1)
     pages = get("/") + get("/results/1")
-    require("data-plot" in pages or "plot" in pages, "the result's page has no plot")
+    require("data-figure=" in pages, "the result's page has no plot")
     sizes = {name: len(get(name)) for name in set(re.findall(r'"(/static/[^"]+)"', pages))}
     require(all(sizes.values()), f"a static file is empty: {sizes}")
     require(sizes.get("/static/plotly.min.js", 0) > MIN_PLOTLY_BYTES, "the page has no plotly")
@@ -100,9 +99,11 @@ def main(source=None):
     with tempfile.TemporaryDirectory(prefix="tofwatch-wheel-") as scratch:
         home = Path(scratch)
         os.chdir(home)
+        venv.create(home / "builder", with_pip=True)
+        venv.create(home / "venv")
         source = source or build(home)
-        venv.create(home / "venv", with_pip=True)
-        run(home / "venv/bin/pip", "install", "--quiet", "--no-compile", source)
+        pip = [home / "builder/bin/pip", "--python", home / "venv/bin/python"]
+        run(*pip, "install", "--quiet", "--no-compile", source)
         check_files(home)
         check_examples_and_report(home / "venv/bin/tofwatch")
         check_demo(home / "venv/bin/tofwatch")
