@@ -54,7 +54,7 @@ def window_false_alarms(seed):
     if len(fold.cells) < WINDOW_ROWS:
         return 0, 0
     rows = RowCorrelation(fold)
-    snr = rows.windows(WINDOW_ROWS, {1: rows.pairs(1)}).snr.max(axis=1)
+    snr = rows.windows({WINDOW_ROWS: (1,)}, {1: rows.pairs(1)}).snr[0].max(axis=1)
     return (snr >= THRESHOLD).sum(), len(snr)
 
 

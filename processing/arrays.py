@@ -1,8 +1,10 @@
 """Array types, and small numerical helpers that several steps share."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, median_filter, uniform_filter1d
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -11,6 +13,49 @@ Indices = NDArray[np.intp]
 FWHM_PER_SIGMA = 2.3548  # of a Gaussian
 SIGMA_PER_MAD = 1.4826  # standard deviation per median absolute deviation, for Gaussian noise
 TINY = 1e-300  # added to a denominator that is zero only where the numerator is
+SHORT_KERNEL_REACH = 5  # up to here numpy convolves several times faster than scipy
+
+
+def even_steps(start: float, step: float, count: int) -> Floats:
+    values = np.arange(count, dtype=np.float64)
+    values *= step
+    values += start
+    return values
+
+
+def median(values: Floats) -> float:
+    """Of finite values. Sorting is several times faster than numpy's own median."""
+    return quantile(values, 0.5)
+
+
+def quantile(values: Floats, share: float) -> float:
+    """Of finite values, by linear interpolation."""
+    ordered = np.sort(values, axis=None)
+    position = share * (len(ordered) - 1)
+    low, high = float(ordered[int(position)]), float(ordered[math.ceil(position)])
+    return low + position % 1 * (high - low)
+
+
+def row_medians(rows: Floats) -> Floats:
+    ordered, count = np.sort(rows, axis=1), rows.shape[1]
+    return 0.5 * (ordered[:, (count - 1) // 2] + ordered[:, count // 2])
+
+
+def block_sums(values: Floats, size: int) -> Floats:
+    """Sum of each whole block of `size` entries."""
+    if size == 1:
+        return values
+    return values[: len(values) // size * size].reshape(-1, size) @ np.ones(size)
+
+
+def blurred(values: Floats, sigma: float) -> Floats:
+    """Convolved with a Gaussian of `sigma` entries, with the ends mirrored."""
+    reach = int(3.5 * sigma + 0.5)
+    if not 0 < reach <= min(SHORT_KERNEL_REACH, len(values)):
+        return gaussian_filter1d(values, sigma, radius=reach)
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
+    padded = np.concatenate([values[:reach][::-1], values, values[-reach:][::-1]])
+    return np.convolve(padded, kernel / kernel.sum(), "valid")
 
 
 def moving_mean(values: Floats, width: int) -> Floats:
@@ -34,24 +79,25 @@ def moving_rms(values: Floats, width: int, passes: int = 1) -> Floats:
     return np.sqrt(np.maximum(power, floor))
 
 
-def run_sums(values: Floats, length: int) -> Floats:
-    """Sum of every run of `length` consecutive entries along the first axis."""
-    total = np.cumsum(values, axis=0)
-    sums = total[length - 1 :].copy()
-    sums[1:] -= total[:-length]
-    return sums
+def running_sums(values: Floats) -> Floats:
+    """Sum of the entries before each index along the first axis, and last the sum of all."""
+    below = np.empty((len(values) + 1, *values.shape[1:]))
+    below[0] = 0
+    values.cumsum(axis=0, out=below[1:])
+    return below
 
 
 def runs(mask: Mask) -> list[tuple[int, int]]:
     """The half-open index ranges in which `mask` is true."""
-    changes = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    closed = np.concatenate([[False], mask, [False]])
+    changes = np.flatnonzero(closed[1:] != closed[:-1])
     return [(int(start), int(stop)) for start, stop in changes.reshape(-1, 2)]
 
 
-def summit(values: Floats, index: int) -> tuple[float, float]:
+def summit(values: NDArray[np.floating], index: int) -> tuple[float, float]:
     """Position and height of the parabola through a local maximum and its two neighbours."""
     if 0 < index < len(values) - 1:
-        left, top, right = (float(value) for value in values[index - 1 : index + 2])
+        left, top, right = values[index - 1 : index + 2].tolist()
         bend = left - 2 * top + right
         if bend < 0 and top >= max(left, right):
             shift = 0.5 * (left - right) / bend
@@ -63,17 +109,18 @@ def summit_near(values: Floats, centre: float, reach: float) -> tuple[float, flo
     """`summit` of the highest value within `reach` of the index `centre`."""
     start = min(max(round(centre - reach), 0), len(values) - 1)
     stop = round(centre + reach) + 1
-    return summit(values, start + int(np.argmax(values[start:stop])))
+    return summit(values, start + int(values[start:stop].argmax()))
 
 
 def extent_above(values: Floats, index: int, level: float | Floats) -> tuple[int, int]:
     """The half-open range around `index` in which `values` stay above `level`."""
-    below = np.flatnonzero(values <= level)
-    before, after = below[below < index], below[below > index]
-    return int(before[-1]) + 1 if before.size else 0, int(after[0]) if after.size else len(values)
+    below = (values <= level).tobytes()  # bytes can be searched from either end
+    after = below.find(1, index + 1)
+    return below.rfind(1, 0, index) + 1, after if after >= 0 else len(values)
 
 
 def local_scatter(values: Floats, width: int = 41) -> Floats:
     """The standard deviation of the noise on a smooth curve, from its second differences."""
     roughness = np.abs(np.diff(values, 2)) * SIGMA_PER_MAD / np.sqrt(6)
-    return median_filter(np.pad(roughness, 1, "edge"), min(width, len(values)), mode="mirror")
+    padded = np.concatenate([roughness[:1], roughness, roughness[-1:]])
+    return median_filter(padded, min(width, len(values)), mode="mirror")

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import fft
 
-from processing.arrays import TINY, Floats
+from processing.arrays import Floats
+from processing.fourier import round_size, to_singles
 from processing.massgrid import MassGrid
 
 
@@ -17,8 +18,10 @@ def mass_autocorrelation(grid: MassGrid, max_lag_u: float, mass_weighted: bool =
 
 
 def autocorrelate(values: Floats, lags: int) -> Floats:
-    """Sum of x[i] x[i + lag] over the sum of squares, along the last axis, by FFT."""
-    size = fft.next_fast_len(values.shape[-1] + lags, real=True)
-    transform = fft.rfft(values, size)
-    products = fft.irfft(transform.real**2 + transform.imag**2, size)[..., :lags]
-    return np.asarray(products / (products[..., :1] + TINY))
+    """Sum of x[i] x[i + lag] over the sum of squares, along the last axis, to within 1e-6."""
+    size = round_size(values.shape[-1] + lags)
+    transform = fft.rfft(to_singles(values), size)
+    transform *= transform.conj()
+    products = fft.irfft(transform, size, overwrite_x=True)[..., :lags].astype(np.float64)
+    products /= products[..., :1] + 1e-30
+    return products

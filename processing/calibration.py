@@ -51,7 +51,9 @@ class Calibration:
         elapsed = time_ns - self.t0_ns
         with np.errstate(all="ignore"):
             root = self._cubic_root(elapsed) if self.c3 else self._quadratic_root(elapsed)
-            uncorrected = root * root - self.mass_offset_u
+            uncorrected = np.square(root, out=root)
+            if self.mass_offset_u:
+                uncorrected -= self.mass_offset_u
             uncorrected[elapsed <= 0] = np.nan
             mz = uncorrected
             if self.correction is not None:
@@ -79,9 +81,12 @@ class Calibration:
 
     def _quadratic_root(self, elapsed: Floats) -> Floats:
         # This form of the quadratic formula also holds for c2 = 0.
-        return np.asarray(
-            2 * elapsed / (self.c1 + np.sqrt(self.c1 * self.c1 + 4 * self.c2 * elapsed))
-        )
+        # It is worked in place, as fresh arrays of this size cost more than the arithmetic.
+        divisor = self.c2 * elapsed
+        divisor += (self.c1 / 2) ** 2
+        np.sqrt(divisor, out=divisor)
+        divisor += self.c1 / 2
+        return np.divide(elapsed, divisor, out=divisor)
 
     def _cubic_root(self, elapsed: Floats) -> Floats:
         root = elapsed / self.c1

@@ -13,12 +13,16 @@ BYTE_ORDER_MARKS = (
 
 
 def decode_text(data: bytes) -> str:
-    """Decode by the byte-order mark, else as UTF-8, else as Windows-1252. Lines end in LF."""
-    text = _decode(data)
+    """As `decode`, with every line ending in LF."""
+    return unify_line_ends(decode(data))
+
+
+def unify_line_ends(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
+    """By the byte-order mark, else as UTF-8, else as Windows-1252."""
     for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")

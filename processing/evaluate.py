@@ -13,6 +13,7 @@ from processing.failure import failure_result, source_of
 from processing.formats.acquisition import Acquisition, load_acquisition, path_label
 from processing.formats.registry import open_acquisition
 from processing.limits import MAX_INTENSITY, MAX_SPECTRA
+from processing.memory import reuse_freed_memory
 from processing.pipeline import analyze_spectrum
 from processing.plan import Plan
 from processing.result import Result, Source
@@ -55,6 +56,7 @@ def examine(acquisition: Acquisition, plan: Plan) -> Iterator[Examined]:
 def read_spectra(
     acquisition: Acquisition, plan: Plan
 ) -> Iterator[tuple[Source, Spectrum | UnreadableError]]:
+    reuse_freed_memory()
     source = source_of(acquisition.path, acquisition.data)
     try:
         name, reading = open_acquisition(acquisition, plan.method_for(source))

@@ -1,15 +1,21 @@
 """Cut a spectrum into rows one repeat long, so that the oligomers of a series share a column."""
 
 from dataclasses import dataclass, replace
+from functools import cache
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import correlate1d, uniform_filter1d
 
-from processing.arrays import Floats, run_sums
+from processing.arrays import Floats, even_steps, moving_mean
 from processing.massgrid import MassGrid
+
+Scalar = TypeVar("Scalar", np.float64, np.bool_)
 
 MAX_COLUMNS = 1001
 MIN_COLUMNS = 9
+MATRIX_ROWS = 256  # up to here a matrix product is faster than a filter
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,7 @@ class Fold:
 
     @property
     def cell_mz(self) -> Floats:
-        centres = self.start_mz + self.cell_u * (np.arange(self.cells.size) + 0.5)
+        centres = even_steps(self.start_mz + 0.5 * self.cell_u, self.cell_u, self.cells.size)
         return centres.reshape(self.cells.shape)
 
     def detrended(self) -> "Fold":
@@ -44,21 +50,28 @@ class Fold:
             values = values - values[-1]
             # One pass leaves the curvature of a broad peak, which rows would cut into a sawtooth.
             for _ in range(2):
-                trend = run_sums(values, columns) / columns
-                values = values - np.pad(trend, columns // 2, "reflect", reflect_type="odd")
+                values -= _trend(values, columns)
             flat[self.inside] = values
         return replace(self, cells=flat.reshape(self.cells.shape))
 
     def refold(self, grid: MassGrid) -> "Fold":
         """Another grid's content in the same cells."""
-        edges = self.start_mz + self.cell_u * np.arange(self.cells.size + 1)
+        edges = even_steps(self.start_mz, self.cell_u, self.cells.size + 1)
         return replace(self, cells=grid.sums_between(edges).reshape(self.cells.shape))
+
+
+def _trend(values: Floats, width: int) -> Floats:
+    """The running mean over an odd `width`, continued to both ends along its own slope."""
+    trend, half = moving_mean(values, width), width // 2
+    for inward in (trend, trend[::-1]):
+        inward[:half] = 2 * inward[half] - inward[2 * half : half : -1]
+    return trend
 
 
 def fold_signal(signal: MassGrid, period_u: float, boundary_mz: float | None = None) -> Fold:
     """Fold a mean signal, keeping its units. One row begins at `boundary_mz`."""
     # An odd count lets a running mean over one period be centred.
-    columns = int(np.clip(period_u / max(signal.step_u, 1.0), MIN_COLUMNS, MAX_COLUMNS)) | 1
+    columns = min(max(int(period_u / max(signal.step_u, 1.0)), MIN_COLUMNS), MAX_COLUMNS) | 1
     cell_u = period_u / columns
     start = signal.start_mz
     if boundary_mz is not None:
@@ -66,7 +79,7 @@ def fold_signal(signal: MassGrid, period_u: float, boundary_mz: float | None = N
     first = int(np.ceil((signal.start_mz - start) / cell_u))
     stop = max(int((signal.end_mz - start) / cell_u), first)
     flat = np.zeros(-(-max(stop, 1) // columns) * columns)
-    edges = start + cell_u * np.arange(first, stop + 1)
+    edges = even_steps(start + cell_u * first, cell_u, stop + 1 - first)
     flat[first:stop] = signal.sums_between(edges) * (signal.step_u / cell_u)
     return Fold(start, period_u, flat.reshape(-1, columns), slice(first, stop))
 
@@ -76,14 +89,28 @@ def neighbour_sum(rows: Floats, reach: int) -> Floats:
 
     A choice made on this sum is independent of the row's own noise, and so biases nothing.
     """
+    if len(rows) <= MATRIX_ROWS and reach > 1:
+        return _neighbour_weights(reach)[: len(rows), : len(rows)] @ rows
     weights = reach + 1.0 - np.abs(np.arange(-reach, reach + 1))
     weights[reach] = 0
     return correlate1d(rows, weights, axis=0, mode="constant")
 
 
+@cache
+def _neighbour_weights(reach: int) -> Floats:
+    distance = np.abs(np.subtract.outer(*[np.arange(MATRIX_ROWS)] * 2))
+    return np.asarray(np.maximum(reach + 1.0 - distance, 0) * (distance > 0))
+
+
 def smooth_phase(rows: Floats, width: int) -> Floats:
     """Running mean along each row, which wraps around."""
     return uniform_filter1d(rows, width | 1, axis=-1, mode="wrap")
+
+
+def widen_phase(rows: NDArray[Scalar]) -> NDArray[Scalar]:
+    """The greatest of each cell and its two neighbours in the row, which wraps around."""
+    wrapped = np.concatenate([rows[:, -1:], rows, rows[:, :1]], axis=1)
+    return np.asarray(np.maximum(np.maximum(wrapped[:, :-2], wrapped[:, 2:]), rows))
 
 
 def emptiest_mz(fold: Fold) -> float:

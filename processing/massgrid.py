@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from processing.arrays import Floats
+from processing.arrays import Floats, even_steps, running_sums
 from processing.method import ResamplingName
 from processing.sampling import Trace
+
+AXIS_KNOTS = 8192  # the axis of a trace is smooth, so this many of its points describe it
 
 
 @dataclass(frozen=True)
@@ -26,22 +28,30 @@ class MassGrid:
     @cached_property
     def mz(self) -> Floats:
         """The centres of the bins."""
-        return self.start_mz + self.step_u * (np.arange(len(self.values)) + 0.5)
+        return even_steps(self.start_mz + 0.5 * self.step_u, self.step_u, len(self.values))
 
     def crop(self, mz_min: float, mz_max: float) -> "MassGrid":
         start = max(int((mz_min - self.start_mz) / self.step_u), 0)
         stop = max(int((mz_max - self.start_mz) / self.step_u) + 1, start)
-        return MassGrid(self.start_mz + start * self.step_u, self.step_u, self.values[start:stop])
+        part = MassGrid(self.start_mz + start * self.step_u, self.step_u, self.values[start:stop])
+        if (known := vars(self).get("_cumulative")) is not None:
+            part.remember_sums(known[start : stop + 1])
+        return part
+
+    def remember_sums(self, below: Floats) -> None:
+        """Save adding up the content below each edge. It may be off by a constant."""
+        vars(self)["_cumulative"] = below
 
     def sums_between(self, edges_mz: Floats) -> Floats:
         """The content of other bins, each of ours being shared out by overlap."""
-        position = np.clip((edges_mz - self.start_mz) / self.step_u, 0, len(self.values))
+        position = ((edges_mz - self.start_mz) / self.step_u).clip(0, len(self.values))
         index = np.minimum(position.astype(np.intp), len(self.values) - 1)
-        return np.diff(self._cumulative[index] + (position - index) * self.values[index])
+        below: Floats = self._cumulative[index] + (position - index) * self.values[index]
+        return below[1:] - below[:-1]
 
     @cached_property
     def _cumulative(self) -> Floats:
-        return _from_zero(self.values)
+        return running_sums(self.values)
 
 
 def to_mass_grid(
@@ -50,44 +60,49 @@ def to_mass_grid(
     """Resample a trace. The default step is its widest sample (equation 4)."""
     step_u = step_u or float(trace.edges[-1] - trace.edges[-2])
     bins = int(np.ceil((trace.edges[-1] - trace.edges[0]) / step_u))
-    edges = trace.edges[0] + step_u * np.arange(bins + 1)
-    return MassGrid(float(edges[0]), step_u, RESAMPLINGS[resampling](trace, edges))
+    return RESAMPLINGS[resampling](trace, even_steps(trace.edges[0], step_u, bins + 1), step_u)
 
 
 def mean_signal(trace: Trace, step_u: float) -> MassGrid:
     """The mean detector signal in each whole bin: a constant baseline stays constant."""
-    bins = max(int((trace.edges[-1] - trace.edges[0]) / step_u), 1)
-    edges = trace.edges[0] + step_u * np.arange(bins + 1)
-    position = np.interp(edges, trace.edges, np.arange(len(trace.edges), dtype=np.float64))
-    # Without the offset, rounding in the running sum would put a pattern on a flat trace.
+    mz, count = trace.mz, len(trace.mz)
+    start, end = 1.5 * mz[0] - 0.5 * mz[1], 1.5 * mz[-1] - 0.5 * mz[-2]
+    inner = np.arange(1, count, max(count // AXIS_KNOTS, 1))
+    position = np.interp(
+        even_steps(start, step_u, max(int((end - start) / step_u), 1) + 1),
+        np.concatenate([[start], 0.5 * (mz[inner - 1] + mz[inner]), [end]]),
+        np.concatenate([[0], inner, [count]]),
+    )
+    # Without the offset, rounding would put a pattern on a flat trace.
     offset = float(trace.counts[-1])
-    sums = MassGrid(0.0, 1.0, trace.counts - offset).sums_between(position)
-    return MassGrid(float(edges[0]), step_u, sums / np.diff(position) + offset)
+    counts, whole = trace.counts - offset, np.minimum(position.astype(np.intp), count - 1)
+    sums = np.add.reduceat(counts, whole)[:-1] * (whole[1:] > whole[:-1])
+    sums += np.diff((position - whole) * counts[whole])
+    return MassGrid(float(start), step_u, sums / np.diff(position) + offset)
 
 
-def _interpolation(trace: Trace, edges: Floats) -> Floats:
+def _interpolation(trace: Trace, edges: Floats, step_u: float) -> MassGrid:
     """The signal at each bin's centre. Peak positions are right, but areas grow as sqrt(m)."""
-    return np.interp(0.5 * (edges[1:] + edges[:-1]), trace.mz, trace.counts)
+    centres = edges[:-1] + 0.5 * step_u
+    return MassGrid(float(edges[0]), step_u, np.interp(centres, trace.mz, trace.counts))
 
 
-def _jacobian(trace: Trace, edges: Floats) -> Floats:
+def _jacobian(trace: Trace, edges: Floats, step_u: float) -> MassGrid:
     """The interpolated signal times dt/dm (Staal 2005, equation 2.5), in counts per bin."""
     samples_per_bin = np.diff(np.interp(edges, trace.edges, np.arange(len(trace.edges))))
-    return _interpolation(trace, edges) * samples_per_bin
+    signal = _interpolation(trace, edges, step_u)
+    return MassGrid(signal.start_mz, step_u, signal.values * samples_per_bin)
 
 
-def _partial_integration(trace: Trace, edges: Floats) -> Floats:
+def _partial_integration(trace: Trace, edges: Floats, step_u: float) -> MassGrid:
     """Each sample's counts shared among the bins that it overlaps, so that none is lost."""
-    return np.diff(np.interp(edges, trace.edges, _from_zero(trace.counts)))
+    below = np.interp(edges, trace.edges, running_sums(trace.counts))
+    grid = MassGrid(float(edges[0]), step_u, np.diff(below))
+    grid.remember_sums(below)
+    return grid
 
 
-def _from_zero(values: Floats) -> Floats:
-    cumulative = np.zeros(len(values) + 1)
-    np.cumsum(values, out=cumulative[1:])
-    return cumulative
-
-
-RESAMPLINGS: dict[ResamplingName, Callable[[Trace, Floats], Floats]] = {
+RESAMPLINGS: dict[ResamplingName, Callable[[Trace, Floats, float], MassGrid]] = {
     "interpolation": _interpolation,
     "jacobian": _jacobian,
     "partial_integration": _partial_integration,

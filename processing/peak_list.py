@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from processing.arrays import Floats
+from processing.arrays import Floats, median, quantile
 
 MIN_PROFILE_POINTS = 64
 COARSEST_PROFILE_STEP = 2e-3  # of m/z; no instrument samples its peaks more coarsely
@@ -18,9 +18,10 @@ def looks_like_peak_list(mz: Floats, precision_u: float) -> bool:
     """`mz` is ascending and was printed to `precision_u`."""
     if len(mz) < MIN_PROFILE_POINTS:
         return True
-    rows = slice(None, None, max(len(mz) // 20_000, 1))
-    before, after, position = np.diff(mz)[:-1][rows], np.diff(mz)[1:][rows], mz[1:-1][rows]
-    if np.median(after / position) > COARSEST_PROFILE_STEP and np.median(after) > 2:
+    rows = slice(None, None, max(len(mz) // 5000, 1))
+    position = mz[1:-1][rows]
+    before, after = position - mz[:-2][rows], mz[2:][rows] - position
+    if median(after / position) > COARSEST_PROFILE_STEP and median(after) > 2:
         return True
     rounding = 2.1 * precision_u + 3e-7 * position
     even = np.abs(after - before) <= rounding + 1e-3 * after
@@ -33,7 +34,7 @@ def looks_like_peak_list(mz: Floats, precision_u: float) -> bool:
     ):
         return True
     # Among steps of several units, a few equal ones are just two series.
-    return bool(even.mean() < (0.9 if np.quantile(after, 0.1) > 3 else MIN_EVEN_SHARE))
+    return bool(even.mean() < (0.9 if quantile(after, 0.1) > 3 else MIN_EVEN_SHARE))
 
 
 def has_isotopes(mz: Floats) -> bool:

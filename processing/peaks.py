@@ -4,13 +4,22 @@ from dataclasses import dataclass, fields
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
-from processing.arrays import FWHM_PER_SIGMA, TINY, Floats, Indices, Mask, extent_above
+from processing.arrays import (
+    FWHM_PER_SIGMA,
+    TINY,
+    Floats,
+    Indices,
+    Mask,
+    block_sums,
+    blurred,
+    extent_above,
+)
 from processing.massgrid import MassGrid
 
 MIN_SNR = 4.0
 STRETCH_RATIO = 1.35  # of m/z, within which the peaks are taken to be about equally wide
+BINS_PER_WIDTH = 8  # finer bins are summed first, which saves time and loses nothing
 SMOOTHING = 0.15  # standard deviation, in peak widths
 ENVELOPE_BLUR_U = 0.7  # merges isotopes that are half resolved
 REACH_WIDTHS, AREA_WIDTHS = 2.5, 1.5  # how far a flank is followed, and summed
@@ -49,73 +58,86 @@ class Peaks:
 
 def find_peaks(grid: MassGrid, merge_isotopes: bool = False) -> Peaks:
     count = max(int(np.log(grid.end_mz / max(grid.start_mz, 50.0)) / np.log(STRETCH_RATIO)), 0) + 1
-    bounds = np.geomspace(max(grid.start_mz, min(50.0, grid.end_mz / 2)), grid.end_mz, count + 1)
+    lowest = max(grid.start_mz, min(50.0, grid.end_mz / 2))
+    bounds = lowest * (grid.end_mz / lowest) ** (np.arange(count + 1) / count)
     edges = np.rint((bounds - grid.start_mz) / grid.step_u).astype(int)
-    blur = ENVELOPE_BLUR_U / grid.step_u if merge_isotopes else 0.0
+    blur_u = ENVELOPE_BLUR_U if merge_isotopes else 0.0
     found = [
-        _in_stretch(grid, start, stop, blur) for start, stop in pairwise(edges) if stop - start > 8
+        _in_stretch(grid, start, stop, blur_u)
+        for start, stop in pairwise(edges.tolist())
+        if stop - start > 8
     ]
     return Peaks(*np.concatenate([np.empty((5, 0)), *found], axis=1))
 
 
-def _in_stretch(grid: MassGrid, start: int, stop: int, least_blur: float) -> Floats:
+def _in_stretch(grid: MassGrid, start: int, stop: int, least_blur_u: float) -> Floats:
     """The five columns of `Peaks`. The tallest peak sets the scale for all."""
-    probe = gaussian_filter1d(grid.values[start:stop], max(least_blur, 1.0))
-    left, right = extent_above(probe, int(np.argmax(probe)), probe.max() / 2)
-    width = min(right - left, (stop - start) // 4)
-    reach, blur = int(REACH_WIDTHS * width) + 3, max(SMOOTHING * width, least_blur, 0.5)
-    first = start - 2 * reach
-    raw = np.pad(
-        grid.values[max(first, 0) : stop + 2 * reach],
-        (max(-first, 0), max(stop + 2 * reach - len(grid.values), 0)),
-    )
-    smooth = gaussian_filter1d(raw, blur)
+    width = _tallest_width(grid.values[start:stop], least_blur_u / grid.step_u)
+    size = max(width // BINS_PER_WIDTH, 1)
+    width = round(width / size)
+    margin = 2 * _reach(width) * size
+    padded = np.zeros(stop - start + 2 * margin + size)
+    present = grid.values[max(start - margin, 0) : stop + margin + size]
+    padded[max(margin - start, 0) :][: len(present)] = present
+    first_mz = grid.start_mz + (start - margin) * grid.step_u
+    part = MassGrid(first_mz, size * grid.step_u, block_sums(padded, size))
+    found = _pick(part, width, max(SMOOTHING * width, least_blur_u / part.step_u, 0.5))
+    position = (found[0] - grid.start_mz) / grid.step_u
+    return found[:, (position >= start) & (position < stop)]
+
+
+def _tallest_width(values: Floats, least_blur: float) -> int:
+    """In bins, at half height."""
+    size = max(min(int(least_blur), len(values) // 8), 1)
+    probe = blurred(block_sums(values, size), max(least_blur / size, 1.0))
+    left, right = extent_above(probe, int(probe.argmax()), probe.max() / 2)
+    return min((right - left) * size, len(values) // 4)
+
+
+def _reach(width: int) -> int:
+    return int(REACH_WIDTHS * width) + 3
+
+
+def _pick(grid: MassGrid, width: int, blur: float) -> Floats:
+    """`grid` has a margin of twice the reach at each end. `width` and `blur` are in bins."""
+    reach, smooth = _reach(width), blurred(grid.values, blur)
     noise = _noise(smooth[2 * reach : -2 * reach])
-
-    is_top = (smooth == maximum_filter1d(smooth, width | 1 if width > 2 else 3)) & (
-        smooth > MIN_SNR * noise
-    )
-    is_top[1:] &= smooth[1:] > smooth[:-1]
-    tops = np.flatnonzero(is_top[2 * reach : -2 * reach]) + 2 * reach
-    height, outward = smooth[tops], np.arange(reach + 1)
-    sides = [smooth[tops[:, None] + direction * outward] / height[:, None] for direction in (-1, 1)]
-    half, foot = ([_crossing(side, level) for side in sides] for level in (0.5, 0.125))
-
-    offsets = np.arange(-reach, reach + 1)
+    tops = _tops(smooth, MIN_SNR * noise, max(width // 2, 1), reach)
+    height, offsets = smooth[tops], np.arange(-reach, reach + 1)
     window = tops[:, None] + offsets
+    shapes = smooth[window] / height[:, None]
+    flanks = np.concatenate([shapes[:, reach::-1], shapes[:, reach:]])
+    half, foot = (_crossing(flanks, level).reshape(2, -1) for level in (0.5, 0.125))
+
     own = (offsets >= -half[0][:, None]) & (offsets <= half[1][:, None])
-    weights = np.maximum(smooth[window] - height[:, None] / 2, 0) * own
+    weights = np.maximum(shapes - 0.5, 0) * own
     centre = tops + weights @ offsets / (weights.sum(axis=1) + TINY)
     between = np.concatenate([[-np.inf], (tops[1:] + tops[:-1]) / 2, [np.inf]])[: len(tops) + 1]
-    area = (
-        raw[window]
-        * (
-            (window > between[:-1, None])
-            & (window <= between[1:, None])
-            & (np.abs(offsets) <= AREA_WIDTHS * width + 2)
-        )
-    ).sum(axis=1)
+    summed = (window > between[:-1, None]) & (window <= between[1:, None])
+    area = (grid.values[window] * summed) @ (np.abs(offsets) <= AREA_WIDTHS * width + 2)
     full = np.sqrt(np.maximum((half[0] + half[1]) ** 2 - (FWHM_PER_SIGMA * blur) ** 2, 1.0))
-    mz = grid.start_mz + (first + centre + 0.5) * grid.step_u
-    before, after = sides[0][:, 1], sides[1][:, 1]
-    summit = np.clip(0.5 * (after - before) / (2 - before - after + TINY), -0.5, 0.5)
-    return np.array(
-        [
-            mz,
-            area,
-            full * grid.step_u,
-            height / noise,
-            (foot[1] - summit) / np.maximum(foot[0] + summit, 0.1),
-        ]
-    )
+    before, after = shapes[:, reach - 1], shapes[:, reach + 1]
+    summit = (0.5 * (after - before) / (2 - before - after + TINY)).clip(-0.5, 0.5)
+    asymmetry = (foot[1] - summit) / np.maximum(foot[0] + summit, 0.1)
+    mz = grid.start_mz + (centre + 0.5) * grid.step_u
+    return np.array([mz, area, full * grid.step_u, height / noise, asymmetry])
 
 
-def _crossing(side: Floats, level: float) -> Floats:
+def _tops(smooth: Floats, least: float, within: int, margin: int) -> Indices:
+    """The maxima above `least` that nothing `within` so many bins exceeds."""
+    rising = smooth[margin : 1 - margin] > smooth[margin - 1 : -margin]
+    tops = margin + np.flatnonzero((rising[:-1] > rising[1:]) & (smooth[margin:-margin] > least))
+    around = smooth[tops + np.arange(-within, within + 1)[:, None]]
+    return np.asarray(tops[around.max(axis=0) == smooth[tops]])
+
+
+def _crossing(flanks: Floats, level: float) -> Floats:
     """Bins from the top to where each row first falls below `level`, or else to its valley."""
-    below = side < level
-    index = np.where(below.any(axis=1), below.argmax(axis=1), np.maximum(side.argmin(axis=1), 1))
-    outer, inner = (np.take_along_axis(side, (index - back)[:, None], 1)[:, 0] for back in (0, 1))
-    return np.asarray(index - np.clip((level - outer) / (inner - outer + TINY), 0, 0.99))
+    index = (flanks < level).argmax(axis=1)  # zero if never, since each row begins at 1
+    index = np.where(index, index, np.maximum(flanks.argmin(axis=1), 1))
+    flat = index + flanks.shape[1] * np.arange(len(flanks))
+    outer, inner = flanks.take(flat), flanks.take(flat - 1)
+    return np.asarray(index - ((level - outer) / (inner - outer + TINY)).clip(0, 0.99))
 
 
 def _noise(smooth: Floats) -> float:

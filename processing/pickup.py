@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
-from processing.arrays import Floats, summit
+from processing.arrays import Floats, block_sums, median, quantile, summit
+from processing.fourier import amplitude_spectrum
 from processing.sampling import Trace
 
 MAX_SEGMENTS = 256
@@ -46,7 +46,8 @@ def remove_pickup(trace: Trace) -> tuple[Trace, tuple[Line, ...]]:
                 continue
             tried.append(suspect)
             if not _could_be_a_ladder(suspect, trace) and (fit := _steady_fit(counts, suspect)):
-                counts = counts - _wave(*fit, len(counts))
+                wave = _wave(*fit, len(counts))
+                counts = np.subtract(counts, wave, out=wave)
                 lines.append(Line(fit[0], abs(fit[1])))
         # A slow line can hide another, so it is worth a second search.
         if not any(line.cycles_per_sample < 1 / COARSENING for line in lines[known:]):
@@ -61,9 +62,7 @@ def _suspects(counts: Floats) -> list[float]:
     while len(coarse) >= 8 * FLOOR_BINS:
         found += [frequency / scale for frequency in _narrow_lines(coarse)]
         # The clipping below hides slow lines, which therefore get a pass of their own.
-        coarse = (
-            coarse[: len(coarse) // COARSENING * COARSENING].reshape(-1, COARSENING).sum(axis=1)
-        )
+        coarse = block_sums(coarse, COARSENING)
         scale *= COARSENING
     return [each for each in found if each * len(counts) >= MIN_CYCLES]
 
@@ -71,11 +70,12 @@ def _suspects(counts: Floats) -> list[float]:
 def _narrow_lines(counts: Floats) -> list[float]:
     # Differencing flattens the spectrum, and clipping keeps the peaks from burying it.
     steps = np.diff(counts)
-    limit = 3 * float(np.median(np.abs(steps[:: len(steps) // 2048 | 1])))
+    limit = 3 * median(np.abs(steps[:: len(steps) // 2048 | 1]))
     if not limit:
         return []
-    size = fft.next_fast_len(len(steps), real=True)
-    height = np.abs(fft.rfft((np.clip(steps, -limit, limit) / limit).astype(np.float32), size))
+    steps.clip(-limit, limit, out=steps)
+    steps *= 1 / limit
+    height, size = amplitude_spectrum(steps.astype(np.float32))
     blocks = height[: len(height) // FLOOR_BINS * FLOOR_BINS].reshape(-1, FLOOR_BINS)
     contrast = blocks.max(axis=1) / (blocks.mean(axis=1) + 1e-6)
     best = [int(n) for n in np.argsort(-contrast)[:MAX_LINES] if contrast[n] > LINE_HEIGHT]
@@ -103,7 +103,8 @@ def _steady_fit(counts: Floats, frequency: float) -> tuple[float, complex] | Non
     phasors *= np.exp(-2j * np.pi * frequency * centres)
 
     detunings = np.linspace(-1, 1, 41) / len(counts)
-    turned = phasors * np.exp(-2j * np.pi * np.outer(detunings, centres))
+    angles = (-2 * np.pi * np.outer(detunings, centres)).astype(np.float32)
+    turned = phasors * (np.cos(angles) + 1j * np.sin(angles))
     before = after = _local_power(phasors)
     for _ in range(4):
         fits = turned @ (1 / after) / (1 / after).sum()
@@ -113,7 +114,7 @@ def _steady_fit(counts: Floats, frequency: float) -> tuple[float, complex] | Non
             )
         )
         aligned = phasors * np.exp(-2j * np.pi * detuning * centres)
-        common = complex(np.average(aligned, weights=1 / after))
+        common = complex(aligned @ (1 / after) / (1 / after).sum())
         after = _local_power(aligned - common)
     # Taking off a line that is absent from part of the trace makes that part louder.
     gain = np.log(before / after)
@@ -123,7 +124,7 @@ def _steady_fit(counts: Floats, frequency: float) -> tuple[float, complex] | Non
 
 def _local_power(phasors: NDArray[np.complex128]) -> Floats:
     power = np.convolve(np.abs(phasors) ** 2, [0.2, 0.6, 0.2], "same")
-    return np.asarray(power + np.quantile(power, 0.1) + 1e-100)
+    return np.asarray(power + quantile(power, 0.1) + 1e-100)
 
 
 def _wave(frequency: float, phasor: complex, points: int) -> Floats:
@@ -131,4 +132,5 @@ def _wave(frequency: float, phasor: complex, points: int) -> Floats:
     width = int(np.sqrt(points)) + 1
     within = np.exp(2j * np.pi * frequency * np.arange(width))
     starts = phasor * np.exp(2j * np.pi * frequency * width * np.arange(width))
-    return np.asarray(np.outer(starts, within).real.ravel()[:points])
+    real_parts = np.stack([starts.real, -starts.imag], 1) @ np.stack([within.real, within.imag])
+    return np.asarray(real_parts.ravel()[:points])

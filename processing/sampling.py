@@ -4,12 +4,13 @@ Every later step sees a `Trace`, whose entries count the ions in equal intervals
 That is how the Jacobian comes to be applied exactly once, whatever the export did.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from processing.arrays import Floats, moving_mean
+from processing.arrays import Floats, Indices, median, moving_mean
 from processing.errors import UnreadableError
 from processing.limits import MAX_INTENSITY, MAX_MZ, MAX_POINTS, require_points_within_limit
 from processing.method import Input
@@ -20,6 +21,7 @@ from processing.spectrum import Spectrum
 MAX_FILL_FACTOR, ALWAYS_FILLED = 100, 3_000_000  # how far dropped zeros may swell a file
 STEP_CHUNKS = 24  # stretches of the axis in which the row spacing is measured
 EXPONENT_TOLERANCE = 0.2  # around 0.5 for a digitiser and 0 for an even mass grid
+GAP_BLOCK_ROWS = 128
 STRAY_GAP_FRACTION = 0.002  # fewer missing samples than this are glitches, not dropped zeros
 
 ASSUMPTIONS: dict[Sampling, str] = {
@@ -56,14 +58,15 @@ class Trace:
     def step_at(self, mz: float) -> float:
         """How far apart the measured points lie there, in u."""
         axis = self.mz if self.rows_mz is None else self.rows_mz
-        index = int(np.clip(np.searchsorted(axis, mz), 1, len(axis) - 1))
+        index = min(max(int(axis.searchsorted(mz)), 1), len(axis) - 1)
         return float(axis[index] - axis[index - 1])
 
     @cached_property
     def edges(self) -> Floats:
         """m/z at the boundaries between samples, one more than there are samples."""
         edges = np.empty(len(self.mz) + 1)
-        edges[1:-1] = 0.5 * (self.mz[1:] + self.mz[:-1])
+        np.add(self.mz[1:], self.mz[:-1], out=edges[1:-1])
+        edges[1:-1] *= 0.5
         edges[0], edges[-1] = 2 * self.mz[0] - edges[1], 2 * self.mz[-1] - edges[-2]
         return edges
 
@@ -98,24 +101,25 @@ def _is_peak_list(spectrum: Spectrum, mz: Floats, settings: Input) -> bool:
 
 
 def _from_rows(mz: Floats, intensity: Floats, jacobian_applied: bool) -> Trace:
-    root = np.sqrt(mz)
-    centres, steps = _local_steps(mz)
+    gaps, precision = np.diff(mz), _printed_precision(mz)
+    centres, steps = _local_steps(mz, gaps, precision)
     exponent = _median_slope(centres, steps)
     power = 0.5 if abs(exponent - 0.5) < EXPONENT_TOLERANCE else 0.0
     regular = abs(exponent - power) < EXPONENT_TOLERANCE
     # The mean step of a stretch is noisy where few rows are left; the trend is not.
     scale = steps / centres**power
-    scale = np.where(np.abs(scale / np.median(scale) - 1) < 0.15, scale, np.median(scale))
-    middle = (0.5 * (root[1:] + root[:-1])) ** 2
-    step = (
-        np.interp(middle, centres, scale) * middle**power
-        if regular
-        else np.interp(middle, centres, steps)
-    )
-    missing = _missing_rows(mz, step)
+    scale = np.where(np.abs(scale / median(scale) - 1) < 0.15, scale, median(scale))
+
+    def step_at(position: Floats) -> Floats:
+        if regular:
+            return np.asarray(np.interp(position, centres, scale) * position**power)
+        return np.interp(position, centres, steps)
+
+    after, missing = _missing_rows(mz, gaps, precision, step_at)
     has_gaps = missing.sum() > STRAY_GAP_FRACTION * len(mz)
     if missing.any():
-        mz, intensity = _fill_gaps(mz, intensity, missing, with_zeros=bool(has_gaps and regular))
+        skipped = np.bincount(after, missing, len(gaps)).astype(np.float64)
+        mz, intensity = _fill_gaps(mz, intensity, skipped, with_zeros=bool(has_gaps and regular))
 
     sampling: Sampling
     if regular and power:
@@ -159,13 +163,12 @@ def _printed_precision(axis: Floats) -> float:
     return 0.0
 
 
-def _local_steps(axis: Floats) -> tuple[Floats, Floats]:
+def _local_steps(axis: Floats, gaps: Floats, precision: float) -> tuple[Floats, Floats]:
     """Position and mean step between adjacent rows in stretches of the axis, gaps left out."""
-    precision = _printed_precision(axis)
     chunks = min(STEP_CHUNKS, len(axis) // 16)
     length = (len(axis) - 1) // chunks
-    steps = np.diff(axis)[: chunks * length].reshape(chunks, length)[:, :2048]
-    typical = np.quantile(steps, 0.25, axis=1, keepdims=True)
+    steps = gaps[: chunks * length].reshape(chunks, length)[:, :2048]
+    typical = np.sort(steps, axis=1)[:, steps.shape[1] // 4, None]
     # Rounding makes a step one printed digit longer now and then, but not in an exact grid.
     rounded = np.where(typical > 0.5 * precision, 0.0, precision) + 0.6 * np.minimum(
         precision, typical
@@ -183,14 +186,20 @@ def _median_slope(x: Floats, y: Floats) -> float:
     """Theil-Sen slope of log y against log x."""
     first, second = np.triu_indices(len(x), 1)
     run = np.log(x[second] / x[first])
-    return float(np.median(np.log(y[second] / y[first]) / np.maximum(run, 1e-12)))
+    return median(np.log(y[second] / y[first]) / np.maximum(run, 1e-12))
 
 
-def _missing_rows(mz: Floats, step: Floats) -> Floats:
-    """How many rows are absent after each row but the last."""
-    gap = np.diff(mz)
-    beyond_rounding = gap > step + 0.999 * _printed_precision(mz)
-    return np.where(beyond_rounding, np.rint(gap / step) - 1, 0.0)
+def _missing_rows(
+    mz: Floats, gaps: Floats, precision: float, step_at: Callable[[Floats], Floats]
+) -> tuple[Indices, Floats]:
+    """The rows after which some may be absent, and how many are."""
+    # Only the blocks of rows that have a long gap are looked into.
+    starts = np.arange(0, len(gaps), GAP_BLOCK_ROWS)
+    at_ends = step_at(mz[np.append(starts, len(gaps))])
+    suspect = np.maximum.reduceat(gaps, starts) > 1.25 * np.minimum(at_ends[1:], at_ends[:-1])
+    rows = np.flatnonzero(suspect.repeat(GAP_BLOCK_ROWS)[: len(gaps)])
+    gap, step = gaps[rows], step_at((0.5 * (np.sqrt(mz[rows]) + np.sqrt(mz[rows + 1]))) ** 2)
+    return rows, np.where(gap > step + 0.999 * precision, np.rint(gap / step) - 1, 0.0)
 
 
 def _fill_gaps(
@@ -213,7 +222,7 @@ def _fill_gaps(
 def _steadied(mz: Floats) -> Floats:
     """Smooth out an axis that was printed too coarsely to rise evenly."""
     steps = np.diff(mz)
-    if (np.abs(np.diff(steps)) < 0.5 * steps[1:]).all():
+    if steps.min() > 0 and (ratio := steps[:-1] / steps[1:]).min() > 0.5 and ratio.max() < 1.5:
         return mz
     width = min(33, len(mz) // 2 * 2 - 1)
     padded = np.pad(mz, width, mode="reflect", reflect_type="odd")

@@ -9,7 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.arrays import TINY, Floats, Indices, Mask, extent_above, run_sums, runs
+from processing.arrays import (
+    TINY,
+    Floats,
+    Indices,
+    Mask,
+    extent_above,
+    row_medians,
+    running_sums,
+    runs,
+)
 from processing.folding import Fold, emptiest_mz, fold_signal, neighbour_sum, smooth_phase
 from processing.massgrid import MassGrid
 from processing.row_correlation import RowCorrelation
@@ -47,8 +56,8 @@ def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfil
     fold = fold_signal(signal, period_u, boundary).detrended()
     rows = RowCorrelation(fold)
     length = min(WINDOW_ROWS, len(rows))
-    windows = rows.windows(length, {1: rows.pairs(1)})
-    snr = windows.snr.max(axis=1)
+    by_band = rows.windows({length: (1,)}, {1: rows.pairs(1)}).snr[0]
+    snr = by_band.max(axis=1)
     window_mz = fold.row_mz[: len(snr)] + (length - 1) / 2 * period_u
 
     nearby = np.flatnonzero(np.abs(window_mz - apex_mz) <= length * period_u)
@@ -64,7 +73,7 @@ def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfil
     in_stretch = np.zeros(len(snr), dtype=bool)
     for start, stop in stretches:
         in_stretch[start:stop] = True
-    has_signal = _rows_with_signal(rows, windows.snr, in_stretch, length)
+    has_signal = _rows_with_signal(rows, by_band, in_stretch, length)
     if has_signal.sum() * period_u < MIN_RELATIVE_RANGE * apex_mz and has_signal.mean() < 0.8:
         return None
     peak_snr = float(snr[in_stretch].max())
@@ -99,7 +108,8 @@ def _peak_width(fold: Fold, window: int, length: int) -> float:
 def _fill_fractions(fold: Fold, windows: Indices, length: int) -> Floats:
     """How much of a repeat lies above half height, in the mean row of each window."""
     rows = fold.cells / (np.abs(fold.cells).max(axis=1, keepdims=True) + TINY)
-    profiles = smooth_phase(run_sums(rows, length)[windows], max(rows.shape[1] // 24, 3))
+    below = running_sums(rows)
+    profiles = smooth_phase(below[windows + length] - below[windows], max(rows.shape[1] // 24, 3))
     low, high = profiles.min(axis=1, keepdims=True), profiles.max(axis=1, keepdims=True)
     # A soft threshold, so that the answer does not jump by whole cells.
     above = np.clip(((profiles - low) / (high - low + TINY) - 0.4) / 0.2, 0, 1)
@@ -118,7 +128,7 @@ def _rows_with_signal(rows: RowCorrelation, snr: Floats, significant: Mask, leng
     shapes = rows.harmonics * (weight / np.sqrt(rows.power[:, -1]))[:, None]
     templates = neighbour_sum(shapes.view(np.float64), TEMPLATE_ROWS).view(np.complex128)
     # A row full of other peaks would add more error than signal, so it must match better.
-    apex_power = np.median(rows.power[weight >= 0.5 * weight.max()], axis=0)
+    apex_power = row_medians(rows.power[weight >= 0.5 * weight.max()].T)
     loudness = np.sqrt(rows.power / rows.freedom / apex_power)
     matches = rows.against(templates) - np.minimum(EDGE_SIGMAS + 10 * loudness, LOUD_EDGE_SIGMAS)
 

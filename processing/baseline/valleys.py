@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import median_filter
 
-from processing.arrays import Floats, local_scatter
+from processing.arrays import Floats, local_scatter, row_medians
 from processing.folding import fold_signal, neighbour_sum, smooth_phase
 from processing.massgrid import MassGrid
 
@@ -36,26 +36,24 @@ def find_valleys(signal: MassGrid, period_u: float | None) -> Valleys:
         signal, period_u or min(max(span / ROWS_WITHOUT_REPEAT, SHORTEST_ROW_U), span / 8)
     )
     columns = fold.cells.shape[1]
-    ripple = fold.detrended().cells
     whole = fold.inside.stop // columns
     if whole < 3:
         level = np.full(2, np.median(signal.values))
         return Valleys(signal.mz[[0, -1]], level, np.full(2, signal.values.std()))
     cells, mz = fold.cells[:whole], fold.cell_mz[:whole]
     if period_u:
+        ripple = fold.detrended().cells
         shape = smooth_phase(neighbour_sum(ripple, NEIGHBOUR_ROWS), columns // 8)[:whole]
         count = max(int(VALLEY_FRACTION * columns), 3)
         lowest = np.argpartition(shape, count - 1, axis=1)[:, :count]
         cells, mz = np.take_along_axis(cells, lowest, 1), np.take_along_axis(mz, lowest, 1)
 
     centre = mz.mean(axis=1)
-    rough = _despiked(np.median(cells, axis=1))
+    rough = _despiked(row_medians(cells))
     residual = cells - interpolate(mz, centre, rough)
     # A standard deviation, not a median deviation, which is zero for a thresholded trace.
     spread = median_filter(residual.std(axis=1), 7, mode="mirror")[:, None]
-    ordinary = (
-        np.abs(residual - np.median(residual, axis=1, keepdims=True)) <= OUTLIER_SIGMAS * spread
-    )
+    ordinary = np.abs(residual - row_medians(residual)[:, None]) <= OUTLIER_SIGMAS * spread
     level = rough + (residual * ordinary).sum(axis=1) / np.maximum(ordinary.sum(axis=1), 1)
     noise = local_scatter(level) + 1e-9 * np.abs(level).max() + 1e-100
     return Valleys(centre, _despiked(level), noise)
@@ -66,7 +64,8 @@ def interpolate(mz: Floats, anchor_mz: Floats, level: Floats) -> Floats:
     span = min(3, len(level) - 1)
     before = [2 * values[0] - values[span] for values in (anchor_mz, level)]
     after = [2 * values[-1] - values[-1 - span] for values in (anchor_mz, level)]
-    return np.interp(mz, np.r_[before[0], anchor_mz, after[0]], np.r_[before[1], level, after[1]])
+    knots = np.concatenate([before[:1], anchor_mz, after[:1]])
+    return np.asarray(np.interp(mz, knots, np.concatenate([before[1:], level, after[1:]])))
 
 
 def _despiked(level: Floats) -> Floats:

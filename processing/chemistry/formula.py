@@ -25,6 +25,9 @@ class Formula:
     monoisotopic_mass: float
     average_mass: float
 
+    def __hash__(self) -> int:
+        return hash(self.hill)
+
     def mass(self, mass_type: MassType) -> float:
         return self.monoisotopic_mass if mass_type == "monoisotopic" else self.average_mass
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from operator import attrgetter
 
 from processing.chemistry import repeat_table
 from processing.chemistry.formula import Formula, MassType, nearest_hint, parse_formula
@@ -63,7 +64,12 @@ def match_repeat_units(
     def misfit(unit: RepeatUnit) -> float:
         return (unit.mass(mass_type) - mass_u) ** 2 / variance - EVERYDAY_BONUS * unit.everyday
 
-    fitting = (unit for unit in library if _fits(unit.mass(mass_type), mass_u, uncertainty_u))
+    doubt = 3 * NAMING_TOLERANCE * mass_u  # a quick first sieve, wider than any fit
+    masses = map(attrgetter(f"formula.{mass_type}_mass"), library)
+    near = (
+        unit for unit, mass in zip(library, masses, strict=True) if -doubt < mass - mass_u < doubt
+    )
+    fitting = (unit for unit in near if _fits(unit.mass(mass_type), mass_u, uncertainty_u))
     return sorted(fitting, key=misfit)
 
 

@@ -11,10 +11,12 @@ from processing.arrays import (
     extent_above,
     local_scatter,
     moving_mean,
+    quantile,
+    row_medians,
     runs,
 )
 from processing.distribution.moments import PolymerIons, edge_heights
-from processing.folding import Fold, neighbour_sum, smooth_phase
+from processing.folding import Fold, neighbour_sum, smooth_phase, widen_phase
 from processing.massgrid import MassGrid
 from processing.windowed_snr import SnrProfile
 
@@ -76,12 +78,14 @@ def _without_strays(cells: Floats) -> Floats:
     columns = cells.shape[1]
     padded = np.pad(cells, ((1, 1), (0, 0)), "reflect")
     expected = 0.5 * (padded[:-2] + padded[2:])
-    widened = maximum_filter1d(padded, 3, axis=1, mode="wrap")
+    widened = widen_phase(padded)
     ceiling = np.maximum(np.maximum(widened[:-2], widened[2:]), 0)
     ceiling[[0, -1]] *= 2  # with only one neighbour, a steep flank is no stray
-    scatter = SIGMA_PER_MAD * np.median(np.abs(cells - expected), axis=1)
+    scatter = SIGMA_PER_MAD * row_medians(np.abs(cells - expected))
     noise = median_filter(scatter, 5, mode="mirror")[:, None]
     stray = (cells > STRAY_FACTOR * ceiling + STRAY_SIGMAS * noise).ravel()
+    if not stray.any():
+        return cells
     # The flanks of a stray peak go with it.
     flanks = maximum_filter1d(stray, columns // 12 | 1).reshape(cells.shape) & (cells > ceiling)
     return np.where(stray.reshape(cells.shape) | flanks, expected, cells)
@@ -113,11 +117,11 @@ def _recurring_part(cells: Floats) -> Floats:
     shape = neighbour_sum(cells * np.maximum(likeness, 0.05)[:, None] ** 4, SHAPE_ROWS)
     outline = smooth_phase(shape, 3)
     occupied = outline >= SHAPE_FLOOR * outline.max(axis=1, keepdims=True)
-    occupied = maximum_filter1d(occupied, 3, axis=1, mode="wrap")
+    occupied = widen_phase(occupied)
     outline -= outline.mean(axis=1, keepdims=True)
     scale = (centred * outline).sum(axis=1) / ((outline**2).sum(axis=1) + TINY)
     fitted = shape * scale[:, None]
-    return np.where(likeness[:, None] >= MIN_LIKENESS, cells, fitted) * occupied
+    return np.asarray(np.where(likeness[:, None] >= MIN_LIKENESS, cells, fitted) * occupied)
 
 
 def _cosine(left: Floats, right: Floats) -> Floats:
@@ -146,7 +150,7 @@ def _pedestal_rows(amounts: Floats) -> int:
     level = smooth[:apex] / smooth[apex]
     if apex < 2 * PEDESTAL_ROWS:
         return 0
-    trough = max(float(np.quantile(level, 0.15)), 0.0)
+    trough = max(quantile(level, 0.15), 0.0)
     rows = int(np.flatnonzero(level <= 1.5 * trough + 1e-4)[-1]) + 1
     tail = level[:rows]
     if (

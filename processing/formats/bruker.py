@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
+from processing.arrays import even_steps
 from processing.errors import IncompleteError, UnreadableError
 from processing.formats.acqu import Parameters, time_axis
 from processing.formats.acquisition import Acquisition
@@ -29,7 +30,7 @@ def read_bruker(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
     axis = time_axis(parameters)
     order = ">" if parameters.number("BYTORDA", 0) == 1 else "<"
     intensity = np.frombuffer(acquisition.data, f"{order}i4").astype(np.float64)
-    time_ns = axis.delay_ns + axis.interval_ns * np.arange(len(intensity), dtype=np.float64)
+    time_ns = even_steps(axis.delay_ns, axis.interval_ns, len(intensity))
     metadata = _metadata(parameters, acquisition.location)
     if method.calibration and method.calibration.replaces_file:
         spectrum = spectrum_from_times(time_ns, intensity, method.calibration.curve, metadata)

@@ -23,7 +23,8 @@ def spectrum_from_times(
     if not (np.isfinite(mz[-1]) and (mz[1:] >= mz[:-1]).all()):
         raise UnreadableError("the calibration does not give a rising m/z over the whole trace")
     interval = float(time_ns[-1] - time_ns[0]) / (len(time_ns) - 1)
-    evenly_spaced = np.abs(np.diff(time_ns) - interval).max() < 0.01 * interval
+    steps = np.diff(time_ns)
+    evenly_spaced = steps.min() > 0.99 * interval and steps.max() < 1.01 * interval
     notes = (f"{first} samples from before the first possible ion were dropped.",) if first else ()
     return Spectrum(
         mz,

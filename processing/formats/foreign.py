@@ -2,7 +2,7 @@
 
 import re
 
-from processing.decoding import decode_text
+from processing.decoding import decode
 from processing.formats.acquisition import Acquisition
 from processing.formats.xml.stream import root_name
 
@@ -49,7 +49,7 @@ def foreign_kind(acquisition: Acquisition) -> str | None:
         return XML_ROOTS.get(root, f"XML of an unknown kind (<{root}>)")
     if head and not head.strip(b"\0"):
         return "a file of zero bytes, perhaps an unfinished copy"
-    if is_binary(decode_text(head)):
+    if is_binary(decode(head)):
         return VENDOR_SUFFIXES.get(
             acquisition.location.suffix.lower(), "a binary file of unknown format"
         )

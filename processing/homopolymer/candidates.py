@@ -8,7 +8,7 @@ compete as one more hypothesis, so a poor mass decides nothing.
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from msgspec.structs import replace
@@ -50,7 +50,7 @@ class Chemistry:
     mass_type: MassType
     negative: bool = False
 
-    @property
+    @cached_property
     def cation_weights(self) -> dict[Cation, float]:
         polar = self.unit is None or any(symbol in ("O", "N") for symbol, _ in self.unit.atoms)
         table = end_table.POLAR_CATIONS if polar else end_table.APOLAR_CATIONS
@@ -93,8 +93,8 @@ def assign_series(
             }
         for other, (partner, _) in enumerate(series[:4]):
             if other != number:
-                for cation in weights:
-                    weights[cation] *= _partnership(end, cation, partner, alone[other], chemistry)
+                for cation, factor in _partnership(end, partner, alone[other], chemistry).items():
+                    weights[cation] *= factor
         if number == 0 and end.uncertainty_u > DECISIVE_U and chemistry.method.cations:
             # A rough mass is no ground for contradicting the method about the main series.
             weights = {
@@ -130,12 +130,11 @@ def _by_pattern(prior: Mapping[Cation, float], odds: Mapping[str, float]) -> dic
 
 def _partnership(
     end: EndMass,
-    cation: Cation,
     partner: EndMass,
     partner_cations: Mapping[Cation, float],
     chemistry: Chemistry,
-) -> float:
-    """How much likelier `cation` becomes if the partner is the same chain with another one."""
+) -> dict[Cation, float]:
+    """How much likelier each cation becomes if the partner is the same chain with another one."""
     sigma = float(np.hypot(end.scatter_u, partner.scatter_u)) + (
         0.004 if chemistry.mass_type == "monoisotopic" else 0.2
     )
@@ -145,15 +144,18 @@ def _partnership(
         sign * (each.regression.end_mass + length * each.regression.repeat_mass)
         for sign, each in ((1, partner), (-1, end))
     )
-    if cation.formula is None:
-        return 1 - SAME_CHAIN
-    others = [other for other in partner_cations if other != cation and other.formula]
-    expected = np.array([chemistry.adduct(other) - chemistry.adduct(cation) for other in others])
-    miss = _wrapped(gap - expected * (1 + (end.spacing_error or 0.0)), end.regression.repeat_mass)
+    cations = list(partner_cations)
+    adducts = np.array([chemistry.adduct(each) for each in cations])
+    expected = (adducts - adducts[:, None]) * (1 + (end.spacing_error or 0.0))
+    miss = _wrapped(gap - expected, end.regression.repeat_mass)
     # Sodium less lithium weighs as much as CH4, and less hydrogen nearly as much as C2 less H2.
-    most = np.array([0.1 if {cation.name, other.name} & {"Li", "H"} else 3.0 for other in others])
+    is_light = np.array([each.name in ("Li", "H") for each in cations])
+    most = np.where(is_light | is_light[:, None], 0.1, 3.0)
+    is_adduct = np.array([each.formula is not None for each in cations])
     fit = _likelihood_ratio(miss, sigma, end.repeat_u, chemistry.mass_type, most)
-    return 1 - SAME_CHAIN + SAME_CHAIN * float(fit @ [partner_cations[other] for other in others])
+    fit *= is_adduct & is_adduct[:, None] & ~np.eye(len(cations), dtype=bool)
+    factors = 1 - SAME_CHAIN + SAME_CHAIN * fit @ list(partner_cations.values())
+    return dict(zip(cations, factors.tolist(), strict=True))
 
 
 def _wrapped(difference: Floats, repeat_u: float) -> Floats:
@@ -178,15 +180,24 @@ def _likelihood_ratio(
 
 @lru_cache(maxsize=64)
 def _table(
-    library: tuple[EndGroups, ...], cations: tuple[Cation, ...], mass_type: MassType
-) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-    """Masses and weights of the ends, and which marks each shows with each cation."""
-    marks = [
-        [[mark in marks_of(cation.formula, ends.formula) for mark in MARKS] for ends in library]
-        for cation in cations
-    ]
-    masses = [ends.formula.mass(mass_type) for ends in library]
-    return np.array(masses), np.array([ends.weight for ends in library]), np.array(marks)
+    unit: Formula | None,
+    given: tuple[Formula, ...],
+    names: tuple[tuple[str, str], ...],
+    cations: tuple[Cation, ...],
+    mass_type: MassType,
+) -> tuple[tuple[EndGroups, ...], Floats, Floats, NDArray[np.bool_]]:
+    """The given and the library's ends, their masses and weights, and the marks that they show.
+
+    The last has the shape (marks, cations, ends).
+    """
+    library = (
+        *(EndGroups(None, formula, GIVEN_WEIGHT) for formula in given),
+        *end_library(unit, dict(names)),
+    )
+    shown = [[marks_of(cation.formula, ends.formula) for ends in library] for cation in cations]
+    marks = np.array([[[mark in each for each in row] for row in shown] for mark in MARKS])
+    masses = np.array([ends.formula.mass(mass_type) for ends in library])
+    return library, masses, np.array([ends.weight for ends in library]), marks
 
 
 def _rank(
@@ -197,15 +208,8 @@ def _rank(
     given_doubt: float,
 ) -> Assignment:
     method, kind, cations = chemistry.method, chemistry.mass_type, tuple(cation_weights)
-    given = tuple(EndGroups(None, formula, GIVEN_WEIGHT) for formula in method.end_groups)
-    library = end_library(chemistry.unit, method.end_group_names)
-    masses, weights, marks = (
-        np.concatenate(parts, axis=-2 if parts[0].ndim > 1 else 0)
-        for parts in zip(
-            *(_table(each, cations, kind) for each in (given, library) if each), strict=True
-        )
-    )
-    library = given + library
+    given, names = tuple(method.end_groups), tuple(method.end_group_names.items())
+    library, masses, weights, marks = _table(chemistry.unit, given, names, cations, kind)
     sigma = np.full(len(library), end.uncertainty_u + 1e-4)
     sigma[: len(given)] = np.hypot(end.uncertainty_u, given_doubt * end.mean_mz)
 
@@ -214,7 +218,8 @@ def _rank(
     adducts = np.array([chemistry.adduct(cation) for cation in cations])
     miss = _wrapped(end.mass_u - (masses + adducts[:, None]) * stretch, end.repeat_u)
     pattern = (
-        (marks * [odds.get(mark, 0.0) for mark in MARKS]).max(axis=2) + WRONG_PATTERN
+        (marks * np.array([odds.get(mark, 0.0) for mark in MARKS])[:, None, None]).max(axis=0)
+        + WRONG_PATTERN
         if odds
         else 1.0
     )
@@ -226,8 +231,8 @@ def _rank(
 
     found: dict[tuple[str, object], Candidate] = {}
     best: Formula | None = None
-    for flat in np.argsort(-scores, axis=None)[: 4 * MAX_CANDIDATES]:
-        row, column = divmod(int(flat), len(library))
+    for flat in _greatest(scores.ravel(), 4 * MAX_CANDIDATES):
+        row, column = divmod(flat, len(library))
         if abs(miss[row, column]) > 4 * sigma[column]:
             continue
         ends, score = library[column], float(scores[row, column])
@@ -275,6 +280,12 @@ def _rank(
     )
 
 
+def _greatest(values: Floats, count: int) -> list[int]:
+    """The indexes of the greatest, in descending order."""
+    chosen = np.argpartition(-values, count)[:count]
+    return [int(each) for each in chosen[np.argsort(-values[chosen])]]
+
+
 def _searched(
     end: EndMass, cation: Cation, chemistry: Chemistry, known: Collection[tuple[str, object]]
 ) -> list[Candidate]:
@@ -301,6 +312,7 @@ def _searched(
     return found[:MAX_CANDIDATES]
 
 
+@lru_cache(maxsize=4096)
 def _less_repeats(ends: Formula, unit: Formula | None) -> object:
     """Equal for formulas that differ by whole repeat units."""
     atoms = Counter(dict(ends.atoms))

@@ -64,12 +64,12 @@ def _follow_clusters(
     first = cluster(0, 0)[1]
     if not first.sum() or (quick and min(first[reach - 1], first[reach + 1]) < 0.1 * first[reach]):
         return np.empty(0), np.empty(0), 0.0
-    found, total = {}, 0.0
+    found, total, least = {}, 0.0, MIN_CLUSTER * first.sum()
     for direction in (1, -1):
         length, centre = max(direction, 0), 0.0
-        while (areas := cluster(length, centre))[1].sum() >= MIN_CLUSTER * first.sum():
-            found[length] = centre = float(np.average(areas[0], weights=areas[1]))
-            length, total = length + direction, total + float(areas[1].sum())
+        while (ions := float((areas := cluster(length, centre))[1].sum())) >= least:
+            found[length] = centre = float(areas[0] @ areas[1]) / ions
+            length, total = length + direction, total + ions
     lengths = sorted(found)
     return (
         np.array(lengths, dtype=float),

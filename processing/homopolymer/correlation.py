@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.arrays import Floats
+from processing.arrays import Floats, even_steps, median
+from processing.folding import widen_phase
 from processing.massgrid import MassGrid
 
 STRAY_FACTOR = 2.5  # times the taller of the adjoining repeats
@@ -46,9 +47,8 @@ def end_group_correlation(
     """Ions against their mass modulo the repeat, over the m/z `span`, without stray peaks."""
     first, stop = int(span[0] / repeat_u), int(span[1] / repeat_u) + 1
     columns = max(int(repeat_u / step_u), 8)
-    edges = repeat_u * (first - 1 + np.arange((stop - first + 2) * columns + 1) / columns)
+    edges = even_steps(repeat_u * (first - 1), repeat_u / columns, (stop - first + 2) * columns + 1)
     rows = grid.crop(edges[0], edges[-1]).sums_between(edges).reshape(-1, columns)
-    taller = np.maximum(rows[:-2], rows[2:])
-    taller = np.maximum(taller, np.maximum(np.roll(taller, 1, axis=1), np.roll(taller, -1, axis=1)))
-    ceiling = STRAY_FACTOR * np.maximum(taller, 0) + 0.01 * np.median(rows.max(axis=1))
+    taller = widen_phase(np.maximum(rows[:-2], rows[2:]))
+    ceiling = STRAY_FACTOR * np.maximum(taller, 0) + 0.01 * median(rows.max(axis=1))
     return Correlation(repeat_u, first, np.minimum(rows[1:-1], ceiling))

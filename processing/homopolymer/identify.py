@@ -3,10 +3,11 @@ and distribution.
 """
 
 from dataclasses import dataclass, replace
+from itertools import repeat
 
 import numpy as np
 
-from processing.arrays import FWHM_PER_SIGMA, Floats, Mask
+from processing.arrays import FWHM_PER_SIGMA, Floats, Mask, median
 from processing.chemistry.formula import parse_formula
 from processing.distribution.moments import PolymerIons, averages
 from processing.homopolymer.candidates import Assignment, Chemistry, assign_series
@@ -66,7 +67,7 @@ def identify_series(
     strong, apex = row_mz[amounts >= STRONG_ROW * amounts.max()], float(row_mz[np.argmax(amounts)])
     near = peaks[np.abs(peaks.mz - apex) < 2.5 * repeat_u]
     tallest = near.width_u[np.argsort(-near.area)[:5]]
-    width = float(np.median(tallest)) if len(near) and np.isfinite(tallest).all() else LIST_WIDTH_U
+    width = median(tallest) if len(near) and np.isfinite(tallest).all() else LIST_WIDTH_U
 
     if with_isotopes:
         width = min(width, MAX_ISOTOPE_WIDTH_U)
@@ -155,12 +156,9 @@ def _placed(series: Oligomers) -> Mask:
     clear = seen & ~(series.snr < MASS_SNR)
     used = clear if clear.sum() >= 2 * MIN_OLIGOMERS else seen
     if used.sum() > 2 * MIN_OLIGOMERS:
-        miss = np.abs(
-            np.nan_to_num(
-                series.mz - series.expected_mz - np.median((series.mz - series.expected_mz)[used])
-            )
-        )
-        used = used & (miss <= 6 * np.median(miss[used]) + 1e-3)
+        shift = series.mz - series.expected_mz
+        miss = np.abs(shift - median(shift[used]))
+        used = used & (miss <= 6 * median(miss[used]) + 1e-3)
     return np.asarray(used)
 
 
@@ -223,13 +221,13 @@ def _describe(
         averaging=end.averaging if end else None,
         candidates=assignment.candidates if assignment else (),
         oligomers=tuple(
-            Oligomer(
-                None if lengths is None else int(lengths[row]),
-                float(mz[row]),
-                round(float(shares[row]), 5),
-                bool(seen[row]),
+            map(
+                Oligomer,
+                repeat(None) if lengths is None else lengths[listed].astype(int).tolist(),
+                mz[listed].tolist(),
+                shares[listed].round(5).tolist(),
+                seen[listed].tolist(),
             )
-            for row in listed
         ),
     )
 

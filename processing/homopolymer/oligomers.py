@@ -4,17 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import Polynomial
-from scipy import fft
+from scipy.special import ndtr
 
-from processing.arrays import FWHM_PER_SIGMA, TINY, Floats
+from processing.arrays import FWHM_PER_SIGMA, TINY, Floats, running_sums
 from processing.chemistry.formula import Formula
 from processing.homopolymer.patterns import Patterns, chain_patterns
 from processing.homopolymer.seed import Seed
 from processing.massgrid import MassGrid
 from processing.peaks import Peaks
 
-SUBCELLS = 6  # in which narrow peaks are drawn before they are summed to cells
+FAINTEST_DRAWN = 1e-3  # share of an isotope peak in its pattern
+LEAST_SIGMA = 0.07  # in cells; stands for the error of a peak's position
 MAX_ISOTOPE_WIDTH_U = 0.75
 MIN_PURITY = 0.9  # of an isotope peak, for it to place its series
 MIN_PATTERN_SHARE = 0.04
@@ -74,10 +74,7 @@ def measure_oligomers(
         for where, each in zip(sticks, patterns, strict=True)
     ]
     counts = [
-        np.bincount(
-            np.searchsorted(0.5 * (centre[1:] + centre[:-1]), ions.mz), share, len(centre)
-        ).astype(float)
-        for centre, share in zip(centres, shares, strict=True)
+        _by_nearest(centre, ions.mz, share) for centre, share in zip(centres, shares, strict=True)
     ]
     amounts = [
         np.maximum(count, 0)[:, None] * each.abundances
@@ -101,6 +98,13 @@ def measure_oligomers(
             )
         )
     return found
+
+
+def _by_nearest(centres: Floats, mz: Floats, counts: Floats) -> Floats:
+    """The ions that lie nearer to each centre than to any other."""
+    splits = mz.searchsorted(0.5 * (centres[1:] + centres[:-1]), side="right")
+    below: Floats = running_sums(counts)[np.concatenate([[0], splits, [-1]])]
+    return below[1:] - below[:-1]
 
 
 def _lay_out(seed: Seed, geometry: Geometry, ions: MassGrid) -> tuple[Floats, Floats, Patterns]:
@@ -127,9 +131,15 @@ def _drift(
     seen = np.isfinite(shift)
     if seen.sum() < DRIFT_POINTS:
         return np.zeros_like
-    weights = np.minimum(np.nan_to_num(snr[seen], nan=1.0), 30.0)
-    curve = Polynomial.fit(positions[seen], shift[seen], 2, w=weights)
-    return lambda mz: np.asarray(curve(np.clip(mz, *positions[seen][[0, -1]])))
+    weights = np.where(np.isnan(snr), 1.0, np.minimum(snr, 30.0))[seen]
+    low, high = positions[seen][[0, -1]]
+
+    def powers(mz: Floats) -> Floats:
+        return np.vander((2 * mz.clip(low, high) - low - high) / (high - low), 3)
+
+    design = powers(positions[seen]) * weights[:, None]
+    curve = np.linalg.solve(design.T @ design, design.T @ (shift[seen] * weights))
+    return lambda mz: powers(mz) @ curve
 
 
 def _locate(
@@ -179,20 +189,17 @@ def _draw(
     sticks: Floats, abundances: Floats, geometry: Geometry, ions: MassGrid, columns: int
 ) -> Floats:
     """A series with one ion in each oligomer, on the cells of `ions`; shape (rows, columns)."""
-    fine = SUBCELLS if geometry.width_u < ions.step_u else 1
-    size, step = len(ions.values) * fine, ions.step_u / fine
-    position = ((sticks - ions.start_mz) / step - 0.5).ravel()
-    inside = (position >= 0) & (position < size - 1)
-    whole, amounts = position[inside].astype(np.intp), abundances.ravel()[inside]
-    part = position[inside] - whole
-    drawn = np.bincount(whole, amounts * (1 - part), size) + np.bincount(
-        whole + 1, amounts * part, size
-    )
-    rows = drawn.reshape(-1, columns * fine)
-    sigma = geometry.widths(ions.mz[columns // 2 :: columns]) / FWHM_PER_SIGMA / step
-    blur = np.exp(-np.minimum(2 * (np.pi * np.outer(sigma, fft.rfftfreq(columns * fine))) ** 2, 50))
-    blurred = fft.irfft(fft.rfft(rows) * blur, columns * fine)
-    return np.asarray(np.maximum(blurred.reshape(len(rows), columns, fine).sum(axis=2), 0))
+    visible = abundances > FAINTEST_DRAWN
+    position = (sticks[visible] - ions.start_mz) / ions.step_u
+    sigma = np.hypot(geometry.widths(sticks[visible]) / FWHM_PER_SIGMA / ions.step_u, LEAST_SIGMA)
+    reach = min(int(3.5 * sigma.max()) + 1, columns)
+    edges = np.floor(position) + np.arange(-reach, reach + 2)[:, None]
+    below = ndtr((edges - position) / sigma)
+    # One cell more at each end takes what falls outside.
+    cells = (edges[:-1] + 1).clip(0, len(ions.values) + 1).astype(np.intp)
+    amounts = (below[1:] - below[:-1]) * abundances[visible]
+    drawn = np.bincount(cells.ravel(), amounts.ravel(), len(ions.values) + 2)
+    return drawn[1:-1].astype(np.float64).reshape(-1, columns)
 
 
 def _share_out(templates: list[Floats], ions: MassGrid, columns: int) -> list[Floats]:

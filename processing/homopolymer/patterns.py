@@ -26,6 +26,7 @@ class Patterns:
     abundances: Floats
 
 
+@lru_cache(maxsize=4096)
 def marks_of(*parts: Formula | None) -> tuple[str, ...]:
     """The marks that a cation and end groups may show."""
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from scipy.optimize import nnls
 
-from processing.arrays import SIGMA_PER_MAD, TINY, Floats, summit
+from processing.arrays import SIGMA_PER_MAD, TINY, Floats, median, quantile, summit
 from processing.chemistry.formula import Formula
 from processing.homopolymer.correlation import Correlation
 from processing.homopolymer.patterns import MARKS, chain_patterns
@@ -72,19 +72,18 @@ def find_resolved_series(
 def _combs(ecf: Correlation, width_u: float) -> Iterator[_Comb]:
     step, columns = ecf.step_u, ecf.rows.shape[1]
     smooth = gaussian_filter1d(ecf.values, max(0.3 * width_u / step, 0.5), mode="wrap")
-    smooth -= min(float(np.median(smooth)), float(np.quantile(smooth, 0.25)))
-    lower = smooth[smooth <= np.median(smooth)]
-    noise = max(
-        2 * SIGMA_PER_MAD * float(np.median(np.abs(lower - np.median(lower)))), 1e-4 * smooth.max()
-    )
+    smooth -= quantile(smooth, 0.25)
+    lower = smooth[smooth <= median(smooth)]
+    noise = max(2 * SIGMA_PER_MAD * median(np.abs(lower - median(lower))), 1e-4 * smooth.max())
     tops = np.flatnonzero(smooth == maximum_filter1d(smooth, int(0.6 / step) | 1, mode="wrap"))
     tops = tops[np.argsort(-smooth[tops])]
     free = smooth[tops] > max(MIN_SNR * noise, 0.25 * MIN_SHARE * smooth.max())
     around = np.concatenate([smooth[-1:], smooth, smooth[:1]])
+    around_u = step * (np.arange(len(around)) - 0.5)
     tolerance = min(0.5 * width_u + 0.06, 0.3)
 
     def height(position_u: Floats) -> Floats:
-        return np.asarray(np.interp(position_u, ecf.residual_mass, smooth, period=ecf.repeat_u))
+        return np.asarray(np.interp(position_u % ecf.repeat_u, around_u, around))
 
     for _ in range(MAX_SERIES):
         if not free.any():
@@ -108,9 +107,7 @@ def _combs(ecf: Correlation, width_u: float) -> Iterator[_Comb]:
         free &= np.abs(distance).min(axis=0) > tolerance
         free[first] = False
         # A peak of this comb may sit a little off the tooth, where another series begins.
-        areas = np.max(
-            [height(positions + shift) for shift in np.linspace(-0.4, 0.4, 5) * tolerance], axis=0
-        )
+        areas = height(positions + 0.2 * tolerance * np.arange(-2, 3)[:, None]).max(axis=0)
         cells = (positions / step).astype(np.intp) % columns
         weights = np.maximum(ecf.rows[:, cells].sum(axis=1), 0) * ecf.row_mz + TINY
         yield _Comb(float(positions[0]), areas, noise, weights / weights.sum())
@@ -129,15 +126,9 @@ def _explain(
         pattern = _mean_pattern(comb, ecf, unit, mark)
         top = int(np.argmax(pattern))
         starts = np.arange(teeth) - top  # the pattern's tallest peak on each tooth in turn
-        index = np.arange(teeth) - starts[:, None]
-        shapes.append(
-            np.where(
-                (index >= 0) & (index < len(pattern)),
-                pattern[np.clip(index, 0, len(pattern) - 1)],
-                0,
-            )
-        )
-        labels += [(mark, int(start) + 1) for start in starts]
+        padded = np.concatenate([np.zeros(teeth), pattern, np.zeros(teeth)])
+        shapes.append(padded[np.arange(teeth, 2 * teeth) - starts[:, None]])
+        labels += [(mark, start + 1) for start in starts.tolist()]
     design, target = np.concatenate(shapes).T / error[:, None], comb.areas / error
     costs = np.array([SERIES_COST + mark_costs[mark] for mark, _ in labels])
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
-from processing.arrays import FWHM_PER_SIGMA, extent_above, summit
+from processing.arrays import FWHM_PER_SIGMA, extent_above, median, summit
 from processing.homopolymer.correlation import Correlation
 
 MAX_SERIES = 12
@@ -35,9 +35,7 @@ def find_merged_series(ecf: Correlation, blur_u: float) -> tuple[list[Seed], flo
     profile = rows.sum(axis=0)
     # Odd less even repeats, which leaves the noise and, for a smooth distribution, little else.
     noise = (
-        float(np.median(np.abs(np.diff(rows, 2, axis=0))) * np.sqrt(len(rows) / 3))
-        if len(rows) > 2
-        else 0.0
+        median(np.abs(np.diff(rows, 2, axis=0))) * (len(rows) / 3) ** 0.5 if len(rows) > 2 else 0.0
     )
     shift = int(np.argmin(profile))
     profile = np.roll(profile - profile.min(), -shift)

@@ -9,7 +9,8 @@ from typing import Literal
 import numpy as np
 from scipy import fft
 
-from processing.arrays import Floats, high_pass, moving_rms
+from processing.arrays import Floats, high_pass, median, moving_rms
+from processing.fourier import round_size
 from processing.massgrid import MassGrid
 from processing.repeat.evidence import Evidence
 
@@ -32,7 +33,7 @@ def periodic_axis(signal: MassGrid, lag_u: float, evidence: Evidence) -> Axis:
     spread = moving_rms(ripple, width)
     # Tall peaks are scaled down, but weak pickup beside a polymer is not scaled up.
     own = (stretch.mz >= evidence.mz_min) & (stretch.mz <= evidence.mz_max)
-    flat = ripple / np.maximum(spread, np.median(spread[own]))
+    flat = ripple / np.maximum(spread, median(spread[own]))
     power = {
         axis: _line_power(flat, stretch, each, period, centre) for axis, each in POWERS.items()
     }
@@ -46,7 +47,8 @@ def _line_power(
     """Power of the strongest line near the period, on the axis m ** exponent."""
     warped = (stretch.mz / centre_mz) ** exponent * centre_mz / exponent  # slope 1 at the centre
     bins = np.rint((warped - warped[0]) / stretch.step_u).astype(np.intp)
-    size = fft.next_fast_len(PADDING * int(bins[-1] + 1), real=True)
+    size = round_size(PADDING * int(bins[-1] + 1))
     line = size * stretch.step_u / period_u
     nearby = slice(int((1 - DETUNING) * line), int((1 + DETUNING) * line) + 2)
-    return float(np.abs(fft.rfft(np.bincount(bins, flat), size)[nearby]).max(initial=0.0) ** 2)
+    transform = fft.rfft(np.bincount(bins, flat).astype(np.float32), size)
+    return float(np.abs(transform[nearby]).max(initial=0.0) ** 2)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import correlate1d, maximum_filter1d
+from scipy.ndimage import maximum_filter1d
 
 from processing.arrays import Floats, high_pass, moving_mean, moving_rms
 from processing.autocorrelation import autocorrelate
@@ -23,7 +23,7 @@ LAG_STEP_BINS = 0.25
 MIN_SCORE = 0.27  # about what noise alone reaches
 PER_OCTAVE = 3
 POOLED_WINDOWS = 5  # a weak but long series shows in the mean of several windows
-POOLED_GAIN = 1.5
+POOLED_GAIN, POOLED_CAP = 1.5, 0.6
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def flatten(values: Floats, period_bins: float) -> Floats:
 
 def _search_octave(signal: MassGrid, shortest_u: float, longest_u: float) -> list[Candidate]:
     low, high = shortest_u / signal.step_u, longest_u / signal.step_u
-    flat = flatten(correlate1d(signal.values, [0.25, 0.5, 0.25]), 2 * low)
+    flat = flatten(_smoothed(signal.values), 2 * low)
     width = min(int(WINDOW_LAGS * low), len(flat))
     starts = np.append(np.arange(0, len(flat) - width, width // 2), len(flat) - width)
     lags = np.arange(0.97 * low, 1.03 * high, LAG_STEP_BINS)
@@ -62,13 +62,15 @@ def _search_octave(signal: MassGrid, shortest_u: float, longest_u: float) -> lis
     acf = autocorrelate(sliding_window_view(flat, width)[starts], reach)
     acf *= width / np.maximum(width - np.arange(reach), width / 3)
 
-    teeth = np.stack([_at(acf, multiple * lags) for multiple in range(1, MULTIPLES + 1)])
-    area = np.cumsum(acf, axis=1)
-    level = (_at(area, (MULTIPLES + 0.5) * lags) - _at(area, 0.5 * lags)) / (MULTIPLES * lags)
-    score = 0.5 * (teeth.mean(axis=0) + teeth.min(axis=0)) - np.maximum(level, 0)
+    by_lag = np.ascontiguousarray(acf.T)
+    teeth = _at(by_lag, np.arange(1, MULTIPLES + 1)[:, None] * lags)
+    near, far = _at(by_lag.cumsum(axis=0), np.array([[0.5], [MULTIPLES + 0.5]]) * lags)
+    level = (far - near) / (MULTIPLES * lags[:, None])
+    score = (0.5 / MULTIPLES * teeth.sum(axis=0) + 0.5 * teeth.min(axis=0) - np.maximum(level, 0)).T
     if len(score) >= POOLED_WINDOWS:
-        pooled = np.minimum(POOLED_GAIN * moving_mean(score, POOLED_WINDOWS), 0.6)
-        score = np.maximum(score, pooled)
+        pooled = POOLED_GAIN * moving_mean(score, POOLED_WINDOWS)
+        # The cap keeps a slight slope, or every lag on its plateau would count as a peak.
+        score = np.maximum(score, np.minimum(pooled, POOLED_CAP + 0.01 * (pooled - POOLED_CAP)))
 
     best = score.max(axis=0)
     tops = np.flatnonzero((best == maximum_filter1d(best, 13)) & (best > MIN_SCORE))
@@ -84,8 +86,17 @@ def _search_octave(signal: MassGrid, shortest_u: float, longest_u: float) -> lis
     ]
 
 
+def _smoothed(values: Floats) -> Floats:
+    return np.convolve(
+        np.concatenate([values[:1], values, values[-1:]]), [0.25, 0.5, 0.25], "valid"
+    )
+
+
 def _at(rows: Floats, positions: Floats) -> Floats:
-    """Linear interpolation of every row at fractional columns."""
+    """Linear interpolation between rows; shape (*positions.shape, columns)."""
     whole = positions.astype(np.intp)
-    left = rows[:, whole]
-    return np.asarray(left + (positions - whole) * (rows[:, whole + 1] - left))
+    below, result = rows.take(whole, axis=0), rows.take(whole + 1, axis=0)
+    result -= below
+    result *= (positions - whole)[..., None]
+    result += below
+    return result

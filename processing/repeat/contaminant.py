@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.arrays import Floats, high_pass, moving_mean
+from processing.arrays import moving_mean
 from processing.autocorrelation import autocorrelate
 from processing.chemistry.repeat_units import RepeatUnit
 from processing.massgrid import MassGrid
 from processing.repeat.candidates import flatten
 from processing.repeat.evidence import weigh_evidence
+from processing.repeat.remainder import without_ladder
 from processing.repeat.search import Ladder, is_multiple
 from processing.windowed_snr import SnrProfile
 
 MULTIPLES = np.arange(1, 6)
 MIN_SCORE = 0.05
-LEFT_BEHIND = 0.15  # of a main peak, since its neighbours differ in height and isotopes
 MAX_UNIT_U = 130.0
 # Taking off the mean of the adjoining repeats raises an unrelated series by this much, on average.
 FILTER_GAIN = 1.22
@@ -35,7 +35,7 @@ def find_contaminant(
     ]
     if not len(lags) or stretch.end_mz - stretch.start_mz < 6 * max(period, 80.0):
         return None
-    rest = MassGrid(stretch.start_mz, stretch.step_u, _without_main(stretch, period))
+    rest = without_ladder(stretch, period)
     flat = flatten(np.convolve(rest.values, np.hanning(7), "same"), MAX_UNIT_U / rest.step_u)
     acf = autocorrelate(flat, int(MULTIPLES[-1] * MAX_UNIT_U / rest.step_u) + 2)
     teeth = np.interp(np.outer(lags, MULTIPLES) / rest.step_u, np.arange(len(acf)), acf)
@@ -51,12 +51,3 @@ def find_contaminant(
     if evidence is None or evidence.strength < 1:
         return None
     return Ladder(lag, replace(evidence, ions=evidence.ions / FILTER_GAIN))
-
-
-def _without_main(stretch: MassGrid, period_u: float) -> Floats:
-    """Less the adjoining repeats, with the little that the main peaks leave behind blanked out."""
-    mz, values = stretch.mz, stretch.values
-    expected = sum(np.interp(mz + side * period_u, mz, values) for side in (-1, 1)) / 2
-    rest = values - expected
-    main = np.maximum(high_pass(np.asarray(expected), round(period_u / stretch.step_u) | 1), 0)
-    return np.asarray(np.sign(rest) * np.maximum(np.abs(rest) - LEFT_BEHIND * main, 0))

@@ -1,6 +1,7 @@
 """Decide whether a lag belongs to a real ladder of peaks, and where that ladder lies."""
 
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class Evidence:
 
 def weigh_evidence(signal: MassGrid, lag_u: float, centre_mz: float) -> Evidence | None:
     """None if the spectrum is too short to hold a series with this lag."""
-    reach = float(np.clip(REACH_FRACTION * centre_mz, REACH_ROWS * lag_u, 3 * REACH_ROWS * lag_u))
+    reach = min(max(REACH_FRACTION * centre_mz, REACH_ROWS * lag_u), 3 * REACH_ROWS * lag_u)
     fold = fold_signal(signal.crop(centre_mz - reach, centre_mz + reach), lag_u).detrended()
     if len(fold.cells) < min(RUNS):
         return None
@@ -48,19 +49,18 @@ def weigh_evidence(signal: MassGrid, lag_u: float, centre_mz: float) -> Evidence
     before, after = rows.power[:-1], rows.power[1:]
     pairs[1] = pairs[1] * 2 * np.sqrt(before * after) / (before + after)
 
-    best = (-np.inf, 0, 0, 0)
-    for length in (each for each in RUNS if each <= len(rows)):
-        windows = rows.windows(length, {lag: pairs[lag] for lag in RUNS[length]})
-        likeness = (length - 1) * -np.log1p(-np.minimum(windows.correlation, LIKENESS_CAP))
-        min_snr = MIN_SNR_LONG if length >= LONG_RUN else MIN_SNR_SHORT
-        strength = np.minimum(windows.snr / min_snr, likeness / MIN_LIKENESS)
-        # Of the bandwidths that do about equally well, the widest tells the most.
-        widest_first = strength[:, ::-1] * np.linspace(1, 0.8, strength.shape[1])
-        start, band = np.unravel_index(np.argmax(widest_first), strength.shape)
-        best = max(
-            best, (float(strength.max()), length, int(start), len(rows.limits) - 1 - int(band))
-        )
-    top, length, first, bandwidth = best
+    runs = {length: lags for length, lags in RUNS.items() if length <= len(rows)}
+    windows, lengths = rows.windows(runs, pairs), np.array(list(runs))[:, None, None]
+    likeness = (1 - lengths) * np.log1p(-np.minimum(windows.correlation, LIKENESS_CAP))
+    min_snr = np.where(lengths >= LONG_RUN, MIN_SNR_LONG, MIN_SNR_SHORT)
+    strengths = np.minimum(windows.snr / min_snr, likeness / MIN_LIKENESS)
+    top, length, best = max(zip(strengths.max(axis=(1, 2)).tolist(), runs, count(), strict=False))
+    # Of the bandwidths that do about equally well, the widest tells the most.
+    bands = len(rows.limits)
+    favour = 1 - 0.2 * np.arange(bands) / max(bands - 1, 1)
+    widest_first = strengths[best, : len(rows) - length + 1, ::-1] * favour
+    first, narrower = divmod(int(widest_first.argmax()), bands)
+    bandwidth = bands - 1 - narrower
 
     run = slice(first, first + length - 1)
     unit = rows.harmonics[run] / np.sqrt(rows.power[run, -1:])

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
-from processing.arrays import TINY, Floats, summit_near
+from processing.arrays import TINY, Floats, blurred, summit_near
 from processing.autocorrelation import autocorrelate
 from processing.massgrid import MassGrid
 from processing.repeat.candidates import flatten
@@ -28,7 +27,7 @@ class LagProfile:
     def __init__(self, signal: MassGrid, lag_u: float, blur_u: float = 0.0) -> None:
         self._step = signal.step_u
         sigma = max(blur_u, ISOTOPE_BLUR_U, self._step) / self._step
-        flat = flatten(gaussian_filter1d(signal.values, sigma), 2 * lag_u / self._step)
+        flat = flatten(blurred(signal.values, sigma), 2 * lag_u / self._step)
         lags = max(min(int((MAX_MULTIPLE + 0.5) * lag_u / self._step), 2 * len(flat) // 3), 2)
         share = np.cumsum(flat**2) / (flat @ flat + TINY)
         head, tail = share[::-1][:lags], 1 - np.append(0, share[: lags - 1])
@@ -78,7 +77,7 @@ class LagProfile:
             # The mean over the shorter lags, and also the very first, must fall short.
             shorter = heights[chosen - 1 : multiple - 1 : chosen]
             gain = heights[multiple - 1] - max(
-                float(np.mean(shorter)), min(shorter[0], shorter[-1])
+                sum(shorter) / len(shorter), min(shorter[0], shorter[-1])
             )
             noise = 3 * (1 - min(heights[multiple - 1], 1) ** 2) * np.sqrt(2 / self._freedom)
             if gain <= noise + TOLERANCE_FOR_KNOWN_LONGER:

@@ -14,7 +14,8 @@ class Pyramid:
     def at(self, step_u: float) -> MassGrid:
         """The coarsest level whose step is at most `step_u`, or else the finest."""
         while 2 * (top := self._levels[-1]).step_u <= step_u and len(top.values) >= 8:
-            halved = np.convolve(np.pad(top.values, 1, "edge"), HALVING_KERNEL, "valid")[::2]
+            padded = np.concatenate([top.values[:1], top.values, top.values[-1:]])
+            halved = np.convolve(padded, HALVING_KERNEL, "valid")[::2].copy()
             self._levels.append(MassGrid(top.start_mz, 2 * top.step_u, halved))
         fine_enough = (level for level in reversed(self._levels) if level.step_u <= step_u)
         return next(fine_enough, self._levels[0])

@@ -7,9 +7,8 @@ envelopes lie one average repeat apart. Both show in the autocorrelation, and ar
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
-from processing.arrays import FWHM_PER_SIGMA, Floats, moving_mean, summit_near
+from processing.arrays import FWHM_PER_SIGMA, Floats, blurred, moving_mean, summit_near
 from processing.autocorrelation import mass_autocorrelation
 from processing.chemistry.formula import MassType
 from processing.chemistry.repeat_units import match_repeat_units
@@ -23,7 +22,7 @@ from processing.windowed_snr import SnrProfile
 MULTIPLES = 4
 FINE_ROWS = 5  # on each side of the apex
 FINE_SPAN_U = 2400.0  # at most, unless that is fewer than two rows on each side
-COARSEST_ISOTOPE_STEP_U = 0.3
+FINEST_ISOTOPE_STEP_U, COARSEST_ISOTOPE_STEP_U = 0.035, 0.3
 MIN_ISOTOPE_CONTRAST = 0.15  # depth of the dips beside the peak at the repeat lag
 TYPICAL_MASS_RATIO = 0.9993  # monoisotopic over average mass, for organic matter
 
@@ -66,7 +65,7 @@ def _envelope_spacing(
     step = polymer.step_u
     columns = round(period_u / step)
     blur = max(ISOTOPE_BLUR_U, step, 0.5 * peak_width_u / FWHM_PER_SIGMA)
-    peaks = gaussian_filter1d(polymer.values - moving_mean(polymer.values, columns), blur / step)
+    peaks = blurred(polymer.values - moving_mean(polymer.values, columns), blur / step)
     # Each half gives its own answer, and their difference the uncertainty.
     power = np.cumsum(peaks**2)
     middle = int(np.searchsorted(power, power[-1] / 2))
@@ -88,10 +87,12 @@ def _isotope_spacing(
 ) -> tuple[float, float] | None:
     if len(trace.mz) < 64 or trace.mz[-1] - trace.mz[-2] > COARSEST_ISOTOPE_STEP_U:
         return None
-    grid = to_mass_grid(trace)
+    grid = to_mass_grid(
+        trace, step_u=max(float(trace.mz[-1] - trace.mz[-2]), FINEST_ISOTOPE_STEP_U)
+    )
     step = grid.step_u
     acf = mass_autocorrelation(grid, (MULTIPLES + 0.5) * expected_u, mass_weighted)
-    acf = gaussian_filter1d(acf, 1.0)
+    acf = blurred(acf, 1.0)
     tallest = summit_near(acf, expected_u / step, 0.8 / step)[0] * step
     lag, height = summit_near(acf, (tallest - round(tallest - expected_u)) / step, 0.2 / step)
     # An unknown unit with chlorine or bromine shows itself by a taller peak one isotope down.
@@ -118,5 +119,5 @@ def _through_multiples(
         position, height = summit_near(acf, multiple * lag_u / step_u, reach_u / step_u)
         spacings.append(position * step_u / multiple)
         weights.append((multiple * max(height, 1e-6)) ** 2)
-        lag_u = float(np.average(spacings, weights=weights))
-    return lag_u, float(np.sqrt(np.average((np.array(spacings) - lag_u) ** 2, weights=weights)))
+        lag_u = float(np.dot(spacings, weights)) / sum(weights)
+    return lag_u, float(np.sqrt((np.array(spacings) - lag_u) ** 2 @ weights / sum(weights)))

@@ -13,6 +13,7 @@ from processing.repeat.candidates import Candidate, propose_lags
 from processing.repeat.evidence import Evidence, weigh_evidence
 from processing.repeat.fundamental import LagProfile
 from processing.repeat.pyramid import Pyramid
+from processing.repeat.remainder import outlives
 
 MAX_TRIALS = 6
 EXPECTED_TOLERANCE = (
@@ -74,12 +75,13 @@ def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], fl
             continue
         if (trials := trials + 1) > MAX_TRIALS:
             break
-        ladder = _examine(pyramid, candidate, library)
+        coarse = pyramid.at(candidate.lag_u / BINS_PER_LAG)
+        if not all(outlives(candidate, coarse, each.period_u) for each in ladders):
+            continue
+        ladder = _examine(pyramid, candidate, library, ladders)
         if ladder is None or ladder.evidence.strength < 1:
             continue
         if ladder.period_u < MIN_POINTS_PER_REPEAT * step_at(ladder.evidence.apex_mz):
-            continue
-        if any(is_multiple(ladder.period_u / other.period_u) for other in ladders):
             continue
         if objection := _objection(pyramid, ladder, library, low, high):
             notes.append(objection)
@@ -96,7 +98,7 @@ def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], fl
 
 
 def _examine(
-    pyramid: Pyramid, candidate: Candidate, library: tuple[RepeatUnit, ...]
+    pyramid: Pyramid, candidate: Candidate, library: tuple[RepeatUnit, ...], known: list[Ladder]
 ) -> Ladder | None:
     lag, centre = candidate.lag_u, candidate.centre_mz
     signal = pyramid.at(lag / BINS_PER_LAG)
@@ -110,7 +112,7 @@ def _examine(
     lag = profile.fundamental(
         profile.tuned(lag), lambda mass: bool(match_repeat_units(mass, 0.0, "average", library))
     )
-    if lag < SHORTEST_PERIOD_U:
+    if lag < SHORTEST_PERIOD_U or any(is_multiple(lag / each.period_u) for each in known):
         return None
     evidence = weigh_evidence(pyramid.at(lag / BINS_PER_LAG), lag, evidence.apex_mz)
     return Ladder(lag, evidence) if evidence else None

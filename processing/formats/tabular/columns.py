@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
@@ -114,7 +113,7 @@ def _listed(table: Table, columns: Sequence[int]) -> str:
 
 
 def _sample(table: Table) -> dict[int, Floats]:
-    lines = islice(table.body[: 200 * SAMPLE_ROWS].split("\n"), SAMPLE_ROWS)
+    lines = table.body[: 200 * SAMPLE_ROWS].split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
     rows = [table.dialect.split(line) for line in lines]
     values = {
         column: [table.dialect.number(row[column]) for row in rows if column < len(row)]

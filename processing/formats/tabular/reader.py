@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from processing.arrays import Floats
-from processing.decoding import decode_text
+from processing.decoding import decode
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
 from processing.formats.tabular.columns import MASS, TIME, choose_columns
@@ -32,10 +32,10 @@ AXIS_QUESTION = (
 
 
 def read_text(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
-    table = find_table(decode_text(acquisition.data))
+    table = find_table(decode(acquisition.data))
     choice = choose_columns(table, method.input)
-    axis, intensity = np.ascontiguousarray(table.parse([choice.axis, choice.intensity]).T)
-    if max(np.abs(axis).max(), np.abs(intensity).max()) > MAX_INTENSITY:
+    axis, intensity = table.parse([choice.axis, choice.intensity])
+    if max(axis.max(), -axis.min(), intensity.max(), -intensity.min()) > MAX_INTENSITY:
         raise UnreadableError(f"it holds numbers beyond the limit of {MAX_INTENSITY:.0e}")
     spot = SPOT_IN_NAME.search(acquisition.location.name)
     metadata, heading = Metadata(spot=spot[1] if spot else None), table.headings[choice.axis]
@@ -75,6 +75,8 @@ def _has_even_steps(axis: Floats) -> bool:
 
 def _require_order(table: Table, axis: Floats) -> None:
     """A row far from its place is damage, or the start of a second spectrum."""
+    if (axis[1:] >= axis[:-1]).all():
+        return
     steps = np.diff(axis)
     direction = 1 if np.count_nonzero(steps > 0) >= np.count_nonzero(steps < 0) else -1
     backward = direction * steps < 0

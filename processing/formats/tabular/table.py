@@ -4,20 +4,25 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
 from processing.arrays import Floats
+from processing.decoding import unify_line_ends
 from processing.errors import IncompleteError, UnreadableError
 from processing.formats.tabular.dialect import BLANKS, COMMENT, Dialect, detect_dialect
-from processing.limits import require_points_within_limit
+from processing.formats.tabular.plain import parse_plain
+from processing.limits import MAX_POINTS, require_points_within_limit
 
 PROBE_LINES = 48  # spread over the file
 MAX_LINE = 2000  # characters; longer lines are rows of a transposed table, or no data
 MAX_SURROUNDING_LINES = 2000  # above the data, and below
 MAX_TRANSPOSED_LINES = 12
+OPENING = 30_000  # characters, which show how the lines of a long file end
+MAX_TRANSPOSED_OPENING_LINES = 100
 STRAY_ROWS = 2  # this few rows of numbers, and then text again, are part of the header
 HEADING_LINES = 3  # names, units and comments may each have a line
 EMPTY = re.compile(r'[\s,;|"\x1a]*')
@@ -34,39 +39,40 @@ class Table:
     numeric: tuple[int, ...]
     body: str
 
-    def parse(self, columns: Sequence[int]) -> Floats:
-        """Shape (rows, columns). A damaged row is refused with its line number."""
-        try:
+    def parse(self, columns: Sequence[int]) -> list[Floats]:
+        """The values in each of the columns. A damaged row is refused with its line number."""
+        with suppress(ValueError):
             values = self._parse_quickly(columns)
-            if np.isfinite(values).all():
+            if all(np.isfinite(each).all() for each in values):
                 return values
-        except ValueError:
-            pass
-        return np.array([self._parse_row(number, line, columns) for number, line in self._rows()])
+        rows = [self._parse_row(number, line, columns) for number, line in self._rows()]
+        return list(np.array(rows).T.copy())
 
     def line_of(self, row: int) -> int:
         return next(islice(self._rows(), row, None))[0]
 
     def _rows(self) -> Iterator[tuple[int, str]]:
-        numbered = enumerate(io.StringIO(self.body), start=len(self.preamble) + 1)
+        numbered = enumerate(io.StringIO(self.body, newline=None), start=len(self.preamble) + 1)
         return ((number, line.rstrip("\n")) for number, line in numbered if not _is_filler(line))
 
-    def _parse_quickly(self, columns: Sequence[int]) -> Floats:
+    def _parse_quickly(self, columns: Sequence[int]) -> list[Floats]:
         dialect, body = self.dialect, self.body
         if (
             any(mark in body for mark in dialect.grouping.strip(dialect.delimiter + " "))
             or '"' in body
         ):
             raise ValueError("grouped digits and quotes are checked row by row")
-        if dialect.decimal == ",":
-            body = body.replace(",", ".")
+        if plain := parse_plain(body, dialect, columns):
+            return plain
+        lines = io.StringIO(body.replace(",", ".") if dialect.decimal == "," else body, None)
         delimiter = None if dialect.delimiter == BLANKS else dialect.delimiter
-        if len(self.numeric) == len(self.headings) and not body.partition("\n")[0].endswith(
-            dialect.delimiter
-        ):
+        first = body[:MAX_LINE].partition("\n")[0].rstrip("\r")
+        if len(self.numeric) == len(self.headings) and not first.endswith(dialect.delimiter):
             # Reading every column also notices a row with too many.
-            return np.loadtxt(io.StringIO(body), delimiter=delimiter, ndmin=2)[:, columns]
-        return np.loadtxt(io.StringIO(body), delimiter=delimiter, usecols=columns, ndmin=2)
+            table = np.loadtxt(lines, delimiter=delimiter, ndmin=2)[:, columns]
+        else:
+            table = np.loadtxt(lines, delimiter=delimiter, usecols=columns, ndmin=2)
+        return list(table.T.copy())
 
     def _parse_row(self, number: int, line: str, columns: Sequence[int]) -> list[float]:
         fields = self.dialect.split(line.partition("#")[0] if len(self.headings) == 2 else line)
@@ -88,10 +94,16 @@ class Table:
 
 
 def find_table(text: str) -> Table:
+    """Lines may end in LF, CR LF or CR."""
+    opening = text[:OPENING].rstrip("\r")
+    if opening.count("\r") != opening.count("\r\n") or len(text) <= OPENING:
+        text = unify_line_ends(text)  # slow, so a long file with regular CR LF keeps them
     if EMPTY.fullmatch(text):
         raise IncompleteError("the file is empty")
-    require_points_within_limit(text.count("\n") - MAX_SURROUNDING_LINES)
-    text = _transposed(text) or text
+    if len(text) > MAX_POINTS:
+        require_points_within_limit(text.count("\n") - MAX_SURROUNDING_LINES)
+    if opening.count("\n") < MAX_TRANSPOSED_OPENING_LINES or len(text) <= OPENING:
+        text = _transposed(unify_line_ends(text)) or text
     probe = _probe(text)
     dialect = detect_dialect(probe)
     if dialect is None:
@@ -117,8 +129,9 @@ def find_table(text: str) -> Table:
     if first and _is_damaged_row(dialect, head[first - 1], width):
         first -= 1
     body = _without_footer(text[sum(len(line) + 1 for line in head[:first]) :], is_row, first)
-    headings = _headings(head[:first], dialect, max(width, numeric[-1] + 1))
-    return Table(dialect, tuple(head[:first]), headings, numeric, body)
+    preamble = [line.rstrip("\r") for line in head[:first]]
+    headings = _headings(preamble, dialect, max(width, numeric[-1] + 1))
+    return Table(dialect, tuple(preamble), headings, numeric, body)
 
 
 def _is_filler(line: str) -> bool:
@@ -134,7 +147,10 @@ def _probe(text: str) -> list[str]:
         return [line[:MAX_LINE] for line in text.split("\n")]
     starts = (text.find("\n", len(text) * part // PROBE_LINES) + 1 for part in range(PROBE_LINES))
     # The first line that is not blank, since some files have a blank one after every row.
-    return [text[start : start + MAX_LINE].lstrip("\n").partition("\n")[0] for start in starts]
+    return [
+        text[start : start + MAX_LINE].lstrip("\r\n").partition("\n")[0].rstrip("\r")
+        for start in starts
+    ]
 
 
 def _first_row(lines: list[str], is_row: Callable[[str], bool]) -> int:

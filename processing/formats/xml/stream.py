@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from processing.decoding import decode_text
+from processing.decoding import decode, decode_text
 from processing.errors import IncompleteError, UnreadableError
 
 CHUNK_BYTES = 1 << 18
@@ -19,7 +19,7 @@ DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]{0,100}encoding=["']([\w.-]+)""")
 
 def root_name(data: bytes) -> str | None:
     """The name of the outermost element, or None if this is not XML."""
-    found = ROOT.match(decode_text(data[:HEAD_BYTES]))
+    found = ROOT.match(decode(data[:HEAD_BYTES]))
     return found[1] if found else None
 
 

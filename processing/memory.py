@@ -1,0 +1,16 @@
+"""Keep the C library from returning an analysis's working memory after every step."""
+
+from functools import cache
+
+import numpy as np
+
+BLOCK_BYTES = 24 << 20
+
+
+@cache
+def reuse_freed_memory() -> None:
+    """glibc keeps twice the largest block ever freed (mallopt(3), dynamic mmap threshold).
+
+    Without this, fresh pages for the temporary arrays cost up to a fifth of the time.
+    """
+    np.empty(BLOCK_BYTES, np.uint8)
