@@ -32,6 +32,11 @@ class Fold:
         return self.period_u / int(self.cells.shape[1])
 
     @property
+    def least_cell_u(self) -> float:
+        """What to ask `fold_signal` for in order to get these cells."""
+        return self.period_u / (int(self.cells.shape[1]) + 0.5)
+
+    @property
     def row_mz(self) -> Floats:
         """The centre of each row."""
         return self.start_mz + self.period_u * (np.arange(len(self.cells)) + 0.5)
@@ -68,10 +73,17 @@ def _trend(values: Floats, width: int) -> Floats:
     return trend
 
 
-def fold_signal(signal: MassGrid, period_u: float, boundary_mz: float | None = None) -> Fold:
-    """Fold a mean signal, keeping its units. One row begins at `boundary_mz`."""
+def fold_signal(
+    signal: MassGrid, period_u: float, boundary_mz: float | None = None, cell_u: float = 1.0
+) -> Fold:
+    """Fold a mean signal, keeping its units. One row begins at `boundary_mz`.
+
+    Cells are about `cell_u` wide, but no finer than 1 u or than the signal's bins.
+    """
     # An odd count lets a running mean over one period be centred.
-    columns = min(max(int(period_u / max(signal.step_u, 1.0)), MIN_COLUMNS), MAX_COLUMNS) | 1
+    columns = (
+        min(max(int(period_u / max(signal.step_u, cell_u, 1.0)), MIN_COLUMNS), MAX_COLUMNS) | 1
+    )
     cell_u = period_u / columns
     start = signal.start_mz
     if boundary_mz is not None:

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import fft
 
-from processing.arrays import Floats, block_sums, median, quantile, summit
-from processing.fourier import amplitude_spectrum
+from processing.arrays import TINY, Floats, block_sums, quantile, row_medians, summit
+from processing.fourier import round_size
 from processing.sampling import Trace
 
 MAX_SEGMENTS = 256
@@ -20,6 +21,10 @@ FLOOR_BINS = 128  # frequency bins over which the noise floor is averaged
 LINE_HEIGHT = 4.2  # times the floor; a bin of Gaussian noise exceeds it with probability 1e-6
 MAX_LINES = 4  # in each pass
 COARSENING = 8
+# Of the quietest stretch. They show a line of a twentieth of the noise, and a weaker one is
+# harmless.
+SEARCHED_SAMPLES = 32_768
+DETUNINGS_PER_CYCLE = 10  # tried for each cycle that a line may drift over the trace
 # A mass ladder drifts against a clock by (cycles x relative mass range) / 16 cycles. Where that is
 # less than this, a slow line could be a polymer and is left alone.
 MIN_DRIFT_CYCLES = 2.5
@@ -41,11 +46,13 @@ def remove_pickup(trace: Trace) -> tuple[Trace, tuple[Line, ...]]:
     tried: list[float] = []
     for _ in range(2):
         known = len(lines)
-        for suspect in _suspects(counts):
-            if any(abs(suspect - each) * len(counts) < 1.5 for each in tried):
+        for suspect, doubt in _suspects(counts):
+            if any(abs(suspect - each) < 1.5 * doubt for each in tried):
                 continue
             tried.append(suspect)
-            if not _could_be_a_ladder(suspect, trace) and (fit := _steady_fit(counts, suspect)):
+            if not _could_be_a_ladder(suspect, trace) and (
+                fit := _steady_fit(counts, suspect, doubt)
+            ):
                 wave = _wave(*fit, len(counts))
                 counts = np.subtract(counts, wave, out=wave)
                 lines.append(Line(fit[0], abs(fit[1])))
@@ -55,27 +62,39 @@ def remove_pickup(trace: Trace) -> tuple[Trace, tuple[Line, ...]]:
     return (replace(trace, counts=counts) if lines else trace), tuple(lines)
 
 
-def _suspects(counts: Floats) -> list[float]:
-    """Frequencies, in cycles per sample, of narrow lines in the Fourier spectrum."""
-    found: list[float] = []
+def _suspects(counts: Floats) -> list[tuple[float, float]]:
+    """Frequencies of narrow lines in the Fourier spectrum, and how far off each may be.
+
+    Both are in cycles per sample.
+    """
+    found = []
     coarse, scale = counts, 1
     while len(coarse) >= 8 * FLOOR_BINS:
-        found += [frequency / scale for frequency in _narrow_lines(coarse)]
+        stretch, typical_step = _quietest(coarse)
+        doubt = 1 / (scale * len(stretch))
+        found += [(each / scale, doubt) for each in _narrow_lines(stretch, typical_step)]
         # The clipping below hides slow lines, which therefore get a pass of their own.
-        coarse = block_sums(coarse, COARSENING)
-        scale *= COARSENING
-    return [each for each in found if each * len(counts) >= MIN_CYCLES]
+        coarse, scale = block_sums(coarse, COARSENING), scale * COARSENING
+    return [each for each in found if each[0] * len(counts) >= MIN_CYCLES]
 
 
-def _narrow_lines(counts: Floats) -> list[float]:
-    # Differencing flattens the spectrum, and clipping keeps the peaks from burying it.
-    steps = np.diff(counts)
-    limit = 3 * median(np.abs(steps[:: len(steps) // 2048 | 1]))
-    if not limit:
+def _quietest(counts: Floats) -> tuple[Floats, float]:
+    """The stretch with the least noise that is not flat, and its median step."""
+    length = min(len(counts), SEARCHED_SAMPLES)
+    stretches = counts[len(counts) % length :].reshape(-1, length)
+    stride = length // 512 | 1
+    steps = row_medians(np.abs(stretches[:, 1::stride] - stretches[:, :-1:stride]))
+    best = int(np.where(steps > 0, steps, np.inf).argmin())
+    return stretches[best], float(steps[best])
+
+
+def _narrow_lines(counts: Floats, typical_step: float) -> list[float]:
+    if not typical_step:
         return []
-    steps.clip(-limit, limit, out=steps)
-    steps *= 1 / limit
-    height, size = amplitude_spectrum(steps.astype(np.float32))
+    # Differencing flattens the spectrum, and clipping keeps the peaks from burying it.
+    steps = (np.diff(counts) / (3 * typical_step)).clip(-1, 1).astype(np.float32)
+    size = round_size(len(steps))
+    height = np.abs(fft.rfft(steps, size))
     blocks = height[: len(height) // FLOOR_BINS * FLOOR_BINS].reshape(-1, FLOOR_BINS)
     contrast = blocks.max(axis=1) / (blocks.mean(axis=1) + 1e-6)
     best = [int(n) for n in np.argsort(-contrast)[:MAX_LINES] if contrast[n] > LINE_HEIGHT]
@@ -88,7 +107,7 @@ def _could_be_a_ladder(frequency: float, trace: Trace) -> bool:
     return drift < MIN_DRIFT_CYCLES and span / cycles > SHORTEST_REPEAT_U
 
 
-def _steady_fit(counts: Floats, frequency: float) -> tuple[float, complex] | None:
+def _steady_fit(counts: Floats, frequency: float, doubt: float) -> tuple[float, complex] | None:
     """The refined frequency and complex amplitude, if the line runs through the whole trace.
 
     Each short segment gives a phasor. Those with peaks in them are far off and get little weight.
@@ -102,16 +121,18 @@ def _steady_fit(counts: Floats, frequency: float) -> tuple[float, complex] | Non
     phasors = segments @ probe.real + 1j * (segments @ probe.imag)
     phasors *= np.exp(-2j * np.pi * frequency * centres)
 
-    detunings = np.linspace(-1, 1, 41) / len(counts)
+    steps = round(DETUNINGS_PER_CYCLE * min(doubt, 0.25 / length) * len(counts))
+    detunings = np.arange(-steps, steps + 1) / (DETUNINGS_PER_CYCLE * len(counts))
     angles = (-2 * np.pi * np.outer(detunings, centres)).astype(np.float32)
-    turned = phasors * (np.cos(angles) + 1j * np.sin(angles))
+    turns = np.cos(angles) + np.complex64(1j) * np.sin(angles)
     before = after = _local_power(phasors)
     for _ in range(4):
-        fits = turned @ (1 / after) / (1 / after).sum()
-        detuning = float(
-            np.interp(
-                summit(np.abs(fits), int(np.argmax(np.abs(fits))))[0], np.arange(41), detunings
-            )
+        weights = (after.min() / after * phasors / (np.abs(phasors).max() + TINY)).astype(
+            np.complex64
+        )
+        fits = np.abs(turns @ weights)
+        detuning = (summit(fits, int(fits.argmax()))[0] - steps) / (
+            DETUNINGS_PER_CYCLE * len(counts)
         )
         aligned = phasors * np.exp(-2j * np.pi * detuning * centres)
         common = complex(aligned @ (1 / after) / (1 / after).sum())

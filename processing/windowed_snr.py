@@ -24,6 +24,7 @@ from processing.massgrid import MassGrid
 from processing.row_correlation import RowCorrelation
 
 WINDOW_ROWS = 9
+CELLS_PER_PEAK = 6  # across the tallest, at half height; finer cells would only cost time
 THRESHOLD = 4.0  # its false-alarm rate is measured by benchmarks/accuracy.py
 DETACHED_THRESHOLD = 10.0  # for a stretch that does not adjoin the main one
 MIN_RELATIVE_RANGE = 0.05  # of m/z; a Poisson distribution of 1000 units spans 0.12
@@ -52,8 +53,9 @@ class SnrProfile:
 def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfile | None:
     """None if the signal around `apex_mz` is too faint or too narrow to be a polymer's."""
     near_apex = signal.crop(apex_mz - 4 * period_u, apex_mz + 4 * period_u)
-    boundary = emptiest_mz(fold_signal(near_apex, period_u))
-    fold = fold_signal(signal, period_u, boundary).detrended()
+    probe = fold_signal(near_apex, period_u)
+    cell_u = _peak_width(probe.detrended(), 0, len(probe.cells)) / CELLS_PER_PEAK
+    fold = fold_signal(signal, period_u, emptiest_mz(probe), min(cell_u, period_u / 40)).detrended()
     rows = RowCorrelation(fold)
     length = min(WINDOW_ROWS, len(rows))
     by_band = rows.windows({length: (1,)}, {1: rows.pairs(1)}).snr[0]

@@ -27,7 +27,7 @@ class Terrain:
 
     @cached_property
     def valleys(self) -> Valleys:
-        return find_valleys(self.signal, self.profile.fold.period_u if self.profile else None)
+        return find_valleys(self.signal, self.profile.fold if self.profile else None)
 
     @property
     def occupied(self) -> Mask:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from processing.arrays import Floats, local_scatter, row_medians
-from processing.folding import fold_signal, neighbour_sum, smooth_phase
+from processing.folding import Fold, fold_signal, neighbour_sum, smooth_phase
 from processing.massgrid import MassGrid
 
 VALLEY_FRACTION = 0.25  # of each repeat
@@ -29,19 +29,20 @@ class Valleys:
     noise: Floats
 
 
-def find_valleys(signal: MassGrid, period_u: float | None) -> Valleys:
+def find_valleys(signal: MassGrid, repeats: Fold | None) -> Valleys:
     """Without a repeat, the level of the signal with its narrow peaks left out."""
     span = signal.end_mz - signal.start_mz
-    fold = fold_signal(
-        signal, period_u or min(max(span / ROWS_WITHOUT_REPEAT, SHORTEST_ROW_U), span / 8)
-    )
+    if repeats:
+        fold = fold_signal(signal, repeats.period_u, cell_u=repeats.least_cell_u)
+    else:
+        fold = fold_signal(signal, min(max(span / ROWS_WITHOUT_REPEAT, SHORTEST_ROW_U), span / 8))
     columns = fold.cells.shape[1]
     whole = fold.inside.stop // columns
     if whole < 3:
         level = np.full(2, np.median(signal.values))
         return Valleys(signal.mz[[0, -1]], level, np.full(2, signal.values.std()))
     cells, mz = fold.cells[:whole], fold.cell_mz[:whole]
-    if period_u:
+    if repeats:
         ripple = fold.detrended().cells
         shape = smooth_phase(neighbour_sum(ripple, NEIGHBOUR_ROWS), columns // 8)[:whole]
         count = max(int(VALLEY_FRACTION * columns), 3)

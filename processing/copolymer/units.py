@@ -8,9 +8,18 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+from scipy.ndimage import maximum_filter1d
 
-from processing.arrays import Floats, high_pass, moving_rms, summit_near
+from processing.arrays import (
+    Floats,
+    Mask,
+    block_sums,
+    blurred,
+    high_pass,
+    median,
+    moving_rms,
+    summit_near,
+)
 from processing.autocorrelation import autocorrelate
 from processing.chemistry.formula import MassType
 from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
@@ -52,11 +61,11 @@ def correlogram(grid: MassGrid, span: tuple[float, float]) -> Correlogram:
     grid = grid.crop(*span)
     factor = max(len(grid.values) // MAX_POINTS + 1, int(0.05 / grid.step_u))
     step = grid.step_u * factor
-    values = grid.values[: len(grid.values) // factor * factor].reshape(-1, factor).sum(axis=1)
-    ripple = high_pass(gaussian_filter1d(values, 0.7), round(60 / step) | 1)
+    values = block_sums(grid.values, factor)
+    ripple = high_pass(blurred(values, 0.7), round(60 / step) | 1)
     spread = moving_rms(ripple, round(150 / step) | 1)
     acf = autocorrelate(
-        ripple / np.maximum(spread, np.median(spread)),
+        ripple / np.maximum(spread, median(spread)),
         min(int(4 * UNIT_RANGE_U[1] / step), len(ripple)),
     )
     half, whole = np.interp(np.array([0.5, 1.0]) / step, np.arange(len(acf)), acf)
@@ -79,8 +88,8 @@ def propose_units(
     ]
     options: list[tuple[float, RepeatUnit | None]] = [
         each
-        for each in masses
-        if _ladder_at(acf, each[0])
+        for each, fits in zip(masses, _ladder_at(acf, [mass for mass, _ in masses]), strict=True)
+        if fits
         and abs(
             summit_near(acf.values, each[0] / acf.step_u, 0.4 / acf.step_u)[0] * acf.step_u
             - each[0]
@@ -90,7 +99,7 @@ def propose_units(
     options += [
         (lag, None)
         for lag in _peaks(acf)
-        if _ladder_at(acf, lag) and not match_repeat_units(lag, 0.0, kind, library)
+        if _ladder_at(acf, [lag])[0] and not match_repeat_units(lag, 0.0, kind, library)
     ]
 
     best, best_score = None, 0.0
@@ -147,9 +156,11 @@ def _on_one_ladder(lags_u: Floats, repeat_u: float) -> bool:
     )
 
 
-def _ladder_at(acf: Correlogram, lag_u: float) -> bool:
-    once, twice, thrice = acf.at(lag_u * np.arange(1.0, 4))
-    return bool(min(once, twice) >= MIN_CORRELATION and thrice >= MIN_AT_THIRD_MULTIPLE)
+def _ladder_at(acf: Correlogram, lags_u: list[float]) -> Mask:
+    once, twice, thrice = acf.at(np.outer([1.0, 2.0, 3.0], lags_u))
+    return np.asarray(
+        (np.minimum(once, twice) >= MIN_CORRELATION) & (thrice >= MIN_AT_THIRD_MULTIPLE)
+    )
 
 
 def _peaks(acf: Correlogram) -> list[float]:

@@ -32,11 +32,10 @@ def read_bruker(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
     intensity = np.frombuffer(acquisition.data, f"{order}i4").astype(np.float64)
     time_ns = even_steps(axis.delay_ns, axis.interval_ns, len(intensity))
     metadata = _metadata(parameters, acquisition.location)
-    if method.calibration and method.calibration.replaces_file:
-        spectrum = spectrum_from_times(time_ns, intensity, method.calibration.curve, metadata)
-        yield replace(spectrum, calibration_source="method")
-    else:
-        yield spectrum_from_times(time_ns, intensity, axis.calibration, metadata)
+    own = method.calibration if method.calibration and method.calibration.replaces_file else None
+    curve = own.curve if own else axis.calibration
+    spectrum = spectrum_from_times(time_ns, intensity, curve, metadata, evenly_spaced=True)
+    yield replace(spectrum, calibration_source="method") if own else spectrum
 
 
 def require_complete(acquisition: Acquisition) -> Parameters:

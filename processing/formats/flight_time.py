@@ -11,20 +11,27 @@ LOWEST_MZ = 1.0  # nothing lighter than a proton flies
 
 
 def spectrum_from_times(
-    time_ns: Floats, intensity: Floats, calibration: Calibration, metadata: Metadata
+    time_ns: Floats,
+    intensity: Floats,
+    calibration: Calibration,
+    metadata: Metadata,
+    evenly_spaced: bool = False,
 ) -> Spectrum:
     """Calibrate ascending sample times. Samples from before the first possible ion are dropped."""
     mz = calibration.mz(time_ns)
-    physical = mz >= LOWEST_MZ
-    first = int(np.argmax(physical)) if physical.any() else len(mz)
+    first = 0
+    if not (len(mz) and mz[0] >= LOWEST_MZ):
+        physical = mz >= LOWEST_MZ
+        first = int(np.argmax(physical)) if physical.any() else len(mz)
     if len(mz) - first < 2:
         raise UnreadableError("the calibration gives no mass for these flight times")
     time_ns, mz = time_ns[first:], mz[first:]
     if not (np.isfinite(mz[-1]) and (mz[1:] >= mz[:-1]).all()):
         raise UnreadableError("the calibration does not give a rising m/z over the whole trace")
     interval = float(time_ns[-1] - time_ns[0]) / (len(time_ns) - 1)
-    steps = np.diff(time_ns)
-    evenly_spaced = steps.min() > 0.99 * interval and steps.max() < 1.01 * interval
+    if not evenly_spaced:
+        steps = np.diff(time_ns)
+        evenly_spaced = steps.min() > 0.99 * interval and steps.max() < 1.01 * interval
     notes = (f"{first} samples from before the first possible ion were dropped.",) if first else ()
     return Spectrum(
         mz,

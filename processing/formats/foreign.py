@@ -1,7 +1,5 @@
 """Formats that are recognised only in order to say what to export in their place."""
 
-import re
-
 from processing.decoding import decode
 from processing.formats.acquisition import Acquisition
 from processing.formats.xml.stream import root_name
@@ -31,12 +29,13 @@ SIGNATURES = {
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
 }
-CONTROL_CHARACTERS = re.compile(r"[\0-\x08\x0e-\x19]")
+CONTROL_CHARACTERS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A))]
 HEAD_BYTES = 1 << 16
 
 
 def is_binary(text: str) -> bool:
-    return CONTROL_CHARACTERS.search(text[:HEAD_BYTES]) is not None
+    head = text[:HEAD_BYTES]
+    return any(each in head for each in CONTROL_CHARACTERS)
 
 
 def foreign_kind(acquisition: Acquisition) -> str | None:

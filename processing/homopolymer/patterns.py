@@ -16,6 +16,7 @@ MARKS = ("", "K", "Li", "Cl", "Cu", "Ag", "Ag2")
 STAND_INS = ("C2H4O", "C8H8", "C2H6OSi")
 ORDINARY_ENDS, PLAIN_CATION = "C4H8O", "Na"
 LENGTH_BLOCK = 16
+ISOTOPE_STEP_U = 1.0025
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,10 @@ def marks_of(*parts: Formula | None) -> tuple[str, ...]:
 
 def chain_patterns(unit: Formula, mark: str, mz: Floats) -> Patterns:
     """For ions near each m/z, taken to consist of the unit, the mark and ordinary ends."""
-    rest = parse_formula(ORDINARY_ENDS + (mark or PLAIN_CATION)).monoisotopic_mass
+    rest = _rest(mark).monoisotopic_mass
     lengths = np.maximum((mz - rest) / unit.monoisotopic_mass, 1)
     row, part = lengths.astype(np.intp) - 1, (lengths % 1)[:, None]
-    table = _table(unit, mark, (int(lengths.max() + 1) // LENGTH_BLOCK + 1) * LENGTH_BLOCK)
+    table = _table(unit, mark, _table_length(lengths))
     # Both rows must count their isotopes from the same one, which very long chains do not.
     part = part * (np.abs(table.offsets[row + 1, :1] - table.offsets[row, :1]) < 0.5)
     return Patterns(
@@ -58,13 +59,41 @@ def chain_patterns(unit: Formula, mark: str, mz: Floats) -> Patterns:
     )
 
 
+def mean_patterns(unit: Formula, mz: Floats, weights: Floats) -> Floats:
+    """The weighted sum of the chains' patterns for each mark, in whole isotope steps.
+
+    Column 1 is the monoisotopic peak; lithium has one below it.
+    """
+    rests = np.array([[_rest(mark).monoisotopic_mass] for mark in MARKS])
+    lengths = np.maximum((mz - rests) / unit.monoisotopic_mass, 1)
+    table, marks = _stepped_table(unit, _table_length(lengths)), np.arange(len(MARKS))[:, None]
+    row, part = lengths.astype(np.intp) - 1, (lengths % 1)[:, :, None]
+    return np.asarray(weights @ ((1 - part) * table[marks, row] + part * table[marks, row + 1]))
+
+
+def _rest(mark: str) -> Formula:
+    return parse_formula(ORDINARY_ENDS + (mark or PLAIN_CATION))
+
+
+def _table_length(lengths: Floats) -> int:
+    return (int(lengths.max() + 1) // LENGTH_BLOCK + 1) * LENGTH_BLOCK
+
+
+@lru_cache(maxsize=32)
+def _stepped_table(unit: Formula, longest: int) -> Floats:
+    """Shape (marks, lengths, isotope steps)."""
+    tables = [_table(unit, mark, longest) for mark in MARKS]
+    steps = [np.maximum(np.rint(each.offsets / ISOTOPE_STEP_U) + 1, 0) for each in tables]
+    stepped = np.zeros((len(MARKS), longest, int(max(each.max() for each in steps)) + 1))
+    for rows, step, table in zip(stepped, steps, tables, strict=True):
+        np.add.at(rows, (np.arange(longest)[:, None], step.astype(np.intp)), table.abundances)
+    return stepped
+
+
 @lru_cache(maxsize=128)
 def _table(unit: Formula, mark: str, longest: int) -> Patterns:
-    lengths, rest = (
-        np.arange(1.0, longest + 1),
-        [parse_formula(ORDINARY_ENDS + (mark or PLAIN_CATION))],
-    )
-    masses, abundances = series_patterns(unit, lengths, rest)
-    monoisotopic = lengths * unit.monoisotopic_mass + sum(part.monoisotopic_mass for part in rest)
+    lengths = np.arange(1.0, longest + 1)
+    masses, abundances = series_patterns(unit, lengths, [_rest(mark)])
+    monoisotopic = lengths * unit.monoisotopic_mass + _rest(mark).monoisotopic_mass
     kept = abundances.max(axis=0) > 1e-4
     return Patterns((masses - monoisotopic[:, None])[:, kept], abundances[:, kept])

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from processing.analysis import Analysis
+from processing.arrays import quantile
 from processing.result import Finding
 
 # Unless the method sets a limit. A reflector should part isotopes as long as they can be told
@@ -107,7 +106,6 @@ def interference(analysis: Analysis) -> Iterator[Finding]:
 def _noise(analysis: Analysis) -> float:
     """Of one sample, from the lower half of the corrected trace, which peaks do not reach."""
     stride = len(analysis.baseline) // 4000 | 1
-    low, middle = np.quantile(
-        analysis.trace.counts[::stride] - analysis.baseline[::stride], [0.16, 0.5]
-    )
+    corrected = analysis.trace.counts[::stride] - analysis.baseline[::stride]
+    low, middle = (quantile(corrected, share) for share in (0.16, 0.5))
     return max(float(middle - low), 1e-4 * float(analysis.trace.counts.max()), 1e-100)

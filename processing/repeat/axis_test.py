@@ -34,21 +34,23 @@ def periodic_axis(signal: MassGrid, lag_u: float, evidence: Evidence) -> Axis:
     # Tall peaks are scaled down, but weak pickup beside a polymer is not scaled up.
     own = (stretch.mz >= evidence.mz_min) & (stretch.mz <= evidence.mz_max)
     flat = ripple / np.maximum(spread, median(spread[own]))
-    power = {
-        axis: _line_power(flat, stretch, each, period, centre) for axis, each in POWERS.items()
-    }
+    power: dict[Axis, float] = dict(
+        zip(POWERS, _line_powers(flat, stretch, period, centre).tolist(), strict=True)
+    )
     power["mass"] *= MARGIN
     return max(power, key=lambda axis: power[axis])
 
 
-def _line_power(
-    flat: Floats, stretch: MassGrid, exponent: float, period_u: float, centre_mz: float
-) -> float:
-    """Power of the strongest line near the period, on the axis m ** exponent."""
-    warped = (stretch.mz / centre_mz) ** exponent * centre_mz / exponent  # slope 1 at the centre
-    bins = np.rint((warped - warped[0]) / stretch.step_u).astype(np.intp)
-    size = round_size(PADDING * int(bins[-1] + 1))
+def _line_powers(flat: Floats, stretch: MassGrid, period_u: float, centre_mz: float) -> Floats:
+    """Power of the strongest line near the period, on each axis m ** exponent."""
+    relative, scale = stretch.mz / centre_mz, centre_mz / stretch.step_u
+    # Each axis has a slope of 1 at the centre.
+    warped = [relative**exponent * (scale / exponent) for exponent in POWERS.values()]
+    bins = [(each - each[0] + 0.5).astype(np.intp) for each in warped]
+    size = round_size(PADDING * (max(int(each[-1]) for each in bins) + 1))
+    rows = np.zeros((4, size), np.float32)  # scipy transforms four rows at a time
+    for row, each in zip(rows, bins, strict=False):
+        row[: each[-1] + 1] = np.bincount(each, flat)
     line = size * stretch.step_u / period_u
     nearby = slice(int((1 - DETUNING) * line), int((1 + DETUNING) * line) + 2)
-    transform = fft.rfft(np.bincount(bins, flat).astype(np.float32), size)
-    return float(np.abs(transform[nearby]).max(initial=0.0) ** 2)
+    return np.asarray(np.abs(fft.rfft(rows)[: len(bins), nearby]).max(axis=1, initial=0.0) ** 2)

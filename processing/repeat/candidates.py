@@ -8,17 +8,19 @@ itself.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import maximum_filter1d
+from scipy import fft
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from processing.arrays import Floats, high_pass, moving_mean, moving_rms
-from processing.autocorrelation import autocorrelate
+from processing.arrays import Floats, Indices, high_pass, moving_rms
+from processing.fourier import Singles, round_size
 from processing.massgrid import MassGrid
 from processing.repeat.pyramid import Pyramid
 
 BINS_PER_LAG = 20  # at least, for the shortest lag of an octave
 WINDOW_LAGS = 12  # window width, in shortest lags of the octave
 MULTIPLES = 3
+MULTIPLE_COLUMN = np.arange(1.0, MULTIPLES + 1)[:, None]
+SPAN_COLUMN = np.array([[0.5], [MULTIPLES + 0.5]])  # in lags; the multiples must stand out of it
 LAG_STEP_BINS = 0.25
 MIN_SCORE = 0.27  # about what noise alone reaches
 PER_OCTAVE = 3
@@ -56,30 +58,28 @@ def _search_octave(signal: MassGrid, shortest_u: float, longest_u: float) -> lis
     low, high = shortest_u / signal.step_u, longest_u / signal.step_u
     flat = flatten(_smoothed(signal.values), 2 * low)
     width = min(int(WINDOW_LAGS * low), len(flat))
-    starts = np.append(np.arange(0, len(flat) - width, width // 2), len(flat) - width)
+    starts = np.arange(0, len(flat) - width + width // 2, width // 2)
+    starts[-1] = len(flat) - width
     lags = np.arange(0.97 * low, 1.03 * high, LAG_STEP_BINS)
-    reach = int((MULTIPLES + 0.5) * lags[-1]) + 2
-    acf = autocorrelate(sliding_window_view(flat, width)[starts], reach)
-    acf *= width / np.maximum(width - np.arange(reach), width / 3)
-
-    by_lag = np.ascontiguousarray(acf.T)
-    teeth = _at(by_lag, np.arange(1, MULTIPLES + 1)[:, None] * lags)
-    near, far = _at(by_lag.cumsum(axis=0), np.array([[0.5], [MULTIPLES + 0.5]]) * lags)
-    level = (far - near) / (MULTIPLES * lags[:, None])
-    score = (0.5 / MULTIPLES * teeth.sum(axis=0) + 0.5 * teeth.min(axis=0) - np.maximum(level, 0)).T
-    if len(score) >= POOLED_WINDOWS:
-        pooled = POOLED_GAIN * moving_mean(score, POOLED_WINDOWS)
+    acf = _window_acfs(flat, starts, width, int((MULTIPLES + 0.5) * lags[-1]) + 2)
+    teeth = _at(acf, MULTIPLE_COLUMN * lags)
+    near, far = _at(acf.cumsum(axis=0), SPAN_COLUMN * lags)
+    level = (far - near) / (MULTIPLES * lags[:, None]).astype(np.float32)
+    score = 0.5 / MULTIPLES * teeth.sum(axis=0) + 0.5 * teeth.min(axis=0) - np.maximum(level, 0)
+    if len(starts) >= POOLED_WINDOWS:
+        pooled = POOLED_GAIN * uniform_filter1d(score, POOLED_WINDOWS)
         # The cap keeps a slight slope, or every lag on its plateau would count as a peak.
-        score = np.maximum(score, np.minimum(pooled, POOLED_CAP + 0.01 * (pooled - POOLED_CAP)))
+        score = np.maximum(score, np.minimum(pooled, 0.99 * POOLED_CAP + 0.01 * pooled))
 
-    best = score.max(axis=0)
-    tops = np.flatnonzero((best == maximum_filter1d(best, 13)) & (best > MIN_SCORE))
-    tops = tops[(tops > 0) & (tops < len(lags) - 1)]
+    best = score.max(axis=1)
+    if best.max() <= MIN_SCORE:
+        return []
+    tops = np.flatnonzero(((best == maximum_filter1d(best, 13)) & (best > MIN_SCORE))[1:-1]) + 1
     return [
         Candidate(
             lag_u=float(lags[top]) * signal.step_u,
             centre_mz=signal.start_mz
-            + float(starts[score[:, top].argmax()] + width / 2) * signal.step_u,
+            + int(starts[score[top].argmax()] + width / 2) * signal.step_u,
             score=float(best[top]),
         )
         for top in tops[np.argsort(-best[tops])][:PER_OCTAVE]
@@ -92,11 +92,24 @@ def _smoothed(values: Floats) -> Floats:
     )
 
 
-def _at(rows: Floats, positions: Floats) -> Floats:
+def _window_acfs(flat: Floats, starts: Indices, width: int, reach: int) -> Singles:
+    """Shape (lags, windows), corrected for overlap."""
+    windows = np.zeros((len(starts), round_size(width + reach)), np.float32)
+    every = np.ndarray((len(flat) - width + 1, width), flat.dtype, flat, strides=flat.strides * 2)
+    windows[:, :width] = every[starts]
+    transform = fft.rfft(windows)
+    transform *= transform.conj()
+    acf = fft.irfft(transform, overwrite_x=True)[:, :reach].T.copy()
+    acf /= acf[0] + 1e-20
+    acf *= width / np.maximum(width - np.arange(reach, dtype=np.float32), width / 3)[:, None]
+    return np.asarray(acf)
+
+
+def _at(rows: Singles, positions: Floats) -> Singles:
     """Linear interpolation between rows; shape (*positions.shape, columns)."""
     whole = positions.astype(np.intp)
     below, result = rows.take(whole, axis=0), rows.take(whole + 1, axis=0)
     result -= below
-    result *= (positions - whole)[..., None]
+    result *= (positions - whole).astype(np.float32)[..., None]
     result += below
     return result

@@ -15,6 +15,7 @@ from processing.repeat.search import Ladder, is_multiple
 from processing.windowed_snr import SnrProfile
 
 MULTIPLES = np.arange(1, 6)
+SMOOTHING = np.array([1.0, 3.0, 4.0, 3.0, 1.0])  # after which every other bin will do
 MIN_SCORE = 0.05
 MAX_UNIT_U = 130.0
 # Taking off the mean of the adjoining repeats raises an unrelated series by this much, on average.
@@ -35,18 +36,16 @@ def find_contaminant(
     ]
     if not len(lags) or stretch.end_mz - stretch.start_mz < 6 * max(period, 80.0):
         return None
-    rest = without_ladder(stretch, period)
-    flat = flatten(np.convolve(rest.values, np.hanning(7), "same"), MAX_UNIT_U / rest.step_u)
-    acf = autocorrelate(flat, int(MULTIPLES[-1] * MAX_UNIT_U / rest.step_u) + 2)
-    teeth = np.interp(np.outer(lags, MULTIPLES) / rest.step_u, np.arange(len(acf)), acf)
+    rest, step = without_ladder(stretch, period), 2 * stretch.step_u
+    flat = flatten(np.convolve(rest.values, SMOOTHING, "same")[::2], MAX_UNIT_U / step)
+    acf = autocorrelate(flat, int(MULTIPLES[-1] * MAX_UNIT_U / step) + 2)
+    teeth = np.interp(np.outer(lags, MULTIPLES) / step, np.arange(len(acf)), acf)
     scores = np.sort(teeth, axis=1)[:, 1]  # one multiple may fall on a dip that the filter made
     if scores.max() < MIN_SCORE:
         return None
     lag = float(lags[np.argmax(scores)])
-    agreement = flat[round(lag / rest.step_u) :] * flat[: -round(lag / rest.step_u)]
-    centre = rest.start_mz + rest.step_u * float(
-        np.argmax(moving_mean(agreement, round(10 * lag / rest.step_u)))
-    )
+    agreement = flat[round(lag / step) :] * flat[: -round(lag / step)]
+    centre = rest.start_mz + step * float(np.argmax(moving_mean(agreement, round(10 * lag / step))))
     evidence = weigh_evidence(rest, lag, centre)
     if evidence is None or evidence.strength < 1:
         return None

@@ -37,9 +37,14 @@ class Evidence:
     harmonics: int  # how many harmonics of the lag carry signal
 
 
+def reach_of(lag_u: float, centre_mz: float) -> float:
+    """How far to each side of `centre_mz` the evidence is looked for, in u."""
+    return min(max(REACH_FRACTION * centre_mz, REACH_ROWS * lag_u), 3 * REACH_ROWS * lag_u)
+
+
 def weigh_evidence(signal: MassGrid, lag_u: float, centre_mz: float) -> Evidence | None:
     """None if the spectrum is too short to hold a series with this lag."""
-    reach = min(max(REACH_FRACTION * centre_mz, REACH_ROWS * lag_u), 3 * REACH_ROWS * lag_u)
+    reach = reach_of(lag_u, centre_mz)
     fold = fold_signal(signal.crop(centre_mz - reach, centre_mz + reach), lag_u).detrended()
     if len(fold.cells) < min(RUNS):
         return None

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.arrays import FWHM_PER_SIGMA, Floats, blurred, moving_mean, summit_near
-from processing.autocorrelation import mass_autocorrelation
+from processing.autocorrelation import autocorrelate, mass_autocorrelation
 from processing.chemistry.formula import MassType
 from processing.chemistry.repeat_units import match_repeat_units
 from processing.distribution.moments import PolymerIons
@@ -72,14 +72,14 @@ def _envelope_spacing(
     rows = float(power[-1] / (moving_mean(peaks**2, columns).max() * columns + 1e-300))
     multiples = int(np.clip(rows / 2, 1, MULTIPLES))
 
-    def spacing(start: int, stop: int) -> float:
-        part = MassGrid(polymer.start_mz + start * step, step, peaks[start:stop])
-        acf = mass_autocorrelation(part, (multiples + 0.5) * period_u, mass_weighted)
-        return _through_multiples(acf, step, period_u, max(peak_width_u / 4, step), multiples)[0]
-
     overlap = multiples * columns // 2 + columns
-    halves = spacing(0, middle + overlap), spacing(max(middle - overlap, 0), len(peaks))
-    return spacing(0, len(peaks)), max(abs(halves[0] - halves[1]) / 2, step / 200)
+    parts = np.tile(peaks * polymer.mz if mass_weighted else peaks, (4, 1))  # FFTs run in fours
+    parts[1, middle + overlap :] = parts[2, : max(middle - overlap, 0)] = 0
+    whole, lower, upper = (
+        _through_multiples(acf, step, period_u, max(peak_width_u / 4, step), multiples)[0]
+        for acf in autocorrelate(parts, int((multiples + 0.5) * period_u / step) + 1)[:3]
+    )
+    return whole, max(abs(lower - upper) / 2, step / 200)
 
 
 def _isotope_spacing(

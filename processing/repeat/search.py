@@ -10,7 +10,7 @@ from processing.massgrid import MassGrid
 from processing.method import Method
 from processing.repeat.axis_test import periodic_axis
 from processing.repeat.candidates import Candidate, propose_lags
-from processing.repeat.evidence import Evidence, weigh_evidence
+from processing.repeat.evidence import Evidence, reach_of, weigh_evidence
 from processing.repeat.fundamental import LagProfile
 from processing.repeat.pyramid import Pyramid
 from processing.repeat.remainder import outlives
@@ -25,6 +25,7 @@ SHORTEST_PERIOD_U = 9.0  # anything shorter is isotopes or electronics
 BINS_PER_LAG = 64  # at least, where the grid is fine enough
 TUNING_ROWS = 7  # on each side of a candidate's centre
 WORTH_A_SECOND_LOOK = 0.35  # strength of evidence; a multiple of the true lag has fewer rows
+BEYOND_DOUBT = 4.0  # strength of evidence that need not be weighed again
 MAX_RATIO_TERM = 4  # lags in a ratio p/q with q up to this belong to one ladder
 RATIO_TOLERANCE = 0.004
 SAME_LADDER = 0.025  # a poor calibration changes the spacing along one ladder by 1 % or more
@@ -102,7 +103,7 @@ def _examine(
 ) -> Ladder | None:
     lag, centre = candidate.lag_u, candidate.centre_mz
     signal = pyramid.at(lag / BINS_PER_LAG)
-    lag = LagProfile(_around(signal, centre, TUNING_ROWS * lag), lag).tuned(lag)
+    lag = proposed = LagProfile(_around(signal, centre, TUNING_ROWS * lag), lag).tuned(lag)
     evidence = weigh_evidence(signal, lag, centre)
     if evidence is None or evidence.strength < WORTH_A_SECOND_LOOK:
         return None
@@ -114,7 +115,13 @@ def _examine(
     )
     if lag < SHORTEST_PERIOD_U or any(is_multiple(lag / each.period_u) for each in known):
         return None
-    evidence = weigh_evidence(pyramid.at(lag / BINS_PER_LAG), lag, evidence.apex_mz)
+    is_settled = (
+        evidence.strength > BEYOND_DOUBT
+        and abs(lag / proposed - 1) < RATIO_TOLERANCE
+        and abs(evidence.apex_mz - centre) < 0.7 * reach_of(lag, centre)
+    )
+    if not is_settled:
+        evidence = weigh_evidence(pyramid.at(lag / BINS_PER_LAG), lag, evidence.apex_mz)
     return Ladder(lag, evidence) if evidence else None
 
 

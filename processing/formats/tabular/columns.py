@@ -26,7 +26,7 @@ DERIVED = re.compile(
     r"rel|%|base|noise|norm|smooth|error|lower|upper|bound|theor|calc|delta", re.IGNORECASE
 )
 PEAK_TABLE = _word(r"centroid|s\s?/\s?n|snr?|area|fwhm|res(olution)?")
-SAMPLE_ROWS = 400
+FIRST_ROWS, SAMPLE_ROWS = 40, 400
 STEADY = 0.85  # of the steps go one way in an axis
 
 
@@ -48,9 +48,14 @@ def choose_columns(table: Table, settings: Input) -> Choice:
     if axis is not None and intensity is not None:
         return Choice(axis, intensity)
 
-    sample = _sample(table)
     free = [column for column in table.numeric if column not in (axis, intensity)]
     wanted = (axis is None) + (intensity is None)
+    # Where the first of two columns rises in the first rows, more rows would say the same.
+    if len(free) == wanted == 2:
+        steps = np.diff(_sample(table, FIRST_ROWS)[free[0]])
+        if len(steps) == FIRST_ROWS - 1 and steps.min() > 0:
+            return Choice(free[0], free[1])
+    sample = _sample(table, SAMPLE_ROWS)
     for is_useless in (_is_index, _is_constant):
         for column in list(free):
             if len(free) > wanted and is_useless(sample[column]):
@@ -112,8 +117,8 @@ def _listed(table: Table, columns: Sequence[int]) -> str:
     return ", ".join(f"{each + 1} ({table.headings[each]})".removesuffix(" ()") for each in columns)
 
 
-def _sample(table: Table) -> dict[int, Floats]:
-    lines = table.body[: 200 * SAMPLE_ROWS].split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
+def _sample(table: Table, count: int) -> dict[int, Floats]:
+    lines = table.body[: 200 * count].split("\n", count)[:count]
     rows = [table.dialect.split(line) for line in lines]
     values = {
         column: [table.dialect.number(row[column]) for row in rows if column < len(row)]
