@@ -4,7 +4,7 @@ import argparse
 import subprocess
 import tempfile
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -19,15 +19,15 @@ MEASURED = Path(__file__).parent.parent.parent / "shared" / "data" / "polymers"
 SAMPLES = {
     "PEG 2000 with Na and K, reflector": (
         (Chains(), Chains(cation="K", share=0.4)),
-        Instrument(points=POINTS),
+        Instrument(),
     ),
     "PS 3000, reflector": (
         (Chains("PS", 3000, 1.06, "C4H10", "Ag"),),
-        Instrument(mz_min=400, mz_max=8000, points=POINTS),
+        Instrument(mz_min=400, mz_max=8000),
     ),
     "PMMA 10,000, linear": (
         (Chains("PMMA", 10_000, 1.03, "H2", "Na"),),
-        Instrument("linear", 1000, 20_000, POINTS, resolution=1000),
+        Instrument("linear", 1000, 20_000, resolution=1000),
     ),
 }
 
@@ -61,11 +61,16 @@ def run_tofwatch(path, repeats):
     return seconds
 
 
+def simulate_sample(name, seed, points=POINTS):
+    (chains, instrument), rng = SAMPLES[name], np.random.default_rng(seed)
+    spot = Spot(chains, peaks=matrix_peaks(rng, 12, 5000))
+    return simulate(spot, replace(instrument, points=points), rng)
+
+
 def write_samples(folder):
     files = {}
-    for number, (name, (chains, instrument)) in enumerate(SAMPLES.items()):
-        rng = np.random.default_rng(number)
-        simulated = simulate(Spot(chains, peaks=matrix_peaks(rng, 12, 5000)), instrument, rng)
+    for number, name in enumerate(SAMPLES):
+        simulated = simulate_sample(name, number)
         files[f"{name}, fid"] = write_bruker(simulated, folder / str(number))
         files[f"{name}, text"] = text = folder / f"{number}.txt"
         text.write_bytes(text_file(simulated))

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import fft
 
-from processing.arrays import Floats
-from processing.fourier import round_size, to_singles
+from processing.arrays import TINY, Floats
+from processing.fourier import Singles, round_size, to_singles
 from processing.massgrid import MassGrid
 
 
@@ -14,14 +14,17 @@ def mass_autocorrelation(grid: MassGrid, max_lag_u: float, mass_weighted: bool =
     G(0) is 1 unless there is no signal.
     """
     values = grid.values * grid.mz if mass_weighted else grid.values
-    return autocorrelate(values, int(max_lag_u / grid.step_u) + 1)
+    return _by_fft(values, int(max_lag_u / grid.step_u) + 1)
 
 
 def autocorrelate(values: Floats, lags: int) -> Floats:
     """Sum of x[i] x[i + lag] over the sum of squares, along the last axis, to within 1e-6."""
+    return _by_fft(to_singles(values), lags)
+
+
+def _by_fft(values: Floats | Singles, lags: int) -> Floats:
     size = round_size(values.shape[-1] + lags)
-    transform = fft.rfft(to_singles(values), size)
+    transform = fft.rfft(values, size)
     transform *= transform.conj()
     products = fft.irfft(transform, size, overwrite_x=True)[..., :lags].astype(np.float64)
-    products /= products[..., :1] + 1e-30
-    return products
+    return np.asarray(products / (products[..., :1] + TINY))

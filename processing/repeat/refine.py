@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.arrays import FWHM_PER_SIGMA, Floats, blurred, moving_mean, summit_near
-from processing.autocorrelation import autocorrelate, mass_autocorrelation
+from processing.autocorrelation import autocorrelate
 from processing.chemistry.formula import MassType
 from processing.chemistry.repeat_units import match_repeat_units
 from processing.distribution.moments import PolymerIons
@@ -91,8 +91,8 @@ def _isotope_spacing(
         trace, step_u=max(float(trace.mz[-1] - trace.mz[-2]), FINEST_ISOTOPE_STEP_U)
     )
     step = grid.step_u
-    acf = mass_autocorrelation(grid, (MULTIPLES + 0.5) * expected_u, mass_weighted)
-    acf = blurred(acf, 1.0)
+    values = grid.values * grid.mz if mass_weighted else grid.values
+    acf = blurred(autocorrelate(values, int((MULTIPLES + 0.5) * expected_u / step) + 1), 1.0)
     tallest = summit_near(acf, expected_u / step, 0.8 / step)[0] * step
     lag, height = summit_near(acf, (tallest - round(tallest - expected_u)) / step, 0.2 / step)
     # An unknown unit with chlorine or bromine shows itself by a taller peak one isotope down.

@@ -1,0 +1,151 @@
+"""Delay, throughput, memory and storage of the daemon, and the start-up times of the commands."""
+
+import argparse
+import json
+import os
+import subprocess
+import tempfile
+import time
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.harness import TOFWATCH, Daemon, cpu_seconds, memory_mb, wait_for, write_spot
+from benchmarks.speed import SAMPLES, simulate_sample
+from processing.simulation.write import bruker_files, text_file
+
+PLATE = 384
+KINDS = 24  # different spectra, which take turns on a plate
+
+
+class Spots:
+    """Spectra of 200,000 points. No two have the same bytes."""
+
+    def __init__(self):
+        names = list(SAMPLES)
+        self._files = [
+            bruker_files(simulate_sample(names[seed % len(names)], seed), "A1", datetime.now())
+            for seed in range(KINDS)
+        ]
+        self._written = 0
+
+    def write(self, folder, count=1):
+        for _ in range(count):
+            number = self._written = self._written + 1
+            data, header = self._files[number % KINDS]
+            row, column = divmod(number % PLATE, 24)
+            spot = f"{'ABCDEFGHIJKLMNOP'[row]}{column + 1}"
+            path = write_spot(folder, number.to_bytes(4, "little") + data[4:], header, spot)
+        return path
+
+
+def delays_ms(daemon, spots, name, count):
+    """From the last byte of each new fid to its result on the PUB socket."""
+    rng, delays = np.random.default_rng(0), []
+    with daemon.subscription(b"result") as socket:
+        for _ in range(count):
+            time.sleep(rng.uniform(0.05, 0.2))
+            path = spots.write(daemon.exports / name)
+            written = time.monotonic()
+            while json.loads(socket.recv_multipart()[1])["source"]["path"] != str(path):
+                pass
+            delays.append(1000 * (time.monotonic() - written))
+    return f"{np.median(delays):.0f} and {np.percentile(delays, 95):.0f} ms"
+
+
+def wall_s(*arguments):
+    started = time.monotonic()
+    subprocess.run([*TOFWATCH, *map(str, arguments)], check=True, stdout=subprocess.DEVNULL)
+    return time.monotonic() - started
+
+
+def folder_bytes(folder, pattern):
+    return sum(each.stat().st_size for each in folder.rglob(pattern) if each.is_file())
+
+
+def row(quantity, result):
+    print(f"| {quantity} | {result} |", flush=True)
+
+
+def plate(home, spots):
+    spots.write(home / "plate", PLATE)
+    alone = PLATE / wall_s("analyze", home / "plate", "--json", "--jobs", 1)
+    with Daemon(home, workers=2).start() as daemon:
+        wait_for(lambda: len(daemon.status()["workers"]) == 2)
+        pid = daemon.process.pid
+        with daemon.subscription(b"result") as socket:
+            before, started = cpu_seconds(pid), time.monotonic()
+            (home / "plate").rename(daemon.exports / "plate")
+            for _ in range(PLATE):
+                socket.recv_multipart()
+            rate = PLATE / (time.monotonic() - started)
+        row("A plate through one `analyze` process", f"{alone:.1f} spectra/s")
+        row(
+            "Through the daemon with two workers", f"{rate:.1f} spectra/s, {rate / alone:.2f} times"
+        )
+        row(
+            "Coordinator's CPU time a spectrum",
+            f"{(cpu_seconds(pid) - before) / PLATE * 1e3:.1f} ms",
+        )
+        peak = max(memory_mb(each, "VmHWM") for each in daemon.worker_pids)
+        row("A worker's peak memory", f"{peak:.0f} MB")
+    row("Database a result", f"{folder_bytes(daemon.state, '*.sqlite*') / PLATE / 1e3:.1f} kB")
+    kept = folder_bytes(daemon.state / "acquisitions", "*")
+    row("Kept copy of a spectrum", f"{kept / PLATE / 1e3:.0f} kB")
+
+
+def delay(home, spots, count):
+    with Daemon(home, workers=2).start() as daemon:
+        row("Delay, median and 95th percentile", delays_ms(daemon, spots, "idle", count))
+        daemon.stop()
+        for number in range(4):
+            spots.write(daemon.exports / f"archive{number}", PLATE)
+        for each in daemon.exports.glob("archive*/*/*/*/*"):
+            os.utime(each, (0, time.time() - 30 * 86_400))
+        daemon.start()
+        found = delays_ms(daemon, spots, "busy", count // 2)
+        if not daemon.status()["backlog"]:
+            raise RuntimeError("the backlog ended before the measurement did")
+        row("The same while a backlog drains", found)
+
+
+def large_spectra(home):
+    name = next(iter(SAMPLES))
+    for points in (200_000, 2_000_000):
+        with Daemon(home / str(points)).start() as daemon:
+            simulated = simulate_sample(name, 0, points)
+            write_spot(daemon.exports / "s", *bruker_files(simulated, "A1", datetime.now()))
+            daemon.results(1)
+            from_fid = memory_mb(daemon.worker_pids[0], "VmHWM")
+            (daemon.exports / "s.txt").write_bytes(text_file(simulated))
+            daemon.results(2)
+            from_text = memory_mb(daemon.worker_pids[0], "VmHWM")
+        row(
+            f"A worker at {points:,} points, fid and text", f"{from_fid:.0f} and {from_text:.0f} MB"
+        )
+
+
+def start_up(home, spots):
+    fid = spots.write(home / "cold")
+    for quantity, arguments in (("`--help`", ["--help"]), ("One spectrum", ["analyze", fid])):
+        row(
+            f"{quantity}, from a cold start",
+            f"{np.median([wall_s(*arguments) for _ in range(7)]):.2f} s",
+        )
+
+
+def main(count):
+    spots = Spots()
+    print("| Quantity | Result |\n|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        plate(Path(folder, "plate"), spots)
+        delay(Path(folder, "delay"), spots, count)
+        large_spectra(Path(folder, "large"))
+        start_up(Path(folder), spots)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--delays", type=int, default=100, help="how many to measure")
+    main(parser.parse_args().delays)
