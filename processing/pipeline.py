@@ -6,31 +6,26 @@ from msgspec import structs
 
 from processing.analysis import Analysis
 from processing.baseline.subtract import Terrain, subtract_baseline
-from processing.chemistry.formula import parse_formula
 from processing.copolymer.step import with_copolymer
 from processing.distribution.hump import find_hump
 from processing.distribution.moments import molar_masses
-from processing.distribution.oligomers import polymer_ions
 from processing.errors import UnreadableError
 from processing.homopolymer.candidates import Chemistry
-from processing.homopolymer.condensation import find_condensation
-from processing.homopolymer.identify import identify_series, mean_adduct
+from processing.homopolymer.identify import mean_adduct
+from processing.homopolymer.step import with_homopolymer
 from processing.massgrid import mean_signal, to_mass_grid
 from processing.method import MassCorrection, Method
-from processing.peak_list import MIN_PROFILE_POINTS, has_isotopes
-from processing.peaks import find_peaks
+from processing.peak_list import MIN_PROFILE_POINTS
 from processing.pickup import remove_pickup
 from processing.qc.quality import measure_quality
 from processing.recalibration.correction import apply_correction, fit_correction
 from processing.recalibration.report import mean_error_ppm, reference_matches, spacing_error_ppm
 from processing.repeat.contaminant import find_contaminant
-from processing.repeat.naming import choose_mass_type, name_repeat
-from processing.repeat.refine import measure_spacing
 from processing.repeat.search import find_ladders
 from processing.result import CalibrationUsed
 from processing.sampling import Trace, recover_trace
 from processing.spectrum import Spectrum
-from processing.windowed_snr import SnrProfile, windowed_snr
+from processing.windowed_snr import windowed_snr
 
 SEARCH_STEP_U = 0.5
 MAX_SEARCH_BINS = 200_000  # beyond 100,000 u nothing is resolved to half a unit
@@ -102,47 +97,11 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
         baseline=baseline,
         grid=grid,
     )
-    analysis = (_with_repeat(analysis, profile, corrected) if profile else None) or _with_hump(
+    analysis = (with_homopolymer(analysis, profile, corrected) if profile else None) or _with_hump(
         analysis
     )
     analysis = with_copolymer(analysis)
     return replace(analysis, quality=measure_quality(analysis))
-
-
-def _with_repeat(analysis: Analysis, profile: SnrProfile, corrected: Trace) -> Analysis | None:
-    method, grid, listed = analysis.method, analysis.grid, analysis.listed_peaks
-    ions = polymer_ions(
-        grid, profile, keep_background=method.processing.baseline == "none" and not listed
-    )
-    if ions is None:
-        return None
-    span = ions.grid.start_mz, ions.grid.end_mz
-    spacing = measure_spacing(ions, corrected, profile, method)
-    with_isotopes = spacing.mass_type == "monoisotopic"
-    if listed and not has_isotopes(listed.mz):
-        spacing, with_isotopes = choose_mass_type(spacing, method), False
-    repeat = name_repeat(spacing, profile.peak_snr, method)
-
-    unit = parse_formula(repeat.formula) if repeat.formula else None
-    chemistry = Chemistry(
-        method, unit, repeat.mass_type, analysis.spectrum.metadata.polarity == "negative"
-    )
-    peaks = listed or find_peaks(grid.crop(*span), merge_isotopes=not with_isotopes)
-    homopolymer = identify_series(
-        grid, ions, profile.fold.cells.shape[1], peaks, spacing.mass_u, chemistry, with_isotopes
-    )
-    return replace(
-        analysis,
-        profile=profile,
-        ions=ions,
-        snr=profile.peak_snr,
-        repeat=repeat,
-        chemistry=chemistry,
-        peaks=peaks,
-        homopolymer=homopolymer,
-        condensation=find_condensation(grid, span, ions.peak_mz, spacing.envelope_u, chemistry),
-        distribution=molar_masses(ions, mean_adduct(homopolymer.series, chemistry)),
-    )
 
 
 def _with_hump(analysis: Analysis) -> Analysis:

@@ -96,10 +96,13 @@ def propose_units(
         )
         < 1e-3 * each[0]
     ]
+    known_u = np.array([mass for mass, _ in options])
     options += [
         (lag, None)
         for lag in _peaks(acf)
-        if _ladder_at(acf, [lag])[0] and not match_repeat_units(lag, 0.0, kind, library)
+        if _ladder_at(acf, [lag])[0]
+        and not match_repeat_units(lag, 0.0, kind, library)
+        and not _is_multiple_of_any(lag, known_u)
     ]
 
     best, best_score = None, 0.0
@@ -154,6 +157,10 @@ def _on_one_ladder(lags_u: Floats, repeat_u: float) -> bool:
         for step, within in steps
         if step >= min(repeat_u, UNIT_RANGE_U[0])
     )
+
+
+def _is_multiple_of_any(lag_u: float, units_u: Floats) -> bool:
+    return bool((np.abs(lag_u - units_u * np.rint(lag_u / units_u)) < 5e-4 * lag_u).any())
 
 
 def _ladder_at(acf: Correlogram, lags_u: list[float]) -> Mask:

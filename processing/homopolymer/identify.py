@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from itertools import repeat
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
-from processing.arrays import FWHM_PER_SIGMA, Floats, Mask, median
+from processing.arrays import FWHM_PER_SIGMA, Floats, Mask, median, moving_mean
 from processing.chemistry.formula import parse_formula
 from processing.distribution.moments import PolymerIons, averages
 from processing.homopolymer.candidates import Assignment, Chemistry, assign_series
@@ -21,13 +22,15 @@ from processing.homopolymer.oligomers import (
 )
 from processing.homopolymer.patterns import MARKS, STAND_INS, chain_patterns, marks_of
 from processing.homopolymer.resolved import find_resolved_series
-from processing.homopolymer.seed import MIN_SHARE, find_merged_series
+from processing.homopolymer.seed import MIN_SHARE, Seed, find_merged_series
 from processing.massgrid import MassGrid
 from processing.peaks import Peaks
 from processing.result import Oligomer, Series
 
 STRONG_ROW = 0.1  # of the most abundant repeat; weaker ones add only noise to the correlation
 MAX_MERGED_ROWS = 10  # on each side of the apex, since a poor calibration smears more
+MODE_DIP = 0.6  # a second mode has a valley this low toward the first
+MODE_DRIFT = 5e-4  # of the distance between two modes
 LIST_WIDTH_U = 0.12  # the peaks of a list are drawn about this wide
 MASS_SNR = 10.0  # peaks below it place no end group (van Rooij et al. 1996)
 ENVELOPE_DOUBT = 0.05  # of its width: how far an envelope's top may lie from its mass
@@ -65,9 +68,7 @@ def identify_series(
     amounts = ions.grid.values.reshape(-1, columns).sum(axis=1)
     row_mz = ions.grid.mz[columns // 2 :: columns]
     strong, apex = row_mz[amounts >= STRONG_ROW * amounts.max()], float(row_mz[np.argmax(amounts)])
-    near = peaks[np.abs(peaks.mz - apex) < 2.5 * repeat_u]
-    tallest = near.width_u[np.argsort(-near.area)[:5]]
-    width = median(tallest) if len(near) and np.isfinite(tallest).all() else LIST_WIDTH_U
+    width = typical_width(peaks, apex, repeat_u)
 
     if with_isotopes:
         width = min(width, MAX_ISOTOPE_WIDTH_U)
@@ -77,10 +78,18 @@ def identify_series(
         seeds, unit = find_resolved_series(ecf, width, units, _mark_costs(chemistry))
         geometry = Geometry(repeat_u, unit, width, apex)
     else:
-        reach = MAX_MERGED_ROWS * repeat_u
-        span = max(float(strong[0]), apex - reach), min(float(strong[-1]), apex + reach)
-        ecf = end_group_correlation(grid, repeat_u, span, max(width / 8, grid.step_u))
-        seeds, width = find_merged_series(ecf, max(0.15 * width, min(width, 0.7)))
+
+        def around(centre: float) -> tuple[Correlation, list[Seed], float]:
+            reach, width = MAX_MERGED_ROWS * repeat_u, typical_width(peaks, centre, repeat_u)
+            span = max(float(strong[0]), centre - reach), min(float(strong[-1]), centre + reach)
+            ecf = end_group_correlation(grid, repeat_u, span, max(width / 8, grid.step_u))
+            return ecf, *find_merged_series(ecf, max(0.15 * width, min(width, 0.7)))
+
+        ecf, seeds, width = around(apex)
+        for mode in row_mz[_other_modes(amounts)].tolist():
+            _, found, there = around(mode)
+            # A poor calibration moves one series against the ladder, the more so the further off.
+            seeds += _unlike(found[:1], seeds, there + MODE_DRIFT * abs(mode - apex), repeat_u)
         geometry = Geometry(repeat_u, None, width, apex)
     if not seeds:
         return Homopolymer(ecf, ())
@@ -94,6 +103,32 @@ def identify_series(
     ]
     kept.sort(key=lambda each: -each.counts.sum())
     return Homopolymer(ecf, tuple(_identified(kept, geometry, chemistry, peaks)))
+
+
+def typical_width(peaks: Peaks, mz: float, repeat_u: float) -> float:
+    """Of the largest peaks near an m/z, at half height."""
+    near = np.abs(peaks.mz - mz) < 2.5 * repeat_u
+    largest = peaks.width_u[near][np.argsort(-peaks.area[near])[:5]]
+    return median(largest) if len(largest) and np.isfinite(largest).all() else LIST_WIDTH_U
+
+
+def _other_modes(amounts: Floats) -> list[int]:
+    """The rows of further maxima, which the correlation around the apex does not reach."""
+    smooth, apex = moving_mean(amounts, 3), int(amounts.argmax())
+    is_top = smooth == maximum_filter1d(smooth, MAX_MERGED_ROWS | 1)
+    return [
+        row
+        for row in np.flatnonzero(is_top & (smooth >= STRONG_ROW * amounts.max())).tolist()
+        if abs(row - apex) > MAX_MERGED_ROWS
+        and smooth[min(row, apex) : max(row, apex)].min() < MODE_DIP * smooth[row]
+    ]
+
+
+def _unlike(found: list[Seed], known: list[Seed], within_u: float, repeat_u: float) -> list[Seed]:
+    def gap(one: Seed, other: Seed) -> float:
+        return abs((one.residual_u - other.residual_u + repeat_u / 2) % repeat_u - repeat_u / 2)
+
+    return [seed for seed in found if all(gap(seed, each) > within_u for each in known)]
 
 
 def _recurs(series: Oligomers, main: Oligomers) -> bool:

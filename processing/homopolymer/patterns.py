@@ -11,6 +11,9 @@ from processing.chemistry.isotopes import series_patterns
 
 # Only a few elements mark a pattern. Bromine looks like silver.
 MARKS = ("", "K", "Li", "Cl", "Cu", "Ag", "Ag2")
+# The patterns that are fitted, and the mark of each. Bromine mostly ends a chain with no cation and
+# little else, which leaves more of the mass to the repeat units.
+SHAPES = {mark: mark for mark in MARKS} | {"Br": "Ag"}
 # Units that stand in for one whose formula is unknown: poor in carbon, rich in it, and with
 # silicon.
 STAND_INS = ("C2H4O", "C8H8", "C2H6OSi")
@@ -64,15 +67,15 @@ def mean_patterns(unit: Formula, mz: Floats, weights: Floats) -> Floats:
 
     Column 1 is the monoisotopic peak; lithium has one below it.
     """
-    rests = np.array([[_rest(mark).monoisotopic_mass] for mark in MARKS])
+    rests = np.array([[_rest(mark).monoisotopic_mass] for mark in SHAPES])
     lengths = np.maximum((mz - rests) / unit.monoisotopic_mass, 1)
-    table, marks = _stepped_table(unit, _table_length(lengths)), np.arange(len(MARKS))[:, None]
+    table, marks = _stepped_table(unit, _table_length(lengths)), np.arange(len(SHAPES))[:, None]
     row, part = lengths.astype(np.intp) - 1, (lengths % 1)[:, :, None]
     return np.asarray(weights @ ((1 - part) * table[marks, row] + part * table[marks, row + 1]))
 
 
 def _rest(mark: str) -> Formula:
-    return parse_formula(ORDINARY_ENDS + (mark or PLAIN_CATION))
+    return parse_formula("HBr" if mark == "Br" else ORDINARY_ENDS + (mark or PLAIN_CATION))
 
 
 def _table_length(lengths: Floats) -> int:
@@ -82,9 +85,9 @@ def _table_length(lengths: Floats) -> int:
 @lru_cache(maxsize=32)
 def _stepped_table(unit: Formula, longest: int) -> Floats:
     """Shape (marks, lengths, isotope steps)."""
-    tables = [_table(unit, mark, longest) for mark in MARKS]
+    tables = [_table(unit, mark, longest) for mark in SHAPES]
     steps = [np.maximum(np.rint(each.offsets / ISOTOPE_STEP_U) + 1, 0) for each in tables]
-    stepped = np.zeros((len(MARKS), longest, int(max(each.max() for each in steps)) + 1))
+    stepped = np.zeros((len(SHAPES), longest, int(max(each.max() for each in steps)) + 1))
     for rows, step, table in zip(stepped, steps, tables, strict=True):
         np.add.at(rows, (np.arange(longest)[:, None], step.astype(np.intp)), table.abundances)
     return stepped

@@ -15,7 +15,7 @@ from processing.arrays import SIGMA_PER_MAD, TINY, Floats, median, quantile, sum
 from processing.chemistry.formula import Formula
 from processing.homopolymer.comb_fit import CombFit
 from processing.homopolymer.correlation import Correlation
-from processing.homopolymer.patterns import ISOTOPE_STEP_U, MARKS, mean_patterns
+from processing.homopolymer.patterns import ISOTOPE_STEP_U, SHAPES, mean_patterns
 from processing.homopolymer.seed import MAX_SERIES, MIN_SHARE, Seed
 
 MIN_SNR = 6.0
@@ -44,7 +44,7 @@ def find_resolved_series(
     tried = [(_explain(combs[0], ecf, unit, mark_costs), unit) for unit in units]
     (_, seeds), unit = min(tried, key=lambda each: each[0][0])
     # The other series are likely to have the main one's cation, however rare that is.
-    likely = {**mark_costs, max(seeds, key=lambda seed: seed.amount).mark: 0.0}
+    likely = {**mark_costs, SHAPES[max(seeds, key=lambda seed: seed.amount).mark]: 0.0}
     for comb in combs[1:]:
         for seed in _explain(comb, ecf, unit, likely)[1]:
             gaps = (
@@ -115,25 +115,29 @@ def _explain(
     patterns = mean_patterns(unit, mz, weights / weights.sum())
     # Each pattern has its tallest peak on each tooth in turn.
     starts = np.arange(teeth) - patterns.argmax(axis=1)[:, None]
-    padded = np.zeros((len(MARKS), patterns.shape[1] + 2 * teeth))
+    padded = np.zeros((len(SHAPES), patterns.shape[1] + 2 * teeth))
     padded[:, teeth:-teeth] = patterns
     index = np.arange(teeth, 2 * teeth) - starts[:, :, None]
-    shapes = padded[np.arange(len(MARKS))[:, None, None], index]
-    fitter = CombFit(shapes / error, comb.areas / error, [mark_costs[mark] for mark in MARKS])
+    shapes = padded[np.arange(len(SHAPES))[:, None, None], index]
+    fitter = CombFit(
+        shapes / error, comb.areas / error, [mark_costs[mark] for mark in SHAPES.values()]
+    )
     best = fitter.best()
 
     seeds = []
     for place, column in enumerate(best.columns):
-        mark, tooth = divmod(column, teeth)
-        start, others = int(starts[mark, tooth]), best.columns[:place] + best.columns[place + 1 :]
-        misfits = {
-            MARKS[other]: fitter.solve((*others, other * teeth + start - first)).misfit
-            for other, first in enumerate(starts[:, 0].tolist())
-            if 0 <= start - first < teeth
-        }
+        shape, tooth = divmod(column, teeth)
+        start, others = int(starts[shape, tooth]), best.columns[:place] + best.columns[place + 1 :]
+        misfits: dict[str, float] = {}
+        for other, (name, first) in enumerate(
+            zip(SHAPES.values(), starts[:, 0].tolist(), strict=True)
+        ):
+            if 0 <= start - first < teeth:
+                misfit = fitter.solve((*others, other * teeth + start - first)).misfit
+                misfits[name] = min(misfit, misfits.get(name, misfit))
         # Where even the best pattern fits poorly, the differences between them count for less.
         scale, least = 4 * max(best.misfit / teeth, 1.0), min(misfits.values())
         odds = {other: math.exp((least - misfit) / scale) for other, misfit in misfits.items()}
         residual = (comb.start_u + (start + 1) * ISOTOPE_STEP_U) % ecf.repeat_u
-        seeds.append(Seed(residual, float(best.amounts[place]), MARKS[mark], odds))
+        seeds.append(Seed(residual, float(best.amounts[place]), list(SHAPES)[shape], odds))
     return best.cost, seeds

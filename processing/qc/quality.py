@@ -3,7 +3,7 @@
 import numpy as np
 
 from processing.analysis import Analysis
-from processing.arrays import FWHM_PER_SIGMA, Floats, Indices, extent_above, moving_mean
+from processing.arrays import FWHM_PER_SIGMA, Floats, Indices, extent_above, median, moving_mean
 from processing.chemistry.formula import parse_formula
 from processing.homopolymer.oligomers import MAX_ISOTOPE_WIDTH_U
 from processing.homopolymer.patterns import STAND_INS, chain_patterns
@@ -16,6 +16,7 @@ MIN_CLIPPED, MIN_CLIP_LEVELS = 4, 50  # samples at the maximum, and distinct val
 TOP_LEVEL = 0.9
 # The width at TOP_LEVEL over that at half height is 0.39 for a Gaussian, 0.56 for one cut at 85 %.
 FLAT_TOP, FLATTER_THAN_WEAK = 0.53, 0.11
+FOOT_WIDTHS, FOOT_LEVEL = 2.0, 0.125  # where the asymmetry is read, and at what height
 MIN_SHAPE_SAMPLES = 5
 
 
@@ -26,7 +27,7 @@ def measure_quality(analysis: Analysis) -> Quality:
     counts = analysis.raw.crop(*span).counts if span else analysis.raw.counts
     return Quality(
         resolution=_resolution(analysis, peaks),
-        asymmetry=round(float(np.median(peaks.asymmetry)), 2) if peaks else None,
+        asymmetry=_asymmetry(analysis, peaks),
         baseline_ratio=_baseline_ratio(analysis),
         saturated_samples=_clipped(counts) or _flattened(analysis),
     )
@@ -44,6 +45,18 @@ def _tallest(analysis: Analysis) -> Peaks | None:
         )
         chosen |= {int(near[np.argmax(peaks.area[near])])} if len(near) else set()
     return peaks[np.array(sorted(chosen))] if len(chosen) >= 3 else None
+
+
+def _asymmetry(analysis: Analysis, peaks: Peaks | None) -> float | None:
+    """None where a second series stands on the main one's foot."""
+    if peaks is None or analysis.repeat is None:
+        return None
+    main, *others = analysis.series
+    period, foot_u = analysis.repeat.mass, FOOT_WIDTHS * median(peaks.width_u)
+    for other in (each for each in others if each.share > FOOT_LEVEL * main.share):
+        if (other.residual_mass - main.residual_mass + foot_u) % period < 2 * foot_u:
+            return None
+    return round(median(peaks.asymmetry), 2)
 
 
 def _resolution(analysis: Analysis, peaks: Peaks | None) -> float | None:

@@ -18,6 +18,7 @@ MULTIPLES = np.arange(1, 6)
 SMOOTHING = np.array([1.0, 3.0, 4.0, 3.0, 1.0])  # after which every other bin will do
 MIN_SCORE = 0.05
 MAX_UNIT_U = 130.0
+NEAREST_UNIT_U = 2.5  # closer to the main repeat, its own isotopes and series correlate
 # Taking off the mean of the adjoining repeats raises an unrelated series by this much, on average.
 FILTER_GAIN = 1.22
 
@@ -30,7 +31,9 @@ def find_contaminant(
     lags = np.array([each.mass("average") for each in library if each.everyday])
     lags = lags[
         [
-            lag < MAX_UNIT_U and not is_multiple(lag / period) and not is_multiple(period / lag)
+            lag < MAX_UNIT_U
+            and abs(lag - period) > NEAREST_UNIT_U
+            and not (is_multiple(lag / period) or is_multiple(period / lag))
             for lag in lags
         ]
     ]

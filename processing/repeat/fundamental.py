@@ -79,6 +79,11 @@ class LagProfile:
             gain = heights[multiple - 1] - max(
                 sum(shorter) / len(shorter), min(shorter[0], shorter[-1])
             )
+            # A longer repeat also stands out the second time round, which a chance dip does not.
+            if 2 * multiple <= most:
+                between = heights[multiple + chosen - 1 : 2 * multiple - 1 : chosen]
+                again = (heights[multiple - 1] + heights[2 * multiple - 1]) / 2
+                gain = min(gain, 2 * (again - sum(between) / len(between)))
             noise = 3 * (1 - min(heights[multiple - 1], 1) ** 2) * np.sqrt(2 / self._freedom)
             if gain <= noise + TOLERANCE_FOR_KNOWN_LONGER:
                 continue

@@ -4,7 +4,7 @@ Where isotopes are resolved, like isotope peaks lie one monoisotopic repeat apar
 envelopes lie one average repeat apart. Both show in the autocorrelation, and are kept apart.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ FINE_ROWS = 5  # on each side of the apex
 FINE_SPAN_U = 2400.0  # at most, unless that is fewer than two rows on each side
 FINEST_ISOTOPE_STEP_U, COARSEST_ISOTOPE_STEP_U = 0.035, 0.3
 MIN_ISOTOPE_CONTRAST = 0.15  # depth of the dips beside the peak at the repeat lag
+LEAST_ISOTOPE_DOUBT = 0.015  # grid steps; the error that simulated spectra show
 TYPICAL_MASS_RATIO = 0.9993  # monoisotopic over average mass, for organic matter
 
 
@@ -35,6 +36,16 @@ class Spacing:
     uncertainty_u: float
     mass_type: MassType
     envelope_u: float
+    envelope_uncertainty_u: float
+
+    @property
+    def of_envelopes(self) -> "Spacing":
+        return replace(
+            self,
+            mass_u=self.envelope_u,
+            uncertainty_u=self.envelope_uncertainty_u,
+            mass_type="average",
+        )
 
 
 def measure_spacing(
@@ -55,8 +66,8 @@ def measure_spacing(
     if fine := _isotope_spacing(
         corrected.crop(apex - reach, apex + reach), ratio * envelope, mass_weighted
     ):
-        return Spacing(*fine, "monoisotopic", envelope)
-    return Spacing(envelope, doubt, "average", envelope)
+        return Spacing(*fine, "monoisotopic", envelope, doubt)
+    return Spacing(envelope, doubt, "average", envelope, doubt)
 
 
 def _envelope_spacing(
@@ -107,7 +118,7 @@ def _isotope_spacing(
         if top <= 0 or dips.max() > (1 - MIN_ISOTOPE_CONTRAST) * top:
             return None
     mass, scatter = _through_multiples(acf, step, lag * step, 0.2, MULTIPLES)
-    return mass, max(scatter, step / 200)
+    return mass, max(scatter, LEAST_ISOTOPE_DOUBT * step)
 
 
 def _through_multiples(

@@ -183,3 +183,51 @@ def test_a_peak_gets_its_centroid_area_and_width(centre, sigma, seed):
 def test_a_series_has_one_kendrick_defect(repeat, divisor, ends):
     defects = kendrick_defect(ends + repeat * np.arange(5, 30), repeat, divisor)
     np.testing.assert_allclose((defects - defects[0] + 0.5) % 1, 0.5, atol=1e-9)
+
+
+def test_two_modes_with_different_ends_are_two_series():
+    light, heavy = (
+        Chains("PS", 3000, 1.02, "C4H10", "Ag"),
+        Chains("PS", 9000, 1.01, "H2", "Ag", 0.5),
+    )
+    result = measured(light, heavy, on=replace(LINEAR, mz_max=14_000))
+    assert [each.share for each in result.series] == pytest.approx([2 / 3, 1 / 3], abs=0.03)
+    gap = result.series[0].residual_mass - result.series[1].residual_mass
+    assert gap % 104.15 == pytest.approx(56.1, abs=1)
+    assert result.series[1].distribution.m_n == pytest.approx(9000, rel=0.02)
+
+
+def test_two_modes_with_the_same_ends_are_one_series():
+    light = Chains("PS", 3000, 1.02, "C4H10", "Ag")
+    heavy = replace(light, m_n=9000, dispersity=1.01, share=0.5)
+    assert len(measured(light, heavy, on=replace(LINEAR, mz_max=14_000)).series) == 1
+
+
+@pytest.mark.parametrize("resolution", [1400, 1700, 2000, 2400])
+def test_half_resolved_isotopes_invent_no_series(resolution):
+    instrument = replace(REFLECTOR, resolution=resolution, tailing=0.3)
+    result = measured(Chains("PCL", 1800, 1.08, "C7H8O"), on=instrument)
+    assert result.repeat.name == "PCL"
+    assert len(result.series) == 1
+    assert "tailing" not in checks(result)
+
+
+@pytest.mark.parametrize("m_n", [1400, 1800, 2600])
+def test_the_two_isotopes_of_bromine_are_one_series(m_n):
+    (only,) = measured(Chains("P3HT", m_n, 1.1, "HBr", "none"), on=SHARP).series
+    assert only.residual_mass == pytest.approx(79.926, abs=0.02)
+
+
+def test_a_second_cation_on_the_foot_of_the_peaks_is_not_called_tailing():
+    sodium = Chains("PET", 16_000, 1.02, "C2H6O2")
+    instrument = replace(LINEAR, mz_min=6000, mz_max=28_000, points=100_000, resolution=2000)
+    result = measured(sodium, replace(sodium, cation="K", share=0.5), on=instrument)
+    assert len(result.series) == 2
+    assert result.quality.asymmetry is None
+
+
+@pytest.mark.parametrize(("seed", "name"), [(861, "PDMS"), (20_013, "PDMS"), (20_227, "PMMA")])
+def test_several_series_are_taken_for_no_copolymer_and_no_double_repeat(seed, name):
+    result = cases.analyze(*series.mixture(seed))
+    assert result.repeat.name == name
+    assert "contamination" not in checks(result)
