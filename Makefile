@@ -23,7 +23,7 @@ $(LOWEST)/installed: pyproject.toml
 	$(OLDEST_PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/pip install --quiet uv
 	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
-		--requirements pyproject.toml --extra test
+		--compile-bytecode --requirements pyproject.toml --extra test
 	touch $@
 
 # `make demo SPECTRA=12` stops after twelve spectra.

@@ -85,6 +85,7 @@ def test_results_are_the_local_ones_though_a_worker_is_killed(tmp_path, make_clu
         workers[int((tmp_path / "tried").read_text())].kill()
         assert process.wait(60) == 1
     assert (output.read_text(), (tmp_path / "peaks.csv").read_text()) == (results, peaks)
+    assert "start it with DASK_DISTRIBUTED__ADMIN__LOW_LEVEL_LOG_LENGTH=0" in log.read_text()
     assert "17 spectra: 2 error, 15 pass" in log.read_text()
 
 

@@ -34,6 +34,10 @@ ADDRESS = re.compile(r"((tcp|tls)://)?[^/\s]+:(?P<port>[0-9]{1,5})")
 FILES_AHEAD = 8  # for each worker, so that one slow file leaves the others something to do
 MAX_BYTES_AHEAD = 256 << 20  # this process and the scheduler each hold the files in hand
 LOOK_INTERVAL_S = 1.0  # between looks at which workers there are
+# By default Dask keeps the last 1000 messages of each connection, and ours hold whole spectra.
+KEPT_MESSAGES = "distributed.admin.low-level-log-length"
+KEPT_MESSAGES_VARIABLE = "DASK_DISTRIBUTED__ADMIN__LOW_LEVEL_LOG_LENGTH"
+FEW_MESSAGES = 50
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,7 @@ class Cluster:
         # Dask logs a traceback for each fault that is reported here in a line.
         logging.disable(logging.ERROR)
         warnings.filterwarnings("ignore", "Sending large graph")
+        dask.config.set({KEPT_MESSAGES: 0})
         try:
             self._client: Any = distributed.Client(  # type: ignore[no-untyped-call]
                 address, timeout=self._timeout_s, set_as_default=False, name="tofwatch"
@@ -77,6 +82,7 @@ class Cluster:
     def analyze_files(self, files: Iterable[Path], task: Task) -> Generator[Done]:
         in_hand: deque[_Sent | Done] = deque()
         held_bytes = 0
+        self._advise_on_memory()
         self._look()
         for file in files:
             in_hand.append(self._start(file, task))
@@ -90,6 +96,21 @@ class Cluster:
     @property
     def _files_ahead(self) -> int:
         return FILES_AHEAD * max(len(self._workers or ()), 1)
+
+    def _advise_on_memory(self) -> None:
+        with self._connection():
+            kept = self._client.sync(
+                self._client.run_on_scheduler,
+                dask.config.get,
+                KEPT_MESSAGES,
+                0,
+                callback_timeout=self._timeout_s,
+            )
+        if kept is None or kept > FEW_MESSAGES:
+            self._say(
+                "the scheduler keeps old messages, which can take 1 GB for each worker; "
+                f"start it with {KEPT_MESSAGES_VARIABLE}=0"
+            )
 
     def _start(self, file: Path, task: Task) -> _Sent | Done:
         try:
