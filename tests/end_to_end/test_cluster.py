@@ -41,10 +41,11 @@ class Cluster:
 
     def add_worker(self, code=FAULTY_WORKER):
         arguments = ["worker", self.address, "--no-nanny", "--nthreads", "1"]
-        return self._start([*arguments, "--local-directory", self.home], self.home, code)
+        return self._start(arguments, self.home, code)
 
     def _start(self, arguments, folder, code, **environment):
         folder.mkdir(exist_ok=True)
+        environment["DASK_TEMPORARY_DIRECTORY"] = str(self.home)
         command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
         return self.stack.enter_context(
             running(
