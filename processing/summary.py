@@ -3,12 +3,12 @@
 import msgspec
 import numpy as np
 
-from processing.absolute.response import corrected_distribution
 from processing.analysis import Analysis
 from processing.peak_list import has_isotopes
 from processing.qc.verdict import judge
 from processing.repeat.naming import nearest_everyday
 from processing.result import (
+    Distribution,
     ProcessingUsed,
     Result,
     SignalRange,
@@ -41,7 +41,7 @@ def summarize(analysis: Analysis, source: Source) -> Result:
         signal_range=SignalRange(round(span[0], 1), round(span[1], 1)) if span else None,
         windowed_snr=_windows(analysis.profile) if analysis.profile and analysis.repeat else None,
         distribution=analysis.distribution,
-        corrected_distribution=corrected_distribution(analysis),
+        corrected_distribution=_corrected(analysis),
         series=analysis.series,
         condensation=analysis.condensation,
         copolymer=analysis.copolymer.section if analysis.copolymer else None,
@@ -64,6 +64,14 @@ def describe_spectrum(spectrum: Spectrum) -> SpectrumSummary:
         base_peak_mz=float(spectrum.mz[np.argmax(spectrum.signal)]),
         total_counts=int(total) if total.is_integer() and abs(total) < 2**53 else total,
     )
+
+
+def _corrected(analysis: Analysis) -> Distribution | None:
+    if analysis.method.mass_bias is None:
+        return None
+    from processing.absolute.response import corrected_distribution  # off the start-up path
+
+    return corrected_distribution(analysis)
 
 
 def _baseline_used(analysis: Analysis) -> str:

@@ -1,18 +1,19 @@
 """Uncertainties of a distribution from replicates (Guttman et al. 2009, sections 5 and 6)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from scipy import stats
 
 from processing.absolute.areas import Areas
-from processing.absolute.response import moments, response
+from processing.absolute.response import moments, range_warnings, response
 from processing.arrays import Floats
 from processing.errors import SettingsError, TofwatchError
 from processing.method import MassBias
 from processing.result import Record
 
 COVERAGE = 2.0
+MAX_MN_SPREAD = 0.1  # relative, among the spectra of what should be one sample
 SURE_PREPARATIONS = 6  # with fewer, k = 2 covers under 90 % of a type A error
 
 
@@ -47,6 +48,7 @@ class Budget(Record, frozen=True):
     m_w: Estimate
     m_z: Estimate
     oligomers: tuple[OligomerBudget, ...]
+    warnings: tuple[str, ...]
 
 
 def guttman_uncertainty(
@@ -64,7 +66,7 @@ def analysis_of_variance(groups: Sequence[Floats]) -> Anova | None:
     """One-way, with random effects. None if nothing varies within a preparation."""
     sizes, means = np.array([len(g) for g in groups]), np.array([g.mean() for g in groups])
     total, squares = sizes.sum(), sum(((g - g.mean()) ** 2).sum() for g in groups)
-    if squares == 0:
+    if not any(np.ptp(g) for g in groups):
         return None
     outer, inner = len(groups) - 1, total - len(groups)
     within, between = squares / inner, sizes @ (means - sizes @ means / total) ** 2 / outer
@@ -81,7 +83,8 @@ def uncertainty_budget(
         raise TofwatchError("it takes spectra of two preparations or more")
     if bias and bias.q_over_k0_uncertainty is None:
         raise SettingsError("mass_bias.q_over_k0_uncertainty: an uncertainty budget needs it")
-    mass = np.unique(np.concatenate([e.mass for own in preparations.values() for e in own]))
+    spectra = [each for own in preparations.values() for each in own]
+    mass = np.unique(np.concatenate([each.mass for each in spectra]))
     gain = response(mass, bias)
 
     def quantities(areas: Areas) -> Floats:
@@ -99,7 +102,12 @@ def uncertainty_budget(
         change = (bias.q_over_k0_uncertainty or 0.0) * (mass - bias.m0)
         relative, fractions = change / gain, value[3:]
         means_of = np.array([np.average(relative, weights=fractions * mass**k) for k in range(4)])
-        type_b = value * np.abs(np.append(np.diff(means_of), relative - means_of[0]))
+        from_bias = value * np.append(np.diff(means_of), relative - means_of[0])
+        from_sums = [
+            np.mean([quantities(each) - quantities(areas) for areas, each in kind], axis=0)
+            for kind in zip(*([(a, v) for v in a.varied()] for a in spectra), strict=True)
+        ]
+        type_b = np.linalg.norm([from_bias, *from_sums], axis=0)
         doubt = fractions * change
     estimates = [
         Estimate(
@@ -113,5 +121,17 @@ def uncertainty_budget(
     ]
     published = guttman_uncertainty(sd[3:], doubt, len(groups))[2]
     rows = map(OligomerBudget, mass.round(3).tolist(), estimates[3:], published.tolist())
+    oligomers = tuple(each for each in rows if each.fraction.value > 0)
+    warnings = (*_warnings(groups, bias), *range_warnings(mass, value[3:], bias))
     m_n, m_w, m_z = estimates[:3]
-    return Budget(sum(map(len, groups)), len(groups), bias is not None, m_n, m_w, m_z, tuple(rows))
+    return Budget(len(spectra), len(groups), bias is not None, m_n, m_w, m_z, oligomers, warnings)
+
+
+def _warnings(groups: Sequence[Floats], bias: MassBias | None) -> Iterator[str]:
+    m_n = np.concatenate(groups)[:, 0]
+    if np.ptp(m_n) > MAX_MN_SPREAD * m_n.mean():
+        yield f"Mn runs from {m_n.min():.0f} to {m_n.max():.0f} u. Check that this is one sample."
+    if len(groups) < SURE_PREPARATIONS:
+        yield f"With {len(groups)} preparations, k = 2 covers well under 95 %."
+    if bias is None:
+        yield "With no mass bias in the method, the uncertainties cover repeatability only."

@@ -4,59 +4,59 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from processing.absolute.blends import BiasFit, Tuning
+from processing.absolute.blends import BiasFit, Tuning, levers
 from processing.absolute.budget import Budget, Estimate
 from processing.absolute.certificate import Comparison
-from processing.absolute.page import Page
+from processing.absolute.linearity import Linearity
+from processing.absolute.response import Moments
 from processing.arrays import Floats
 from processing.report import style
+from processing.report.page import NOT_DETERMINED, Page
 
 MASS = "Mass of the chains (u)"
 UNCORRECTED = "none; the method has no [mass_bias]"
 
 
 def show_fit(fit: BiasFit) -> Page:
-    bias = fit.mass_bias
+    rows = [["Pair", "Mw of A", "Mw of B", "Slope", "Ratio exponent", "Signal exponent"]]
+    rows += [
+        [
+            each.name,
+            f"{each.m_w_a:.0f}",
+            f"{each.m_w_b:.0f}",
+            f"{each.slope:.4f} ± {each.slope_uncertainty:.4f}",
+            _linearity(each.ratio_linearity),
+            _linearity(each.signal_linearity),
+        ]
+        for each in fit.pairs
+    ]
+    ratios = _proportions([(each.name, each.weighed, each.measured) for each in fit.pairs])
+    span = np.array([0, max(max(each.weighed) for each in fit.pairs)])
+    ratios.append(style.line("No bias", span, span, style.GREY, "dash"))
+    figures = {"Measured against weighed": style.figure(ratios, "Weighed A/B", "Measured A/B")}
+    if signals := [(each.name, each.loading, each.signal) for each in fit.pairs if each.loading]:
+        figures["Signal against loading"] = style.figure(
+            _proportions(signals), "Polymer in the matrix (mg/g)", "Counts times mass (u)"
+        )
+    title, bias = "Mass bias from weighed blends", fit.mass_bias
+    if bias is None:
+        return Page(title, [("Q/k0", NOT_DETERMINED)], [rows], figures)
     facts = [
-        ("Q/k0", f"{bias.q_over_k0:.3e} ± {bias.q_over_k0_uncertainty:.2e} per u (k = 1)"),
-        ("Of which", f"type A {fit.type_a:.2e}, type B {fit.type_b:.2e}"),
+        ("Q/k0", f"{bias.q_over_k0:.3e} ± {bias.q_over_k0_uncertainty:.1e} per u (k = 1)"),
+        ("Type A", f"{fit.type_a:.1e}"),
+        ("Type B", f"weighing {fit.type_b_weighing:.1e}, integration {fit.type_b_integration:.1e}"),
         ("M0", f"{bias.m0:.0f} u"),
         ("Calibrated", f"{bias.mass_min:.0f} to {bias.mass_max:.0f} u"),
     ]
-    rows = [["Pair", "Mw of A", "Mw of B", "Slope", "Exponent", "Linear"]]
-    ratios = []
-    for number, pair in enumerate(fit.pairs):
-        rows.append(
-            [
-                pair.name,
-                f"{pair.m_w_a:.0f}",
-                f"{pair.m_w_b:.0f}",
-                f"{pair.slope:.4f} ± {pair.slope_uncertainty:.4f}",
-                f"{pair.exponent:.3f} ± {pair.exponent_uncertainty:.3f}",
-                "yes" if pair.linear else "NO",
-            ]
-        )
-        look, span = style.series_marker(number), np.array([0, max(pair.weighed)])
-        ratios.append(style.markers(pair.name, pair.weighed, pair.measured, **look))
-        ratios.append(
-            style.line(pair.name, span, pair.slope * span, look["color"]) | {"showlegend": False}
-        )
-    span = np.array([0, max(max(each.weighed) for each in fit.pairs)])
-    ratios.append(style.line("No bias", span, span, style.GREY, "dash"))
-    m_w_a, m_w_b, slope, doubt = np.array(
-        [(e.m_w_a, e.m_w_b, e.slope, e.slope_uncertainty) for e in fit.pairs]
-    ).T
-    lever = (m_w_a - m_w_b) / (1 + bias.q_over_k0 * (m_w_b - bias.m0))
+    slope, doubt = np.array([(each.slope, each.slope_uncertainty) for each in fit.pairs]).T
+    lever = levers(fit.pairs, bias)
     span = np.array([min(lever.min(), 0), max(lever.max(), 0)])
     slopes = [
         _with_bars("Pairs", lever, slope, doubt),
         style.line("Fit", span, 1 + bias.q_over_k0 * span),
     ]
-    figures = {
-        "Measured against weighed": style.figure(ratios, "Weighed A/B", "Measured A/B"),
-        "Mass bias": style.figure(slopes, "Difference in Mw over B's response (u)", "Slope"),
-    }
-    return Page("Mass bias from weighed blends", facts, rows, figures)
+    figures["Mass bias"] = style.figure(slopes, "Difference in Mw over B's response (u)", "Slope")
+    return Page(title, facts, [rows], figures)
 
 
 def show_tuning(scores: Sequence[Tuning]) -> Page:
@@ -69,7 +69,7 @@ def show_tuning(scores: Sequence[Tuning]) -> Page:
     figure["layout"]["xaxis"]["dtick"] = 1
     figure["layout"]["yaxis"]["exponentformat"] = "e"
     best = min(scores, key=lambda each: each.j).spectrum
-    return Page("Tuning score", [("Least bias", best)], rows, {"Tuning score": figure})
+    return Page("Tuning score", [("Least bias", best)], [rows], {"Tuning score": figure})
 
 
 def show_budget(budget: Budget) -> Page:
@@ -80,11 +80,13 @@ def show_budget(budget: Budget) -> Page:
     for name, each in (("Mn", budget.m_n), ("Mw", budget.m_w), ("Mz", budget.m_z)):
         value, expanded, type_a, type_b, *_ = _cells(each, ".1f")
         facts.append((name, f"{value} ± {expanded} u (k = 2); type A {type_a}, type B {type_b}"))
-    rows = [["Mass", "Fraction", "U (k = 2)", "Type A", "Type B", "SD within", "SD between", "p"]]
+    rows = [
+        ["Mass (u)", "Fraction", "U (k = 2)", "Type A", "Type B", "SD within", "SD between", "p"]
+    ]
     rows += [[f"{each.mass:.2f}", *_cells(each.fraction, ".5f")] for each in budget.oligomers]
     points = np.array([(e.mass, e.fraction.value, e.fraction.expanded) for e in budget.oligomers])
     figure = style.figure([_with_bars("Mean", *points.T)], MASS, "Number fraction")
-    return Page("Uncertainty budget", facts, rows, {"Distribution with U (k = 2)": figure})
+    return Page("Uncertainty budget", facts, [rows], {"Distribution with U (k = 2)": figure})
 
 
 def show_comparison(found: Comparison) -> Page:
@@ -92,14 +94,15 @@ def show_comparison(found: Comparison) -> Page:
     facts = [
         ("Verdict", f"{verdict}: {found.outside} of {len(found.oligomers)} oligomers outside U"),
         ("Correction", "by the method's mass bias" if found.corrected else UNCORRECTED),
-        ("Measured", "Mn {:.0f}  Mw {:.0f}  Mz {:.0f} u".format(*found.measured_moments)),
-        ("Certified", "Mn {:.0f}  Mw {:.0f}  Mz {:.0f} u".format(*found.certified_moments)),
+        ("Uncertified", f"{found.uncertified:.1%} of the series' signal"),
+        ("Measured", _moments(found.measured)),
+        ("Certified", _moments(found.certified)),
     ]
     table = np.array(
         [(e.mass, e.certified, e.uncertainty, e.measured, e.deviation) for e in found.oligomers]
     )
     forms = ".2f", ".4f", ".4f", ".4f", "+.2f"
-    rows = [["Mass", "Certified", "U (k = 2)", "Measured", "Deviation / U"]]
+    rows = [["Mass (u)", "Certified", "U (k = 2)", "Measured", "Deviation / U"]]
     rows += [list(map(format, each, forms)) for each in table]
     mass, certified, doubt, measured, deviation = table.T
     both = [_with_bars("Certified", mass, certified, doubt), style.line("Measured", mass, measured)]
@@ -109,7 +112,28 @@ def show_comparison(found: Comparison) -> Page:
             [style.bars("Deviation", mass, deviation)], MASS, "(Measured - certified) / U"
         ),
     }
-    return Page(f"Comparison with {found.certificate}", facts, rows, figures)
+    return Page(f"Comparison with {found.certificate}", facts, [rows], figures)
+
+
+def _moments(each: Moments) -> str:
+    return f"Mn {each.m_n:.0f}  Mw {each.m_w:.0f}  Mz {each.m_z:.0f} u"
+
+
+def _linearity(check: Linearity | None) -> str:
+    if check is None:
+        return "not checked"
+    verdict = {True: "linear", False: "NOT LINEAR", None: "undecided"}[check.linear]
+    return f"{check.exponent:.3f} ± {check.uncertainty:.3f} {verdict}"
+
+
+def _proportions(sets: Sequence[tuple[str, Sequence[float], Sequence[float]]]) -> list[style.Part]:
+    """Each named set of points, with its line through the origin."""
+    parts = []
+    for number, (name, x, y) in enumerate(sets):
+        look, span = style.series_marker(number), np.array([0, max(x)])
+        line = style.line(name, span, np.divide(y, x).mean() * span, look["color"])
+        parts += [style.markers(name, x, y, **look), line | {"showlegend": False}]
+    return parts
 
 
 def _cells(each: Estimate, form: str) -> list[str]:

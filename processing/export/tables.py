@@ -38,6 +38,7 @@ OLIGOMER_COLUMNS = (
     "share_of_series",
     "share",
 )
+AVERAGES = ("m_n", "m_w", "m_z", "m_p", "dispersity")
 RESULT_COLUMNS = (
     *(
         "seq",
@@ -63,6 +64,7 @@ RESULT_COLUMNS = (
         "end_groups",
     ),
     *("mass_error_ppm", "resolution", "sha256"),
+    *(f"corrected_{each}" for each in AVERAGES),
 )
 
 
@@ -97,6 +99,7 @@ def result_row(result: Result) -> Row:
         result.calibration and result.calibration.mass_error_ppm,
         result.quality and result.quality.resolution,
         result.source.sha256,
+        *(getattr(result.corrected_distribution, each, None) for each in AVERAGES),
     )
 
 

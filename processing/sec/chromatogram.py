@@ -1,74 +1,123 @@
-"""An exported chromatogram: baselines, the polymer's range and the detectors' delays."""
+"""An exported chromatogram: its detectors in step, and what is wrong with its shape."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.signal import find_peaks
 
 from processing.arrays import Floats
 from processing.errors import UnreadableError
-from processing.sec.sheet import Sheet
+from processing.sec.inputs import MIN_POINTS
+from processing.sec.trace import Trace, end_points, level_trace
+from processing.sheets.sheet import Sheet, blamed_on
 
-MIN_POINTS = 30
-END_SHARE = 0.03  # of the points at each end, which set the baseline
-PEAK_LEVEL, FOOT_LEVEL = 0.02, 1e-5  # of the maximum: surely polymer, and as good as none
+MIN_PEAK_POINTS = 10
+RATIO_ORDER = 3  # of the polynomial through the ratio of two detectors
+WIDENING = 0.1  # of the peak's range, on each side
+NOISE_TRIALS = 8
+EDGE_HEIGHT, CUT_OFF_HEIGHT = 0.003, 0.03  # of the maximum, just inside the baseline's points
+DIP_DEPTH = 0.01  # of the maximum
+FLAT_SHARE = 0.03  # of the peak's points
 
 
 @dataclass(frozen=True)
 class Chromatogram:
-    """The slices that hold polymer. `weight` sums to 1; `per_ml` is that for each mL."""
+    """The traces by column, on the volumes of the concentration detector."""
 
-    sheet: Sheet
-    limits: tuple[float, float]
-    volume: Floats
-    weight: Floats
-    per_ml: Floats
-    notes: list[str]
+    traces: Mapping[str, Trace]
+    ratio_order: int = RATIO_ORDER
 
-    def detector(self, column: str, delay_ml: float) -> Floats:
-        """The trace of a detector that sees each slice `delay_ml` before the first one does."""
-        volume, signal, _ = _trace(self.sheet, column, self.limits, delay_ml)
-        return np.asarray(np.interp(self.volume, volume, signal, left=0, right=0))
+    @property
+    def main(self) -> Trace:
+        return self.traces["concentration"]
 
+    @property
+    def volume(self) -> Floats:
+        """Of the slices that hold polymer, in mL."""
+        return self.main.volume[self.main.span]
 
-def chromatogram(sheet: Sheet, limits: tuple[float, float] | None) -> Chromatogram:
-    limits = limits or (-np.inf, np.inf)
-    volume, signal, drift = _trace(sheet, "concentration", limits, 0.0)
-    top = signal.max()
-    tall, feet = (
-        np.flatnonzero(signal > PEAK_LEVEL * top),
-        np.flatnonzero(signal < FOOT_LEVEL * top),
-    )
-    keep = slice(
-        feet[feet < tall[0]].max(initial=-1) + 1, feet[feet > tall[-1]].min(initial=len(signal))
-    )
-    area = (signal * np.gradient(volume))[keep]
-    if len(area) < 10 or area.sum() <= 0:
-        raise UnreadableError(f"{sheet.name} has no peak of ten points or more")
-    notes = []
-    if drift > PEAK_LEVEL * top:
-        notes.append("the two ends of the trace differ: the peak may be cut off; check --limits")
-    if signal.min() < -2 * PEAK_LEVEL * top:
-        notes.append("the trace dips below its baseline; leave solvent peaks out with --limits")
-    return Chromatogram(
-        sheet, limits, volume[keep], area / area.sum(), signal[keep] / area.sum(), notes
-    )
+    @property
+    def weight(self) -> Floats:
+        """The share of the polymer in each slice."""
+        return np.asarray(self.main.areas / self.main.areas.sum())
+
+    def other_choices(self) -> Iterator["Chromatogram"]:
+        """The same data with another baseline, range or curve, each as defensible."""
+        yield replace(self, traces={name: each.bowed() for name, each in self.traces.items()})
+        yield replace(self, traces={**self.traces, "concentration": self.main.widened(WIDENING)})
+        yield replace(self, ratio_order=self.ratio_order + 2)
+
+    def other_noise(self) -> Iterator["Chromatogram"]:
+        rng = np.random.default_rng(0)  # so that one file always gives one answer
+        for _ in range(NOISE_TRIALS):
+            yield replace(self, traces={k: each.noisier(rng) for k, each in self.traces.items()})
+
+    def last_peak_ml(self) -> float | None:
+        """Where the latest peak is, if there are several."""
+        main = self.main
+        peaks = find_peaks(main.smooth[main.span], prominence=1.5 * main.level)[0]
+        return float(self.volume[peaks[-1]]) if len(peaks) > 1 else None
 
 
-def _trace(
-    sheet: Sheet, column: str, limits: tuple[float, float], delay_ml: float
-) -> tuple[Floats, Floats, float]:
-    """Volumes, the signal above a straight baseline, and that line's rise or fall."""
-    volume = sheet.numbers("volume", positive=False) + delay_ml
-    if len(back := np.flatnonzero(np.diff(volume) <= 0)):
-        raise sheet.refusal(int(back[0]) + 1, "volume must rise from row to row")
-    keep = (volume >= limits[0]) & (volume <= limits[1])
-    if keep.sum() < MIN_POINTS:
-        raise UnreadableError(f"{sheet.name}: the limits leave fewer than {MIN_POINTS} points")
-    volume, signal = volume[keep], sheet.numbers(column, positive=False)[keep]
-    ends = max(int(END_SHARE * len(volume)), 2)
-    first, last = signal[:ends].mean(), signal[-ends:].mean()
-    start, end = volume[:ends].mean(), volume[-ends:].mean()
-    signal = signal - first - (last - first) * (volume - start) / (end - start)
-    if signal.max() <= 10 * min(signal[:ends].std(), signal[-ends:].std()):
-        raise UnreadableError(f"{sheet.name}: {column} has no peak above its noise")
-    return volume, signal, float(abs(last - first))
+def chromatogram(
+    sheet: Sheet, delays_ml: Mapping[str, float], limits_ml: tuple[float, float] | None
+) -> Chromatogram:
+    """A detector with a delay sees each slice that much before the concentration detector."""
+    low, high = limits_ml or (-np.inf, np.inf)
+    order, traces = np.argsort(sheet.numbers["volume"]), {}
+    with blamed_on(sheet.name):
+        for name, delay in {"concentration": 0.0, **delays_ml}.items():
+            volume = sheet.numbers["volume"][order] + delay
+            inside = (volume >= low) & (volume <= high)
+            if inside.sum() < MIN_POINTS:
+                raise UnreadableError(f"the limits leave fewer than {MIN_POINTS} points of {name}")
+            traces[name] = level_trace(name, volume[inside], sheet.numbers[name][order][inside])
+        run = Chromatogram(traces)
+        if len(run.volume) < MIN_PEAK_POINTS:
+            raise UnreadableError(f"its peak has fewer than {MIN_PEAK_POINTS} points")
+        if _edge_height(run.main) > CUT_OFF_HEIGHT:
+            raise UnreadableError(
+                "concentration is not on its baseline at both ends, so a peak is cut off; "
+                "check --limits-ml"
+            )
+    return run
+
+
+def shape_warnings(run: Chromatogram) -> Iterator[str]:
+    for name, trace in run.traces.items():
+        if _edge_height(trace) > EDGE_HEIGHT:
+            yield (
+                f"{name} does not return to a straight baseline at both ends, so a tail may be "
+                "cut off or the baseline may be curved. Check --limits-ml."
+            )
+        if trace.smooth.min() < -max(DIP_DEPTH * trace.top, trace.level):
+            yield (
+                f"{name} dips below its baseline at {trace.volume[trace.smooth.argmin()]:.2f} mL. "
+                "Leave out solvent peaks, or a curved baseline, with --limits-ml."
+            )
+        peak = trace.raw[trace.span]
+        if np.count_nonzero(peak == peak.max()) > max(FLAT_SHARE * len(peak), 3):
+            yield f"{name} has a flat top, so the detector was overloaded. Inject less."
+        if _is_clipped(trace):
+            yield f"{name} is cut off from below, so its tails are lost. Export the raw trace."
+
+
+def _edge_height(trace: Trace) -> float:
+    """How far the trace has risen, beyond its noise, just inside the points of the baseline."""
+    ends = end_points(len(trace.signal))
+    inside = trace.signal[ends : 2 * ends].mean(), trace.signal[-2 * ends : -ends].mean()
+    # A peak that is cut off also passes for noise at the ends, so that is judged point to point.
+    noise = float(np.median(np.abs(np.diff(trace.signal[trace.quiet], 2))))
+    return float((max(inside) - 2 * noise) / trace.top)
+
+
+def _is_clipped(trace: Trace) -> bool:
+    """The peak rises from an unvarying floor at once, with no tail."""
+    above = np.flatnonzero(trace.raw > trace.raw.min())
+    if len(trace.raw) - len(above) < 2 * end_points(len(trace.raw)):
+        return False
+    peak = above[(above >= trace.span.start) & (above < trace.span.stop)]
+    foot = end_points(len(peak))
+    flanks = trace.signal[peak[: 2 * foot]], trace.signal[peak[-2 * foot :]]
+    return bool(max(each.mean() for each in flanks) > EDGE_HEIGHT * trace.top)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, optimize
 
+from processing.absolute.response import Moments
 from processing.arrays import Floats
 from processing.errors import UnreadableError
 
@@ -23,10 +24,17 @@ class Curve:
     m_w: float
     m_z: float
 
-    def moments(self) -> dict[str, float]:
-        averages = {"m_n": self.m_n, "m_w": self.m_w, "m_z": self.m_z}
-        rounded = {name: round(value, 1) for name, value in averages.items()}
-        return rounded | {"dispersity": round(self.m_w / self.m_n, 4)}
+    @property
+    def averages(self) -> Floats:
+        return np.array([self.m_n, self.m_w, self.m_z])
+
+    def moments(self) -> Moments:
+        return Moments.of(self.m_n, self.m_w, self.m_z)
+
+    def extent(self) -> tuple[float, float]:
+        """The masses in u between which it has any weight."""
+        filled = np.flatnonzero(self.density)
+        return float(10 ** EDGES[filled[0]]), float(10 ** EDGES[filled[-1] + 1])
 
     def share(self, low_u: float, high_u: float) -> float:
         """The weight fraction between two masses."""
@@ -39,16 +47,18 @@ def from_slices(mass: Floats, weight: Floats, smoothed: Floats | None = None) ->
     """`mass` rises. `smoothed` weights, if given, shape the curve but not the averages."""
     sums = [float((weight * mass**power).sum()) for power in (-1, 0, 1, 2)]
     if min(sums) <= 0 or not 1 < sums[1] / sums[0] <= sums[2] / sums[1] <= sums[3] / sums[2] < 1e9:
-        raise UnreadableError("the signal gives no valid distribution; check its range and units")
+        raise UnreadableError(
+            "the signal gives no valid distribution; check its range and baseline"
+        )
     shown = weight if smoothed is None else smoothed
     below = (np.cumsum(shown) - shown / 2) / shown.sum()
     density = np.diff(np.interp(EDGES, np.log10(mass), below, left=0, right=1)) / STEP
     return Curve(density, sums[1] / sums[0], sums[2] / sums[1], sums[3] / sums[2])
 
 
-def mix(curves: Sequence[Curve], weights: Floats) -> Curve:
+def mix(curves: Sequence[Curve], weights: Sequence[float]) -> Curve:
     """Staal's equation 4-6: a curve of unit area is already n(M) M² ln 10 / Mn."""
-    shares = weights / weights.sum()
+    shares = np.divide(weights, sum(weights))
     m_n, m_w, m_z = np.array([(each.m_n, each.m_w, each.m_z) for each in curves]).T
     return Curve(
         shares @ np.array([each.density for each in curves]),

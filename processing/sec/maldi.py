@@ -1,52 +1,59 @@
 """A spectrum's number distribution as w(log M) (Staal 2005, equation 4-3)."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
+from pathlib import Path
 
 from scipy import ndimage
 
+from processing.absolute.response import chain_masses, corrected_counts
+from processing.analysis import Analysis
+from processing.arrays import Floats
 from processing.errors import UnreadableError
-from processing.evaluate import Examined
-from processing.massgrid import MassGrid
 from processing.sec.distribution import Curve, from_slices
+from processing.sheets.spectra import Spectra
 
 
 @dataclass(frozen=True)
 class Measured:
-    """`all_signal` gives the curve with the peaks that were taken for strays left in."""
+    """`corrected` is the curve without the method's mass bias, where that applies."""
 
     curve: Curve
-    notes: list[str]
-    all_signal: Callable[[], Curve]
+    corrected: Curve | None
+    analysis: Analysis
+    warnings: list[str]
+
+    def all_signal(self) -> Curve:
+        """With the peaks that were taken for strays left in."""
+        assert self.analysis.ions
+        ions = self.analysis.ions.grid
+        grid = self.analysis.grid.crop(ions.start_mz, ions.end_mz)
+        adduct = ions.mz[0] - chain_masses(self.analysis)[0]
+        return _curve(self.analysis, grid.mz - adduct, grid.values)
 
 
-def measure(name: str, examined: Iterable[Examined]) -> Measured:
-    """`examined` must be one spectrum with polymer in it. Its findings become notes."""
-    spectra = list(examined)
-    if len(spectra) != 1:
-        raise UnreadableError(f"{name} holds {len(spectra)} spectra, and one is needed")
-    result, analysis = spectra[0].result, spectra[0].analysis
-    notes = [f"{name}: {each.message}" for each in result.qc.findings]
-    if analysis is None or analysis.ions is None or analysis.distribution is None:
-        raise UnreadableError("; ".join(notes) or f"{name} gives no distribution")
-    grid, found = analysis.ions.grid, analysis.distribution
-    if found.basis == "ion":
-        notes.append(f"{name}: the masses include the cation; name it with --cation")
-    # Whatever the pipeline took off for the cations is taken off here too.
-    adduct = float(grid.mz @ grid.values / grid.values.sum() - found.m_n)
-    repeat_u = analysis.repeat.mass if analysis.repeat else 0.0
-    everything = analysis.grid.crop(grid.start_mz, grid.end_mz)
+def measure(spectra: Spectra, path: Path, expected: tuple[str, ...] = ()) -> Measured:
+    """The spectrum must have polymer in it. Findings become warnings, unless `expected`."""
+    result, analysis = spectra.examine(path)
+    findings = [each.message for each in result.qc.findings if each.check not in expected]
+    if analysis.ions is None or analysis.distribution is None:
+        raise UnreadableError(" ".join([f"{path} gives no distribution.", *findings]))
+    if analysis.distribution.basis == "ion":
+        findings.append("The masses include the cation. Name it with --cation.")
+    mass = chain_masses(analysis)
     return Measured(
-        _curve(grid, adduct, repeat_u), notes, partial(_curve, everything, adduct, repeat_u)
+        _curve(analysis, mass, analysis.ions.grid.values),
+        _curve(analysis, mass, corrected_counts(analysis))
+        if result.corrected_distribution
+        else None,
+        analysis,
+        [f"{path}: {each}" for each in findings],
     )
 
 
-def _curve(grid: MassGrid, adduct_u: float, repeat_u: float) -> Curve:
-    mass = grid.mz - adduct_u
-    weight = (grid.values * mass)[mass > 0]
-    # An average over one repeat turns the comb of oligomers into its envelope.
-    width = max(round(repeat_u / grid.step_u), 1)
-    return from_slices(
-        mass[mass > 0], weight, ndimage.uniform_filter1d(weight, width, mode="constant")
-    )
+def _curve(analysis: Analysis, mass: Floats, counts: Floats) -> Curve:
+    mass, weight = mass[mass > 0], (counts * mass)[mass > 0]
+    # Averaging twice over one repeat joins the oligomers by straight lines.
+    cells = analysis.repeat.mass / float(mass[1] - mass[0]) if analysis.repeat else 1.0
+    width = max(round(cells), 1)
+    once = ndimage.uniform_filter1d(weight, width, mode="constant")
+    return from_slices(mass, weight, ndimage.uniform_filter1d(once, width, mode="constant"))

@@ -1,5 +1,6 @@
 """Polystyrene blends, replicates and a reference spot, on an instrument with a known mass bias."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,11 +10,12 @@ from processing.absolute import srm2881
 from processing.arrays import Floats
 from processing.chemistry.formula import parse_formula
 from processing.simulation.model import Chains, Instrument, Spot
-from processing.simulation.render import simulate
+from processing.simulation.render import Simulated, simulate
 from processing.simulation.write import text_file
 
 Q_OVER_K0, M0 = -6.47e-5, 9000.0  # as Guttman et al. 2009 found
 INSTRUMENT = Instrument(mz_min=3000, mz_max=17_000, points=50_000, resolution=2000)
+GAIN = 2e6  # counts in the spectrum of one share of the middle polymer
 OCTYL, BUTYL = "C8H18", "C4H10"
 FIRST_CERTIFIED, TAIL_ROWS, TAIL_FALL = 63, 12, 0.72
 METHOD = f'[polymer]\nrepeat = "C8H8"\ncations = ["Ag"]\nend_groups = ["{OCTYL}", "{BUTYL}"]\n'
@@ -45,37 +47,68 @@ class Srm2881(Weighed):
         return FIRST_CERTIFIED - TAIL_ROWS + np.arange(len(fractions), dtype=float), fractions
 
 
-def write_example(folder: Path, seed: int) -> None:
+LIGHT, MIDDLE, HEAVY = (
+    Weighed("C8H8", m_n, 1.008, ends, "Ag")
+    for m_n, ends in ((6200, OCTYL), (9100, BUTYL), (12_600, OCTYL))
+)
+REFERENCE = Srm2881("C8H8", end_groups=OCTYL, cation="Ag")
+
+
+def acquire(
+    chains: Sequence[Chains],
+    rng: np.random.Generator,
+    instrument: Instrument = INSTRUMENT,
+    gain: float = GAIN,
+) -> Simulated:
+    """A spot whose signal is proportional to its polymer, with `gain` counts for each share."""
+    quiet = simulate(Spot(tuple(chains), 1.0), instrument, None).polymer
+    ions = gain * sum(float(each.ions()[1].sum()) for each in chains)
+    return simulate(Spot(tuple(chains), ions / max(float(quiet.sum()), 1.0)), instrument, rng)
+
+
+def write_blends(
+    folder: Path, rng: np.random.Generator, instrument: Instrument = INSTRUMENT, gain: float = GAIN
+) -> Path:
+    """Two pairs at four ratios each, pipetted to 1 %. Returns their table."""
+    rows = ["spectrum,pair,end_groups_a,weight_a (mg/g),end_groups_b,weight_b (mg/g)"]
+    for pair, chains in (("light", LIGHT), ("heavy", HEAVY)):
+        for weight in (10, 20, 30, 40):
+            pipetted = replace(chains, share=weight / 20 * rng.normal(1, 0.01))
+            spectrum = acquire((pipetted, MIDDLE), rng, instrument, gain)
+            (folder / f"{pair}-{weight}.txt").write_bytes(text_file(spectrum))
+            rows.append(f"{pair}-{weight}.txt,{pair},{OCTYL},{weight},{BUTYL},20")
+    return write_rows(folder / "blends.csv", rows)
+
+
+def write_example(folder: Path) -> str:
     """Spectra as text, a method, and the tables for each `tofwatch bias` command."""
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(0)
 
     def save(name: str, *chains: Chains) -> str:
         (folder / name).write_bytes(text_file(simulate(Spot(chains, 5000), INSTRUMENT, rng)))
         return name
 
-    light, middle, heavy = (
-        Weighed("C8H8", m_n, 1.008, ends, "Ag")
-        for m_n, ends in ((6200, OCTYL), (9100, BUTYL), (12_600, OCTYL))
-    )
-    blends = ["spectrum,pair,ends_a,weight_a,ends_b,weight_b"]
-    for pair, chains in (("light", light), ("heavy", heavy)):
-        for weight in (0.5, 1.0, 1.5, 2.0):
-            pipetted = replace(chains, share=weight * rng.normal(1, 0.01))
-            name = save(f"{pair}-{weight}.txt", pipetted, middle)
-            blends.append(f"{name},{pair},{OCTYL},{weight},{BUTYL},1")
-    tuning = ["spectrum,ends_a,weight_a,max_a,ends_b,weight_b,ends_c,weight_c,min_c"]
+    write_blends(folder, rng)
+    tuning = [
+        "spectrum,end_groups_a,weight_a (%),mass_max_a,end_groups_b,weight_b (%),"
+        "end_groups_c,weight_c (%),mass_min_c"
+    ]
     for label, q in (("before", Q_OVER_K0), ("after", Q_OVER_K0 / 4)):
-        parts = (replace(c, share=w, q_over_k0=q) for c, w in ((light, 1), (middle, 7), (heavy, 2)))
-        tuning.append(
-            f"{save(f'tune-{label}.txt', *parts)},{OCTYL},10,9000,{BUTYL},70,{OCTYL},20,9000"
-        )
-    reference = Srm2881("C8H8", end_groups=OCTYL, cation="Ag")
+        parts = (replace(c, share=w, q_over_k0=q) for c, w in ((LIGHT, 1), (MIDDLE, 7), (HEAVY, 2)))
+        name = save(f"tune-{label}.txt", *parts)
+        tuning.append(f"{name},{OCTYL},10,9000,{BUTYL},70,{OCTYL},20,9000")
     replicates = ["spectrum,preparation"]
     for preparation in "abc":
-        prepared = replace(reference, q_over_k0=Q_OVER_K0 * rng.normal(1, 0.1))
+        prepared = replace(REFERENCE, q_over_k0=Q_OVER_K0 * rng.normal(1, 0.1))
         replicates += [f"{save(f'{preparation}{n}.txt', prepared)},{preparation}" for n in (1, 2)]
-    save("srm2881.txt", reference)
+    save("srm2881.txt", REFERENCE)
     save("blank.txt")
-    for name, rows in (("blends", blends), ("tuning", tuning), ("replicates", replicates)):
-        (folder / f"{name}.csv").write_text("\n".join(rows) + "\n")
+    write_rows(folder / "tuning.csv", tuning)
+    write_rows(folder / "replicates.csv", replicates)
     (folder / "method.toml").write_text(METHOD)
+    return f"Q/k0 is {Q_OVER_K0:g} per u at M0 = {M0:g} u"
+
+
+def write_rows(path: Path, rows: Sequence[str]) -> Path:
+    path.write_text("\n".join(rows) + "\n", encoding="utf-8")
+    return path

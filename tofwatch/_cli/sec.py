@@ -1,26 +1,37 @@
-"""`tofwatch sec`."""
+"""`tofwatch sec`. See docs/sec.md."""
 
+import math
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from processing.errors import SettingsError
 from tofwatch._cli import options as opt
-from tofwatch._cli.comparison import Broadening, Comparison, Flory, Report
+from tofwatch._cli.outcome import Broadening, FlorySchulz, Output, emit, example_option, method_of
 
-MAX_EXTRAPOLATED = 0.05  # of the weight, before it is a warning
+if TYPE_CHECKING:
+    from processing.sec.evaluate import Request
+
+Delay = Annotated[
+    float | None, Option(metavar="ML", help="How long before the concentration it sees a slice.")
+]
 
 
 def sec(
     trace: Annotated[
         Path | None, Argument(metavar="[CHROMATOGRAM]", help="Columns: volume, concentration.")
     ] = None,
-    standards: Annotated[Path | None, Option(metavar="FILE", help="Columns: volume, mass.")] = None,
+    standards: Annotated[
+        Path | None, Option(metavar="TABLE", help="Columns: volume, mass.")
+    ] = None,
     order: Annotated[
         int | None, Option(min=1, max=7, metavar="N", help="In place of the F test's.")
     ] = None,
-    limits: Annotated[
+    flow_ml_per_min: Annotated[
+        float | None, Option(metavar="RATE", help="For tables that give times.")
+    ] = None,
+    limits_ml: Annotated[
         tuple[float, float] | None, Option(metavar="FROM TO", help="Volumes on the baseline.")
     ] = None,
     mark_houwink: Annotated[
@@ -35,84 +46,100 @@ def sec(
     injected_mg: Annotated[
         float | None, Option(metavar="MG", help="The mass of polymer injected.")
     ] = None,
-    viscometer_delay: Annotated[
-        float, Option(metavar="ML", help="Its lead on the concentration.")
-    ] = 0.0,
-    scattering_delay: Annotated[
-        float, Option(metavar="ML", help="Its lead on the concentration.")
-    ] = 0.0,
+    viscometer_delay_ml: Delay = None,
+    scattering_delay_ml: Delay = None,
     maldi: Annotated[Path | None, Option(metavar="PATH", help="A spectrum to overlay.")] = None,
     method: opt.MethodFile = None,
     repeat: opt.Repeat = None,
     end_groups: opt.EndGroups = None,
     cation: opt.Cations = None,
-    broadening: Broadening = 0.0,
-    flory_schulz: Flory = False,
+    broadening: Broadening = None,
+    flory_schulz: FlorySchulz = False,
+    output: Output = None,
     as_json: opt.Json = False,
-    report: Report = None,
+    example: Annotated[Path | None, example_option("chromatograms")] = None,
 ) -> None:
     """Molar masses from a chromatogram, beside those from a spectrum."""
-    from processing.sec import methods
-    from processing.sec.chromatogram import MIN_POINTS, chromatogram
-    from processing.sec.report import calibration_figure
-    from processing.sec.sheet import read_sheet
+    from processing.sec.comparison import Comparison, SecOutcome
+    from processing.sec.evaluate import Request, evaluate
+    from processing.sec.inputs import read_chromatogram, read_standards
+    from processing.sec.maldi import measure
+    from processing.sec.presentation import show_sec
+    from processing.sheets.spectra import Spectra
 
-    constants = (*(mark_houwink or ()), optical_constant, injected_mg)
+    for name, value in (
+        ("--flow-ml-per-min", flow_ml_per_min),
+        ("--optical-constant", optical_constant),
+        ("--injected-mg", injected_mg),
+    ):
+        if value is not None and not 1e-15 < value < 1e6:
+            raise SettingsError(f"{name} must be a number above 0")
+    request = Request(
+        order,
+        limits_ml,
+        mark_houwink,
+        viscometer,
+        optical_constant,
+        injected_mg or 0.0,
+        viscometer_delay_ml,
+        scattering_delay_ml,
+    )
+    _check(request, bool(trace), bool(standards))
+    if not (trace or maldi):
+        raise SettingsError("give a chromatogram, --maldi or both")
+    if broadening and not maldi:
+        raise SettingsError("--broadening needs --maldi")
+
+    found, evaluated, inputs = Comparison(), None, [trace, standards, method]
+    if trace:
+        sheet = read_chromatogram(trace, request.delays_ml, flow_ml_per_min)
+        known = read_standards(standards, request.universal, flow_ml_per_min) if standards else None
+        evaluated = evaluate(sheet, known, request)
+        found.curves |= evaluated.curves
+        found.warnings += evaluated.warnings
+    if maldi:
+        spectra = Spectra(method_of(method, repeat, end_groups, cation))
+        measured = measure(spectra, maldi)
+        found.curves["maldi"] = measured.curve
+        if measured.corrected:
+            found.curves["maldi_corrected"] = measured.corrected
+        found.warnings += measured.warnings
+        inputs += spectra.files
+    if determined := [name for name, each in found.curves.items() if each]:
+        found.add_models(determined[-1], broadening, flory_schulz)
+    columns, extrapolated = (evaluated.columns, evaluated.extrapolated) if evaluated else ({}, {})
+    orders = {name: each.polynomial.degree() for name, each in columns.items()}
+    record = SecOutcome(found.moments(), orders, extrapolated, found.flory_schulz)
+    emit([record], show_sec(found, evaluated), as_json, output, inputs, found.warnings)
+    if not all(found.curves.values()):
+        raise Exit(1)
+
+
+def _check(request: "Request", has_trace: bool, has_standards: bool) -> None:
+    from processing.sec.inputs import MAX_A, MAX_K
+
+    k, a = request.mark_houwink or (MAX_K, MAX_A)
+    low, high = request.limits_ml or (0, 1)
+    viscometer, scattering = request.viscometer_delay_ml, request.scattering_delay_ml
     for is_wrong, cause in (
         (
-            any(each is not None and not 0 < each < 1e6 for each in constants),
-            "constants and masses must be above zero",
+            not (0 < k <= MAX_K and 0 <= a <= MAX_A),
+            f"--mark-houwink takes K in dL/g, up to {MAX_K:g}, and then A, from 0 to {MAX_A:g}",
         ),
-        (mark_houwink and mark_houwink[1] > 2, "--mark-houwink: A must not exceed 2"),
-        (not (trace or maldi), "give a chromatogram, --maldi or both"),
+        (not low < high, "--limits-ml takes the lower volume first"),
+        (not math.isfinite((viscometer or 0) + (scattering or 0)), "a delay must be finite"),
         (
-            bool(trace) != bool(standards or optical_constant),
+            has_trace != bool(has_standards or request.optical_constant),
             "a chromatogram goes with --standards or --optical-constant",
         ),
-        ((mark_houwink or viscometer) and not standards, "universal calibration needs --standards"),
-        ((viscometer or optical_constant) and not injected_mg, "that detector needs --injected-mg"),
-        (broadening and not maldi, "--broadening needs --maldi"),
+        (request.universal and not has_standards, "universal calibration needs --standards"),
+        (request.order and not has_standards, "--order needs --standards"),
+        (request.delays_ml and not request.injected_mg, "that detector needs --injected-mg"),
+        (viscometer and not request.viscometer, "--viscometer-delay-ml needs --viscometer"),
+        (
+            scattering and not request.optical_constant,
+            "--scattering-delay-ml needs --optical-constant",
+        ),
     ):
         if is_wrong:
             raise SettingsError(cause)
-    out = Comparison("SEC and MALDI", [each for each in (trace, standards, method) if each])
-    out.details = {"orders": {}, "extrapolated": {}}
-    found, columns = {}, {}
-    if trace:
-        run = chromatogram(read_sheet(str(trace), trace.read_bytes(), "volume", MIN_POINTS), limits)
-        out.notes += run.notes
-        if standards:
-            sheet = read_sheet(str(standards), standards.read_bytes(), "volume", 3)
-            columns["conventional"] = methods.conventional_column(sheet, order)
-            found["conventional"] = methods.conventional(run, columns["conventional"])
-            if mark_houwink or viscometer:
-                columns["universal"] = methods.universal_column(sheet, order)
-        if mark_houwink:
-            found["mark_houwink"] = methods.mark_houwink(run, columns["universal"], *mark_houwink)
-        if viscometer and injected_mg:
-            found["viscometer"] = methods.viscometry(
-                run, columns["universal"], injected_mg, viscometer_delay
-            )
-        if optical_constant and injected_mg:
-            found["light_scattering"] = methods.light_scattering(
-                run, optical_constant, injected_mg, scattering_delay
-            )
-    for name, column in columns.items():
-        out.details["orders"][name] = column.polynomial.degree()
-        out.remarks.append(f"{name} calibration: order {column.polynomial.degree()}")
-        axis = "log10 M" if name == "conventional" else "log10 [η] M"
-        out.figures[f"{name} calibration"] = calibration_figure(column, axis)
-    for name, each in found.items():
-        out.curves[name] = each.curve
-        out.details["extrapolated"][name] = round(each.extrapolated, 4)
-        if each.extrapolated > MAX_EXTRAPOLATED:
-            out.notes.append(f"{name}: {each.extrapolated:.0%} of the weight is extrapolated")
-    if maldi:
-        plan = opt.configure(
-            None, opt.method_options(repeat, None, end_groups, cation), method=method
-        ).plan
-        measured = out.measure(maldi, plan)
-        out.curves["maldi"] = measured.curve
-        out.notes += measured.notes
-    out.add_models(list(out.curves)[-1], broadening, flory_schulz)
-    out.show(as_json, report)
