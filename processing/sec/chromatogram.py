@@ -53,6 +53,11 @@ class Chromatogram:
         for _ in range(NOISE_TRIALS):
             yield replace(self, traces={k: each.noisier(rng) for k, each in self.traces.items()})
 
+    def delayed(self, more_ml: float) -> "Chromatogram":
+        """With each further detector's delay that much longer."""
+        moved = {k: replace(each, volume=each.volume + more_ml) for k, each in self.traces.items()}
+        return replace(self, traces=moved | {"concentration": self.main})
+
     def last_peak_ml(self) -> float | None:
         """Where the latest peak is, if there are several."""
         main = self.main

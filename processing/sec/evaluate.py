@@ -26,6 +26,7 @@ WARN_MISFIT = 0.004  # in log10 of two detectors' ratio; 1 %
 SLOPE_RATIO = 0.85, 1.15
 MAX_MISMATCH = 0.02  # between two ways to one Mw, or to one dispersity
 MAX_MASS_RATIO = 5.0  # to the Mw from the standards; more suggests a wrong unit
+DELAY_DOUBT_ML = 0.05  # about the scatter of the delays in Staal 2005, appendix 3C
 DELAYS = {"viscometer": "--viscometer-delay-ml", "light_scattering": "--scattering-delay-ml"}
 
 Solver = Callable[[Chromatogram], Eluted]
@@ -91,6 +92,8 @@ def evaluate(trace: Sheet, standards: Sheet | None, request: Request) -> Evaluat
                 *_doubt_warnings(_doubt(solve, found, choices, noises)),
                 *_detector_warnings(name, run, found, reference, request),
             ]
+            if name in DELAYS and not request.mark_houwink:
+                warnings += _delay_warnings(solve, run, found)
         except UnreadableError as error:
             out.curves[name] = None
             out.warnings.append(f"{name} is not determined: {error}.")
@@ -186,6 +189,20 @@ def _doubt_warnings(doubt: Floats) -> Iterator[str]:
     if (doubt > WARN_DOUBT).any():
         m_n, m_w, m_z = (f"{each:.1%}" for each in doubt)
         yield f"Noise and the baseline make Mn uncertain by {m_n}, Mw by {m_w} and Mz by {m_z}."
+
+
+def _delay_warnings(solve: Solver, run: Chromatogram, found: Eluted) -> Iterator[str]:
+    """A small error in a delay looks just like another Mark-Houwink exponent."""
+    try:
+        moved = solve(run.delayed(DELAY_DOUBT_ML)).curve.averages / found.curve.averages - 1
+    except UnreadableError:
+        yield f"A delay that is {DELAY_DOUBT_ML:g} mL longer gives no result at all."
+        return
+    if np.abs(moved[:2]).max() > MAX_MISMATCH:
+        yield (
+            f"A delay that is {DELAY_DOUBT_ML:g} mL longer would move Mn by {moved[0]:+.1%} and Mw "
+            f"by {moved[1]:+.1%}, and only --mark-houwink lets so small an error be seen."
+        )
 
 
 def _detector_warnings(

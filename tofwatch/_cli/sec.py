@@ -1,6 +1,5 @@
 """`tofwatch sec`. See docs/sec.md."""
 
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -127,7 +126,7 @@ def _check(request: "Request", has_trace: bool, has_standards: bool) -> None:
             f"--mark-houwink takes K in dL/g, up to {MAX_K:g}, and then A, from 0 to {MAX_A:g}",
         ),
         (not low < high, "--limits-ml takes the lower volume first"),
-        (not math.isfinite((viscometer or 0) + (scattering or 0)), "a delay must be finite"),
+        (not abs(viscometer or 0) + abs(scattering or 0) < 20, "a delay is a few mL at most"),
         (
             has_trace != bool(has_standards or request.optical_constant),
             "a chromatogram goes with --standards or --optical-constant",

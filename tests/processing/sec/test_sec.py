@@ -132,6 +132,7 @@ def overloaded(traces):
         (CASES["tails set to 0"], "conventional", True, "concentration is cut off from below"),
         (CASES["delays +0.05 mL"], "viscometer", True, "--viscometer-delay-ml is wrong"),
         (CASES["delays -0.2 mL"], "light_scattering", True, "--scattering-delay-ml is wrong"),
+        (CASES["the same, K and a unknown"], "viscometer", True, "0.05 mL longer would move Mn"),
         (Case(sim.Run(), spoil=overloaded), "conventional", True, "overloaded"),
         (Case(sim.Run(), replace(ALL, mark_houwink=(0.014, 0.7))), "mark_houwink", True, "units"),
         (Case(sim.Run(), replace(ALL, scattering_delay_ml=None)), "viscometer", True, "No delay"),
