@@ -47,6 +47,12 @@ def fractions(
         # The removal of strays can clip the sharp modes of a blend, so plain areas are used.
         areas = measured.all_signal()
         factors = discrimination([each.curve for each in parts], combined, areas)
+        found.warnings += [
+            f"{whole}: Too little is seen of {each.mass_min:.0f} to {each.mass_max:.0f} u, "
+            "so that range has no factor."
+            for each in factors
+            if each.factor is None
+        ]
         if abs(areas.m_n / measured.curve.m_n - 1) > MAX_STRAY_SHIFT:
             found.warnings.append(
                 f"{whole}: The factors count all its signal, whose Mn is {areas.m_n:.0f} u. "

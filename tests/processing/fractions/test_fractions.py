@@ -36,6 +36,7 @@ def test_a_blend_comes_back_from_its_fractions(command):
     planted = (truth.MASSES / truth.MASSES[0]) ** truth.BIAS
     assert factors[:5] == pytest.approx(planted[:5], rel=0.1)
     assert factors[5] in (None, pytest.approx(planted[5], rel=0.1))
+    assert ("has no factor" in " ".join(found["warnings"])) == (factors[5] is None)
 
 
 def test_a_name_stays_text_in_the_report(command):
