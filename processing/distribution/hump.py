@@ -23,6 +23,7 @@ MAX_FOOT_RATIO = 2.3  # width at a tenth over width at half height: Gaussian 1.8
 MAX_ROUGHNESS = 0.06  # structure on the hump beyond noise, over its height
 MIN_SHARE = 0.5  # of all the ions above MIN_MZ
 MIN_COMPANION_HEIGHT = 0.03
+MIN_WEIGHT_BEYOND = 0.005  # share by weight
 ECHO_TOLERANCE = 0.04  # around half, twice and three times the main hump's m/z
 
 
@@ -77,6 +78,23 @@ def find_hump(grid: MassGrid) -> Hump | None:
         notes=tuple(notes),
     )
     return Hump(ions, float(smooth[main] / noise[main]))
+
+
+def hump_beyond(grid: MassGrid, ions: PolymerIons) -> Hump | None:
+    """A hump above the resolved oligomers that is not their dimer, and would change Mw."""
+    total = float(ions.grid.values.sum())
+    beyond = float(grid.sums_between(np.array([ions.grid.end_mz, grid.end_mz]))[0])
+    if beyond * grid.end_mz < MIN_WEIGHT_BEYOND * total * ions.peak_mz:
+        return None
+    hump = find_hump(grid.crop(ions.grid.end_mz, grid.end_mz))
+    if hump is None or _is_echo(hump.ions.peak_mz / ions.peak_mz):
+        return None
+    return hump if weight_share(hump.ions, ions) >= MIN_WEIGHT_BEYOND else None
+
+
+def weight_share(part: PolymerIons, rest: PolymerIons) -> float:
+    own, other = (float(each.grid.values @ each.grid.mz) for each in (part, rest))
+    return own / (own + other)
 
 
 def _is_polymer_like(blocks: MassGrid, smooth: Floats, noise: Floats, apex: int) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from processing.analysis import Analysis
+from processing.distribution.hump import MIN_WEIGHT_BEYOND, hump_beyond, weight_share
 from processing.result import Finding
 
 # An end that fades into the noise is a rough figure, so it is given this much more room.
@@ -44,6 +45,21 @@ def truncated_distribution(analysis: Analysis) -> Iterator[Finding]:
             message=f"At its {side} end, m/z {mz:.0f}, the distribution {cause} while still at "
             f"{height:.0%} of its maximum, so the averages are too "
             f"{'high' if side == 'low' else 'low'}. {remedy}",
+        )
+
+
+def hump_left_out(analysis: Analysis) -> Iterator[Finding]:
+    """Nothing proves that a detached hump is the same polymer, so it is named and not counted."""
+    if analysis.repeat and analysis.ions and (hump := hump_beyond(analysis.grid, analysis.ions)):
+        share = weight_share(hump.ions, analysis.ions)
+        yield Finding(
+            check="truncated_distribution",
+            level="warn",
+            value=round(share, 3),
+            limit=MIN_WEIGHT_BEYOND,
+            message=f"A hump at m/z {hump.ions.peak_mz:.0f}, with {share:.1%} of the weight, shows "
+            "no oligomers and was left out. If it is polymer too, the averages are too low; set "
+            "processing.mz_min below it to measure it alone.",
         )
 
 

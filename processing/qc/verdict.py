@@ -27,6 +27,7 @@ SAMPLE_CHECKS: tuple[Check, ...] = (
     instrument.dominant_baseline,
     instrument.interference,
     validity.truncated_distribution,
+    validity.hump_left_out,
     validity.broad_distribution,
     validity.mass_error,
     validity.ambiguous_axis,

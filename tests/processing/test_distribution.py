@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import tofwatch
 from benchmarks import cases
-from processing.simulation.model import Chains, Peak, Spot
+from processing.simulation.model import Chains, Instrument, Peak, Spot
 from tests.support import LINEAR, checks, error_of, measured, method
 
 HEAVY = replace(LINEAR, mz_min=15_000, mz_max=120_000, resolution=150)
@@ -111,3 +111,12 @@ def test_any_finite_trace_gives_a_result_without_nan(seed, points, start, ratio,
     assert (
         result.distribution is None or kind == "comb" or result.processing.sampling == "peak_list"
     )
+
+
+@pytest.mark.parametrize(("m_n", "named"), [(40_000, True), (None, False)])
+def test_an_unresolved_mode_beyond_the_oligomers_is_not_dropped_in_silence(m_n, named):
+    heavy = [Chains("PS", m_n, 1.02, "C4H10", "Ag", 0.05)] if m_n else []
+    instrument = Instrument("linear", 1000, 70_000, 60_000, resolution=180)
+    result = measured(Chains("PS", 4000, 1.03, "C4H10", "Ag"), *heavy, on=instrument, height=50_000)
+    assert result.distribution.m_n == pytest.approx(4050, rel=0.02)
+    assert any("A hump at m/z" in each.message for each in result.qc.findings) == named
