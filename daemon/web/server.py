@@ -16,6 +16,7 @@ from daemon.web.guard import guard
 from daemon.web.html_replies import readable_refusals
 from processing.errors import ServiceError
 
+ROUTE_TABLES = tuple(each.routes for each in (api, qc_api, assets, live, detail, history, charts))
 PULSE_S = 1.0
 UNRESPONSIVE_S = 20.0
 SHUTDOWN_S = 0.5
@@ -46,8 +47,8 @@ class WebServer:
         self._app[CONTEXT] = context
         self._app[DRAWER] = Drawer(context.journal.database.state)
         self._app.on_response_prepare.append(assets.add_security_headers)
-        for module in (api, qc_api, assets, live, detail, history, charts):
-            self._app.add_routes(module.routes)
+        for table in ROUTE_TABLES:
+            self._app.add_routes(table)
         self._loop, self._stop = asyncio.new_event_loop(), asyncio.Event()
         self._app[live.CLOSING] = self._stop
         self._pulse_at = time.monotonic()

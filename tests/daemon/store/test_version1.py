@@ -1,16 +1,19 @@
 """A store from the first release must open in every later one."""
 
+import hashlib
 import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import msgspec
 import pytest
 
 from daemon.store.alerts import Alerts
 from daemon.store.database import Database
 from daemon.store.journal import Journal
 from daemon.store.schema import MIGRATIONS
+from daemon.store.standards import calibrant_spots
 
 DUMP = Path(__file__).with_name("version1.sql")
 
@@ -19,10 +22,15 @@ def layout(database):
     return database.rows("SELECT type, name, sql FROM sqlite_master ORDER BY name")
 
 
+def restore(state):
+    state.mkdir(exist_ok=True)
+    with closing(sqlite3.connect(state / "tofwatch.sqlite")) as connection:
+        connection.executescript(DUMP.read_text(encoding="utf-8"))
+
+
 @pytest.fixture
 def journal(tmp_path):
-    with closing(sqlite3.connect(tmp_path / "tofwatch.sqlite")) as connection:
-        connection.executescript(DUMP.read_text(encoding="utf-8"))
+    restore(tmp_path)
     with closing(Database(tmp_path, create=True)) as database:
         yield Journal(database)
 
@@ -34,20 +42,62 @@ def test_it_ends_with_the_tables_of_a_new_store(journal, tmp_path_factory):
         assert layout(journal.database) == layout(new)
 
 
-def test_its_results_and_their_method_are_read_whole(journal):
-    found = journal.results.after(0, 10)
-    assert [(each.seq, each.result.source.spot) for each in found] == [(1, "A2"), (2, "A1")]
-    assert [each.result.distribution.m_n for each in found] == [1523.24, 1523.21]
-    for stored in found:
-        assert json.loads(stored.json).keys() <= json.loads(stored.result.to_json()).keys()
-        assert journal.results.method(stored.result.method).name == "default"
-        assert journal.results.current_of(stored.origin.path) == [stored]
+def holds(now, then):
+    """Whether every value that was stored is still there. Fields may have been added."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == then
+
+
+def as_written(query):
+    with closing(sqlite3.connect(":memory:")) as connection:
+        connection.executescript(DUMP.read_text(encoding="utf-8"))
+        return [json.loads(text) for (text,) in connection.execute(query)]
+
+
+def test_its_results_and_their_methods_are_read_whole(journal):
+    found = [each.result for each in journal.results.after(0, 100)]
+    assert [each.seq for each in found] == [1, 2, 3, 4, 5, 6, 7]
+    assert holds([each.to_dict() for each in found], as_written("SELECT json FROM bodies"))
+    methods = {each.method.name: journal.results.method(each.method) for each in found}
+    for written in as_written("SELECT json FROM methods"):
+        assert holds(json.loads(msgspec.json.encode(methods[written["name"]])), written)
+    assert all(methods[each.method.name].digest == each.method.digest for each in found)
 
 
 def test_its_files_stay_settled_and_its_numbering_goes_on(journal):
-    first = journal.results.get(1)
-    assert journal.was_a_spectrum(first.origin.path)
-    assert journal.queued() == (0, 0)
-    assert Alerts(journal.database).firing() == []
-    journal.results.add(first.origin, [first.result], [])
-    assert journal.results.get(3).result.supersedes == 1
+    latest = journal.results.get(4)
+    assert journal.was_a_spectrum(latest.origin.path)
+    assert journal.results.current_of(latest.origin.path) == [latest]
+    journal.results.add(latest.origin, [latest.result], [])
+    assert journal.results.get(8).result.supersedes == 4
+
+
+def test_its_alerts_and_calibrants_are_kept(journal):
+    alerts = Alerts(journal.database)
+    (firing,) = alerts.firing()
+    assert (firing.alert.kind, firing.alert.count) == ("failed_spot", 2)
+    assert firing.alert.acknowledged_at
+    assert alerts.next_letter("hook").alert.id == firing.alert.id
+    assert [each.seq for each in calibrant_spots(journal.results, "/exports")] == [1]
+
+
+def test_a_daemon_serves_it_and_finishes_its_waiting_job(make_daemon):
+    daemon = make_daemon()
+    restore(daemon.state)
+    # The kept copy, as MessagePack: an array of the data and no header.
+    data = "".join(
+        f"{41 + 44.0262 * n:.4f} {100 - (n - 25) ** 2}\n" for n in range(16, 35)
+    ).encode()
+    name = hashlib.sha256(b"-" + data).hexdigest()
+    (daemon.state / "acquisitions" / name[:2]).mkdir(parents=True)
+    copy = b"\x92\xc4" + bytes([len(data)]) + data + b"\xc0"
+    (daemon.state / "acquisitions" / name[:2] / name).write_bytes(copy)
+
+    *old, new = daemon.start().results(8)
+    assert holds(old, as_written("SELECT json FROM bodies"))
+    assert (new["source"]["path"], new["repeat"]["name"]) == ("/exports/waiting.txt", "PEG")
+    for page in ("/", "/history", "/charts", *(f"/results/{each['seq']}" for each in old)):
+        assert daemon.get(page)[0] == 200, page

@@ -1,0 +1,137 @@
+"""Collect every name that users may rely on. Run this module to print them."""
+
+import inspect
+import re
+import typing
+from enum import EnumType
+
+import msgspec
+import typer
+from msgspec import inspect as shapes
+
+import tofwatch
+from daemon.alerts.conditions import KINDS
+from daemon.metrics import Metrics
+from daemon.settings import Settings
+from daemon.status import Status
+from daemon.store.alerts import Overview
+from daemon.store.standards import Standard
+from daemon.web.qc_api import Silence
+from daemon.web.server import ROUTE_TABLES
+from processing.absolute.blends import BiasFit, Tuning
+from processing.absolute.budget import Budget
+from processing.absolute.certificate import Comparison
+from processing.export import results, tables
+from processing.fractions.presentation import FractionsOutcome
+from processing.homopolymer.mass_list import EndGroupAnalysis
+from processing.qc.replicates import Replicates
+from processing.result import VERDICTS
+from processing.sec.comparison import SecOutcome
+from tests.support import ROOT
+from tofwatch._cli import app
+
+PAGE_PARTS = re.compile("static|preview|zoom")  # only our own pages ask for these
+RECORDS = {
+    "result": tofwatch.Result,
+    "method": tofwatch.Method,
+    "setting": Settings,
+    "status": Status,
+    "alerts": Overview,
+    "silence": Silence,
+    "standard": Standard,
+    "replicates": Replicates,
+    "end-groups": EndGroupAnalysis,
+    "bias-fit": BiasFit,
+    "bias-tune": Tuning,
+    "bias-budget": Budget,
+    "bias-compare": Comparison,
+    "fractions": FractionsOutcome,
+    "sec": SecOutcome,
+}
+
+
+def python_names():
+    for name in dir(tofwatch):
+        yield name
+        if inspect.isfunction(value := getattr(tofwatch, name)):
+            for place, each in enumerate(inspect.signature(value).parameters.values()):
+                position = "" if each.kind is each.KEYWORD_ONLY else f"{place}:"
+                yield f"{name}({position}{each.name})"
+    for name, value in vars(tofwatch.Result).items():
+        if inspect.isfunction(value) and not name.startswith("_"):
+            yield f"Result.{name}"
+
+
+def command_names(command, path="tofwatch"):
+    yield path
+    hints = typing.get_type_hints(inspect.unwrap(command.callback)) if command.callback else {}
+    for parameter in command.params:
+        hint = hints.get(parameter.name)
+        choices = [
+            each
+            for one in (hint, *typing.get_args(hint))
+            if isinstance(one, EnumType)
+            for each in one
+        ]
+        for flag in (each for each in parameter.opts if each.startswith("-")):
+            yield f"{path} {flag}"
+            yield from (f"{path} {flag}={each}" for each in choices)
+    for name, each in getattr(command, "commands", {}).items():
+        yield from command_names(each, f"{path} {name}")
+
+
+def field_names(shape, path=""):
+    """Dotted paths, and `path=value` for each word that a field may hold."""
+    if isinstance(shape, shapes.StructType | shapes.DataclassType):
+        for field in shape.fields:
+            inner = f"{path}.{field.encode_name}".lstrip(".")
+            yield inner
+            yield from field_names(field.type, inner)
+    elif isinstance(shape, shapes.LiteralType):
+        yield from (f"{path}={value}" for value in shape.values)
+    elif isinstance(shape, shapes.UnionType):
+        for each in shape.types:
+            yield from field_names(each, path)
+    elif isinstance(shape, shapes.CollectionType):
+        yield from field_names(shape.item_type, path)
+
+
+def check_names():
+    for path in ROOT.glob("processing/**/*.py"):
+        for line in re.findall(r'\bcheck=(".*),', path.read_text()):
+            yield from re.findall(r'"(\w+)"', line.partition(", level")[0])
+    ranges = msgspec.structs.fields(type(tofwatch.Method().limits))
+    yield from (f"{each.name}_out_of_range" for each in ranges if "tuple" in str(each.type))
+
+
+def metric_names():
+    for collector in Metrics().registry._collector_to_names:
+        if hasattr(collector, "_labelnames"):
+            (family,) = collector.describe()
+            name = family.name + ("_total" if family.type == "counter" else "")
+            yield from (name, *(f"{name}{{{label}}}" for label in collector._labelnames))
+
+
+def public_names():
+    kinds = {
+        "python": python_names(),
+        "command": command_names(typer.main.get_command(app)),
+        "route": (
+            f"{each.method} {each.path}"
+            for table in ROUTE_TABLES
+            for each in table
+            if not PAGE_PARTS.search(each.path)
+        ),
+        "topic": ("alert", *(f"result.{verdict}" for verdict in VERDICTS)),
+        "metric": metric_names(),
+        "check": check_names(),
+        "alert": KINDS,
+        "peaks.csv": tables.PEAK_COLUMNS,
+        "oligomers.csv": tables.OLIGOMER_COLUMNS,
+        "results.csv": (*tables.RESULT_COLUMNS, *results.COPOLYMER_COLUMNS),
+    } | {kind: field_names(shapes.type_info(record)) for kind, record in RECORDS.items()}
+    return {f"{kind} {name}" for kind, names in kinds.items() for name in names}
+
+
+if __name__ == "__main__":
+    print("\n".join(sorted(public_names())))
