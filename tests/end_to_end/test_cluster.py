@@ -11,6 +11,7 @@ from importlib.util import find_spec
 import pytest
 
 from benchmarks.harness import tofwatch, wait_for, write_spot
+from processing.errors import SettingsError
 from processing.threads import ONE_THREAD
 from tests.end_to_end.archives import analyzing, running, stuck_process, verdicts, write_archive
 from tests.end_to_end.faulty import FAULTY_WORKER, planted
@@ -135,24 +136,48 @@ def test_a_worker_without_this_release_is_refused(tmp_path, make_cluster, code, 
 
 
 @pytest.mark.usefixtures("_dask")
-def test_an_unreachable_scheduler_is_named():
+@pytest.mark.parametrize("listens", [False, True])
+def test_an_unreachable_scheduler_is_named(listens):
     impatient = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "200ms"}
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        if listens:
+            silent.listen()
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         finished = tofwatch("analyze", "x", "--scheduler", address, env=impatient)
     assert finished.returncode == 1
-    assert finished.stderr.startswith(f"tofwatch: cannot reach a Dask scheduler at {address}")
+    (line,) = finished.stderr.splitlines()
+    assert line.startswith(f"tofwatch: cannot reach a Dask scheduler at {address}")
 
 
 @pytest.mark.usefixtures("_dask")
 @pytest.mark.parametrize("address", ["", "127.0.0.1", "http://127.0.0.1:1", "127.0.0.1:99999"])
 def test_a_malformed_address_is_refused(address):
-    from processing.errors import SettingsError
     from tofwatch._batch import cluster
 
     with pytest.raises(SettingsError, match="is not tcp://HOST:PORT"):
         cluster.Cluster(address, print)
+
+
+@pytest.mark.usefixtures("_dask")
+@pytest.mark.parametrize(
+    ("scheme", "settings", "complaint"),
+    [
+        ("tls", {}, "needs certificates"),
+        ("tcp", {"require-encryption": True}, "require encryption"),
+        ("tls", {"tls.ca-file": "nowhere.pem", "tls.client.cert": "nowhere.pem"}, "are unusable"),
+    ],
+)
+def test_tls_without_its_keys_is_refused(scheme, settings, complaint):
+    import dask
+
+    from tofwatch._batch import cluster
+
+    with (
+        dask.config.set({f"distributed.comm.{key}": value for key, value in settings.items()}),
+        pytest.raises(SettingsError, match=complaint),
+    ):
+        cluster._keys_for(f"{scheme}://127.0.0.1:0")
 
 
 def test_without_dask_the_way_to_install_it_is_given(tmp_path):

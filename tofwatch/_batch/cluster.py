@@ -1,5 +1,6 @@
 """Analyse files in order, on a Dask cluster. The bytes travel, so its workers need no mount."""
 
+import asyncio
 import logging
 import pickle
 import re
@@ -65,14 +66,16 @@ class Cluster:
         logging.disable(logging.ERROR)
         warnings.filterwarnings("ignore", "Sending large graph")
         dask.config.set({KEPT_MESSAGES: 0})
+        keys = _keys_for(address)
         try:
+            asyncio.run(asyncio.wait_for(_greet(address, keys), self._timeout_s))
             self._client: Any = distributed.Client(  # type: ignore[no-untyped-call]
                 address, timeout=self._timeout_s, set_as_default=False, name="tofwatch"
             )
         except Exception as error:  # Dask has no class of its own for a wrong address or key
-            cause = f" ({error.__cause__})" if str(error.__cause__ or "") else ""
             raise ServiceError(
-                f"cannot reach a Dask scheduler at {address}: {str(error) or 'no answer'}{cause}"
+                f"cannot reach a Dask scheduler at {address}: "
+                + (str(error) or f"no answer in {self._timeout_s:g} s")
             ) from error
 
     def close(self) -> None:
@@ -209,6 +212,28 @@ class Cluster:
             if isinstance(error, OSError | CancelledError) or self._client.status != "running":
                 raise ServiceError(f"lost the Dask scheduler at {self._address}") from error
             raise
+
+
+def _keys_for(address: str) -> dict[str, Any]:
+    """What Dask's settings say about TLS."""
+    try:
+        keys: dict[str, Any] = distributed.Security().get_connection_args("client")  # type: ignore[no-untyped-call]
+    except OSError as error:
+        raise SettingsError(
+            f"the certificates in Dask's setting distributed.comm.tls are unusable: {error}"
+        ) from error
+    if address.startswith("tls://") and not keys["ssl_context"]:
+        raise SettingsError(f"{address} needs certificates in Dask's setting distributed.comm.tls")
+    if keys["require_encryption"] and not address.startswith("tls://"):
+        raise SettingsError(f"Dask's settings require encryption, and {address} is not tls://")
+    return keys
+
+
+async def _greet(address: str, keys: dict[str, Any]) -> None:
+    """A `Client` would wait for ever on a port that is silent, such as the dashboard's."""
+    async with distributed.rpc(address, connection_args=keys) as peer:  # type: ignore[no-untyped-call]
+        if (kind := (await peer.identity())["type"]) in ("Worker", "Nanny"):
+            raise ServiceError(f"it is a Dask {kind.lower()}")
 
 
 def _size(entry: _Sent | Done) -> int:
