@@ -54,7 +54,8 @@ class Calibration:
             uncorrected = np.square(root, out=root)
             if self.mass_offset_u:
                 uncorrected -= self.mass_offset_u
-            uncorrected[elapsed <= 0] = np.nan
+            if elapsed.min(initial=1) <= 0:
+                uncorrected[elapsed <= 0] = np.nan
             mz = uncorrected
             if self.correction is not None:
                 for _ in range(CORRECTION_STEPS):

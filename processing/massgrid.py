@@ -35,7 +35,7 @@ class MassGrid:
         stop = max(int((mz_max - self.start_mz) / self.step_u) + 1, start)
         part = MassGrid(self.start_mz + start * self.step_u, self.step_u, self.values[start:stop])
         if (known := vars(self).get("_cumulative")) is not None:
-            part.remember_sums(known[start : stop + 1])
+            part.remember_sums(known[min(start, len(known) - 1) : stop + 1])
         return part
 
     def remember_sums(self, below: Floats) -> None:
@@ -44,9 +44,13 @@ class MassGrid:
 
     def sums_between(self, edges_mz: Floats) -> Floats:
         """The content of other bins, each of ours being shared out by overlap."""
-        position = ((edges_mz - self.start_mz) / self.step_u).clip(0, len(self.values))
-        index = np.minimum(position.astype(np.intp), len(self.values) - 1)
-        below: Floats = self._cumulative[index] + (position - index) * self.values[index]
+        below = edges_mz - self.start_mz
+        below *= 1 / self.step_u
+        below.clip(0, len(self.values), out=below)
+        index = below.astype(np.intp)
+        below -= index
+        below *= self.values.take(index, mode="clip")
+        below += self._cumulative.take(index)
         return below[1:] - below[:-1]
 
     @cached_property

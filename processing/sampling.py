@@ -20,6 +20,7 @@ from processing.spectrum import Spectrum
 
 MAX_FILL_FACTOR, ALWAYS_FILLED = 100, 3_000_000  # how far dropped zeros may swell a file
 STEP_CHUNKS = 24  # stretches of the axis in which the row spacing is measured
+STEP_ROWS = 1024  # of each stretch
 EXPONENT_TOLERANCE = 0.2  # around 0.5 for a digitiser and 0 for an even mass grid
 GAP_BLOCK_ROWS = 128
 STRAY_GAP_FRACTION = 0.002  # fewer missing samples than this are glitches, not dropped zeros
@@ -167,7 +168,7 @@ def _local_steps(axis: Floats, gaps: Floats, precision: float) -> tuple[Floats, 
     """Position and mean step between adjacent rows in stretches of the axis, gaps left out."""
     chunks = min(STEP_CHUNKS, len(axis) // 16)
     length = (len(axis) - 1) // chunks
-    steps = gaps[: chunks * length].reshape(chunks, length)[:, :2048]
+    steps = gaps[: chunks * length].reshape(chunks, length)[:, :STEP_ROWS]
     typical = np.sort(steps, axis=1)[:, steps.shape[1] // 4, None]
     # Rounding makes a step one printed digit longer now and then, but not in an exact grid.
     rounded = np.where(typical > 0.5 * precision, 0.0, precision) + 0.6 * np.minimum(
@@ -175,7 +176,7 @@ def _local_steps(axis: Floats, gaps: Floats, precision: float) -> tuple[Floats, 
     )
     adjacent = steps <= np.maximum(1.5 * typical, typical + 2 * rounded) * (1 + 1e-6)
     mean = (steps * adjacent).sum(axis=1) / adjacent.sum(axis=1)
-    starts = axis[: chunks * length].reshape(chunks, length)[:, :2048]
+    starts = axis[: chunks * length].reshape(chunks, length)[:, :STEP_ROWS]
     centres = ((starts + steps / 2) * adjacent).sum(axis=1) / adjacent.sum(axis=1)
     if (mean <= 0).any():
         raise UnreadableError("its first column repeats too often to be an axis")
@@ -222,7 +223,8 @@ def _fill_gaps(
 def _steadied(mz: Floats) -> Floats:
     """Smooth out an axis that was printed too coarsely to rise evenly."""
     steps = np.diff(mz)
-    if steps.min() > 0 and (ratio := steps[:-1] / steps[1:]).min() > 0.5 and ratio.max() < 1.5:
+    allowed = 1.5 * steps
+    if (steps[1:] < allowed[:-1]).all() and (steps[:-1] < allowed[1:]).all():
         return mz
     width = min(33, len(mz) // 2 * 2 - 1)
     padded = np.pad(mz, width, mode="reflect", reflect_type="odd")

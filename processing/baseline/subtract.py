@@ -15,6 +15,8 @@ from processing.method import BaselineName, Processing
 from processing.sampling import Trace
 from processing.windowed_snr import SnrProfile
 
+BASELINE_POINTS = 25_000  # in a longer trace, neighbouring samples share a value
+
 
 @dataclass(frozen=True)
 class Terrain:
@@ -39,7 +41,11 @@ class Terrain:
 
     def through(self, level: Floats) -> Floats:
         """A line through one level for each valley, at every sample."""
-        return interpolate(self.trace.mz, self.valleys.mz, level)
+        mz, stride = self.trace.mz, len(self.trace.mz) // BASELINE_POINTS | 1
+        if stride == 1:
+            return interpolate(mz, self.valleys.mz, level)
+        centres = np.append(mz[stride // 2 :: stride], mz[-1])
+        return interpolate(centres, self.valleys.mz, level).repeat(stride)[: len(mz)]
 
 
 def subtract_baseline(terrain: Terrain) -> tuple[Trace, Floats]:

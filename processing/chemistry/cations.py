@@ -25,6 +25,9 @@ class Cation:
     name: str
     formula: Formula | None
 
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     def mass(self, mass_type: MassType, negative: bool = False) -> float:
         """Ion mass minus neutral mass in u, the electron included."""
         if self.name == DEPROTONATED:

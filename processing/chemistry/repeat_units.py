@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from operator import attrgetter
 
 from processing.chemistry import repeat_table
 from processing.chemistry.formula import Formula, MassType, nearest_hint, parse_formula
@@ -64,12 +63,14 @@ def match_repeat_units(
     def misfit(unit: RepeatUnit) -> float:
         return (unit.mass(mass_type) - mass_u) ** 2 / variance - EVERYDAY_BONUS * unit.everyday
 
-    doubt = 3 * NAMING_TOLERANCE * mass_u  # a quick first sieve, wider than any fit
-    masses = map(attrgetter(f"formula.{mass_type}_mass"), library)
-    near = (
-        unit for unit, mass in zip(library, masses, strict=True) if -doubt < mass - mass_u < doubt
+    low, high = 0.9 * mass_u, 1.1 * mass_u
+    fitting = (
+        unit
+        for unit in library
+        # A quick sieve first, wider than any fit.
+        if low < unit.formula.average_mass < high
+        and _fits(unit.mass(mass_type), mass_u, uncertainty_u)
     )
-    fitting = (unit for unit in near if _fits(unit.mass(mass_type), mass_u, uncertainty_u))
     return sorted(fitting, key=misfit)
 
 

@@ -76,7 +76,8 @@ def polymer_ions(grid: MassGrid, profile: SnrProfile, keep_background: bool) -> 
 def _without_strays(cells: Floats) -> Floats:
     """Replace peaks that have no counterpart in the adjoining repeats by what those predict."""
     columns = cells.shape[1]
-    padded = np.pad(cells, ((1, 1), (0, 0)), "reflect")
+    second = min(1, len(cells) - 1)
+    padded = np.concatenate([cells[None, second], cells, cells[None, -1 - second]])
     expected = 0.5 * (padded[:-2] + padded[2:])
     widened = widen_phase(padded)
     ceiling = np.maximum(np.maximum(widened[:-2], widened[2:]), 0)

@@ -54,7 +54,7 @@ def require_complete(acquisition: Acquisition) -> Parameters:
     if size > expected:
         raise UnreadableError(f"it has {size:,} bytes where its parameters declare {expected:,}")
     claims_signal = parameters.number("YMAX_a", 1) > 0 and parameters.number("NoSHOTS", 1) > 0
-    if claims_signal and not np.frombuffer(acquisition.data, np.int32).any():
+    if claims_signal and not acquisition.data.lstrip(b"\0"):
         raise IncompleteError("it has its full size but holds only zeros; copy the spot again")
     return parameters
 

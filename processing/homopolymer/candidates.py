@@ -8,7 +8,7 @@ compete as one more hypothesis, so a poor mass decides nothing.
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from msgspec.structs import replace
@@ -108,15 +108,20 @@ def assign_series(
     return assignments
 
 
-def _mark_fit(marks: tuple[str, ...], odds: Mapping[str, float]) -> float:
-    return max(odds.get(mark, 0.0) for mark in marks) + WRONG_PATTERN if odds else 1.0
+@cache
+def _possible_marks(cation: Cation) -> tuple[tuple[float, tuple[str, ...]], ...]:
+    """With ordinary ends and with a halogen in them, and how likely each is."""
+    halogens = (marks_of(cation.formula, parse_formula(each)) for each in ("Br", "Cl"))
+    return (1.0, marks_of(cation.formula)), *((HALOGEN_IN_UNKNOWN, each) for each in halogens)
 
 
 def _unknown_fit(cation: Cation, odds: Mapping[str, float]) -> float:
-    with_halogen = (marks_of(cation.formula, parse_formula(each)) for each in ("Br", "Cl"))
-    return _mark_fit(marks_of(cation.formula), odds) + sum(
-        HALOGEN_IN_UNKNOWN * _mark_fit(each, odds) for each in with_halogen
-    )
+    total = 0.0
+    for weight, marks in _possible_marks(cation):
+        total += weight * (
+            max([odds.get(mark, 0.0) for mark in marks]) + WRONG_PATTERN if odds else 1
+        )
+    return total
 
 
 def _by_pattern(prior: Mapping[Cation, float], odds: Mapping[str, float]) -> dict[Cation, float]:

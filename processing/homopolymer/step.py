@@ -29,7 +29,7 @@ def with_homopolymer(analysis: Analysis, profile: SnrProfile, corrected: Trace) 
     if ions is None:
         return None
     span = ions.grid.start_mz, ions.grid.end_mz
-    spacing = measure_spacing(ions, corrected, profile, method)
+    spacing = measure_spacing(ions, corrected, grid, profile, method)
     with_isotopes = spacing.mass_type == "monoisotopic"
     peaks = listed or find_peaks(grid.crop(*span), merge_isotopes=not with_isotopes)
     if listed and not has_isotopes(listed.mz):

@@ -77,9 +77,7 @@ def _resolution(analysis: Analysis, peaks: Peaks | None) -> float | None:
     else:
         width = np.where(width < MAX_ISOTOPE_WIDTH_U, width, np.nan)
     known = np.isfinite(width)
-    return (
-        round(float(np.median(peaks.mz[known] / width[known])), 0) if known.mean() > 0.5 else None
-    )
+    return round(median(peaks.mz[known] / width[known]), 0) if known.mean() > 0.5 else None
 
 
 def _baseline_ratio(analysis: Analysis) -> float | None:
@@ -130,7 +128,11 @@ def _flattened(analysis: Analysis) -> int:
                 )
         return np.array([each for each in found if each[1] >= MIN_SHAPE_SAMPLES]).reshape(-1, 2)
 
-    tall = shapes(np.argsort(-share)[:5])
+    tallest = np.argsort(-share)[:5]
+    tall = shapes(tallest[:3])
+    if len(tall) == 3 and (tall[:, 0] < FLAT_TOP * tall[:, 1]).all():
+        return 0  # the other two cannot lift the median
+    tall = np.concatenate([tall, shapes(tallest[3:])])
     if len(tall) < 3 or (flatness := np.median(tall[:, 0] / tall[:, 1])) < FLAT_TOP:
         return 0
     lower = shapes(weak[:: len(weak) // 8 + 1])

@@ -49,9 +49,11 @@ class Spacing:
 
 
 def measure_spacing(
-    ions: PolymerIons, corrected: Trace, profile: SnrProfile, method: Method
+    ions: PolymerIons, corrected: Trace, grid: MassGrid, profile: SnrProfile, method: Method
 ) -> Spacing:
-    """`ions` is the signal with other peaks taken out; `corrected` still has the isotopes."""
+    """`ions` is the signal with other peaks taken out; `corrected` and `grid`
+    still have isotopes.
+    """
     period_u, mass_weighted = profile.fold.period_u, method.processing.mass_weighted_autocorrelation
     envelope, doubt = _envelope_spacing(
         ions.unfitted or ions.grid, period_u, profile.peak_width_u, mass_weighted
@@ -63,9 +65,8 @@ def measure_spacing(
     ratio = (
         known[0].mass("monoisotopic") / known[0].mass("average") if known else TYPICAL_MASS_RATIO
     )
-    if fine := _isotope_spacing(
-        corrected.crop(apex - reach, apex + reach), ratio * envelope, mass_weighted
-    ):
+    near = _finely(corrected, grid, apex - reach, apex + reach)
+    if near and (fine := _isotope_spacing(near, ratio * envelope, mass_weighted)):
         return Spacing(*fine, "monoisotopic", envelope, doubt)
     return Spacing(envelope, doubt, "average", envelope, doubt)
 
@@ -93,14 +94,20 @@ def _envelope_spacing(
     return whole, max(abs(lower - upper) / 2, step / 200)
 
 
-def _isotope_spacing(
-    trace: Trace, expected_u: float, mass_weighted: bool
-) -> tuple[float, float] | None:
+def _finely(corrected: Trace, grid: MassGrid, low: float, high: float) -> MassGrid | None:
+    """A range in bins about as fine as its samples; None if those could show no isotopes."""
+    trace = corrected.crop(low, high)
     if len(trace.mz) < 64 or trace.mz[-1] - trace.mz[-2] > COARSEST_ISOTOPE_STEP_U:
         return None
-    grid = to_mass_grid(
-        trace, step_u=max(float(trace.mz[-1] - trace.mz[-2]), FINEST_ISOTOPE_STEP_U)
-    )
+    step_u = max(float(trace.mz[-1] - trace.mz[-2]), FINEST_ISOTOPE_STEP_U)
+    if 0.7 * step_u <= grid.step_u <= 1.5 * step_u:
+        return grid.crop(low, high)
+    return to_mass_grid(trace, step_u=step_u)
+
+
+def _isotope_spacing(
+    grid: MassGrid, expected_u: float, mass_weighted: bool
+) -> tuple[float, float] | None:
     step = grid.step_u
     values = grid.values * grid.mz if mass_weighted else grid.values
     acf = blurred(autocorrelate(values, int((MULTIPLES + 0.5) * expected_u / step) + 1), 1.0)

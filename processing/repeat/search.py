@@ -26,6 +26,7 @@ BINS_PER_LAG = 64  # at least, where the grid is fine enough
 TUNING_ROWS = 7  # on each side of a candidate's centre
 WORTH_A_SECOND_LOOK = 0.35  # strength of evidence; a multiple of the true lag has fewer rows
 BEYOND_DOUBT = 4.0  # strength of evidence that need not be weighed again
+STEADY, WIDE_RUN = 6.0, 0.4  # strength of evidence, and its range as a fraction of its m/z
 MAX_RATIO_TERM = 4  # lags in a ratio p/q with q up to this belong to one ladder
 RATIO_TOLERANCE = 0.004
 SAME_LADDER = 0.025  # a poor calibration changes the spacing along one ladder by 1 % or more
@@ -130,7 +131,10 @@ def _objection(
 ) -> str | None:
     lag, evidence = ladder.period_u, ladder.evidence
     centre = 0.5 * (evidence.mz_min + evidence.mz_max)
-    if (axis := periodic_axis(pyramid.at(lag / BINS_PER_LAG), lag, evidence)) != "mass":
+    # On another axis the lag would drift too far over so wide a run for its rows to be so alike.
+    is_steady = evidence.strength > STEADY and evidence.mz_max - evidence.mz_min > WIDE_RUN * centre
+    signal = pyramid.at(lag / BINS_PER_LAG)
+    if not is_steady and (axis := periodic_axis(signal, lag, evidence)) != "mass":
         return REJECTIONS[axis].format(lag=lag, mz=centre)
     where = f"Peaks {lag:.2f} u apart near m/z {evidence.apex_mz:.0f}"
     if not low <= lag <= high:

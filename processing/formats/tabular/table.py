@@ -128,7 +128,7 @@ def find_table(text: str) -> Table:
     first = _first_row(head, is_row)
     if first and _is_damaged_row(dialect, head[first - 1], width):
         first -= 1
-    body = _without_footer(text[sum(len(line) + 1 for line in head[:first]) :], is_row, first)
+    body = _without_footer(text, sum(len(line) + 1 for line in head[:first]), is_row)
     preamble = [line.rstrip("\r") for line in head[:first]]
     headings = _headings(preamble, dialect, max(width, numeric[-1] + 1))
     return Table(dialect, tuple(preamble), headings, numeric, body)
@@ -185,19 +185,20 @@ def _is_damaged_row(dialect: Dialect, line: str, width: int) -> bool:
     )
 
 
-def _without_footer(body: str, is_row: Callable[[str], bool], lines_above: int) -> str:
-    end = len(body)
+def _without_footer(text: str, first: int, is_row: Callable[[str], bool]) -> str:
+    """The text from the index `first` to the end of its last row."""
+    end = len(text)
     for _ in range(MAX_SURROUNDING_LINES):
-        start = body.rfind("\n", 0, end) + 1
-        if start == 0 or is_row(line := body[start:end]):
+        start = text.rfind("\n", 0, end) + 1
+        if start <= first or is_row(line := text[start:end]):
             break
         if re.fullmatch(r'[-+\d.,;eE\s"]*\d[-+.,;eE\s"]*', line[:100]):
-            number = lines_above + body.count("\n", 0, start) + 1
+            number = text.count("\n", 0, start) + 1
             raise IncompleteError(
                 f"it is cut off in line {number}: {line.strip()[:60]!r}; export it again"
             )
         end = start - 1
-    return body[:end]
+    return text[first:end]
 
 
 def _headings(preamble: list[str], dialect: Dialect, width: int) -> tuple[str, ...]:
