@@ -16,7 +16,7 @@ from processing.fourier import Singles, round_size
 from processing.massgrid import MassGrid
 from processing.repeat.pyramid import Pyramid
 
-BINS_PER_LAG = 20  # at least, for the shortest lag of an octave
+BINS_PER_LAG = 19  # at least, for the shortest lag of an octave
 WINDOW_LAGS = 12  # window width, in shortest lags of the octave
 MULTIPLES = 3
 MULTIPLE_COLUMN = np.arange(1.0, MULTIPLES + 1)[:, None]
