@@ -157,10 +157,15 @@ class Coordinator:
             self._space.report(error)
 
     def _move_work(self) -> None:
-        self._dispatcher.receive()
+        self._guarded(self._dispatcher.receive)
+        self._guarded(self._assign)  # first, so that no worker waits for the disk
+        if self._dispatcher.store_answers():
+            self._assign()  # jobs that had to wait for those
+        self._publish()
+
+    def _assign(self) -> None:
         if not self._space.pause_reason:
             self._dispatcher.assign()
-        self._publish()
 
     def _publish(self) -> None:
         if self._publisher.publish_new(self._config.folder_label):

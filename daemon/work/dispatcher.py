@@ -65,6 +65,7 @@ class Dispatcher:
         self._gateway, self._journal, self._metrics, self._kill = gateway, journal, metrics, kill
         self._peers: dict[Address, _Peer] = {}
         self._resting: dict[int, float] = {}  # jobs, and when they may be tried again
+        self._answered: list[tuple[_Lease, protocol.Answer]] = []  # and not yet stored
         self._expired_at = time.monotonic()
 
     @property
@@ -93,10 +94,18 @@ class Dispatcher:
         for address, peer in list(self._peers.items()):
             if peer.idle and peer.lease is None and now - peer.heard_at < 4 * protocol.HEARTBEAT_S:
                 leased = {each.lease.job.id for each in self._peers.values() if each.lease}
+                leased |= {lease.job.id for lease, _ in self._answered}
                 job = self._journal.next_job(leased | self._resting.keys())
                 if job is None:
                     return
                 self._grant(address, peer, job)
+
+    def store_answers(self) -> bool:
+        """Whether there were any. An answer that cannot be stored leaves its job in the queue."""
+        answered, self._answered = self._answered, []
+        for lease, answer in answered:
+            self._store(lease, answer)
+        return bool(answered)
 
     def expire(self) -> None:
         """Give up on workers that have fallen silent or are stuck in one spectrum."""
@@ -154,6 +163,10 @@ class Dispatcher:
             self._gateway.reject("its results are not those of the job")
             self._retry(lease, "sent a wrong answer")
             return
+        peer.idle = True
+        self._answered.append((lease, answer))
+
+    def _store(self, lease: _Lease, answer: protocol.Answer) -> None:
         answered_at = time.monotonic()
         self._journal.finish(lease.job, answer.results, lease.plan.methods)
         self.progressed_at = time.monotonic()
