@@ -1,5 +1,6 @@
-# MALDIquant's usual chain on one spectrum: Rscript maldiquant.R PATH REPEATS
-# Prints the points read, their sum, the last m/z, and the CPU seconds of each repeat.
+# MALDIquant's usual chain on one spectrum: Rscript maldiquant.R PATH
+# Prints the points read, their sum and the last m/z. Then, for each number on standard input, it
+# runs the chain that often and prints the CPU seconds of each run.
 suppressMessages({
   library(MALDIquant)
   library(MALDIquantForeign)
@@ -21,8 +22,14 @@ chain <- function() {
 
 cpu_seconds <- function(number) sum(system.time(chain(), gcFirst = FALSE)[c("user.self", "sys.self")])
 
+say <- function(numbers) {
+  cat(sprintf("%.12g", numbers), "\n")
+  flush(stdout())
+}
+
 suppressWarnings({
   spectrum <- read()[[1]]
-  seconds <- vapply(seq_len(as.integer(arguments[2])), cpu_seconds, 0)
+  say(c(length(spectrum), sum(intensity(spectrum)), max(mass(spectrum))))
+  orders <- file("stdin", "r")
+  while (length(repeats <- readLines(orders, 1))) say(vapply(seq_len(as.integer(repeats)), cpu_seconds, 0))
 })
-cat(sprintf("%.12g", c(length(spectrum), sum(intensity(spectrum)), max(mass(spectrum)), seconds)), "\n")

@@ -4,8 +4,10 @@ import argparse
 import subprocess
 import tempfile
 import time
-from dataclasses import dataclass, replace
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from subprocess import PIPE
 
 import numpy as np
 
@@ -32,22 +34,21 @@ SAMPLES = {
 }
 
 
-@dataclass(frozen=True)
-class Rival:
-    """What MALDIquant read, and the CPU time of each run of its chain."""
-
-    points: int
-    total_counts: float
-    mz_max: float
-    seconds: list[float]
-
-
-def run_maldiquant(path, repeats):
-    script = Path(__file__).with_name("maldiquant.R")
+@contextmanager
+def maldiquant(path):
+    """What it read (points, sum, last m/z), and a function that times so many runs of its chain."""
+    command = ["Rscript", Path(__file__).with_name("maldiquant.R")]
     target = path.parent if path.name == "fid" else path
-    printed = subprocess.check_output(["Rscript", script, target, str(repeats)], text=True)
-    points, total, mz_max, *seconds = map(float, printed.split())
-    return Rival(int(points), total, mz_max, seconds)
+    with subprocess.Popen([*command, target], stdin=PIPE, stdout=PIPE, text=True) as process:
+
+        def numbers():
+            return [float(each) for each in process.stdout.readline().split()]
+
+        def run(repeats):
+            print(repeats, file=process.stdin, flush=True)
+            return numbers()
+
+        yield numbers(), run
 
 
 def run_tofwatch(path, repeats):
@@ -82,18 +83,23 @@ def main(rounds, repeats):
     with tempfile.TemporaryDirectory() as folder:
         measured = {f"{path.stem}, measured": path for path in sorted(MEASURED.glob("*.txt"))}
         for name, path in (write_samples(Path(folder)) | measured).items():
-            ours, theirs = [], []
-            # In turns, so that both meet the same machine. The first run of each warms it up.
-            for _ in range(rounds):
-                ours += run_tofwatch(path, repeats + 1)[1:]
-                theirs += run_maldiquant(path, repeats + 1).seconds[1:]
-            ours_ms, theirs_ms = 1000 * np.median(ours), 1000 * np.median(theirs)
-            print(f"| {name} | {ours_ms:.0f} | {theirs_ms:.0f} | {theirs_ms / ours_ms:.1f} |")
+            # In short turns, so that both meet the same machine. Each turn's first run is left out.
+            with maldiquant(path) as (_, run_maldiquant):
+                turns = [
+                    (run_tofwatch(path, repeats + 1)[1:], run_maldiquant(repeats + 1)[1:])
+                    for _ in range(rounds)
+                ]
+            ours, theirs = 1000 * np.mean(turns, axis=2).T
+            print(
+                f"| {name} | {np.median(ours):.0f} | {np.median(theirs):.0f} | "
+                f"{np.median(theirs / ours):.1f} |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=9)
+    parser.add_argument("--repeats", type=int, default=2)
     options = parser.parse_args()
     main(options.rounds, options.repeats)

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from benchmarks.speed import run_maldiquant, simulate_sample
+from benchmarks.speed import maldiquant, simulate_sample
 from processing.simulation.write import write_bruker
 from tests.support import missing, program, read
 
@@ -14,8 +14,10 @@ def test_maldiquant_reads_a_simulated_folder_as_we_do(tmp_path):
     if subprocess.run(loading, capture_output=True).returncode:
         missing("the R package MALDIquantForeign")
     fid = write_bruker(simulate_sample("PS 3000, reflector", 0, 20_000), tmp_path)
-    ours, theirs = read(fid), run_maldiquant(fid, 1)
+    ours = read(fid)
+    with maldiquant(fid) as ((points, total, mz_max), run):
+        assert len(run(1)) == 1
     # It sets negative samples to zero.
-    assert (theirs.points, theirs.total_counts) == (len(ours.mz), ours.intensity.clip(0).sum())
+    assert (points, total) == (len(ours.mz), ours.intensity.clip(0).sum())
     # It takes the start time from a field that holds whole nanoseconds.
-    assert theirs.mz_max == pytest.approx(ours.mz[-1], rel=1e-5)
+    assert mz_max == pytest.approx(ours.mz[-1], rel=1e-5)
