@@ -60,13 +60,15 @@ def blurred(values: Floats, sigma: float) -> Floats:
 
 def moving_mean(values: Floats, width: int) -> Floats:
     """Mean over `width` neighbours along the first axis, with the ends mirrored."""
-    return uniform_filter1d(values, max(width, 1), axis=0, mode="reflect")
+    # Left to find an output itself, scipy takes longer than it does to filter a short array.
+    return uniform_filter1d(values, max(width, 1), 0, np.empty_like(values), "reflect")
 
 
 def high_pass(values: Floats, width: int) -> Floats:
     """Without what varies slowly over `width` entries, its curvature included."""
     rest = values - moving_mean(values, width)
-    return rest - moving_mean(rest, width)
+    rest -= moving_mean(rest, width)
+    return rest
 
 
 def moving_rms(values: Floats, width: int, passes: int = 1) -> Floats:
@@ -76,7 +78,7 @@ def moving_rms(values: Floats, width: int, passes: int = 1) -> Floats:
     floor = 1e-12 * float(power.max()) + TINY
     for _ in range(passes):
         power = moving_mean(power, width)
-    return np.sqrt(np.maximum(power, floor))
+    return np.sqrt(np.maximum(power, floor, out=power), out=power)
 
 
 def running_sums(values: Floats) -> Floats:

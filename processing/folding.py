@@ -116,7 +116,7 @@ def _neighbour_weights(reach: int) -> Floats:
 
 def smooth_phase(rows: Floats, width: int) -> Floats:
     """Running mean along each row, which wraps around."""
-    return uniform_filter1d(rows, width | 1, axis=-1, mode="wrap")
+    return uniform_filter1d(rows, width | 1, -1, np.empty_like(rows), "wrap")
 
 
 def widen_phase(rows: NDArray[Scalar]) -> NDArray[Scalar]:

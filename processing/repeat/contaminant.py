@@ -10,13 +10,15 @@ from processing.chemistry.repeat_units import RepeatUnit
 from processing.massgrid import MassGrid
 from processing.repeat.candidates import flatten
 from processing.repeat.evidence import weigh_evidence
+from processing.repeat.pyramid import Pyramid
 from processing.repeat.remainder import without_ladder
 from processing.repeat.search import Ladder, is_multiple
-from processing.windowed_snr import SnrProfile
+from processing.windowed_snr import CELLS_PER_PEAK, SnrProfile
 
 MULTIPLES = np.arange(1, 6)
 SMOOTHING = np.array([1.0, 3.0, 4.0, 3.0, 1.0])  # after which every other bin will do
 MIN_SCORE = 0.05
+COARSEST_STEP_U = 1.0  # leaves the lightest everyday unit 14 bins after smoothing
 MAX_UNIT_U = 130.0
 NEAREST_UNIT_U = 2.5  # closer to the main repeat, its own isotopes and series correlate
 # Taking off the mean of the adjoining repeats raises an unrelated series by this much, on average.
@@ -39,6 +41,8 @@ def find_contaminant(
     ]
     if not len(lags) or stretch.end_mz - stretch.start_mz < 6 * max(period, 80.0):
         return None
+    # Its peaks are about as wide as the main polymer's, so finer bins would show no more.
+    stretch = Pyramid(stretch).at(min(profile.peak_width_u / CELLS_PER_PEAK, COARSEST_STEP_U))
     rest, step = without_ladder(stretch, period), 2 * stretch.step_u
     flat = flatten(np.convolve(rest.values, SMOOTHING, "same")[::2], MAX_UNIT_U / step)
     acf = autocorrelate(flat, int(MULTIPLES[-1] * MAX_UNIT_U / step) + 2)
