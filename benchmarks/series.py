@@ -45,7 +45,9 @@ def mixture(seed):
     count, m_n = int(rng.integers(1, 5)), rng.uniform(max(1200, 14 * unit), 3500)
     shares = 0.05 + rng.dirichlet(np.ones(count) * 0.7) * (1 - 0.05 * count)
     chains, atoms = [], None
-    while len(chains) < count:
+    for _ in range(1000):  # a short repeat may have no room for the last series
+        if len(chains) == count:
+            break
         if len(chains) == 1 and seed % 3 == 0:
             atoms, gap = (atoms[0], atoms[1] - 2, atoms[2]), 1.9
         else:

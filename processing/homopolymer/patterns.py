@@ -11,9 +11,9 @@ from processing.chemistry.isotopes import series_patterns
 
 # Only a few elements mark a pattern. Bromine looks like silver.
 MARKS = ("", "K", "Li", "Cl", "Cu", "Ag", "Ag2")
-# The patterns that are fitted, and the mark of each. Bromine mostly ends a chain with no cation and
-# little else, which leaves more of the mass to the repeat units.
-SHAPES = {mark: mark for mark in MARKS} | {"Br": "Ag"}
+# A halogen mostly ends a chain with little else, which leaves more of the mass to the repeat units.
+HALIDES = {"HBr": "Ag", "HClAg": "Ag2"}
+SHAPES = {mark: mark for mark in MARKS} | HALIDES  # the patterns that are fitted, and their marks
 # Units that stand in for one whose formula is unknown: poor in carbon, rich in it, and with
 # silicon.
 STAND_INS = ("C2H4O", "C8H8", "C2H6OSi")
@@ -75,7 +75,7 @@ def mean_patterns(unit: Formula, mz: Floats, weights: Floats) -> Floats:
 
 
 def _rest(mark: str) -> Formula:
-    return parse_formula("HBr" if mark == "Br" else ORDINARY_ENDS + (mark or PLAIN_CATION))
+    return parse_formula(mark if mark in HALIDES else ORDINARY_ENDS + (mark or PLAIN_CATION))
 
 
 def _table_length(lengths: Floats) -> int:

@@ -21,7 +21,9 @@ from processing.homopolymer.seed import MAX_SERIES, MIN_SHARE, Seed
 MIN_SNR = 6.0
 # Measured isotope ratios are off by this much of their own and of their comb's tallest peak.
 RELATIVE_ERROR, COMB_ERROR = 0.025, 0.006
+OVERLAP_ERROR = 0.3  # of the signal between the teeth; set on simulated wide and tailing peaks
 SAME_SERIES_U = 0.2
+SAME_TOOTH_STEPS = 2.0  # where samples are sparse, one peak lands this far to either side
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class _Comb:
 
     start_u: float
     areas: Floats
-    noise: float
+    noise: Floats
     row_weights: Floats
 
 
@@ -92,13 +94,16 @@ def _combs(ecf: Correlation, width_u: float) -> Iterator[_Comb]:
         distance = (
             (tops + 0.5) * step - positions[:, None] + ecf.repeat_u / 2
         ) % ecf.repeat_u - ecf.repeat_u / 2
-        free &= np.abs(distance).min(axis=0) > tolerance
+        free &= np.abs(distance).min(axis=0) > max(tolerance, SAME_TOOTH_STEPS * step)
         free[first] = False
         # A peak of this comb may sit a little off the tooth, where another series begins.
         areas = height(positions + 0.2 * tolerance * np.arange(-2, 3)[:, None]).max(axis=0)
         cells = (positions / step).astype(np.intp) % columns
         weights = np.maximum(ecf.rows[:, cells].sum(axis=1), 0) * ecf.row_mz + TINY
-        yield _Comb(float(positions[0]), areas, noise, weights / weights.sum())
+        # What fills the gaps on both sides of a tooth also lies under it.
+        gap = height(positions + np.array([[-0.5], [0.5]])).min(axis=0)
+        doubt = np.hypot(noise, OVERLAP_ERROR * gap)
+        yield _Comb(float(positions[0]), areas, doubt, weights / weights.sum())
 
 
 def _explain(

@@ -15,7 +15,7 @@ from processing.plan import Plan
 from processing.result import Source
 from processing.simulation.model import Chains, Spot
 from processing.spectrum import Metadata
-from tests.support import LINEAR, REFLECTOR, checks, measured, method
+from tests.support import LINEAR, REFLECTOR, checks, measured, method, result_of
 
 SHARP = replace(REFLECTOR, resolution=18_000, points=200_000)
 PS = {"repeat": "PS", "end_groups": ["C4H10"], "cations": ["Ag"]}
@@ -231,3 +231,31 @@ def test_several_series_are_taken_for_no_copolymer_and_no_double_repeat(seed, na
     result = cases.analyze(*series.mixture(seed))
     assert result.repeat.name == name
     assert "contamination" not in checks(result)
+
+
+@pytest.mark.parametrize("samples", [12, 16, 20])
+def test_isotopes_one_sample_wide_leave_no_ghost_series(data, samples):
+    table = np.loadtxt(data / "polymers/ps-1k.txt")
+    binned = table[: len(table) // samples * samples].reshape(-1, samples, 2).mean(axis=1)
+    result = result_of("".join(f"{mz} {counts}\n" for mz, counts in binned).encode())
+    assert result.series[0].share == pytest.approx(0.97, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    "chains",
+    [
+        Chains("PCL", 1500, 1.1, "C7H8O", "K"),
+        Chains("PDMS", 2300, 1.05, "C6H18OSi2"),
+    ],
+    ids=["K", "Si"],
+)
+def test_isotopes_that_tail_into_each_other_are_one_series(chains):
+    blunt = replace(REFLECTOR, resolution=chains.m_n / 0.45, tailing=0.6)
+    (only,) = measured(chains, on=blunt, height=10_000).series
+    assert only.mass_type == "monoisotopic"
+
+
+def test_silver_on_a_chlorine_end_is_one_series_if_the_method_says_so():
+    using = method(polymer=PS | {"end_groups": ["C8H9Cl"]})
+    (only,) = measured(Chains("PS", 1600, 1.1, "C8H9Cl", "Ag"), on=SHARP, using=using).series
+    assert (only.cation, only.end_groups) == ("Ag", "C8H9Cl")
