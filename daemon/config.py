@@ -85,7 +85,7 @@ def load_config(path: Path | None, overrides: Overrides | None = None) -> Config
     """Paths in the file are relative to it, and those on the command line to the current folder."""
     overrides = overrides or Overrides()
     raw = _anchored(read_toml(path), path.absolute().parent) if path else {}
-    raw = _merged(raw, _anchored(overrides.settings, Path.cwd()))
+    raw = _merged(raw, _anchored(overrides.settings, Path()))
     settings = convert(raw, Settings, str(path) if path else "options")
     if settings.method:
         method = load_method(settings.method, settings.repeat_units)
@@ -174,7 +174,8 @@ def _anchored(raw: dict[str, Any], base: Path) -> dict[str, Any]:
                 for item in value
             ]
         if key in PATH_KEYS and isinstance(value, str) and value:
-            return os.path.normpath(base / Path(value).expanduser())
+            # As in a shell, a `~name` that is no user stays as it is; pathlib would raise.
+            return os.path.abspath(base / os.path.expanduser(value))  # noqa: PTH100, PTH111
         return value
 
     return {key: anchor(key, value) for key, value in raw.items()}

@@ -230,7 +230,7 @@ class Coordinator:
             if fixed := _needing_restart(self._config, config):
                 raise SettingsError(f"{', '.join(fixed)} can only be changed by a restart")
             self._shared.token = config.required_token()
-        except TofwatchError as error:
+        except (TofwatchError, OSError) as error:
             self._metrics.reloads.labels("failed").inc()
             log.error("settings not reloaded; the old ones stay in force", error=str(error))
         else:

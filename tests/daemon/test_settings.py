@@ -62,3 +62,9 @@ def test_http_off_loopback_needs_a_real_token(tmp_path, monkeypatch):
     monkeypatch.setenv("TOFWATCH_TOKEN", "short")
     with pytest.raises(SettingsError, match="16 or more"):
         config.required_token()
+
+
+def test_a_tilde_that_names_no_user_is_part_of_the_path(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", "/home/lab")
+    folders = load(tmp_path, "folders = ['~/a', '~no-such-user/b']").settings.folders
+    assert [each.path for each in folders] == ["/home/lab/a", str(tmp_path / "~no-such-user/b")]

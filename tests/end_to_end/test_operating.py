@@ -6,13 +6,14 @@ import shutil
 import signal
 import socket
 import subprocess
-from contextlib import closing
+from contextlib import chdir, closing
 
 import pytest
 
 from benchmarks.harness import TOFWATCH, spot_bytes, tofwatch, wait_for, write_spot
 from daemon.store.database import Database
 from daemon.store.results import Results
+from tests.end_to_end.archives import running
 from tests.support import ROOT, program
 
 
@@ -170,3 +171,19 @@ def test_the_units_verify_and_are_sandboxed(tmp_path, unit):
         [analyze, "security", "--offline=true", "--threshold=25", installed], capture_output=True
     )
     assert exposure.returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("folder", "outcome"), [(None, "settings reloaded"), ("..", "not reloaded")]
+)
+def test_a_reload_survives_the_loss_of_the_working_directory(tmp_path, folder, outcome):
+    started_in, log = tmp_path / "exports" / "gone", tmp_path / "log"
+    started_in.mkdir(parents=True)
+    command = [*TOFWATCH, "run", folder or started_in.parent, "--state", tmp_path / "state"]
+    command += ["--workers=0", "--listen=127.0.0.1:0", "--publish=tcp://127.0.0.1:0"]
+    with chdir(started_in), running(command, log) as process:
+        wait_for(lambda: "watching" in log.read_text())
+        started_in.rmdir()
+        process.send_signal(signal.SIGHUP)
+        wait_for(lambda: outcome in log.read_text())
+        assert process.poll() is None
