@@ -111,3 +111,14 @@ def test_the_first_isotope_of_a_polymer_ion_is_the_reference(data):
     peg = data / "polymers/peg-sodium-potassium.txt"
     printed = tofwatch("calibrate", peg, "--peak", 1405.812, "--peak", 1669.969).stdout
     assert "mz_max = 1669.97" in printed
+
+
+@pytest.mark.parametrize("name", ["calibrant", "m.toml"])
+def test_the_calibration_is_not_saved_over_an_input(tmp_path, name):
+    spot = Spot(peaks=tuple(Peak(mz, 5000) for mz in PEPTIDES))
+    spectrum, method = save(miscalibrated(spot), "mz", tmp_path / "calibrant"), tmp_path / "m.toml"
+    method.write_text(f"[calibrant]\nmasses = {list(PEPTIDES)}")
+    before = (tmp_path / name).read_bytes()
+    refused = tofwatch("calibrate", spectrum, "--method", method, "-o", tmp_path / name)
+    assert "is one of the inputs" in refused.stderr
+    assert (tmp_path / name).read_bytes() == before

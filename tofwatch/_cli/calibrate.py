@@ -42,7 +42,7 @@ def calibrate(
     """Fit the mass axis to known peaks, or to a polymer and an anchor."""
     import msgspec
 
-    from processing.formats.acquisition import load_acquisition
+    from processing.formats.acquisition import header_paths, load_acquisition
     from processing.formats.discovery import expand_paths
     from processing.recalibration import calibrate as fit
 
@@ -67,7 +67,9 @@ def calibrate(
     except UnreadableError as error:
         raise UnreadableError(f"{files[0]}: {error}") from error
     if output:
-        output.write_text(found.as_toml())
+        inputs = [*files, *header_paths(files[0]), *([method] if method else [])]
+        with opt.output_file(output, inputs) as file:
+            file.write(found.as_toml())
     before = (
         found.before.errors_ppm.round(1).tolist()
         if found.before
