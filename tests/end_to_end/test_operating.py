@@ -115,6 +115,7 @@ def test_reprocessing_keeps_earlier_results_and_needs_no_source_file(make_daemon
     command = ["reprocess", "--state", daemon.state, "--sample", "p*", "--repeat", "PS"]
     assert "1 reprocessed" in tofwatch(*command).stderr
     assert "1 already done" in tofwatch(*command).stderr
+    assert tofwatch(*command, "--after", 2**63).returncode == 2
     *earlier, latest = daemon.results(3)
     assert earlier == list(first.values())
     assert (latest["supersedes"], latest["qc"]["verdict"]) == (first["peg"]["seq"], "fail")

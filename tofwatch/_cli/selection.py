@@ -1,4 +1,4 @@
-"""Which spectra `report` and `export` work on: files, or else results in the store."""
+"""Which spectra a command works on: files, or else results in the store."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -90,6 +90,13 @@ class FromStore:
             yield recall(self.journal, each)
 
 
+def require_known_verdict(verdict: str | None) -> None:
+    from processing.result import VERDICTS
+
+    if verdict not in (None, *VERDICTS):
+        raise SettingsError(f"--verdict: choose from {', '.join(VERDICTS)}")
+
+
 def choose(
     paths: list[Path] | None,
     selection: "Selection",
@@ -101,12 +108,10 @@ def choose(
     """Options that would have no effect are refused, so that nobody relies on them."""
     from daemon.store.database import Database
     from daemon.store.journal import Journal
-    from processing.result import VERDICTS
     from tofwatch._batch import find_files
     from tofwatch._stored import Selection
 
-    if selection.verdict not in (None, *VERDICTS):
-        raise SettingsError(f"--verdict: choose from {', '.join(VERDICTS)}")
+    require_known_verdict(selection.verdict)
     if paths and (state or selection != Selection()):
         raise SettingsError("name either files or stored results, not both")
     if not paths and (method or changes):

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Argument, Option
+from typer import Argument
 
-from processing.errors import SettingsError
 from processing.text import printable
 from tofwatch._cli import options as opt
+from tofwatch._cli import selection as which
 
 OUTCOMES = {
     "reprocessed": "reprocessed",
@@ -22,13 +22,9 @@ OUTCOMES = {
 def reprocess(
     config: opt.ConfigFile = None,
     state: opt.State = None,
-    after: Annotated[int, Option(min=0, metavar="SEQ", help="Only results after this one.")] = 0,
-    sample: Annotated[
-        str | None, Option(metavar="PATTERN", help="Only these samples, such as 'peg*'.")
-    ] = None,
-    verdict: Annotated[
-        str | None, Option(metavar="VERDICT", help="Only results with this verdict.")
-    ] = None,
+    after: which.After = 0,
+    sample: which.Sample = None,
+    verdict: which.Verdict = None,
     json: opt.Json = False,
     method: opt.MethodFile = None,
     repeat: opt.Repeat = None,
@@ -40,11 +36,9 @@ def reprocess(
     from daemon import reprocess as again
     from daemon.store.database import Database
     from daemon.store.journal import Journal
-    from processing.result import VERDICTS
     from tofwatch._cli.display import progress, result_line
 
-    if verdict not in (None, *VERDICTS):
-        raise SettingsError(f"--verdict: choose from {', '.join(VERDICTS)}")
+    which.require_known_verdict(verdict)
     polymer = opt.method_options(repeat, comonomer, end_groups, cation)
     loaded = opt.configure(config, polymer, state=state, method=method)
     journal = Journal(Database(loaded.state))
