@@ -3,6 +3,7 @@
 import time
 from collections import Counter as Tally
 from collections.abc import Iterable
+from contextlib import suppress
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
@@ -134,6 +135,8 @@ class Metrics:
 
 
 def _show(gauge: Gauge, label: str, value: float | None) -> None:
-    gauge.labels(label).set(value or 0)
-    if value is None:
-        gauge.remove(label)
+    if value is not None:
+        gauge.labels(label).set(value)
+    else:
+        with suppress(KeyError):  # it may be absent already
+            gauge.remove(label)
