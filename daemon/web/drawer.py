@@ -1,8 +1,6 @@
 """The server's handle on the drawing process, which keeps browsing away from acquisition."""
 
 import asyncio
-import os
-import sys
 from asyncio.subprocess import PIPE, Process
 from contextlib import suppress
 from pathlib import Path
@@ -10,9 +8,9 @@ from pathlib import Path
 import msgspec
 from aiohttp import web
 
+from daemon.children import child_command, child_environment
 from daemon.logs import log
 from daemon.web.orders import LENGTH, Delivery, Order, framed
-from processing.threads import ONE_THREAD
 
 TIMEOUT_S = 60.0  # for each result of an order, and as long again for its turn
 
@@ -58,12 +56,11 @@ class Drawer:
 
     async def _ask(self, order: Order) -> Delivery:
         if self._process is None or self._process.returncode is not None:
-            inherited = {key: value for key, value in os.environ.items() if key != "NOTIFY_SOCKET"}
             self._process = await asyncio.create_subprocess_exec(
-                *(sys.executable, "-P", "-m", "daemon.web.drawing_process", str(self._state)),
+                *child_command("daemon.web.drawing_process", str(self._state)),
                 stdin=PIPE,
                 stdout=PIPE,
-                env=inherited | ONE_THREAD,
+                env=child_environment(),
                 start_new_session=True,
             )
         orders, deliveries = self._process.stdin, self._process.stdout

@@ -1,19 +1,17 @@
 """The program that fills the server's orders, one at a time, until its standard input ends."""
 
-import ctypes
 import os
-import signal
 import sys
 from pathlib import Path
 
 import msgspec
 
+from daemon.children import die_with_parent
 from daemon.store.database import Database
 from daemon.store.journal import Journal
 from daemon.web.orders import LENGTH, Delivery, Order, framed
 from daemon.web.products import Products
 
-PR_SET_PDEATHSIG = 1
 NICENESS = 5  # where cores are short, the workers go first
 
 
@@ -33,8 +31,6 @@ def serve(state: Path) -> None:
 
 
 if __name__ == "__main__":
-    if sys.platform == "linux":
-        # In the middle of an analysis it would not notice that its standard input has ended.
-        ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)
+    die_with_parent()
     os.nice(NICENESS)
     serve(Path(sys.argv[1]))

@@ -1,14 +1,12 @@
 """Keep the wanted number of local worker processes running."""
 
-import os
 import signal
 import subprocess
-import sys
 import time
 from collections.abc import Iterator
 
+from daemon.children import child_command, child_environment
 from daemon.logs import log
-from processing.threads import ONE_THREAD
 
 QUICK_DEATH_S = 5.0
 MAX_BACKOFF_S = 5.0
@@ -80,14 +78,13 @@ class Supervisor:
                 log.warning("a worker does not end", pid=process.pid)
 
     def _start(self) -> None:
-        environment = {key: value for key, value in os.environ.items() if key != "NOTIFY_SOCKET"}
         try:
             # The worker ends when its standard input does, so it cannot outlive us. In a session
             # of its own it is spared the Ctrl-C that is meant for us.
             process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "daemon.work.local_worker", self._endpoint],
+                child_command("daemon.work.local_worker", self._endpoint),
                 stdin=subprocess.PIPE,
-                env=environment | ONE_THREAD,
+                env=child_environment(),
                 start_new_session=True,
             )
         except OSError as error:
