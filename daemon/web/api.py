@@ -9,7 +9,8 @@ from prometheus_client import generate_latest
 
 from daemon.store.results import Stored
 from daemon.web.context import CONTEXT
-from daemon.web.replies import json_reply, problem, whole_number
+from daemon.web.parameters import whole_number
+from daemon.web.replies import json_reply, problem
 
 DEFAULT_LIMIT, MAX_LIMIT = 100, 1000
 STALLED_S = 30.0
@@ -32,7 +33,10 @@ async def result(request: web.Request) -> web.Response:
 
 
 async def requested_result(request: web.Request) -> Stored:
-    seq = whole_number(request.match_info, "seq", 0)
+    return await stored_result(request, whole_number(request.match_info, "seq", 0))
+
+
+async def stored_result(request: web.Request, seq: int) -> Stored:
     stored = await asyncio.to_thread(request.app[CONTEXT].journal.results.get, seq)
     if stored is None:
         raise problem(web.HTTPNotFound, f"there is no result {seq}")

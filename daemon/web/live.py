@@ -14,7 +14,7 @@ from daemon.store.results import Results
 from daemon.web.api import STALLED_S
 from daemon.web.context import CONTEXT, WebContext
 from daemon.web.html_replies import html_reply
-from daemon.web.replies import LARGEST, whole_number
+from daemon.web.parameters import LARGEST, whole_number
 from daemon.web.templating import fragment, page
 from processing.report.render import plate_map
 

@@ -1,6 +1,7 @@
-"""The query parameters of the pages. A bad one is a 400 with the reason."""
+"""The parameters of a request. A bad one is a 400 with the reason."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 
@@ -10,6 +11,7 @@ from daemon.store.browsing import Filter
 from daemon.web.replies import problem
 from processing.result import VERDICTS
 
+LARGEST = 2**63 - 1  # of SQLite's integers
 FILTER_KEYS = ("sample", "verdict", "method", "from", "to")
 
 
@@ -27,6 +29,13 @@ def one_of(query: Mapping[str, str], name: str, allowed: Sequence[str]) -> str:
     if query.get(name) not in allowed:
         raise problem(web.HTTPBadRequest, f"{name} must be one of {', '.join(allowed)}")
     return query[name]
+
+
+def whole_number(values: Mapping[str, str], name: str, default: int, minimum: int = 0) -> int:
+    text = values.get(name, str(default))
+    if not re.fullmatch(r"[0-9]{1,30}", text) or int(text) < minimum:
+        raise problem(web.HTTPBadRequest, f"{name} must be a whole number, {minimum} or more")
+    return min(int(text), LARGEST)
 
 
 def finite_number(query: Mapping[str, str], name: str) -> float:

@@ -10,7 +10,8 @@ from daemon.alerts.conditions import KINDS
 from daemon.store.alerts import Alerts
 from daemon.store.standards import load_standard, replicates_of, standard_names
 from daemon.web.context import CONTEXT
-from daemon.web.replies import json_reply, problem, whole_number
+from daemon.web.parameters import whole_number
+from daemon.web.replies import json_reply, problem
 
 LONGEST_SILENCE_S = 366 * 86_400
 
