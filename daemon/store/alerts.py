@@ -81,8 +81,8 @@ class Alerts:
 
     def fire(self, kind: str, subject: str, severity: str, summary: str, count: int) -> Tracked:
         number = self._write(
-            "INSERT INTO alerts (kind, subject, severity, summary, count, "
-            "fired_at) VALUES (?, ?, ?, ?, ?, ?) RETURNING id",
+            "INSERT INTO alerts (kind, subject, severity, summary, count, fired_at)"
+            " VALUES (?, ?, ?, ?, ?, ?) RETURNING id",
             *(kind, subject, severity, summary, count, time.time()),
         )
         return self._select("id = ?", number)[0]
@@ -132,8 +132,8 @@ class Alerts:
     def next_letter(self, channel: str) -> Letter | None:
         """The oldest, so that a resolution never overtakes its alert."""
         rows = self.database.rows(
-            "SELECT id, json, queued_at, attempts, "
-            "due_at FROM outbox WHERE channel = ? ORDER BY id LIMIT 1",
+            "SELECT id, json, queued_at, attempts, due_at FROM outbox"
+            " WHERE channel = ? ORDER BY id LIMIT 1",
             channel,
         )
         return next(

@@ -74,16 +74,10 @@ class Journal:
                     self.acquisitions.record(fingerprint, size)
                     self._remember(sighting.path, sighting.signature, fingerprint)
                     self.database.rows(
-                        "INSERT INTO jobs (path, folder, fingerprint, size_bytes, priority, "
-                        "live, seen_at, is_calibrant)"
-                        " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                        *(sighting.path, sighting.folder, fingerprint, size),
-                        *(
-                            sighting.priority,
-                            sighting.live,
-                            sighting.seen_at,
-                            sighting.is_calibrant,
-                        ),
+                        "INSERT INTO jobs (path, folder, fingerprint, size_bytes, priority, live,"
+                        " seen_at, is_calibrant) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                        *(sighting.path, sighting.folder, fingerprint, size, sighting.priority),
+                        *(sighting.live, sighting.seen_at, sighting.is_calibrant),
                     )
             except BaseException:
                 self.acquisitions.recount()
@@ -111,8 +105,8 @@ class Journal:
     def next_job(self, unavailable: Collection[int]) -> Job | None:
         """The most urgent job.
 
-        Two states of one file are taken in the order in which they were seen,
-        and the spots of a folder wait for its calibrants.
+        Two states of one file are taken in the order in which they were seen, and the spots of a
+        folder wait for its calibrants.
         """
         rows = self.database.rows(
             "SELECT id, path, folder, fingerprint, live, seen_at, attempts FROM jobs AS job"

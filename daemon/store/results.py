@@ -52,8 +52,8 @@ class Results:
         with database.transaction():
             earlier = dict(
                 database.rows(
-                    "UPDATE results SET current = 0 WHERE path = ? AND current RETURNING "
-                    "spectrum_index, seq",
+                    "UPDATE results SET current = 0 WHERE path = ? AND current"
+                    " RETURNING spectrum_index, seq",
                     origin.path,
                 )
             )

@@ -106,8 +106,7 @@ class FolderWatcher(threading.Thread):
             self._tree = None
             self._drop_hints()
             return
-        # A share that drops out leaves its empty mount point behind, and comes back as another
-        # device.
+        # A share that drops out leaves an empty mount point, and comes back as another device.
         identity = (status.st_dev, status.st_ino)
         if self._tree is None or identity != self._identity:
             self._drop_hints()

@@ -2,8 +2,7 @@
 
 Three kinds of look share the work. Directories that changed lately are checked on every turn. Those
 in which a new spot can appear are checked in rotation, by their modification time alone. And all
-are listed in a slow rotation, which finds whatever the other two miss. Both rotations have a
-budget.
+are listed in a slow rotation, which finds what the other two miss. Each rotation has a budget.
 """
 
 import contextlib
@@ -222,9 +221,7 @@ class Tree:
         return False
 
     def _may_follow(self, link: os.DirEntry[str]) -> bool:
-        """Only a link to somewhere new is followed, so no file is seen twice and no walk is
-        endless.
-        """
+        """Only a link to somewhere new is, so that no file is seen twice and every walk ends."""
         target = PurePath(os.path.realpath(link.path))
         others = [each for path, each in self._link_targets.items() if path != link.path]
         others.append(PurePath(os.path.realpath(self._root)))

@@ -93,9 +93,9 @@ class Gateway:
             self.reject("it is not a tofwatch message")
         elif frames[0] != protocol.GREETING:
             reason = (
-                "version mismatch: the worker runs "
-                f"{frames[0][:40].decode(errors='replace')} and the "
-                f"coordinator {protocol.GREETING.decode()}; install the same release on both"
+                f"version mismatch: the worker runs {frames[0][:40].decode(errors='replace')} "
+                f"and the coordinator {protocol.GREETING.decode()}; "
+                "install the same release on both"
             )
             self.reject(reason)
             self.send(address, [protocol.REFUSAL, reason.encode()])

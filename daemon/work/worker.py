@@ -1,7 +1,4 @@
-"""A worker: asks for a job, analyses its bytes and answers.
-
-It needs no files and keeps no state.
-"""
+"""A worker asks for a job, analyses its bytes and answers. It needs no files and no state."""
 
 import contextlib
 import os

@@ -23,8 +23,10 @@ EXCLUDED = 1e12  # times the largest diagonal entry
 
 
 class Design:
-    """`width_u` is the instrument's peak width at `at_mz`; it grows with mass unless `at_mz` is
-    None.
+    """The peaks that each composition of a lattice would give, on bins of equal width.
+
+    `width_u` is the instrument's peak width at `at_mz`. It grows with mass unless `at_mz` is None.
+    With `level`, a running mean is taken off the model and the spectrum alike.
     """
 
     def __init__(self, lattice: Lattice, width_u: float, at_mz: float | None, level: bool) -> None:
@@ -64,9 +66,7 @@ class Design:
         self.band[gram.row - gram.col, gram.col] = gram.data
 
     def observe(self, grid: MassGrid, scale_error: float = 0.0, offset_u: float = 0.0) -> Floats:
-        """The spectrum on the model's bins, if it lies too high by that fraction
-        and that offset.
-        """
+        """The spectrum on the model's bins, taking its m/z to be high by these two errors."""
         edges = self.start_mz + self.step_u * np.arange(self.size + 1)
         return grid.sums_between(edges * (1 + scale_error) + offset_u)
 
@@ -76,10 +76,7 @@ class Design:
     def solve(
         self, target: Floats, prior: Floats | None = None, stiffness: Floats | None = None
     ) -> Floats:
-        """Amounts that fit, each drawn toward its `prior` with its `stiffness`.
-
-        Negative ones are fixed at 0.
-        """
+        """Non-negative amounts that fit, each drawn toward its `prior` with its `stiffness`."""
         scale = float(self.band[0].max())
         pull = (
             np.full(len(self.lattice), 1e-4 * scale)

@@ -1,4 +1,4 @@
-"""Fit all compositions at once, find the mass error, and lay the ghosts."""
+"""Fit all compositions at once, find the mass error, and rule out ghosts of the same mass."""
 
 from dataclasses import dataclass
 
@@ -80,8 +80,10 @@ def best_fit(design: Design, central: Design, grid: MassGrid) -> tuple[Fit, bool
 def fit_compositions(
     design: Design, grid: MassGrid, scale_error: float, offset_u: float = 0.0
 ) -> Fit:
-    """Mass accuracy decides between near-isobars where it can, and continuity elsewhere (Staal
-    6.3.4).
+    """The amount of each composition, at one mass error.
+
+    Mass accuracy decides between near-isobars where it can, and continuity with the neighbouring
+    compositions elsewhere (Staal 2005, section 6.3.4).
     """
     target = design.target(design.observe(grid, scale_error, offset_u))
     amounts = prior = design.solve(target)

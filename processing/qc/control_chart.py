@@ -31,8 +31,9 @@ class Point(Record, frozen=True, kw_only=True):
 
 
 class Chart(Record, frozen=True, kw_only=True):
-    """`levels` are the values at -3 to +3 standard deviations; empty until the
-    guide set is full.
+    """The runs of one quantity.
+
+    `levels` are its values at -3 to +3 standard deviations, and empty until the guide set is full.
     """
 
     quantity: str

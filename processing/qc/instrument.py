@@ -6,8 +6,7 @@ from processing.analysis import Analysis
 from processing.arrays import quantile
 from processing.result import Finding
 
-# Unless the method sets a limit. A reflector should part isotopes as long as they can be told
-# apart.
+# Unless the method sets a limit. Below that m/z, a reflector should resolve the isotopes.
 MIN_RESOLUTION, MIN_REFLECTOR_RESOLUTION, REFLECTOR_BELOW_MZ = 200.0, 1500.0, 4000.0
 MAX_INTERFERENCE_FINDINGS = 2
 
@@ -75,9 +74,8 @@ def dominant_baseline(analysis: Analysis) -> Iterator[Finding]:
             value=ratio,
             limit=limit,
             message=f"The baseline is {ratio:.1f} times as tall as the polymer's tallest peak, "
-            "so the "
-            "averages depend on how it is drawn. Lower the laser power, "
-            "or deflect the matrix ions.",
+            "so the averages depend on how it is drawn. "
+            "Lower the laser power, or deflect the matrix ions.",
         )
 
 

@@ -11,9 +11,8 @@ from processing.qc.quantities import DISPERSITY, M_N, M_W
 from processing.result import Record, Result
 
 OUTLIER_ALPHA = 0.05
-MIN_OUTLIER_DEVIATION = (
-    0.005  # relative; a spot this close is as good as the others, however alike they are
-)
+# Relative; a spot this close is as good as the others, however alike they are.
+MIN_OUTLIER_DEVIATION = 0.005
 
 
 class Statistic(Record, frozen=True):
@@ -44,10 +43,7 @@ class Replicates(Record, frozen=True, kw_only=True):
 
 
 def summarize_replicates(results: Iterable[Result]) -> list[Replicates]:
-    """One entry for each sample and method.
-
-    Averages of ions and of neutral chains are never mixed.
-    """
+    """One entry for each sample and method. Averages of ions and of chains are never mixed."""
     groups: dict[tuple[str | None, str], list[Result]] = defaultdict(list)
     for result in results:
         groups[result.source.sample, result.method.name].append(result)

@@ -23,8 +23,7 @@ def carry_over(analysis: Analysis) -> Iterator[Finding]:
         value=round(analysis.snr or 0.0, 1),
         limit=0.0,
         message=f"This blank holds {what}. Clean the plate, "
-        "and "
-        "check the solvents, tubes and tips.",
+        "and check the solvents, tubes and tips.",
     )
 
 

@@ -70,8 +70,7 @@ def ambiguous_axis(analysis: Analysis) -> Iterator[Finding]:
             check="ambiguous_axis",
             level="warn",
             message="The axis has even steps and no heading. It was taken as m/z, "
-            "but may be flight "
-            "time in ns. Set input.axis in the method.",
+            "but may be flight time in ns. Set input.axis in the method.",
         )
 
 
@@ -84,8 +83,7 @@ def broad_distribution(analysis: Analysis) -> Iterator[Finding]:
             value=dispersity,
             limit=limit,
             message=f"At a dispersity of {dispersity:.2f} MALDI undercounts the heavy chains, "
-            "so the "
-            "averages are too low. Measure SEC fractions and combine them.",
+            "so the averages are too low. Measure SEC fractions and combine them.",
         )
 
 

@@ -27,8 +27,9 @@ MAX_RMS_PPM = 1000.0  # beyond this, peaks have been paired with the wrong masse
 
 @dataclass(frozen=True)
 class Reference:
-    """`seen_at` is where the peak lies on the file's own axis: m/z, or ns if it
-    has no calibration.
+    """A known ion, by its true m/z.
+
+    `seen_at` is where its peak lies on the file's own axis: in m/z, or in ns without a calibration.
     """
 
     mass: float

@@ -19,8 +19,10 @@ MAX_MISFIT = 0.05  # in log10 of their ratio, about its polynomial and beyond th
 
 @dataclass(frozen=True)
 class Eluted:
-    """`log_mass` and `covered`, which is 1 within the standards and the detectors' reach, are for
-    each slice. `misfit` is how far two detectors' ratio strays from a smooth curve, in log10.
+    """What one method makes of a chromatogram.
+
+    `log_mass` and `covered` are for each slice; `covered` is 1 within the standards and the
+    detectors' reach. `misfit` is how far two detectors' ratio strays from a smooth curve, in log10.
     """
 
     curve: Curve

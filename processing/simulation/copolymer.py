@@ -15,9 +15,9 @@ GRADIENT_SWING = 0.6  # of the chance of adding A, from a chain's start to its m
 
 @dataclass(frozen=True)
 class CopolymerChains:
-    """A block copolymer has a dispersity for each block; the others use the first for the whole
-    chain.
+    """One series of a copolymer. `means` are the mean numbers of A and of B in a chain.
 
+    A block copolymer has a dispersity for each block; the others use the first for the whole chain.
     `kappa` is Stockmayer's: the variance of the composition over that of pure chance.
     """
 

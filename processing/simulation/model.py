@@ -83,8 +83,10 @@ class Pickup:
 
 @dataclass(frozen=True)
 class Instrument:
-    """`resolution` is m over the full width at half height; `tailing` is in such widths, and fronts
-    if negative.
+    """A TOF analyser and its digitiser.
+
+    `resolution` is m over the full width at half height. `tailing` is in such widths, and a
+    negative one makes the peaks front.
     """
 
     mode: Mode = "reflector"

@@ -45,8 +45,8 @@ def result_line(result: Result) -> str:
         fields.append(f"{name:<7} {repeat.mass:8.3f} u" if repeat else f"{name:<18}")
     if distribution:
         fields.append(
-            f"Mn {distribution.m_n:.0f}  Mw {distribution.m_w:.0f}  Mw/Mn "
-            f"{distribution.dispersity:.3f}"
+            f"Mn {distribution.m_n:.0f}  Mw {distribution.m_w:.0f}  "
+            f"Mw/Mn {distribution.dispersity:.3f}"
         )
     fields.append(", ".join(dict.fromkeys(finding.check for finding in result.qc.findings)))
     return printable("  ".join(fields).rstrip())
