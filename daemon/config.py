@@ -117,13 +117,9 @@ def _channel(settings: Notify) -> "Channel":
     def secret(key: str, variable: str | None, file: str | None) -> str | None:
         if variable and not os.environ.get(variable):
             raise SettingsError(f"{where}: {key}_env: the environment has no {variable}")
-        return (
-            os.environ[variable].strip()
-            if variable
-            else read_secret(Path(file), f"{where}: {key}_file")
-            if file
-            else None
-        )
+        if variable:
+            return os.environ[variable].strip()
+        return read_secret(Path(file), f"{where}: {key}_file") if file else None
 
     if (url := secret("url", settings.url_env, settings.url_file)) is None:
         raise SettingsError(f"{where}: it needs url_env or url_file")

@@ -57,13 +57,9 @@ class Channel:
             self._post(alert)
             return
         title = f"tofwatch {alert.state}: {alert.kind.replace('_', ' ')}"
-        level = (
-            "success"
-            if alert.state == "resolved"
-            else "failure"
-            if alert.severity == "critical"
-            else "warning"
-        )
+        level = "failure" if alert.severity == "critical" else "warning"
+        if alert.state == "resolved":
+            level = "success"
         body = printable(alert.summary).translate(DISARMED)
         if not _apprise(self).notify(body, title, notify_type=level, body_format="text"):
             raise ServiceError("the service did not accept the message")

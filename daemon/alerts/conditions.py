@@ -108,10 +108,8 @@ def no_workers(scene: Scene) -> Iterator[Condition]:
 
 
 def backlog_growing(scene: Scene) -> Iterator[Condition]:
-    oldest, limit_s = (
-        scene.database.value("SELECT min(seen_at) FROM jobs WHERE live"),
-        scene.limits.backlog_age_s,
-    )
+    oldest = scene.database.value("SELECT min(seen_at) FROM jobs WHERE live")
+    limit_s = scene.limits.backlog_age_s
     if oldest is not None and time.time() - oldest > limit_s:
         yield Condition(
             "", f"New spectra have been waiting for more than {limit_s:g} s. Add workers."

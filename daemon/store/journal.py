@@ -97,9 +97,8 @@ class Journal:
 
     def queued(self) -> tuple[int, int]:
         """How many jobs wait or run, and their size in bytes."""
-        count, size = self.database.rows("SELECT count(*), coalesce(sum(size_bytes), 0) FROM jobs")[
-            0
-        ]
+        query = "SELECT count(*), coalesce(sum(size_bytes), 0) FROM jobs"
+        count, size = self.database.rows(query)[0]
         return count, size
 
     def next_job(self, unavailable: Collection[int]) -> Job | None:

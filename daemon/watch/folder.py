@@ -118,10 +118,8 @@ class FolderWatcher(threading.Thread):
             self.state, self.detail = "empty", "it held files before; is the share mounted?"
         else:
             blocked = len(self._tree.unreadable)
-            self.state, self.detail = (
-                "watching",
-                f"{blocked} directories cannot be listed" if blocked else "",
-            )
+            self.state = "watching"
+            self.detail = f"{blocked} directories cannot be listed" if blocked else ""
 
     def _tend_hints(self, tree: Tree) -> None:
         if self._hints and not self._hints.alive:

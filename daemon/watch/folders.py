@@ -59,10 +59,8 @@ class Folders:
 
     def _supervise(self, watcher: FolderWatcher) -> FolderStatus:
         folder, config = watcher.folder, watcher.intake.config
-        silent_s, timeout_s = (
-            time.monotonic() - watcher.active_at,
-            config.settings.watch.hang_timeout_s,
-        )
+        silent_s = time.monotonic() - watcher.active_at
+        timeout_s = config.settings.watch.hang_timeout_s
         stuck = sum(each.folder == folder for each in self._stuck)
         state, detail = watcher.state, watcher.detail
         if silent_s > timeout_s or (stuck and state == "starting"):

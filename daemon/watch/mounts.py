@@ -18,9 +18,8 @@ def is_remote(folder: str, table: Path = MOUNT_TABLE) -> bool:
     kinds: dict[PurePosixPath, str] = {}
     for line in lines:
         point = re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), line.split()[4])
-        kinds[PurePosixPath(point)] = line.partition(" - ")[2].split()[
-            0
-        ]  # later mounts cover earlier
+        # A later mount covers an earlier one.
+        kinds[PurePosixPath(point)] = line.partition(" - ")[2].split()[0]
     path = PurePosixPath(folder)
     holder = next((kinds[each] for each in (path, *path.parents) if each in kinds), "")
     below = (kind for point, kind in kinds.items() if path in point.parents)

@@ -27,6 +27,7 @@ from processing.result import Result
 
 QUEUE = 4
 FAREWELL_MS = 200
+FIRST_CONTACT_S = 0.02  # between the first reports, so that a new worker is soon given work
 REDIAL_S = 4.0
 UNREACHABLE_S = 10.0  # of failing to connect before that is logged
 STUCK_GRACE_S = 5.0  # the coordinator, which can name the file, gets to act first
@@ -92,11 +93,8 @@ class Worker:
             while not self._stopping:
                 self._report(link)
                 self._notifier.feed_watchdog()
-                ready = dict(
-                    poller.poll(
-                        int(1000 * protocol.HEARTBEAT_S) if self._connected is not None else 20
-                    )
-                )
+                wait_s = FIRST_CONTACT_S if self._connected is None else protocol.HEARTBEAT_S
+                ready = dict(poller.poll(int(1000 * wait_s)))
                 self._wakeup.clear()
                 if self._lifeline is not None and self._lifeline in ready:
                     return

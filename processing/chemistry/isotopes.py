@@ -11,6 +11,7 @@ from processing.chemistry.formula import Formula
 
 NEGLIGIBLE = 1e-10  # an abundance that is lost in rounding
 PATTERN_REACH_SIGMAS = 8.0
+CARBON_13_EXCESS_U = 0.003  # over 1 u; places the peaks that are too faint to have a mean mass
 
 
 def series_patterns(
@@ -56,9 +57,8 @@ def composition_patterns(parts: Sequence[tuple[Formula, Floats]]) -> tuple[Float
     pattern = np.maximum(fft.irfft(np.exp(exponent), size), 0.0)
     mean_excess = fft.irfft(np.exp(exponent) * excess, size) / np.maximum(pattern, NEGLIGIBLE)
     neutrons = first[:, None] + np.arange(size)
-    return lightest[:, None] + neutrons + np.where(
-        pattern > NEGLIGIBLE, mean_excess, 0.003 * neutrons
-    ), pattern
+    excess_u = np.where(pattern > NEGLIGIBLE, mean_excess, CARBON_13_EXCESS_U * neutrons)
+    return lightest[:, None] + neutrons + excess_u, pattern
 
 
 def _isotopes(symbol: str) -> tuple[Floats, Floats, Floats]:

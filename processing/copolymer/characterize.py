@@ -220,12 +220,8 @@ def _rank_kinds(setting: _Setting, method: Method, negative: bool) -> list[tuple
         if design := setting.design([Kind(ends[0], cation)], around_apex=True):
             for each in ends:
                 shift = each.monoisotopic_mass - ends[0].monoisotopic_mass
-                found.append(
-                    (
-                        Kind(each, cation),
-                        1 - scan_mass_error(design, setting.grid, shift, ENDS_MASS_ERROR)[0][1],
-                    )
-                )
+                _, misfit = scan_mass_error(design, setting.grid, shift, ENDS_MASS_ERROR)[0]
+                found.append((Kind(each, cation), 1 - misfit))
     best = max((fit for _, fit in found), default=0.0)
     return sorted(found, key=lambda each: int((best - each[1]) / FITS_ALIKE))[:8]
 
@@ -258,11 +254,8 @@ def _described(
     weights = [mean * unit.average_mass for mean, unit in zip(means, units, strict=True)]
     shares: dict[tuple[int, int, str], float] = defaultdict(float)
     for index in np.flatnonzero(fit.amounts):
-        shares[
-            int(lattice.a[index]),
-            int(lattice.b[index]),
-            lattice.kinds[lattice.kind[index]].ends.hill,
-        ] += fit.amounts[index]
+        ends = lattice.kinds[lattice.kind[index]].ends.hill
+        shares[int(lattice.a[index]), int(lattice.b[index]), ends] += fit.amounts[index]
     total = fit.amounts.sum()
     return replace(
         section,

@@ -77,15 +77,13 @@ def best_fit(design: Design, central: Design, grid: MassGrid) -> tuple[Fit, bool
     return best, has_rival
 
 
-def fit_compositions(
-    design: Design, grid: MassGrid, scale_error: float, offset_u: float = 0.0
-) -> Fit:
+def fit_compositions(design: Design, grid: MassGrid, scale_error: float) -> Fit:
     """The amount of each composition, at one mass error.
 
     Mass accuracy decides between near-isobars where it can, and continuity with the neighbouring
     compositions elsewhere (Staal 2005, section 6.3.4).
     """
-    target = design.target(design.observe(grid, scale_error, offset_u))
+    target = design.target(design.observe(grid, scale_error))
     amounts = prior = design.solve(target)
     for _ in range(CONTINUITY_ROUNDS):
         if not amounts.any():

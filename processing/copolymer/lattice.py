@@ -62,9 +62,8 @@ def enumerate_compositions(
     units: tuple[Formula, Formula], kinds: Sequence[Kind], span: tuple[float, float]
 ) -> Lattice:
     mass_a, mass_b = (unit.average_mass for unit in units)
-    if (
-        expected := len(kinds) * (span[1] ** 2 - span[0] ** 2) / (2 * mass_a * mass_b)
-    ) > MAX_COMPOSITIONS:
+    expected = len(kinds) * (span[1] ** 2 - span[0] ** 2) / (2 * mass_a * mass_b)
+    if expected > MAX_COMPOSITIONS:
         raise TooManyError(round(expected))
     a, b, kind = np.indices(
         (int(span[1] / mass_a) + 1, int(span[1] / mass_b) + 1, len(kinds))

@@ -14,6 +14,7 @@ MIN_CORRELATION = 0.975  # Pearson's r, as the thesis uses it
 MIN_RANDOM_CORRELATION = 0.93  # the product of two projections cannot follow the flame's widening
 INDEPENDENT, COUPLED = 0.07, 0.14  # correlation of the two unit counts; between them, undecided
 NO_DRIFT, STRONG_DRIFT = 0.03, 0.05  # of the molar fraction, from short chains to long
+MIDDLE_SIGMAS = 2.56  # span the middle 80 % of a normal distribution
 ALTERNATING_SPREAD = 0.15  # of a binomial's variance
 CURVE_FLOOR = 0.01  # of a curve's maximum; below it the drift is noise
 
@@ -38,9 +39,8 @@ class Composition:
 
     @cached_property
     def weight_means(self) -> tuple[float, float]:
-        return self.mean(self.counts[0] ** 2) / self.means[0], self.mean(
-            self.counts[1] ** 2
-        ) / self.means[1]
+        (a, b), (mean_a, mean_b) = self.counts, self.means
+        return self.mean(a**2) / mean_a, self.mean(b**2) / mean_b
 
     @property
     def fraction_a(self) -> float:
@@ -63,9 +63,8 @@ class Composition:
         a, b = self.counts
         lengths = (a + b).astype(np.intp).ravel()
         share = np.bincount(lengths, self.matrix.ravel()).astype(float)
-        return share, np.bincount(lengths, (self.matrix * a).ravel()) / (
-            share * np.arange(len(share)) + TINY
-        )
+        units_of_a = np.bincount(lengths, (self.matrix * a).ravel())
+        return share, units_of_a / (share * np.arange(len(share)) + TINY)
 
     @cached_property
     def flame(self) -> tuple[Floats, Floats]:
@@ -104,9 +103,8 @@ class Composition:
         share, fraction = self.by_length
         lengths = np.arange(len(share)) - sum(self.means)
         variance = float(share @ lengths**2) + TINY
-        return float(
-            share @ (lengths * (fraction - share @ fraction)) / variance * 2.56 * np.sqrt(variance)
-        )
+        slope = share @ (lengths * (fraction - share @ fraction)) / variance
+        return float(slope * MIDDLE_SIGMAS * np.sqrt(variance))
 
     @property
     def composition_spread(self) -> float:

@@ -22,7 +22,7 @@ from processing.arrays import (
 )
 from processing.autocorrelation import autocorrelate
 from processing.chemistry.formula import MassType
-from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
+from processing.chemistry.repeat_units import NAMING_TOLERANCE, RepeatUnit, match_repeat_units
 from processing.massgrid import MassGrid
 from processing.result import CopolymerUnit, Lag
 
@@ -89,12 +89,7 @@ def propose_units(
     options: list[tuple[float, RepeatUnit | None]] = [
         each
         for each, fits in zip(masses, _ladder_at(acf, [mass for mass, _ in masses]), strict=True)
-        if fits
-        and abs(
-            summit_near(acf.values, each[0] / acf.step_u, 0.4 / acf.step_u)[0] * acf.step_u
-            - each[0]
-        )
-        < 1e-3 * each[0]
+        if fits and _has_summit_at(acf, each[0])
     ]
     known_u = np.array([mass for mass, _ in options])
     options += [
@@ -157,6 +152,11 @@ def _on_one_ladder(lags_u: Floats, repeat_u: float) -> bool:
         for step, within in steps
         if step >= min(repeat_u, UNIT_RANGE_U[0])
     )
+
+
+def _has_summit_at(acf: Correlogram, lag_u: float) -> bool:
+    summit_u = summit_near(acf.values, lag_u / acf.step_u, 0.4 / acf.step_u)[0] * acf.step_u
+    return abs(summit_u - lag_u) < NAMING_TOLERANCE * lag_u
 
 
 def _is_multiple_of_any(lag_u: float, units_u: Floats) -> bool:

@@ -40,29 +40,9 @@ OLIGOMER_COLUMNS = (
 )
 AVERAGES = ("m_n", "m_w", "m_z", "m_p", "dispersity")
 RESULT_COLUMNS = (
-    *(
-        "seq",
-        "supersedes",
-        *ORIGIN,
-        "acquired_at",
-        "method",
-        "verdict",
-        "findings",
-        "polymer",
-        "repeat_formula",
-    ),
-    *(
-        "repeat_mass",
-        "snr",
-        "m_n",
-        "m_w",
-        "m_z",
-        "m_p",
-        "dispersity",
-        "basis",
-        "cation",
-        "end_groups",
-    ),
+    *("seq", "supersedes", *ORIGIN, "acquired_at", "method", "verdict", "findings"),
+    *("polymer", "repeat_formula", "repeat_mass", "snr"),
+    *(*AVERAGES, "basis", "cation", "end_groups"),
     *("mass_error_ppm", "resolution", "sha256"),
     *(f"corrected_{each}" for each in AVERAGES),
 )
@@ -140,13 +120,7 @@ def peak_rows(result: Result, analysis: Analysis) -> Iterator[Row]:
         remainders,
     )
     for mz, area, width, snr, defect, remainder in zip(*columns, strict=True):
-        kind = (
-            "listed"
-            if math.isnan(width)
-            else "isotope"
-            if width < MAX_ISOTOPE_WIDTH_U
-            else "envelope"
-        )
+        kind = _peak_kind(width)
         numbers = (
             round(mz, 4),
             float(f"{area:.6g}"),
@@ -159,6 +133,12 @@ def peak_rows(result: Result, analysis: Analysis) -> Iterator[Row]:
 
 def ends_label(formula: str | None) -> str | None:
     return "cyclic" if formula == "" else formula
+
+
+def _peak_kind(width_u: float) -> str:
+    if math.isnan(width_u):
+        return "listed"
+    return "isotope" if width_u < MAX_ISOTOPE_WIDTH_U else "envelope"
 
 
 def _origin(result: Result) -> Row:

@@ -80,10 +80,8 @@ def dominant_baseline(analysis: Analysis) -> Iterator[Finding]:
 
 
 def interference(analysis: Analysis) -> Iterator[Finding]:
-    limit, interval_ns = (
-        analysis.method.limits.max_interference,
-        analysis.spectrum.sample_interval_ns,
-    )
+    limit = analysis.method.limits.max_interference
+    interval_ns = analysis.spectrum.sample_interval_ns
     remedy = "Check the earthing and shielding of the detector cable, and nearby equipment."
     lines = sorted(analysis.pickup, key=lambda line: -line.amplitude)[:MAX_INTERFERENCE_FINDINGS]
     noise = _noise(analysis) if lines else 1.0

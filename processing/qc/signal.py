@@ -27,10 +27,8 @@ def low_snr(analysis: Analysis) -> Iterator[Finding]:
         level: Level = "fail"
         outcome = "too weak to give a distribution"
     elif analysis.snr < limit:
-        level, outcome = (
-            "warn",
-            "so the ends of the distribution are lost and its averages are rough",
-        )
+        level = "warn"
+        outcome = "so the ends of the distribution are lost and its averages are rough"
     else:
         return
     yield Finding(

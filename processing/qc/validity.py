@@ -88,11 +88,8 @@ def broad_distribution(analysis: Analysis) -> Iterator[Finding]:
 
 
 def mass_error(analysis: Analysis) -> Iterator[Finding]:
-    used, repeat, limit = (
-        analysis.calibration,
-        analysis.repeat,
-        analysis.method.limits.max_mass_error_ppm,
-    )
+    used, repeat = analysis.calibration, analysis.repeat
+    limit = analysis.method.limits.max_mass_error_ppm
     if used is None:
         return
     what, error, doubt = "The masses are", used.mass_error_ppm, 0.0

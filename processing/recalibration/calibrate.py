@@ -145,16 +145,15 @@ def _roughly_calibrated(
     if c1 <= 0:
         raise UnreadableError("the heavier peaks must arrive later")
     rough = TimeCalibration(c1=float(c1), t0_ns=float(t0))
-    return _first(acquisition, replace(method, calibration=rough)), (
-        ((times - t0) / c1) ** 2
-    ).tolist()
+    near_mz = ((times - t0) / c1) ** 2
+    return _first(acquisition, replace(method, calibration=rough)), near_mz.tolist()
 
 
 def _fit_time(
-    spectrum_curve: Calibration, matches: Matches, replaces_file: bool
+    own: Calibration, matches: Matches, replaces_file: bool
 ) -> tuple[TimeCalibration, Matches]:
     """What so few peaks cannot determine is kept from the spectrum's own calibration."""
-    own, times = spectrum_curve, spectrum_curve.time_ns(matches.measured)
+    times = own.time_ns(matches.measured)
     root, is_curved = np.sqrt(matches.true + own.mass_offset_u), matches.degree == 2
     kept = own.c3 * root**3 + (0 if is_curved else own.c2 * root**2)
     terms = polynomial.polyfit(root, times - kept, matches.degree).tolist()

@@ -34,9 +34,8 @@ class CopolymerChains:
     @property
     def units(self) -> tuple[Formula, Formula]:
         library = repeat_library({})
-        return find_repeat_unit(self.repeat, library).formula, find_repeat_unit(
-            self.comonomer, library
-        ).formula
+        a, b = (find_repeat_unit(each, library) for each in (self.repeat, self.comonomer))
+        return a.formula, b.formula
 
     def matrix(self) -> Floats:
         """The fraction of chains by their numbers of A and of B."""

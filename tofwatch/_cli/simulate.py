@@ -128,11 +128,8 @@ def simulate(
             content = write.text_file(simulated, time_axis=file_format == FileFormat.TIME_TEXT)
             print(write.write_new(folder, sample, ".txt", content))
     if file_format == FileFormat.TIME_TEXT:
-        print(
-            write.write_new(
-                folder, "calibration", ".toml", write.method_file(instrument.calibration)
-            )
-        )
+        method = write.method_file(instrument.calibration)
+        print(write.write_new(folder, "calibration", ".toml", method))
 
 
 def demo(
