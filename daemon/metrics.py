@@ -16,7 +16,7 @@ from processing.result import VERDICTS, Result
 from processing.version import VERSION
 
 METRIC_NAMES = {"m_n": "number_average_daltons", "mass_error": "mass_error_ppm"}
-SECONDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
+BUCKETS_S = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
 
 
 class Metrics:
@@ -130,7 +130,7 @@ class Metrics:
             namespace="tofwatch",
             unit="seconds",
             registry=self.registry,
-            buckets=SECONDS,
+            buckets=BUCKETS_S,
         )
 
 

@@ -12,6 +12,7 @@ class Notifier:
         self._address = "\0" + address[1:] if address.startswith("@") else address
         period = os.environ.get("WATCHDOG_USEC", "")
         is_ours = os.environ.get("WATCHDOG_PID", str(os.getpid())) == str(os.getpid())
+        # Four times in each period, so that one late turn does no harm.
         self._interval_s = int(period) / 4e6 if period.isdecimal() and is_ours else None
         self._fed_at = -float("inf")
 

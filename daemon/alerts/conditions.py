@@ -14,8 +14,8 @@ from daemon.store.database import Database
 from daemon.store.space import BYTES_PER_MB
 from daemon.store.standards import Standard
 
-NAMED_SPOTS = 8
-MAX_GROUP = 5000
+NAMED_SPOTS = 8  # in a summary, which must fit a chat message
+MAX_GROUP = 5000  # failures counted in one alert; bounds the query
 FAILED = "verdict IN ('fail', 'error')"
 
 

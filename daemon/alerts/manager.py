@@ -15,7 +15,8 @@ from daemon.store.database import STORAGE_ERRORS
 from daemon.store.results import Results
 from daemon.store.standards import Standard, load_standard
 
-INTERVAL_S = 0.5
+INTERVAL_S = 0.5  # between reviews of all conditions
+AFTER_FAULT_S = 10.0  # so that a lasting fault does not flood the log
 REMINDER_FACTOR = 10  # people hear of a group again when it has grown this much
 
 
@@ -69,7 +70,7 @@ class AlertManager(threading.Thread):
                 continue  # the main loop reports a full disk; the conditions will still be there
             except Exception:
                 log.exception("alerts could not be evaluated")
-                self._stopping.wait(10)
+                self._stopping.wait(AFTER_FAULT_S)
 
     def _update_charts(self) -> None:
         last_seq = self._results.last_seq

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from daemon.logs import log
 
-RETRY_S = 2.0
+RETRY_S = 2.0  # of pause after a failed write
 BYTES_PER_MB = 1e6
 
 

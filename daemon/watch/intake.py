@@ -17,16 +17,16 @@ from processing.formats.acquisition import Acquisition, load_acquisition, path_l
 from processing.formats.completeness import Completeness, judge_completeness, proves_its_end
 from processing.formats.discovery import is_meant_as_spectrum
 
-SLICE_S = 0.1
+SLICE_S = 0.1  # of reading, before the watcher looks for newer files
 RECHECK_S = 0.1  # at first; a file that stays as it is gets looked at ever more seldom
-READ_BYTES_PER_S = 2e8
+READ_BYTES_PER_S = 2e8  # a file must have rested for as long as it takes to read at this rate
 DOUBT_FACTOR = 3  # quiet times, for text that ends in the middle of a line
 SECOND_LOOK_S = 3.0  # on a share, a write within one step of the timestamps leaves no trace
 # The watched folder is the backlog; only this many files are copied ahead of the workers.
 BACKLOG_JOBS, LIVE_JOBS = 16, 512
-MIN_QUEUE_MB = 50.0
+MIN_QUEUE_MB = 50.0  # the queue has this much room, however few acquisitions are kept
 LIVE_AGE_S = 86_400.0  # a file older than this is from an archive, whenever it was copied in
-DOWNTIME_S = 900.0
+DOWNTIME_S = 900.0  # a file that a restart finds is live if it is younger than this
 BACKLOG_RANK = -1e10  # puts every live file ahead of every old one
 
 

@@ -20,12 +20,12 @@ from processing.formats.bruker import SPOT_FOLDER
 from processing.formats.discovery import STATE_MARKER
 
 SLICE_S = 0.2  # the longest that one kind of look may hold up the others
-HOT_S = 900.0
+HOT_S = 900.0  # for so long after a change, a directory is checked on every turn
 MAX_HOT = 96
-DIRECTORIES_PER_SPOT = 5
+DIRECTORIES_PER_SPOT = 5  # an estimate, since those of old spots are not remembered
 TIMESTAMP_STEP_S = 2.5  # FAT and some shares round to 2 s, so a second change may not show
 BRANCH_BUDGET, SWEEP_BUDGET = 0.007, 0.015  # fractions of one core
-MAX_CREDIT_S = 0.05
+MAX_CREDIT_S = 0.05  # of processor time that a rotation can save up
 
 
 @dataclass(slots=True)

@@ -13,7 +13,7 @@ from daemon.web.parameters import whole_number
 from daemon.web.replies import json_reply, problem
 
 DEFAULT_LIMIT, MAX_LIMIT = 100, 1000
-STALLED_S = 30.0
+STALLED_S = 30.0  # without a new status from the main loop
 METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 routes = web.RouteTableDef()

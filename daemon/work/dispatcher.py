@@ -24,7 +24,7 @@ from processing.failure import failure_result, source_of
 from processing.plan import Plan
 
 RETRY_DELAY_S = 0.5  # times the attempts so far; other jobs go ahead meanwhile
-MAX_PEERS = 512
+MAX_PEERS = 512  # bounds the memory that remote workers can take
 STALL_S = 3.0  # a longer gap between turns means that we were held up, not the workers
 
 

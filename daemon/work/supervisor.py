@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from daemon.children import child_command, child_environment
 from daemon.logs import log
 
-QUICK_DEATH_S = 5.0
+QUICK_DEATH_S = 5.0  # a worker that ends sooner, and never reported, has failed to start
 MAX_BACKOFF_S = 5.0
 FREE_RESTARTS = 3  # quick deaths in a row before any waiting
 START_TIMEOUT_S = 60.0

@@ -30,14 +30,15 @@ from processing.peaks import Peaks
 from processing.result import Copolymer, CopolymerEnds, Distribution, Species
 
 LIST_WIDTH_U = 0.25  # allows for the scatter of listed masses
-MIN_PEAKS = 20
+MIN_PEAKS, MIN_PEAK_SNR = 20, 6.0  # so many clear peaks are needed to judge range and width
 SCAN_SPAN_U = 500.0  # around the apex, where the mass error and unknown ends are looked for
-TRIED_ENDS, TRIED_CATIONS = 6, 3
-ENDS_MASS_ERROR = 4e-5
+TRIED_ENDS, TRIED_CATIONS, LISTED_KINDS = 6, 3, 8  # where the method names none
+ENDS_MASS_ERROR = 4e-5  # relative; the most that is allowed for while ranking end groups
 FITS_ALIKE = 0.03  # shifting the model moves compositions across the edges of the scan
 MAX_CROWDING = 1.0  # compositions within one merged peak
 MIN_MEAN_COUNT = 0.3  # of a unit, for there to be a copolymer at all
-MIN_SPECIES_SHARE = 1e-4
+MIN_SPECIES_SHARE = 1e-4  # of the chains, for a composition to be listed
+MAX_EDGE_HEIGHT = 0.2  # of the maximum; a distribution that is cut off higher gets no topology
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def characterize(
     units = parse_formula(section.a.formula), parse_formula(section.b.formula)
     if abs(units[0].monoisotopic_mass - units[1].monoisotopic_mass) < 0.5:
         return refused("The two units weigh the same, so no spectrum can tell them apart.")
-    peaks = peaks[~(peaks.snr < 6) & (peaks.area > 0)]
+    peaks = peaks[~(peaks.snr < MIN_PEAK_SNR) & (peaks.area > 0)]
     if len(peaks) < MIN_PEAKS:
         return refused(
             f"The spectrum has only {len(peaks)} clear peaks. Add shots, or use the reflector."
@@ -191,7 +192,7 @@ def _fit(section: Copolymer, setting: _Setting, method: Method, negative: bool) 
         reason = "The chains hold next to none of one of the two units; it is a homopolymer."
         return Characterized(replace(section, reason=reason), ions, distribution, model)
     section = _described(section, composition, lattice, fit, setting.units)
-    is_whole = max(ions.edge_heights) < 0.2 and not has_rival
+    is_whole = max(ions.edge_heights) < MAX_EDGE_HEIGHT and not has_rival
     # Diblocks in a triblock couple the unit counts and drift, just as a gradient does.
     is_mimicked = method.polymer.triblock and composition.topology != "block"
     section = replace(
@@ -223,7 +224,7 @@ def _rank_kinds(setting: _Setting, method: Method, negative: bool) -> list[tuple
                 _, misfit = scan_mass_error(design, setting.grid, shift, ENDS_MASS_ERROR)[0]
                 found.append((Kind(each, cation), 1 - misfit))
     best = max((fit for _, fit in found), default=0.0)
-    return sorted(found, key=lambda each: int((best - each[1]) / FITS_ALIKE))[:8]
+    return sorted(found, key=lambda each: int((best - each[1]) / FITS_ALIKE))[:LISTED_KINDS]
 
 
 def _ions(lattice: Lattice, amounts: Floats, units: tuple[Formula, Formula]) -> PolymerIons:

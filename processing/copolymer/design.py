@@ -17,8 +17,8 @@ from processing.massgrid import MassGrid
 BINS_PER_WIDTH = 2.5
 BLUR_BINS = 0.8  # applied to both sides, it forgives peaks that are not quite Gaussian
 LEVELLING_U = 3.0  # with resolved isotopes, the mean over this much is taken off both sides
-BIN_SIGMA = 12**-0.5
-CLAMP_ROUNDS = 4
+BIN_SIGMA = 12**-0.5  # in bins; the standard deviation of a uniform distribution
+CLAMP_ROUNDS = 4  # of solving, and fixing the negative amounts at 0
 EXCLUDED = 1e12  # times the largest diagonal entry
 
 

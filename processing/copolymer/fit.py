@@ -10,18 +10,18 @@ from processing.arrays import TINY, Floats, Mask, moving_mean
 from processing.copolymer.design import Design
 from processing.massgrid import MassGrid
 
-MAX_MASS_ERROR = 1.2e-4
+MAX_MASS_ERROR = 1.2e-4  # relative; how far the scan goes to each side
 USUAL_MASS_ERROR = 6e-5  # settles a tie between two errors that fit alike
 CONTINUITY_ROUNDS = 6
 PRIOR_SPREAD = 1.0  # how far a composition may differ from its neighbours, relative to them
 MODEL_ERROR = 0.02  # of the typical signal; no peak shape is right to better than this
 NEIGHBOURS = np.array([[1, 2, 1], [2, 0, 2], [1, 2, 1]]) / 12
 GHOST_WITHIN_U = 1.0
-ISLAND_LEVEL = 0.03
+ISLAND_LEVEL = 0.03  # of the maximum; the contour that parts the main island from the others
 SUMMIT_LEVEL, DOWNHILL = 0.05, 1.1  # of the highest summit; the least ratio of a step down
 TRIED_ERRORS, WORTH_TRYING = 3, 6.0  # the latter in times the least misfit
 RIVAL_MISFIT = 1.3  # another mass error that fits this nearly as well leaves the answer open
-TWIN_CORRELATION = 0.98
+TWIN_CORRELATION = 0.98  # of two compositions' peaks, for the spectrum not to tell them apart
 
 
 @dataclass(frozen=True)

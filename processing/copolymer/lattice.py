@@ -11,7 +11,7 @@ from processing.chemistry.formula import Formula
 from processing.chemistry.isotopes import composition_patterns
 
 MAX_COMPOSITIONS = 30_000
-MIN_ABUNDANCE = 1e-3
+MIN_ABUNDANCE = 1e-3  # of a pattern's ions; fainter isotope peaks at its ends are left out
 
 
 class TooManyError(Exception):

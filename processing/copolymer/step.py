@@ -8,7 +8,7 @@ from processing.copolymer.units import correlogram, explained_lags, propose_unit
 from processing.peaks import find_peaks
 from processing.result import Copolymer, CopolymerUnit
 
-FEW_SERIES, MAX_SHARE_BEYOND = 3, 0.15
+FEW_SERIES, MAX_SHARE_BEYOND = 3, 0.15  # a homopolymer has few ions beyond its main series
 
 
 def with_copolymer(analysis: Analysis) -> Analysis:

@@ -11,7 +11,7 @@ from processing.method import MassCorrection
 from processing.spectrum import Spectrum
 
 CURVED_FROM = 4  # reference masses; with fewer, or too close together, a bend is not determined
-CURVED_RANGE = 1.3
+CURVED_RANGE = 1.3  # the highest reference mass over the lowest
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from processing.recalibration.correction import Matches, corrected_mz, fit_corre
 
 SEARCH_WINDOW = 0.01  # relative; calibrations have been seen 0.6 % off
 MIN_SNR = 10.0
-RESOLVED_BELOW_U = 0.75
+RESOLVED_BELOW_U = 0.75  # a narrower peak is one isotope, and a wider one an envelope
 MASS_EXCESS = 6.3e-4  # (average - monoisotopic) / mass of a peptide
 ISOTOPE_STEP_U = 1.0029
 # Below this mass no isotope peak of an organic ion is under a quarter of the next one.
 FIRST_ISOTOPE_SEEN_BELOW, MIN_ISOTOPE_RATIO = 4000.0, 0.15
-LENGTH_SHIFTS = range(-8, 9)
+LENGTH_SHIFTS = range(-8, 9)  # in repeats, by which an anchor may renumber a series
 
 
 def series_matches(series: Sequence[Identified], chemistry: Chemistry) -> Matches | None:
