@@ -221,7 +221,7 @@ class Tree:
         return False
 
     def _may_follow(self, link: os.DirEntry[str]) -> bool:
-        """Only a link to somewhere new is, so that no file is seen twice and every walk ends."""
+        """Whether it leads somewhere new, so that no file is seen twice and every walk ends."""
         target = PurePath(os.path.realpath(link.path))
         others = [each for path, each in self._link_targets.items() if path != link.path]
         others.append(PurePath(os.path.realpath(self._root)))
