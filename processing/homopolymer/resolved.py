@@ -61,7 +61,8 @@ def find_resolved_series(
 
 def _combs(ecf: Correlation, width_u: float) -> Iterator[_Comb]:
     step, columns = ecf.step_u, ecf.rows.shape[1]
-    smooth = gaussian_filter1d(ecf.values, max(0.3 * width_u / step, 0.5), mode="wrap")
+    blur = max(0.3 * width_u / step, 0.5)
+    smooth = gaussian_filter1d(ecf.values, blur, mode="wrap")
     smooth -= quantile(smooth, 0.25)
     lower = smooth[smooth <= median(smooth)]
     noise = max(2 * SIGMA_PER_MAD * median(np.abs(lower - median(lower))), 1e-4 * smooth.max())
@@ -98,8 +99,10 @@ def _combs(ecf: Correlation, width_u: float) -> Iterator[_Comb]:
         free[first] = False
         # A peak of this comb may sit a little off the tooth, where another series begins.
         areas = height(positions + 0.2 * tolerance * np.arange(-2, 3)[:, None]).max(axis=0)
-        cells = (positions / step).astype(np.intp) % columns
-        weights = np.maximum(ecf.rows[:, cells].sum(axis=1), 0) * ecf.row_mz + TINY
+        # Each repeat weighs what it adds to the teeth of the smoothed profile.
+        cells = (positions / step).astype(np.intp)[:, None] + np.arange(-2, 3)
+        kernel = np.exp(-0.5 * ((cells + 0.5 - positions[:, None] / step) / blur) ** 2)
+        weights = np.maximum(ecf.rows[:, cells.ravel() % columns] @ kernel.ravel(), 0) + TINY
         # What fills the gaps on both sides of a tooth also lies under it.
         gap = height(positions + np.array([[-0.5], [0.5]])).min(axis=0)
         doubt = np.hypot(noise, OVERLAP_ERROR * gap)
@@ -114,10 +117,8 @@ def _explain(
     error = np.sqrt(
         (RELATIVE_ERROR * comb.areas) ** 2 + (COMB_ERROR * comb.areas.max()) ** 2 + comb.noise**2
     )
-    # Heights, not areas, were read off the comb, and peaks widen with mass.
-    weights = comb.row_weights / ecf.row_mz
     mz = ecf.row_mz + (comb.start_u % ecf.repeat_u - ecf.repeat_u / 2)
-    patterns = mean_patterns(unit, mz, weights / weights.sum())
+    patterns = mean_patterns(unit, mz, comb.row_weights)
     # Each pattern has its tallest peak on each tooth in turn.
     starts = np.arange(teeth) - patterns.argmax(axis=1)[:, None]
     padded = np.zeros((len(SHAPES), patterns.shape[1] + 2 * teeth))

@@ -255,7 +255,6 @@ def test_isotopes_that_tail_into_each_other_are_one_series(chains):
     assert only.mass_type == "monoisotopic"
 
 
-def test_silver_on_a_chlorine_end_is_one_series_if_the_method_says_so():
-    using = method(polymer=PS | {"end_groups": ["C8H9Cl"]})
-    (only,) = measured(Chains("PS", 1600, 1.1, "C8H9Cl", "Ag"), on=SHARP, using=using).series
-    assert (only.cation, only.end_groups) == ("Ag", "C8H9Cl")
+def test_silver_on_a_chlorine_end_is_one_series():
+    (only,) = measured(Chains("PS", 2400, 1.05, "C8H9Cl", "Ag"), on=SHARP).series
+    assert (only.cation, only.residual_mass) == ("Ag", pytest.approx(38.819, abs=0.02))
