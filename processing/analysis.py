@@ -9,7 +9,7 @@ from processing.homopolymer.candidates import Chemistry
 from processing.homopolymer.identify import Homopolymer
 from processing.massgrid import MassGrid
 from processing.method import Method
-from processing.peaks import Peaks
+from processing.peaks import Peaks, find_peaks, without_single_ions
 from processing.pickup import Line
 from processing.repeat.search import Search
 from processing.result import CalibrationUsed, Condensation, Distribution, Quality, Repeat, Series
@@ -70,6 +70,11 @@ class Analysis:
     def listed_peaks(self) -> Peaks | None:
         """The file's own peaks, if it is a peak list."""
         return Peaks.from_list(*self.trace.listed) if self.trace.listed else None
+
+    @property
+    def all_peaks(self) -> Peaks:
+        """Over the whole range, and not only where the polymer is."""
+        return self.listed_peaks or without_single_ions(find_peaks(self.grid), self.raw.counts)
 
     @property
     def signal_range(self) -> tuple[float, float] | None:

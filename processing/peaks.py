@@ -1,6 +1,6 @@
 """Pick the peaks of a corrected spectrum: single isotopes, or their envelopes where they merge."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import pairwise
 
 import numpy as np
@@ -68,6 +68,17 @@ def find_peaks(grid: MassGrid, merge_isotopes: bool = False) -> Peaks:
         if stop - start > 8
     ]
     return Peaks(*np.concatenate([np.empty((5, 0)), *found], axis=1))
+
+
+def without_single_ions(peaks: Peaks, counts: Floats) -> Peaks:
+    """A thresholded trace has no noise for its stray counts to be judged against.
+
+    So the S/N of a peak is held to twice the number of digitiser steps in it.
+    """
+    steps = np.abs(np.diff(counts))
+    least = steps.min(where=steps > 0, initial=np.abs(counts).max()) + TINY
+    capped = replace(peaks, snr=np.minimum(peaks.snr, 2 * peaks.area / least))
+    return capped[capped.snr > MIN_SNR]
 
 
 def _in_stretch(grid: MassGrid, start: int, stop: int, least_blur_u: float) -> Floats:

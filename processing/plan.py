@@ -1,6 +1,5 @@
 """Which method, and which calibrant spot, apply to a spectrum."""
 
-from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
 
 import msgspec
@@ -8,6 +7,7 @@ import msgspec
 from processing.method import MassCorrection, Method
 from processing.result import Source
 from processing.spectrum import Spectrum, seconds_since_1970
+from processing.text import fits_pattern
 
 SAME_RANGE = 1e-4  # relative; another range means other settings or another calibration
 
@@ -28,11 +28,7 @@ class Rule(msgspec.Struct, frozen=True):
         folders = tuple(f"*/{pattern.strip('/')}/*" for pattern in self.folder)
         tests = ((folders, parent), (self.sample, source.sample), (self.spot, source.spot))
         return all(
-            not patterns
-            or (
-                text is not None
-                and any(fnmatchcase(text.lower(), each.lower()) for each in patterns)
-            )
+            not patterns or any(fits_pattern(text, each) for each in patterns)
             for patterns, text in tests
         )
 

@@ -9,16 +9,19 @@ import numpy as np
 from msgspec.structs import replace
 from numpy.polynomial import polynomial
 
-from processing.analysis import Analysis
 from processing.calibration import Calibration
 from processing.errors import SettingsError, UnreadableError
 from processing.formats.acquisition import Acquisition
 from processing.formats.registry import open_acquisition
 from processing.method import MassCorrection, Method, TimeCalibration
-from processing.peaks import Peaks, find_peaks
 from processing.pipeline import analyze_spectrum
 from processing.recalibration.correction import Matches, fit_correction
-from processing.recalibration.references import anchored_matches, peak_matches, residuals
+from processing.recalibration.references import (
+    SEARCH_WINDOW,
+    anchored_matches,
+    peak_matches,
+    residuals,
+)
 from processing.spectrum import Spectrum
 
 PROVISIONAL = TimeCalibration(c1=1000.0)  # lets a trace with no calibration be read at all
@@ -84,14 +87,21 @@ def calibrate(
     analysis = analyze_spectrum(
         spectrum, method if with_series else replace(method, polymer=Method().polymer)
     )
-    matches = peak_matches(_all_peaks(analysis), [each.mass for each in references], near)
+    matches = peak_matches(analysis.all_peaks, [each.mass for each in references], near)
     if with_series:
         if not (analysis.homopolymer and analysis.homopolymer.series and analysis.chemistry):
             raise UnreadableError("it shows no polymer series to calibrate on")
         chemistry = dataclasses.replace(
             analysis.chemistry, unit=method.expected_unit.formula if method.expected_unit else None
         )
+        anchor_ppm = np.abs(matches.errors_ppm).max()
         matches = anchored_matches(analysis.homopolymer.series[0], chemistry, matches)
+        worst_ppm = np.abs(matches.errors_ppm).max()
+        if not is_raw and worst_ppm > anchor_ppm + 1e6 * SEARCH_WINDOW:
+            raise UnreadableError(
+                f"the anchor would move the series by {worst_ppm / 1e6:.1%}, far more than its own "
+                "error; check its mass, and the end groups and cation"
+            )
 
     time, correction, after = None, None, residuals(matches)
     if spectrum.calibration is None:
@@ -117,10 +127,6 @@ def _first(acquisition: Acquisition, method: Method) -> Spectrum:
     return spectrum
 
 
-def _all_peaks(analysis: Analysis) -> Peaks:
-    return analysis.listed_peaks or find_peaks(analysis.grid)
-
-
 def _roughly_calibrated(
     acquisition: Acquisition, method: Method, spectrum: Spectrum, references: Sequence[Reference]
 ) -> tuple[Spectrum, list[float]]:
@@ -129,7 +135,7 @@ def _roughly_calibrated(
     if all(each.seen_at for each in references):
         times = np.array([each.seen_at for each in references], dtype=float)
     else:
-        peaks = _all_peaks(analyze_spectrum(spectrum, Method()))
+        peaks = analyze_spectrum(spectrum, Method()).all_peaks
         chosen: list[float] = []
         for mz in peaks.mz[np.argsort(-peaks.area / peaks.width_u * np.sqrt(peaks.mz))]:
             if len(chosen) < len(masses) and all(abs(mz / other - 1) > 0.01 for other in chosen):

@@ -13,6 +13,7 @@ from processing.recalibration.correction import Matches, corrected_mz, fit_corre
 
 SEARCH_WINDOW = 0.01  # relative; calibrations have been seen 0.6 % off
 MIN_SNR = 10.0
+FAINTEST = 1e-3  # of the largest peak; below it, any window holds some chemical noise
 RESOLVED_BELOW_U = 0.75  # a narrower peak is one isotope, and a wider one an envelope
 MASS_EXCESS = 6.3e-4  # (average - monoisotopic) / mass of a peptide
 ISOTOPE_STEP_U = 1.0029
@@ -72,7 +73,7 @@ def peak_matches(
 
     Where isotopes are resolved the masses are taken to be monoisotopic, and elsewhere average.
     """
-    clear = peaks[~(peaks.snr < MIN_SNR)]
+    clear = peaks[~(peaks.snr < MIN_SNR) & (peaks.area >= FAINTEST * peaks.area.max(initial=0))]
     places = np.array(masses if near is None else near, dtype=float)
     measured = []
     for mass, place in zip(masses, places, strict=True):
@@ -82,7 +83,7 @@ def peak_matches(
         ]
         if not len(window):
             raise UnreadableError(
-                f"there is no peak within {SEARCH_WINDOW:.0%} of the reference mass {mass:g}"
+                f"there is no clear peak within {SEARCH_WINDOW:.0%} of the reference mass {mass:g}"
             )
         measured.append(_monoisotopic(clear, float(window.mz[np.argmax(window.area)]), mass))
     return Matches(np.array(measured), np.array(masses, dtype=float))

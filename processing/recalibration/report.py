@@ -4,7 +4,6 @@ import numpy as np
 
 from processing.analysis import Analysis
 from processing.errors import UnreadableError
-from processing.peaks import find_peaks
 from processing.recalibration.correction import Matches
 from processing.recalibration.references import peak_matches, series_matches
 
@@ -13,7 +12,7 @@ def reference_matches(analysis: Analysis) -> Matches | None:
     """The method's reference masses if it lists any, else the series whose formula is known."""
     if masses := analysis.method.calibrant.masses:
         try:
-            return peak_matches(analysis.listed_peaks or find_peaks(analysis.grid), masses)
+            return peak_matches(analysis.all_peaks, masses)
         except UnreadableError:
             return None
     if analysis.homopolymer and analysis.chemistry:

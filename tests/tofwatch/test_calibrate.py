@@ -122,3 +122,10 @@ def test_the_calibration_is_not_saved_over_an_input(tmp_path, name):
     refused = tofwatch("calibrate", spectrum, "--method", method, "-o", tmp_path / name)
     assert "is one of the inputs" in refused.stderr
     assert (tmp_path / name).read_bytes() == before
+
+
+@pytest.mark.parametrize("options", [["--anchor", 3494.6514, *PEG], ["--peak=3000", "--peak=4000"]])
+def test_stray_single_ions_are_no_reference(data, options):
+    finished = tofwatch("calibrate", data / "polymers/peg-sodium-potassium.txt", *options)
+    assert finished.returncode == 1
+    assert "no clear peak" in finished.stderr

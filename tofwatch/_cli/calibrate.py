@@ -67,7 +67,7 @@ def calibrate(
     except UnreadableError as error:
         raise UnreadableError(f"{files[0]}: {error}") from error
     if output:
-        inputs = [*files, *header_paths(files[0]), *([method] if method else [])]
+        inputs = [*files, *header_paths(files[0]), method]
         with opt.output_file(output, inputs) as file:
             file.write(found.as_toml())
     before = (
