@@ -4,9 +4,8 @@ import msgspec
 import numpy as np
 
 from processing.analysis import Analysis
-from processing.peak_list import has_isotopes
 from processing.qc.verdict import judge
-from processing.repeat.naming import nearest_everyday
+from processing.remarks import remarks
 from processing.result import (
     Distribution,
     ProcessingUsed,
@@ -24,7 +23,7 @@ MAX_WINDOWS = 100  # in a result; the analysis itself has one for every repeat
 
 
 def summarize(analysis: Analysis, source: Source) -> Result:
-    span = analysis.signal_range
+    span, qc = analysis.signal_range, judge(analysis)
     result = Result(
         version=VERSION,
         source=source,
@@ -46,8 +45,8 @@ def summarize(analysis: Analysis, source: Source) -> Result:
         condensation=analysis.condensation,
         copolymer=analysis.copolymer.section if analysis.copolymer else None,
         quality=analysis.quality,
-        qc=judge(analysis),
-        notes=_notes(analysis),
+        qc=qc,
+        notes=remarks(analysis, qc),
     )
     # By way of JSON, so that numpy's scalars become plain and a NaN is caught here, not stored.
     return msgspec.json.decode(
@@ -93,40 +92,3 @@ def _windows(profile: SnrProfile) -> WindowedSnr:
         mz=tuple(profile.window_mz[::stride].round(1).tolist()),
         snr=tuple(profile.snr[::stride].round(1).tolist()),
     )
-
-
-def _notes(analysis: Analysis) -> tuple[str, ...]:
-    method, assumption = analysis.method, analysis.trace.assumption
-    notes = [*analysis.spectrum.notes, *([assumption] if assumption else []), *analysis.notes]
-    if analysis.distribution and method.processing.resampling == "interpolation":
-        notes.append("Plain interpolation applies no Jacobian, so the averages are too high.")
-    found = analysis.copolymer
-    if (
-        found
-        and found.composition
-        and found.section.topology == "block"
-        and 0.7 < found.composition.composition_spread < 1.4
-    ):
-        notes.append(
-            "A living random copolymerisation with Poisson lengths gives the same "
-            "fingerprint as these blocks."
-        )
-    listed = analysis.listed_peaks
-    if (
-        listed
-        and analysis.repeat
-        and analysis.repeat.mass_type == "monoisotopic"
-        and not has_isotopes(listed.mz)
-    ):
-        notes.append("The list holds no isotope peaks, so the averages are of monoisotopic masses.")
-    if method.processing.recalibrate and not (
-        analysis.calibration and analysis.calibration.internal
-    ):
-        notes.append("The axis was not recalibrated, since no series of known formula was found.")
-    if (
-        analysis.repeat
-        and analysis.repeat.formula is None
-        and (near := nearest_everyday(analysis.repeat, method))
-    ):
-        notes.append(near)
-    return tuple(notes)

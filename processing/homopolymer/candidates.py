@@ -36,6 +36,7 @@ DECISIVE_U = 0.1
 SAME_CHAIN = 0.5  # the chance that a second series is the first with another cation
 DEFECT_WINDOW_U = 0.15  # organic masses crowd into this much of every unit
 WRONG_PATTERN = 1e-4
+RULED_OUT = 1e-3  # odds of an isotope mark, against the one that fits best
 MAX_CANDIDATES = 6
 SEARCH_BELOW_U = 0.03  # with a larger uncertainty nearly any formula fits
 SEARCH_MAX_MASS_U = 300.0
@@ -96,16 +97,35 @@ def assign_series(
                 for cation, factor in _partnership(end, partner, alone[other], chemistry).items():
                     weights[cation] *= factor
         if number == 0 and end.uncertainty_u > DECISIVE_U and chemistry.method.cations:
-            # A rough mass is no ground for contradicting the method about the main series.
-            weights = {
-                each: weight * (1 if each in chemistry.method.cations else 0.01)
-                for each, weight in weights.items()
-            }
-        trusted = number == 0 and chemistry.method.calibrates_itself
-        assignments.append(
-            _rank(end, odds, weights, chemistry, TRUSTED_DOUBT if trusted else GIVEN_DOUBT)
-        )
+            weights = _as_named(weights, odds, chemistry.method)
+        assignment = _rank(end, odds, weights, chemistry, GIVEN_DOUBT)
+        # Ends that fit the axis as it is are not given up for others that need it moved.
+        if number == 0 and chemistry.method.calibrates_itself and assignment.ends is None:
+            assignment = _rank(end, odds, weights, chemistry, TRUSTED_DOUBT)
+        assignments.append(assignment)
     return assignments
+
+
+def contradicts_cations(odds: Mapping[str, float], method: Method) -> bool:
+    """Whether the isotope pattern rules out every cation that the method names."""
+    marks = [
+        mark
+        for cation in method.cations
+        for ends in (None, *method.end_groups)
+        for mark in marks_of(cation.formula, ends)
+    ]
+    return bool(odds and marks) and max(odds.get(mark, 0.0) for mark in marks) < RULED_OUT
+
+
+def _as_named(
+    weights: Mapping[Cation, float], odds: Mapping[str, float], method: Method
+) -> dict[Cation, float]:
+    """A rough mass is no ground for contradicting the method, but an isotope pattern is."""
+    if contradicts_cations(odds, method):
+        return {each: min(weight, 1.0) for each, weight in weights.items()}
+    return {
+        each: weight * (1 if each in method.cations else 0.01) for each, weight in weights.items()
+    }
 
 
 @cache

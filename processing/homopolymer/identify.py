@@ -1,6 +1,4 @@
-"""From a spectrum with a repeat to its series, each with its cation, end groups
-and distribution.
-"""
+"""From a spectrum with a repeat to its series, each with a cation, ends and a distribution."""
 
 from dataclasses import dataclass, replace
 from itertools import repeat
@@ -11,7 +9,12 @@ from scipy.ndimage import maximum_filter1d
 from processing.arrays import FWHM_PER_SIGMA, Floats, Mask, median, moving_mean
 from processing.chemistry.formula import parse_formula
 from processing.distribution.moments import PolymerIons, averages
-from processing.homopolymer.candidates import Assignment, Chemistry, assign_series
+from processing.homopolymer.candidates import (
+    Assignment,
+    Chemistry,
+    assign_series,
+    contradicts_cations,
+)
 from processing.homopolymer.correlation import Correlation, end_group_correlation
 from processing.homopolymer.end_mass import MIN_OLIGOMERS, EndMass, fit_end_mass
 from processing.homopolymer.oligomers import (
@@ -268,10 +271,10 @@ def _describe(
 
 
 def mean_adduct(series: tuple[Identified, ...], chemistry: Chemistry) -> tuple[float, float] | None:
-    """The average mass that the cations add to all ions and to the main series',
-    if they are known.
-    """
+    """The average mass that the cations add to all ions and to the main series', if known."""
     given = chemistry.method.cations[0] if len(chemistry.method.cations) == 1 else None
+    if series and contradicts_cations(series[0].oligomers.seed.mark_odds, chemistry.method):
+        given = None
     cations = [(each.assignment.cation if each.assignment else None) or given for each in series]
     known = [
         (each.series.share, cation.average_mass)

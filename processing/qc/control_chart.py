@@ -49,7 +49,15 @@ class Chart(Record, frozen=True, kw_only=True):
 
 def control_charts(results: Sequence[Result], guide_runs: int) -> list[Chart]:
     """`results` are in order of acquisition. The first that did not fail fix the limits."""
+    # Another polymer on the spot says nothing about the instrument.
+    results = [each for each in results if not _is_foreign(each)]
     return [_chart(quantity, results, guide_runs) for quantity in CHARTED]
+
+
+def _is_foreign(result: Result) -> bool:
+    """A repeat that fits no unit may be the right one on an axis that has drifted."""
+    is_named = bool(result.copolymer or (result.repeat and result.repeat.formula))
+    return is_named and any(each.check == "unexpected_repeat" for each in result.qc.findings)
 
 
 def _chart(quantity: Quantity, results: Sequence[Result], guide_runs: int) -> Chart:

@@ -30,6 +30,7 @@ SAMPLE_CHECKS: tuple[Check, ...] = (
     validity.hump_left_out,
     validity.broad_distribution,
     validity.mass_error,
+    validity.far_recalibration,
     validity.ambiguous_axis,
     identity.unexpected_repeat,
     identity.contamination,

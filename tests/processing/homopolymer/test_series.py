@@ -258,3 +258,34 @@ def test_isotopes_that_tail_into_each_other_are_one_series(chains):
 def test_silver_on_a_chlorine_end_is_one_series():
     (only,) = measured(Chains("PS", 2400, 1.05, "C8H9Cl", "Ag"), on=SHARP).series
     assert (only.cation, only.residual_mass) == ("Ag", pytest.approx(38.819, abs=0.02))
+
+
+@pytest.mark.parametrize("ends", ["NH3", "CH4"])
+def test_recalibration_does_not_bend_a_true_axis_to_wrong_ends(data, ends):
+    polymer = {"repeat": "PEG", "end_groups": [ends], "cations": ["Na"]}
+    using = method(polymer=polymer, processing={"recalibrate": True})
+    (result,) = tofwatch.analyze(data / "polymers/peg-sodium-potassium.txt", using)
+    assert (result.series[0].end_groups, result.qc.verdict) == ("H2O", "fail")
+
+
+def test_recalibration_by_more_than_half_a_repeat_is_doubted(data):
+    using = method(polymer=PS, processing={"recalibrate": True})
+    (result,) = tofwatch.analyze(data / "polymers/ps-20k-miscalibrated.txt", using)
+    assert "mass_error" in checks(result)
+    assert any("does not confirm" in note for note in result.notes)
+
+
+def test_a_named_cation_that_the_isotopes_rule_out_is_not_taken_off(data):
+    using = method(polymer={"repeat": "PS", "cations": ["Na"]})
+    (result,) = tofwatch.analyze(data / "polymers/ps-1k.txt", using)
+    assert (result.series[0].cation, result.distribution.basis) == (None, "ion")
+    assert "does not fit the cation Na" in result.notes[-1]
+
+
+def test_a_named_bromine_end_explains_the_pattern_on_a_poor_axis():
+    polymer = {"repeat": "PMMA", "end_groups": ["C6H11BrO2"], "cations": ["Na"]}
+    rng = np.random.default_rng(0)
+    spectrum = cases.measure(Spot((Chains("PMMA", 2500, 1.05, "C6H11BrO2"),), 8000), SHARP, rng)
+    stretched = replace(spectrum, mz=spectrum.mz * 1.0006)
+    result = examine_spectrum(stretched, Plan(method(polymer=polymer)), Source()).result
+    assert (result.series[0].cation, result.distribution.basis) == ("Na", "neutral")

@@ -172,3 +172,9 @@ def test_the_charts_catch_two_sigmas_with_few_false_alarms():
     delay, false_alarms = qc.chart_performance(300)
     assert delay <= 5
     assert false_alarms <= 0.01
+
+
+def test_another_polymer_on_a_reference_spot_is_not_charted():
+    using = method(polymer={"repeat": "PEG"})
+    own, foreign = (measured(Chains(repeat), using=using) for repeat in ("PEG", "PPG"))
+    assert len(control_charts([own, own, foreign, own], 2)[0].points) == 3
