@@ -196,7 +196,7 @@ class Coordinator:
             before,
             ready=not problems,
             problems=tuple(problems),
-            paused=paused,
+            pause_reason=paused,
             folders=folders,
             workers=workers,
             backlog=queued + sum(folder.waiting for folder in folders),

@@ -5,7 +5,14 @@ from collections import Counter as Tally
 from collections.abc import Iterable
 from contextlib import suppress
 
-from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    Gauge,
+    Histogram,
+    ProcessCollector,
+    disable_created_metrics,
+)
 
 from daemon.status import Status
 from daemon.store.results import Stored
@@ -21,6 +28,7 @@ BUCKETS_S = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
 
 class Metrics:
     def __init__(self) -> None:
+        disable_created_metrics()  # type: ignore[no-untyped-call]
         self.registry = CollectorRegistry()
         ProcessCollector(namespace="tofwatch", registry=self.registry)
         self._gauge("build_info", "The release, as a label", "version").labels(VERSION).set(1)
@@ -90,7 +98,7 @@ class Metrics:
 
     def show(self, status: Status) -> None:
         self._ready.set(status.ready)
-        self._paused.set(status.paused is not None)
+        self._paused.set(status.pause_reason is not None)
         self._backlog.set(status.backlog)
         self._free.set(status.free_bytes)
         self._kept.set(status.acquisitions_bytes)

@@ -65,6 +65,7 @@ def _log(result: Result) -> None:
         m_n=distribution and distribution.m_n,
         m_w=distribution and distribution.m_w,
         dispersity=distribution and distribution.dispersity,
+        basis=distribution and distribution.basis,
         findings=",".join(finding.check for finding in findings) or None,
         error=findings[0].message if result.qc.verdict == "error" and findings else None,
         path=result.source.path,

@@ -25,7 +25,7 @@ def select_paths(
 ) -> list[str]:
     """The files with a current result that fits. `sample` may hold the wildcards * and ?."""
     rows = journal.database.rows(
-        "SELECT path FROM results WHERE current AND seq > ?1 AND (?2 IS NULL OR sample GLOB ?2)"
+        "SELECT path FROM results WHERE current AND seq > ?1 AND (?2 IS NULL OR fits(sample, ?2))"
         " AND (?3 IS NULL OR verdict = ?3) GROUP BY path ORDER BY min(seq)",
         *(after, sample, verdict),
     )

@@ -54,7 +54,7 @@ class Status(msgspec.Struct, frozen=True, kw_only=True):
     started_at: str
     ready: bool = False
     problems: tuple[str, ...] = ("starting",)
-    paused: str | None = None
+    pause_reason: str | None = None
     folders: tuple[FolderStatus, ...] = ()
     workers: tuple[WorkerStatus, ...] = ()
     backlog: int = 0

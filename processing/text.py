@@ -1,8 +1,15 @@
 """Users' text, made safe to show."""
 
+from fnmatch import fnmatchcase
+
 
 def printable(text: str) -> str:
     """With line breaks, escape codes and other control characters spelt out."""
     if text.isprintable():
         return text
     return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+
+
+def fits_pattern(text: str | None, pattern: str) -> bool:
+    """With shell wildcards, in any letter case."""
+    return text is not None and fnmatchcase(text.lower(), pattern.lower())

@@ -37,12 +37,12 @@ def analyze(path: str | PathLike[str], method: Method | None = None) -> list[Res
     An input that cannot be read gives a result with the verdict `error`.
     """
     files = expand_paths([Path(path)])
-    return [result for file in files for result in evaluate_file(file, Plan(method or Method()))]
+    return [result for file in files for result in evaluate_file(file, Plan(_checked(method)))]
 
 
 def analyze_arrays(mz: ArrayLike, intensity: ArrayLike, method: Method | None = None) -> Result:
     """The result for a spectrum in memory. Raises `UnreadableError` if the arrays are none."""
-    return examine_spectrum(_spectrum(mz, intensity), Plan(method or Method()), Source()).result
+    return examine_spectrum(_spectrum(mz, intensity), Plan(_checked(method)), Source()).result
 
 
 def analyze_end_groups(
@@ -60,7 +60,7 @@ def analyze_end_groups(
     mass; without it the scatter is used. `carbon_13` is the number of 13C in the listed peaks.
     """
     mz = _spectrum(masses, masses).mz
-    return end_groups_of(mz, method or Method(), lengths, mass_uncertainty_u, mass_type, carbon_13)
+    return end_groups_of(mz, _checked(method), lengths, mass_uncertainty_u, mass_type, carbon_13)
 
 
 def mass_autocorrelation(
@@ -74,10 +74,18 @@ def mass_autocorrelation(
     """Lags in u and the autocorrelation at each, after the method's baseline and resampling."""
     if not max_lag_u > 0:
         raise SettingsError("max_lag_u must be positive")
-    grid = analyze_spectrum(_spectrum(mz, intensity), method or Method()).grid
+    grid = analyze_spectrum(_spectrum(mz, intensity), _checked(method)).grid
     reach_u = min(max_lag_u, grid.end_mz - grid.start_mz)
     values = autocorrelation.mass_autocorrelation(grid, reach_u, mass_weighted)
     return grid.step_u * np.arange(len(values), dtype=np.float64), values
+
+
+def _checked(method: object) -> Method:
+    if method is None:
+        return Method()
+    if not isinstance(method, Method):
+        raise SettingsError("method must be a Method; pass a file or a dict through load_method")
+    return method
 
 
 def _spectrum(mz: ArrayLike, intensity: ArrayLike) -> Spectrum:

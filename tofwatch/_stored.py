@@ -34,7 +34,7 @@ class Selection:
         prefix = self.under and f"{path_label(self.under).rstrip('/')}/"
         after = self.after
         while page := results.select(
-            f"{among} AND seq > ?1 AND (?2 IS NULL OR sample GLOB ?2)"
+            f"{among} AND seq > ?1 AND (?2 IS NULL OR fits(sample, ?2))"
             " AND (?3 IS NULL OR verdict = ?3) AND (?4 IS NULL OR substr(path, 1, length(?4)) = ?4)"
             " ORDER BY seq LIMIT ?5",
             *(after, self.sample, self.verdict, prefix, PAGE),

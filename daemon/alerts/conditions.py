@@ -117,7 +117,10 @@ def backlog_growing(scene: Scene) -> Iterator[Condition]:
 
 
 def low_disk(scene: Scene) -> Iterator[Condition]:
-    if scene.status.paused or scene.status.free_bytes < scene.limits.low_disk_mb * BYTES_PER_MB:
+    if (
+        scene.status.pause_reason
+        or scene.status.free_bytes < scene.limits.low_disk_mb * BYTES_PER_MB
+    ):
         yield Condition(
             "",
             f"The disk of the state folder has less than {scene.limits.low_disk_mb:g} MB "

@@ -11,6 +11,7 @@ from daemon.store.database import Database
 
 PUB_CHANNEL = ""  # the main loop empties this part of the outbox onto the PUB socket
 RESOLVED_SHOWN = 50
+LONGEST_SILENCE_S = 366 * 86_400
 COLUMNS = (
     "id, kind, subject, severity, summary, count, fired_at, resolved_at, acknowledged_at, "
     "notified_count"

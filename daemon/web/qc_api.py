@@ -7,13 +7,11 @@ import msgspec
 from aiohttp import web
 
 from daemon.alerts.conditions import KINDS
-from daemon.store.alerts import Alerts
+from daemon.store.alerts import LONGEST_SILENCE_S, Alerts
 from daemon.store.standards import load_standard, replicates_of, standard_names
 from daemon.web.context import CONTEXT
 from daemon.web.parameters import whole_number
 from daemon.web.replies import json_reply, problem
-
-LONGEST_SILENCE_S = 366 * 86_400
 
 routes = web.RouteTableDef()
 

@@ -32,8 +32,8 @@ class Comparison(Record, frozen=True):
     agrees: bool
     outside: int
     uncertified: float
-    certified: Moments
-    measured: Moments
+    certified_moments: Moments
+    measured_moments: Moments
     oligomers: tuple[Compared, ...]
     warnings: tuple[str, ...]
 

@@ -95,8 +95,8 @@ def show_comparison(found: Comparison) -> Page:
         ("Verdict", f"{verdict}: {found.outside} of {len(found.oligomers)} oligomers outside U"),
         ("Correction", "by the method's mass bias" if found.corrected else UNCORRECTED),
         ("Uncertified", f"{found.uncertified:.1%} of the series' signal"),
-        ("Measured", _moments(found.measured)),
-        ("Certified", _moments(found.certified)),
+        ("Measured", _moments(found.measured_moments)),
+        ("Certified", _moments(found.certified_moments)),
     ]
     table = np.array(
         [(e.mass, e.certified, e.uncertainty, e.measured, e.deviation) for e in found.oligomers]

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from processing.analysis import Analysis
 from processing.homopolymer.oligomers import MAX_ISOTOPE_WIDTH_U
 from processing.kendrick import kendrick_defect, mass_remainder
-from processing.peaks import find_peaks
 from processing.result import Result
 
 Row = Sequence[object]
@@ -104,7 +103,7 @@ def oligomer_rows(result: Result) -> Iterator[Row]:
 
 
 def peak_rows(result: Result, analysis: Analysis) -> Iterator[Row]:
-    peaks = analysis.listed_peaks or find_peaks(analysis.grid)
+    peaks = analysis.all_peaks
     defects = remainders = [math.nan] * len(peaks)
     if repeat_u := analysis.kendrick_base_u:
         defects = kendrick_defect(

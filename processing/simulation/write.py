@@ -59,7 +59,9 @@ def bruker_files(simulated: Simulated, spot: str, acquired_at: datetime) -> tupl
 def write_bruker(simulated: Simulated, sample_folder: Path, spot: str = "A1") -> Path:
     """Write the next free `sample/0_A1/N/1SRef` folder and return the path of its `fid`."""
     spot_folder = sample_folder / f"0_{spot}"
-    run = 1 + sum(1 for _ in spot_folder.glob("*"))
+    run = 1 + max(
+        (int(each.name) for each in spot_folder.glob("*") if each.name.isdecimal()), default=0
+    )
     folder = (
         spot_folder / str(run) / ("1SRef" if simulated.instrument.mode == "reflector" else "1SLin")
     )

@@ -43,7 +43,7 @@ def test_writes_that_fail_pause_the_work_and_lose_nothing(make_daemon):
     resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (1, unlimited[1]))
     for number in range(3):
         write_spot(daemon.exports / f"s{number}", spot_bytes(number)[0])
-    assert "cannot be written" in wait_for(lambda: daemon.status()["paused"])
+    assert "cannot be written" in wait_for(lambda: daemon.status()["pause_reason"])
     assert daemon.results() == []
     resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, unlimited)
     assert sorted(each["source"]["sample"] for each in daemon.results(3)) == ["s0", "s1", "s2"]

@@ -67,7 +67,7 @@ def test_the_store_is_reported_and_exported_with_no_daemon(make_daemon, tmp_path
         (["report", "FID", "-o", "FID"], "is not overwritten"),
         (["export", "results", "FID", "--sample", "peg"], "not both"),
         (["export", "results", "--repeat", "PEG"], "tofwatch reprocess"),
-        (["export", "spectrum", "FID", "--number", 2], "fewer than 2"),
+        (["export", "spectrum", "FID", "--index", 1], "fewer than 2"),
     ],
 )
 def test_a_request_that_makes_no_sense_is_refused(tmp_path, arguments, reason):

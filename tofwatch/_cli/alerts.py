@@ -61,10 +61,14 @@ def silence(
     state: opt.State = None,
 ) -> None:
     """Send no notifications for a time. Alerts still fire and are shown."""
+    from daemon.store.alerts import LONGEST_SILENCE_S
+
     parts = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?)([smhd])|0", duration)
     if parts is None:
         raise SettingsError(f"{duration!r} is not a duration such as 30m, 2h or 1d")
     seconds = float(parts[1]) * SECONDS[parts[2]] if parts[1] else 0.0
+    if seconds > LONGEST_SILENCE_S:
+        raise SettingsError(f"{duration} is too long; a silence lasts a year at most")
     until = connect(url, config, state).silence(kind, seconds).silences.get(kind)
     print(f"Silenced until {until}: {kind}" if until else f"No longer silenced: {kind}")
 

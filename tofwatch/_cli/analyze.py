@@ -200,7 +200,11 @@ def replicates(
     else:
         raise SettingsError("name spectra, or a stored sample with --sample")
     if not found:
-        raise UnreadableError("none of these spots has a distribution")
+        raise UnreadableError(
+            "none of these spots has a distribution"
+            if paths
+            else f"no stored spot with a distribution has exactly the sample name {sample!r}"
+        )
     for each in found:
         if json:
             print(msgspec.json.encode(each).decode())

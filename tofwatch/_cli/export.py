@@ -63,7 +63,7 @@ def results(
     selection = Selection(seq or (), after, sample, verdict, under)
     source = which.choose(paths, selection, config, state, method, changes)
     write = results_jsonl if (file_format or _ending(output)) == "jsonl" else results_csv
-    _write(write(source.results()), output, source.inputs)
+    _write(write(source.results()), output, [*source.inputs, method, config])
 
 
 @app.command()
@@ -71,9 +71,12 @@ def spectrum(
     path: Annotated[Path | None, Argument(metavar="[PATH]", help="A file or a spot.")] = None,
     output: Output = None,
     file_format: Annotated[SpectrumFormat | None, Option("--format", help=FORMAT_HELP)] = None,
-    number: Annotated[
-        int, Option(min=1, max=which.MAX_SEQ, metavar="N", help="Which spectrum of the file.")
-    ] = 1,
+    index: Annotated[
+        int,
+        Option(
+            min=0, max=which.MAX_SEQ - 1, metavar="N", help="Which spectrum of the file, from 0."
+        ),
+    ] = 0,
     seq: Annotated[
         int | None,
         Option("--seq", min=1, max=which.MAX_SEQ, metavar="SEQ", help="A stored result."),
@@ -99,9 +102,9 @@ def spectrum(
     name = path or f"result {seq}"
     if len(source.inputs) > 1:
         raise SettingsError(f"{name} holds {len(source.inputs)} files with spectra; name one")
-    found = next(islice(source.examined(), number - 1, None), None)
+    found = next(islice(source.examined(), index, None), None)
     if found is None:
-        raise SettingsError(f"--number: {name} holds fewer than {number} spectra")
+        raise SettingsError(f"--index: {name} holds fewer than {index + 1} spectra")
     if found.analysis is None:
         result = found.result
         is_error = result.qc.verdict == "error"
@@ -110,7 +113,7 @@ def spectrum(
         )
     is_mzml = (file_format or _ending(output)) == "mzml"
     text = spectrum_mzml(found.analysis).decode() if is_mzml else spectrum_csv(found.analysis)
-    _write([text], output, source.inputs)
+    _write([text], output, [*source.inputs, method, config])
 
 
 @app.command()
@@ -125,7 +128,7 @@ def _ending(output: Path | None) -> str:
     return output.suffix.lower().removeprefix(".") if output else ""
 
 
-def _write(pieces: Iterable[str], output: Path | None, inputs: Sequence[Path] = ()) -> None:
+def _write(pieces: Iterable[str], output: Path | None, inputs: Sequence[Path | None] = ()) -> None:
     if output is None:
         sys.stdout.writelines(pieces)
         return

@@ -72,8 +72,8 @@ def method_options(
     return given(polymer=polymer, processing=given(recalibrate=recalibrate or None))
 
 
-def output_file(path: Path, inputs: Iterable[Path] = ()) -> TextIO:
-    if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+def output_file(path: Path, inputs: Iterable[Path | None] = ()) -> TextIO:
+    if path.exists() and any(each and each.exists() and path.samefile(each) for each in inputs):
         raise SettingsError(f"{path} is one of the inputs, and is not overwritten")
     return path.open("w", encoding="utf-8", newline="")
 

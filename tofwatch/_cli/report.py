@@ -40,6 +40,6 @@ def report(
     selection = Selection(seq or (), after, sample, verdict, under)
     source = which.choose(paths, selection, config, state, method, changes)
     page = report_html(source.examined(), datetime.now().astimezone(), title, full)
-    with opt.output_file(output, source.inputs) as file:
+    with opt.output_file(output, [*source.inputs, method, config]) as file:
         file.write(page)
     print(printable(f"wrote {output}"))

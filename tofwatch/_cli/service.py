@@ -28,6 +28,7 @@ def run(
     comonomer: opt.Comonomer = None,
     end_groups: opt.EndGroups = None,
     cation: opt.Cations = None,
+    recalibrate: opt.Recalibrate = False,
 ) -> None:
     """Watch folders, and analyse every spectrum in them."""
     from daemon.coordinator import run_daemon
@@ -35,7 +36,7 @@ def run(
     run_daemon(
         lambda: opt.configure(
             config,
-            opt.method_options(repeat, comonomer, end_groups, cation),
+            opt.method_options(repeat, comonomer, end_groups, cation, recalibrate),
             folders=folders,
             state=state,
             listen=listen,

@@ -31,6 +31,7 @@ def reprocess(
     comonomer: opt.Comonomer = None,
     end_groups: opt.EndGroups = None,
     cation: opt.Cations = None,
+    recalibrate: opt.Recalibrate = False,
 ) -> None:
     """Apply a changed method to stored acquisitions. The earlier results are kept."""
     from daemon import reprocess as again
@@ -39,7 +40,7 @@ def reprocess(
     from tofwatch._cli.display import progress, result_line
 
     which.require_known_verdict(verdict)
-    polymer = opt.method_options(repeat, comonomer, end_groups, cation)
+    polymer = opt.method_options(repeat, comonomer, end_groups, cation, recalibrate)
     loaded = opt.configure(config, polymer, state=state, method=method)
     journal = Journal(Database(loaded.state))
     paths = again.select_paths(journal, after, sample, verdict)

@@ -83,7 +83,7 @@ def test_blends_give_the_planted_bias():
 def test_that_bias_brings_the_reference_to_its_certificate(command):
     corrected = command("bias compare srm2881.txt --method method.toml --json")
     assert (corrected["agrees"], corrected["outside"]) == (True, 0)
-    assert corrected["measured"] == pytest.approx(corrected["certified"], abs=5)
+    assert corrected["measured_moments"] == pytest.approx(corrected["certified_moments"], abs=5)
     assert "DISAGREES" in command("bias compare srm2881.txt --cation Ag")
 
 
