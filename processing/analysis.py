@@ -53,6 +53,11 @@ class Analysis:
         return self.ions.notes if self.ions else self.search.notes
 
     @property
+    def axis_in_doubt(self) -> bool:
+        """Evenly spaced peaks settle that an axis is m/z; nothing else does."""
+        return self.spectrum.axis_in_doubt and self.repeat is None and self.copolymer is None
+
+    @property
     def series(self) -> tuple[Series, ...]:
         return tuple(each.series for each in self.homopolymer.series) if self.homopolymer else ()
 

@@ -21,9 +21,9 @@ FLOOR_BINS = 128  # frequency bins over which the noise floor is averaged
 LINE_HEIGHT = 4.2  # times the floor; a bin of Gaussian noise exceeds it with probability 1e-6
 MAX_LINES = 4  # in each pass
 COARSENING = 8
-# Of the quietest stretch. They show a line of a tenth of the noise, and a weaker one is
-# harmless.
-SEARCHED_SAMPLES = 16_384
+# Of the quietest stretch. They show a line of a twentieth of the noise; with half as many, a
+# line that moves a weak spectrum's Mn by 0.3 % is found in one export and missed in another.
+SEARCHED_SAMPLES = 32_768
 DETUNINGS_PER_CYCLE = 10  # tried for each cycle that a line may drift over the trace
 # A mass ladder drifts against a clock by (cycles x relative mass range) / 16 cycles. Where that is
 # less than this, a slow line could be a polymer and is left alone.

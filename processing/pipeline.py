@@ -21,7 +21,7 @@ from processing.qc.quality import measure_quality
 from processing.recalibration.correction import apply_correction, fit_correction
 from processing.recalibration.report import mean_error_ppm, reference_matches, spacing_error_ppm
 from processing.repeat.contaminant import find_contaminant
-from processing.repeat.search import find_ladders
+from processing.repeat.search import BEYOND_DOUBT, Search, find_ladders
 from processing.result import CalibrationUsed
 from processing.sampling import Trace, recover_trace
 from processing.spectrum import Spectrum
@@ -30,6 +30,7 @@ from processing.windowed_snr import windowed_snr
 SEARCH_STEP_U = 0.5
 MAX_SEARCH_BINS = 200_000  # beyond 100,000 u nothing is resolved to half a unit
 MIN_SPAN_U = 20.0
+NOMINAL_END_U = 10_000.0  # the scale for a squared axis, on which usual repeats can be found
 TIME_AXIS = (
     "its peaks crowd together as a polymer's do in flight time; "
     'give a method with a [calibration] table, or set input.axis = "mz"'
@@ -74,8 +75,6 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
 
     # The search needs no baseline, whereas a good baseline needs the repeat.
     search = find_ladders(signal, method, trace.step_at)
-    if spectrum.axis_in_doubt and search.suggests_time_axis:
-        raise UnreadableError(TIME_AXIS)
     ladder = search.ladders[0] if search.ladders else None
     profile = windowed_snr(signal, ladder.period_u, ladder.evidence.apex_mz) if ladder else None
     if (
@@ -101,7 +100,18 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
         analysis
     )
     analysis = with_copolymer(analysis)
+    if analysis.axis_in_doubt and _is_flight_time(trace, search):
+        raise UnreadableError(TIME_AXIS)
     return replace(analysis, quality=measure_quality(analysis))
+
+
+def _is_flight_time(trace: Trace, search: Search) -> bool:
+    """Whether peaks that form no ladder on the axis form one on its square."""
+    if search.notes:
+        return search.suggests_time_axis
+    squared = Trace(NOMINAL_END_U * (trace.mz / trace.mz[-1]) ** 2, trace.counts)
+    found = find_ladders(mean_signal(squared, SEARCH_STEP_U), Method(), squared.step_at)
+    return any(ladder.evidence.strength > BEYOND_DOUBT for ladder in found.ladders)
 
 
 def _with_hump(analysis: Analysis) -> Analysis:

@@ -64,8 +64,7 @@ def hump_left_out(analysis: Analysis) -> Iterator[Finding]:
 
 
 def ambiguous_axis(analysis: Analysis) -> Iterator[Finding]:
-    """Evenly spaced peaks settle that an axis is m/z; nothing else does."""
-    if analysis.spectrum.axis_in_doubt and analysis.repeat is None and analysis.copolymer is None:
+    if analysis.axis_in_doubt:
         yield Finding(
             check="ambiguous_axis",
             level="warn",

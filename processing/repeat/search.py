@@ -58,7 +58,7 @@ class Search:
 
     @property
     def suggests_time_axis(self) -> bool:
-        return not self.ladders and any(note.startswith("The peaks near") for note in self.notes)
+        return any(note.startswith("The peaks near") for note in self.notes)
 
 
 def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], float]) -> Search:
