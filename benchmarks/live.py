@@ -16,6 +16,7 @@ from benchmarks.speed import SAMPLES, simulate_sample
 from processing.simulation.write import bruker_files, text_file
 
 PLATE = 384
+ROUNDS = 5  # of a plate; the median and the range are given
 KINDS = 24  # different spectra, which take turns on a plate
 
 
@@ -68,8 +69,9 @@ def row(quantity, result):
     print(f"| {quantity} | {result} |", flush=True)
 
 
-def plate(home, spots):
+def plate_figures(home, spots):
     spots.write(home / "plate", PLATE)
+    os.sync()  # or the daemon's first flush would write the plate too
     alone = PLATE / wall_s("analyze", home / "plate", "--json", "--jobs", 1)
     with Daemon(home, workers=2).start() as daemon:
         wait_for(lambda: len(daemon.status()["workers"]) == 2)
@@ -80,19 +82,25 @@ def plate(home, spots):
             for _ in range(PLATE):
                 socket.recv_multipart()
             rate = PLATE / (time.monotonic() - started)
-        row("A plate through one `analyze` process", f"{alone:.1f} spectra/s")
-        row(
-            "Through the daemon with two workers", f"{rate:.1f} spectra/s, {rate / alone:.2f} times"
-        )
-        row(
-            "Coordinator's CPU time a spectrum",
-            f"{(cpu_seconds(pid) - before) / PLATE * 1e3:.1f} ms",
-        )
+        cpu_s = cpu_seconds(pid) - before
         peak = max(memory_mb(each, "VmHWM") for each in daemon.worker_pids)
-        row("A worker's peak memory", f"{peak:.0f} MB")
-    row("Database a result", f"{folder_bytes(daemon.state, '*.sqlite*') / PLATE / 1e3:.1f} kB")
     kept = folder_bytes(daemon.state / "acquisitions", "*")
-    row("Kept copy of a spectrum", f"{kept / PLATE / 1e3:.0f} kB")
+    return {
+        "A plate through one `analyze` process, spectra/s": alone,
+        "Through the daemon with two workers, spectra/s": rate,
+        "The ratio of those": rate / alone,
+        "Coordinator's CPU time a spectrum, ms": cpu_s / PLATE * 1e3,
+        "A worker's peak memory, MB": peak,
+        "Database a result, kB": folder_bytes(daemon.state, "*.sqlite*") / PLATE / 1e3,
+        "Kept copy of a spectrum, kB": kept / PLATE / 1e3,
+    }
+
+
+def plates(home, spots):
+    rounds = [plate_figures(home / str(number), spots) for number in range(ROUNDS)]
+    for quantity in rounds[0]:
+        low, middle, high = np.percentile([each[quantity] for each in rounds], [0, 50, 100])
+        row(quantity, f"{middle:.3g} ({low:.3g} to {high:.3g})")
 
 
 def delay(home, spots, count):
@@ -139,7 +147,7 @@ def main(count):
     spots = Spots()
     print("| Quantity | Result |\n|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        plate(Path(folder, "plate"), spots)
+        plates(Path(folder, "plate"), spots)
         delay(Path(folder, "delay"), spots, count)
         large_spectra(Path(folder, "large"))
         start_up(Path(folder), spots)

@@ -112,7 +112,7 @@ def test_reprocessing_keeps_earlier_results_and_needs_no_source_file(make_daemon
         write_spot(daemon.exports / name)
     first = {each["source"]["sample"]: each for each in daemon.start().results(2)}
     shutil.rmtree(daemon.exports / "peg")
-    command = ["reprocess", "--state", daemon.state, "--sample", "p*", "--repeat", "PS"]
+    command = ["reprocess", "--state", daemon.state, "--sample", "P*", "--repeat", "PS"]
     assert "1 reprocessed" in tofwatch(*command).stderr
     assert "1 already done" in tofwatch(*command).stderr
     assert tofwatch(*command, "--after", 2**63).returncode == 2

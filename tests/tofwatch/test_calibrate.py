@@ -129,3 +129,10 @@ def test_stray_single_ions_are_no_reference(data, options):
     finished = tofwatch("calibrate", data / "polymers/peg-sodium-potassium.txt", *options)
     assert finished.returncode == 1
     assert "no clear peak" in finished.stderr
+
+
+def test_a_series_is_not_stretched_to_another_polymer(data):
+    peg = data / "polymers/peg-sodium-potassium.txt"
+    finished = tofwatch("calibrate", peg, "--anchor", 1405.812, "--repeat", "PPG", *PEG[2:])
+    assert "would move the series" in finished.stderr
+    assert finished.returncode == 1

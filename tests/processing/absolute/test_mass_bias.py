@@ -128,6 +128,7 @@ def test_a_live_result_is_corrected_wherever_it_is_shown(command):
     assert (corrected.m_n, corrected.m_w, corrected.m_z) == pytest.approx(TRUE_MOMENTS, abs=5)
     assert result.distribution.m_n < TRUE_MOMENTS[0] - 40
     assert checks(result) == {}
+    assert "agrees with the certificate" in result.notes[-1]
     [row] = csv.DictReader(io.StringIO(csv_text([RESULT_COLUMNS, result_row(result)])))
     assert float(row["corrected_m_n"]) == corrected.m_n
     assert f"Mn {corrected.m_n:.0f}" in result_section(result, {})
@@ -147,6 +148,7 @@ def test_a_live_result_is_corrected_wherever_it_is_shown(command):
 def test_a_live_spot_is_checked(name, tables, check, level):
     [result] = api.analyze(f"{name}.txt", method(**tables))
     assert checks(result)[check] == level
+    assert not any("agrees with" in note for note in result.notes)
     assert (result.corrected_distribution is not None) == (check == "mass_bias_range")
 
 
