@@ -31,6 +31,7 @@ from daemon.work.dispatcher import Dispatcher
 from daemon.work.gateway import Gateway
 from daemon.work.supervisor import Supervisor
 from processing.errors import SettingsError, TofwatchError
+from processing.memory import reuse_freed_memory
 from processing.version import VERSION
 
 HOUSEKEEPING_S = 0.2
@@ -45,6 +46,7 @@ def run_daemon(load: Callable[[], Config], turn: Callable[[Status], bool] = lamb
     """
     config = _runnable(load())
     configure_logging(config.settings.log)
+    reuse_freed_memory()
     with ExitStack() as resources:
         resources.enter_context(exclusive_state(config.state))
         Coordinator(config, load, resources).serve(turn)

@@ -1,4 +1,4 @@
-"""Keep the C library from returning an analysis's working memory after every step."""
+"""Keep the C library from returning working memory to the system after every step."""
 
 from functools import cache
 
