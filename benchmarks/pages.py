@@ -1,5 +1,6 @@
-"""How fast the pages answer with 100,000 stored results and a full plate of 384 spots."""
+"""How fast the pages answer with many stored results and a full plate of 384 spots."""
 
+import argparse
 import statistics
 import tempfile
 import time
@@ -18,11 +19,11 @@ from processing.plan import Plan
 from processing.simulation.plate import SAMPLES, simulate_plate
 from processing.simulation.write import text_file
 
-STORED, REPEATS, LIMIT_MS = 100_000, 20, 300
+REPEATS, LIMIT_MS = 20, 300
 SPOTS = [f"{row}{column}" for row in "ABCDEFGHIJKLMNOP" for column in range(1, 25)]
 
 
-def fill(state):
+def fill(state, count):
     """Results of the demo's samples, a plate a day, ending with a full one."""
     plan, now = Plan(), time.time()
     models = [
@@ -32,7 +33,7 @@ def fill(state):
     state.mkdir()
     with closing(Database(state, create=True)) as database, database.transaction():
         results, methods = Results(database), plan.methods
-        for number in range(-STORED, 0):
+        for number in range(-count, 0):
             plate, position = divmod(number, len(SPOTS))
             (name, model), spot = models[number % len(models)], SPOTS[position]
             path = f"/exports/plate{plate}/{name}/0_{spot}/1/1SRef/fid"
@@ -51,7 +52,7 @@ def times_ms(daemon, path):
         yield 1000 * (time.perf_counter() - started)
 
 
-if __name__ == "__main__":
+def main(count):
     since, until = (date.today() - timedelta(days) for days in (250, 200))
     paths = {
         "Live view": "/",
@@ -62,7 +63,7 @@ if __name__ == "__main__":
         "History, where nothing fits": "/history?sample=none",
     }
     with tempfile.TemporaryDirectory() as home, Daemon(home) as daemon:
-        fill(daemon.state)
+        fill(daemon.state, count)
         daemon.start()
         if daemon.get("/")[1].count("data-spot=") != len(SPOTS):
             raise RuntimeError("the live view does not show the full plate")
@@ -74,3 +75,9 @@ if __name__ == "__main__":
             print(f"| {name} | {statistics.median(times):.0f} ms | {max(times):.0f} ms |")
     if slowest > LIMIT_MS:
         raise SystemExit(f"a page took more than {LIMIT_MS} ms")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--results", type=int, default=100_000)
+    main(parser.parse_args().results)
