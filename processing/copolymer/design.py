@@ -53,7 +53,7 @@ class Design:
             .astype(float)
         )
 
-        def as_matrix(values: Floats) -> sparse.csr_array[np.float64, tuple[int, int]]:
+        def as_matrix(values: Floats) -> "sparse.csr_array[np.float64, tuple[int, int]]":
             rows = (first[:, None] + np.arange(length)).ravel()
             return sparse.csr_array(
                 (values.ravel(), rows, length * np.arange(len(lattice) + 1)),
