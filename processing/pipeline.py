@@ -7,13 +7,13 @@ from msgspec import structs
 from processing.analysis import Analysis
 from processing.baseline.subtract import Terrain, subtract_baseline
 from processing.copolymer.step import with_copolymer
-from processing.distribution.hump import find_hump
+from processing.distribution.hump import find_hump, stands_out
 from processing.distribution.moments import molar_masses
 from processing.errors import UnreadableError
 from processing.homopolymer.candidates import Chemistry
 from processing.homopolymer.identify import mean_adduct
 from processing.homopolymer.step import with_homopolymer
-from processing.massgrid import mean_signal, to_mass_grid
+from processing.massgrid import MassGrid, mean_signal, to_mass_grid
 from processing.method import MassCorrection, Method
 from processing.peak_list import MIN_PROFILE_POINTS
 from processing.pickup import remove_pickup
@@ -96,9 +96,8 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
         baseline=baseline,
         grid=grid,
     )
-    analysis = (with_homopolymer(analysis, profile, corrected) if profile else None) or _with_hump(
-        analysis
-    )
+    resolved = with_homopolymer(analysis, profile, corrected) if profile else None
+    analysis = resolved or _with_hump(analysis, signal, corrected)
     analysis = with_copolymer(analysis)
     if analysis.axis_in_doubt and _is_flight_time(trace, search):
         raise UnreadableError(TIME_AXIS)
@@ -114,9 +113,9 @@ def _is_flight_time(trace: Trace, search: Search) -> bool:
     return any(ladder.evidence.strength > BEYOND_DOUBT for ladder in found.ladders)
 
 
-def _with_hump(analysis: Analysis) -> Analysis:
+def _with_hump(analysis: Analysis, signal: MassGrid, corrected: Trace) -> Analysis:
     hump = None if analysis.trace.is_peak_list else find_hump(analysis.grid)
-    if hump is None:
+    if hump is None or not stands_out(hump, signal, mean_signal(corrected, signal.step_u)):
         return analysis
     adduct = mean_adduct((), Chemistry(analysis.method, None, "average"))
     return replace(

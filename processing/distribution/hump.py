@@ -22,6 +22,9 @@ MAX_LOPSIDEDNESS = 2.2  # ratio of the two half widths on a logarithmic mass axi
 MAX_FOOT_RATIO = 2.3  # width at a tenth over width at half height: Gaussian 1.8, Lorentzian 3
 MAX_ROUGHNESS = 0.06  # structure on the hump beyond noise, over its height
 MIN_SHARE = 0.5  # of all the ions above MIN_MZ
+MIN_RISE = 0.1  # of the uncorrected signal above both its sides, over the hump's height
+FOOT_SIGMAS = 3.3  # a Gaussian has fallen to 0.4 % there
+MIN_BULGE = 0.01  # of the signal there; no baseline is drawn more exactly
 MIN_COMPANION_HEIGHT = 0.03
 MIN_WEIGHT_BEYOND = 0.005  # share by weight
 ECHO_TOLERANCE = 0.04  # around half, twice and three times the main hump's m/z
@@ -78,6 +81,25 @@ def find_hump(grid: MassGrid) -> Hump | None:
         notes=tuple(notes),
     )
     return Hump(ions, float(smooth[main] / noise[main]))
+
+
+def stands_out(hump: Hump, signal: MassGrid, corrected: MassGrid) -> bool:
+    """Whether the hump is more than a baseline of another shape than the one drawn.
+
+    It must be a summit of the uncorrected signal, or a bulge with bare baseline on both sides.
+    Both grids hold the mean counts of a sample.
+    """
+    ions = hump.ions.grid
+    edges = np.linspace(ions.start_mz, ions.end_mz, 8 * MIN_BLOCKS + 1)
+    level, net = (each.sums_between(edges)[1:-1] for each in (signal, corrected))
+    sides = np.maximum(np.minimum.accumulate(level), np.minimum.accumulate(level[::-1])[::-1])
+    if (level - sides).max() > MIN_RISE * net.max():
+        return True
+    time, weights = np.sqrt(ions.mz), np.maximum(ions.values, 0)
+    centre = np.average(time, weights=weights)
+    spread = np.sqrt(np.average((time - centre) ** 2, weights=weights))
+    room = min(centre - np.sqrt(signal.start_mz), np.sqrt(signal.end_mz) - centre)
+    return bool(room > FOOT_SIGMAS * spread and net.max() > MIN_BULGE * level[net.argmax()])
 
 
 def hump_beyond(grid: MassGrid, ions: PolymerIons) -> Hump | None:

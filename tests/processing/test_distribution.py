@@ -79,6 +79,27 @@ def test_a_protein_and_its_other_charge_states_are_no_hump():
     assert (result.distribution, checks(result)) == (None, {"no_polymer"})
 
 
+@pytest.mark.parametrize(
+    "shape", [lambda x: 1 - x, lambda x: np.exp(-4 * x**2)], ids=["straight", "shoulder"]
+)
+@pytest.mark.parametrize("end_mz", [25_000, 120_000])
+def test_a_baseline_that_arches_in_time_is_no_hump(shape, end_mz):
+    mz = np.linspace(np.sqrt(end_mz / 8), np.sqrt(end_mz), 20_000) ** 2
+    counts = np.random.default_rng(0).normal(1000 * shape((mz - mz[0]) / np.ptp(mz)), 3)
+    result = tofwatch.analyze_arrays(mz, counts)
+    assert (result.distribution, checks(result)) == (None, {"no_polymer"})
+
+
+def test_what_snip_leaves_of_a_ramp_is_no_hump():
+    mz, snip = np.linspace(63_220, 442_540, 880), method(processing={"baseline": "snip"})
+    assert tofwatch.analyze_arrays(mz, np.arange(880.0), snip).distribution is None
+
+
+def test_a_hump_that_is_only_a_bulge_in_a_steep_baseline_is_kept():
+    result = measured(Chains("PS", 45_000, 1.01), on=HEAVY, height=300, baseline_level=5000)
+    assert result.distribution.m_n == pytest.approx(45_000, rel=0.01)
+
+
 def test_the_dimer_of_a_hump_is_left_out():
     chains = Chains("PS", 40_000, 1.003)
     result = measured(chains, replace(chains, m_n=80_000, share=0.2), on=HEAVY)
