@@ -136,3 +136,13 @@ def test_a_series_is_not_stretched_to_another_polymer(data):
     finished = tofwatch("calibrate", peg, "--anchor", 1405.812, "--repeat", "PPG", *PEG[2:])
     assert "would move the series" in finished.stderr
     assert finished.returncode == 1
+
+
+@pytest.mark.parametrize("table", ["--peaks", "--oligomers"])
+@pytest.mark.parametrize("option", ["--method", "--config"])
+def test_a_table_is_not_written_over_the_settings(tmp_path, table, option):
+    settings = tmp_path / "mine.toml"
+    settings.write_text("# mine")
+    refused = tofwatch("analyze", write_spot(tmp_path / "s"), option, settings, table, settings)
+    assert "is one of the inputs" in refused.stderr
+    assert settings.read_text() == "# mine"

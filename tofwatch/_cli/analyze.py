@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TextIO
 
@@ -74,7 +75,7 @@ def analyze(
         found = sum(1 for _ in progress(files.search(paths, but=output), None, "Searching"))
         if saved and resume and (tally := saved.recover(files, plan)):
             say(f"{output} holds {tally.total():,} results; files still to do: {len(files):,}")
-        write_tables = _open_tables(stack, peaks, oligomers, files)
+        write_tables = _open_tables(stack, peaks, oligomers, files, [method, config])
         work = (
             cluster.analyze_files(files, Task(plan, bool(peaks)))
             if cluster
@@ -122,13 +123,17 @@ def _refuse_conflicts(
 
 
 def _open_tables(
-    stack: ExitStack, peaks: Path | None, oligomers: Path | None, inputs: Iterable[Path]
+    stack: ExitStack,
+    peaks: Path | None,
+    oligomers: Path | None,
+    inputs: Iterable[Path],
+    settings: Sequence[Path | None],
 ) -> Callable[["Done"], None]:
     """Gives the function that adds one file's rows to the tables that were asked for."""
     from processing.export import tables
 
     def start(path: Path, columns: Sequence[str]) -> TextIO:
-        file = stack.enter_context(opt.output_file(path, inputs))
+        file = stack.enter_context(opt.output_file(path, chain(settings, inputs)))
         file.write(tables.csv_heading(columns))
         return file
 
