@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from daemon.store.journal import Journal
-from daemon.store.results import Stored
+from daemon.store.results import CHOSEN, Stored
 from daemon.store.standards import calibrant_spots
 from processing.evaluate import evaluate
 from processing.plan import Plan
@@ -25,8 +25,7 @@ def select_paths(
 ) -> list[str]:
     """The files with a current result that fits. `sample` may hold the wildcards * and ?."""
     rows = journal.database.rows(
-        "SELECT path FROM results WHERE current AND seq > ?1 AND (?2 IS NULL OR fits(sample, ?2))"
-        " AND (?3 IS NULL OR verdict = ?3) GROUP BY path ORDER BY min(seq)",
+        f"SELECT path FROM results WHERE current AND {CHOSEN} GROUP BY path ORDER BY min(seq)",
         *(after, sample, verdict),
     )
     return [path for (path,) in rows]

@@ -58,6 +58,14 @@ class Analysis:
         return self.spectrum.axis_in_doubt and self.repeat is None and self.copolymer is None
 
     @property
+    def series_shift_ppm(self) -> float:
+        """The mean error that recalibration took off on the word of the series alone, or 0."""
+        used = self.calibration
+        if not (used and used.internal) or self.method.calibrant.masses:
+            return 0.0
+        return used.mass_error_ppm or 0.0
+
+    @property
     def series(self) -> tuple[Series, ...]:
         return tuple(each.series for each in self.homopolymer.series) if self.homopolymer else ()
 

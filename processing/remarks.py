@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from processing.analysis import Analysis
 from processing.homopolymer.candidates import GIVEN_DOUBT, contradicts_cations
 from processing.peak_list import has_isotopes
+from processing.qc import absolute
+from processing.qc.verdict import CHECKS
 from processing.repeat.naming import nearest_everyday
 from processing.result import Qc
 
@@ -33,11 +35,10 @@ def _on_the_averages(analysis: Analysis) -> Iterator[str]:
 
 
 def _on_the_calibration(analysis: Analysis) -> Iterator[str]:
-    method, used = analysis.method, analysis.calibration
-    if not (used and used.internal):
-        if method.processing.recalibrate:
-            yield "The axis was not recalibrated, since no series of known formula was found."
-    elif abs(error := used.mass_error_ppm or 0) > 1e6 * GIVEN_DOUBT and not method.calibrant.masses:
+    used = analysis.calibration
+    if analysis.method.processing.recalibrate and not (used and used.internal):
+        yield "The axis was not recalibrated, since no series of known formula was found."
+    if abs(error := analysis.series_shift_ppm) > 1e6 * GIVEN_DOUBT:
         yield (
             f"The axis was moved by {-error:+.0f} ppm to fit the end groups and "
             "cation, so the fit afterwards does not confirm them."
@@ -73,7 +74,7 @@ def _on_the_certificate(analysis: Analysis, qc: Qc) -> Iterator[str]:
     method = analysis.method
     if (
         method.certificate
-        and method.role in ("sample", "reference")
+        and absolute.certificate in CHECKS[method.role]
         and all(each.check != "certificate_mismatch" for each in qc.findings)
     ):
         yield f"The distribution agrees with the certificate of {method.certificate.name}."

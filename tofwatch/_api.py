@@ -36,8 +36,8 @@ def analyze(path: str | PathLike[str], method: Method | None = None) -> list[Res
 
     An input that cannot be read gives a result with the verdict `error`.
     """
-    files = expand_paths([Path(path)])
-    return [result for file in files for result in evaluate_file(file, Plan(_checked(method)))]
+    files, plan = expand_paths([Path(path)]), Plan(_checked(method))
+    return [result for file in files for result in evaluate_file(file, plan)]
 
 
 def analyze_arrays(mz: ArrayLike, intensity: ArrayLike, method: Method | None = None) -> Result:

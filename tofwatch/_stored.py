@@ -7,7 +7,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from daemon.store.journal import Journal
-from daemon.store.results import Results, Stored
+from daemon.store.results import CHOSEN, Results, Stored
 from daemon.web.reanalysis import reanalyze
 from processing.errors import UnreadableError
 from processing.evaluate import Examined
@@ -34,8 +34,7 @@ class Selection:
         prefix = self.under and f"{path_label(self.under).rstrip('/')}/"
         after = self.after
         while page := results.select(
-            f"{among} AND seq > ?1 AND (?2 IS NULL OR fits(sample, ?2))"
-            " AND (?3 IS NULL OR verdict = ?3) AND (?4 IS NULL OR substr(path, 1, length(?4)) = ?4)"
+            f"{among} AND {CHOSEN} AND (?4 IS NULL OR substr(path, 1, length(?4)) = ?4)"
             " ORDER BY seq LIMIT ?5",
             *(after, self.sample, self.verdict, prefix, PAGE),
         ):

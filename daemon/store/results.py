@@ -11,6 +11,9 @@ from processing.method import Method
 from processing.result import MethodUsed, Result
 from processing.spectrum import seconds_since_1970
 
+# What the commands choose by: the `seq` to go on after, a sample pattern and a verdict.
+CHOSEN = "seq > ?1 AND (?2 IS NULL OR fits(sample, ?2)) AND (?3 IS NULL OR verdict = ?3)"
+
 
 @dataclass(frozen=True)
 class Origin:

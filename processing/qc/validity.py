@@ -88,10 +88,10 @@ def broad_distribution(analysis: Analysis) -> Iterator[Finding]:
 
 def far_recalibration(analysis: Analysis) -> Iterator[Finding]:
     """Beyond half a repeat, a series alone cannot say which chain is which."""
-    used, repeat, ions = analysis.calibration, analysis.repeat, analysis.ions
-    if not (used and used.internal and repeat and ions) or analysis.method.calibrant.masses:
+    error, repeat, ions = analysis.series_shift_ppm, analysis.repeat, analysis.ions
+    if not (repeat and ions):
         return
-    error, limit = used.mass_error_ppm or 0.0, round(1e6 * repeat.mass / 2 / ions.peak_mz)
+    limit = round(1e6 * repeat.mass / 2 / ions.peak_mz)
     if abs(error) > limit:
         yield Finding(
             check="mass_error",
@@ -99,9 +99,8 @@ def far_recalibration(analysis: Analysis) -> Iterator[Finding]:
             value=error,
             limit=limit,
             message=f"Recalibration moved the peaks by more than half a repeat ({-error:+.0f} "
-            "ppm), "
-            "so any end groups would fit, and the chain lengths may be miscounted. Calibrate on a "
-            "spot next to this one.",
+            "ppm), so any end groups would fit, and the chain lengths may be miscounted. "
+            "Calibrate on a spot next to this one.",
         )
 
 
