@@ -1,5 +1,5 @@
 """Commands that print the tables in docs/. Run each as `python -m benchmarks.NAME`."""
 
-from processing.threads import use_one_thread
+from processing.numerics.threads import use_one_thread
 
 use_one_thread()

@@ -8,13 +8,13 @@ from functools import partial
 import numpy as np
 
 from benchmarks import cases
-from processing.folding import fold_signal
-from processing.massgrid import mean_signal
-from processing.pickup import remove_pickup
-from processing.row_correlation import RowCorrelation
-from processing.sampling import recover_trace
+from processing.preprocess.folding import fold_signal
+from processing.preprocess.mass_grid import mean_signal
+from processing.preprocess.pickup import remove_pickup
+from processing.preprocess.sampling import recover_trace
+from processing.repeat.row_correlation import RowCorrelation
+from processing.repeat.windowed_snr import THRESHOLD, WINDOW_ROWS
 from processing.simulation.model import Chains, Instrument, Spot
-from processing.windowed_snr import THRESHOLD, WINDOW_ROWS
 
 WEAK_HEIGHTS = (1, 1.5, 2, 3, 4, 6, 8, 12)  # tallest peak over the noise of one sample
 WEAK_TRIALS = 20

@@ -4,8 +4,8 @@ import numpy as np
 
 from benchmarks import cases
 from processing.chemistry.cations import find_cation
-from processing.massgrid import to_mass_grid
-from processing.sampling import recover_trace
+from processing.preprocess.mass_grid import to_mass_grid
+from processing.preprocess.sampling import recover_trace
 from processing.simulation.model import Chains, Instrument, Spot
 
 # The paper gives neither range nor resolution. This range puts the mean of a constant baseline at

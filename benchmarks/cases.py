@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.calibration import Calibration
 from processing.evaluate import examine_spectrum
-from processing.method import Method
-from processing.plan import Plan
-from processing.result import Source
+from processing.model.method import Method
+from processing.model.plan import Plan
+from processing.model.result import Source
+from processing.model.spectrum import Spectrum
+from processing.model.time_calibration import Calibration
 from processing.simulation.model import Chains, Instrument, Peak, Pickup, Spot, matrix_peaks
 from processing.simulation.render import simulate
-from processing.spectrum import Spectrum
 
 # Repeat unit, end groups, cation.
 POLYMERS = [

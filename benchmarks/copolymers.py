@@ -13,7 +13,7 @@ import numpy as np
 import tofwatch
 from benchmarks import cases
 from processing.chemistry.formula import parse_formula
-from processing.copolymer.statistics import Composition
+from processing.interpret.copolymer.statistics import Composition
 from processing.simulation.copolymer import CopolymerChains
 from processing.simulation.model import Spot, matrix_peaks
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 import tofwatch
-from processing.absolute.blends import BiasFit, fit_bias
-from processing.absolute.inputs import Spots, read_blends
 from processing.errors import TofwatchError
 from processing.simulation.blends import GAIN, INSTRUMENT, M0, Q_OVER_K0, write_blends
+from processing.workflows.mass_bias.blends import BiasFit, fit_bias
+from processing.workflows.mass_bias.inputs import Spots, read_blends
 
 CASES = {  # tailing in peak widths, and the share of the usual signal
     "symmetric peaks": (0.0, 1.0),

@@ -15,7 +15,7 @@ from daemon.store.database import Database
 from daemon.store.results import Origin, Results
 from processing.evaluate import evaluate
 from processing.formats.acquisition import Acquisition
-from processing.plan import Plan
+from processing.model.plan import Plan
 from processing.simulation.plate import SAMPLES, simulate_plate
 from processing.simulation.write import text_file
 

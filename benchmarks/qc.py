@@ -9,14 +9,14 @@ import numpy as np
 
 from benchmarks import cases
 from processing.evaluate import examine_spectrum
-from processing.method import Method
-from processing.plan import Plan
-from processing.qc.control_chart import cusum
-from processing.qc.quantities import CHARTED
-from processing.result import Source
+from processing.model.method import Method
+from processing.model.plan import Plan
+from processing.model.result import Source
+from processing.model.spectrum import Metadata
+from processing.model.tomlfile import convert
 from processing.simulation.model import Chains, Instrument, Pickup, Spot, matrix_peaks
-from processing.spectrum import Metadata
-from processing.tomlfile import convert
+from processing.workflows.control_chart import cusum
+from processing.workflows.quantities import CHARTED
 
 GUIDE_RUNS = 20
 

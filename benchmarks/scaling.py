@@ -9,7 +9,7 @@ import numpy as np
 
 from processing.evaluate import evaluate
 from processing.formats.acquisition import Acquisition
-from processing.plan import Plan
+from processing.model.plan import Plan
 from processing.simulation.model import Chains, Instrument, Spot
 from processing.simulation.render import simulate
 from processing.simulation.write import bruker_files, text_file

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.arrays import Floats
 from processing.errors import UnreadableError
-from processing.sec.evaluate import Evaluated, Request, evaluate
-from processing.sec.inputs import read_chromatogram, read_standards
+from processing.numerics.arrays import Floats
 from processing.simulation import chromatograms as sim
 from processing.simulation.chromatograms import Run
+from processing.workflows.sec.evaluate import Evaluated, Request, evaluate
+from processing.workflows.sec.inputs import read_chromatogram, read_standards
 
 TOLERANCE = 0.02  # in Mn and Mw
 METHODS = ("conventional", "mark_houwink", "viscometer", "light_scattering")

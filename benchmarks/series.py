@@ -13,8 +13,8 @@ from benchmarks import cases
 from processing.chemistry.cations import find_cation
 from processing.chemistry.formula import parse_formula
 from processing.evaluate import examine_spectrum
-from processing.plan import Plan
-from processing.result import Source
+from processing.model.plan import Plan
+from processing.model.result import Source
 from processing.simulation.model import Chains, Spot, matrix_peaks
 
 POLYMERS = [

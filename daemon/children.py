@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 
-from processing.threads import ONE_THREAD
+from processing.numerics.threads import ONE_THREAD
 
 PR_SET_PDEATHSIG = 1  # from linux/prctl.h
 

@@ -13,7 +13,7 @@ import msgspec
 from daemon.status import Status
 from daemon.store.alerts import Alert, Overview
 from processing.errors import ServiceError, SettingsError
-from processing.result import Result
+from processing.model.result import Result
 
 T = TypeVar("T")
 TIMEOUT_S = 10.0

@@ -10,11 +10,11 @@ import msgspec
 
 from daemon.addresses import is_loopback, split_address
 from daemon.settings import Notify, Settings
-from processing.decoding import decode_text
 from processing.errors import SettingsError
-from processing.method import Method, load_method
-from processing.plan import Plan, Rule
-from processing.tomlfile import convert, read_toml
+from processing.model.decoding import decode_text
+from processing.model.method import Method, load_method
+from processing.model.plan import Plan, Rule
+from processing.model.tomlfile import convert, read_toml
 
 if TYPE_CHECKING:
     from daemon.alerts.channels import Channel

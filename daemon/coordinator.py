@@ -31,8 +31,8 @@ from daemon.work.dispatcher import Dispatcher
 from daemon.work.gateway import Gateway
 from daemon.work.supervisor import Supervisor
 from processing.errors import SettingsError, TofwatchError
-from processing.memory import reuse_freed_memory
-from processing.version import VERSION
+from processing.model.version import VERSION
+from processing.numerics.memory import reuse_freed_memory
 
 HOUSEKEEPING_S = 0.2
 STUCK_JOB_TIMEOUTS = 3  # with work waiting and nothing moving for this long, the watchdog starves

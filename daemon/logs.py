@@ -9,7 +9,7 @@ import structlog
 from structlog.typing import EventDict, Processor, WrappedLogger
 
 from daemon.settings import Log
-from processing.text import printable
+from processing.model.text import printable
 
 log = structlog.stdlib.get_logger()
 

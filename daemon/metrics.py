@@ -18,9 +18,9 @@ from daemon.status import Status
 from daemon.store.results import Stored
 from daemon.store.standards import Standard
 from daemon.watch.states import FOLDER_STATES
-from processing.qc.quantities import CHARTED
-from processing.result import VERDICTS, Result
-from processing.version import VERSION
+from processing.model.result import VERDICTS, Result
+from processing.model.version import VERSION
+from processing.workflows.quantities import CHARTED
 
 METRIC_NAMES = {"m_n": "number_average_daltons", "mass_error": "mass_error_ppm"}
 BUCKETS_S = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)

@@ -10,8 +10,8 @@ from daemon.metrics import Metrics
 from daemon.sockets import Context, bind, new_socket
 from daemon.store.alerts import PUB_CHANNEL, Alerts
 from daemon.store.results import Results, Stored
-from processing.result import Result
-from processing.wording import polymer_name
+from processing.model.result import Result
+from processing.output.wording import polymer_name
 
 QUEUE = 2000  # messages kept for a slow subscriber, which then sees a gap in seq
 MAX_SUBSCRIPTION_BYTES = 1024

@@ -8,9 +8,9 @@ from daemon.store.journal import Journal
 from daemon.store.results import CHOSEN, Stored
 from daemon.store.standards import calibrant_spots
 from processing.evaluate import evaluate
-from processing.plan import Plan
-from processing.result import Result
-from processing.version import VERSION
+from processing.model.plan import Plan
+from processing.model.result import Result
+from processing.model.version import VERSION
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import msgspec
 
 from daemon.addresses import is_local_endpoint, split_address
 from processing.errors import SettingsError
-from processing.method import Positive
-from processing.tomlfile import Table
+from processing.model.method import Positive
+from processing.model.tomlfile import Table
 
 Count = Annotated[int, msgspec.Meta(ge=0, le=256)]
 Size = Annotated[float, msgspec.Meta(ge=0)]

@@ -1,32 +1,24 @@
 """From bytes or a spectrum to results. The daemon, `analyze` and the Python API all come here."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 from msgspec.structs import replace
 
-from processing.analysis import Analysis
 from processing.errors import UnreadableError
-from processing.failure import failure_result, source_of
 from processing.formats.acquisition import Acquisition, load_acquisition, path_label
 from processing.formats.registry import open_acquisition
-from processing.limits import MAX_INTENSITY, MAX_SPECTRA
-from processing.memory import reuse_freed_memory
+from processing.interpret.analysis import Examined
+from processing.model.limits import MAX_INTENSITY, MAX_SPECTRA
+from processing.model.plan import Plan
+from processing.model.result import Result, Source
+from processing.model.spectrum import Spectrum
+from processing.numerics.memory import reuse_freed_memory
+from processing.output.failure import failure_result, source_of
+from processing.output.summary import describe_spectrum, summarize
 from processing.pipeline import analyze_spectrum
-from processing.plan import Plan
-from processing.result import Result, Source
-from processing.spectrum import Spectrum
-from processing.summary import describe_spectrum, summarize
-
-
-@dataclass(frozen=True)
-class Examined:
-    """A result with the arrays behind it, for tables and plots. An error has none."""
-
-    result: Result
-    analysis: Analysis | None = None
 
 
 def evaluate(acquisition: Acquisition, plan: Plan) -> Iterator[Result]:

@@ -4,28 +4,28 @@ from dataclasses import replace
 
 from msgspec import structs
 
-from processing.analysis import Analysis
-from processing.baseline.subtract import Terrain, subtract_baseline
-from processing.copolymer.step import with_copolymer
-from processing.distribution.hump import find_hump, stands_out
-from processing.distribution.moments import molar_masses
+from processing.calibration.correction import apply_correction, fit_correction
 from processing.errors import UnreadableError
-from processing.homopolymer.candidates import Chemistry
-from processing.homopolymer.identify import mean_adduct
-from processing.homopolymer.step import with_homopolymer
-from processing.massgrid import MassGrid, mean_signal, to_mass_grid
-from processing.method import MassCorrection, Method
-from processing.peak_list import MIN_PROFILE_POINTS
-from processing.pickup import remove_pickup
+from processing.interpret.analysis import Analysis
+from processing.interpret.copolymer.step import with_copolymer
+from processing.interpret.distribution.hump import find_hump, stands_out
+from processing.interpret.distribution.moments import molar_masses
+from processing.interpret.homopolymer.candidates import Chemistry
+from processing.interpret.homopolymer.identify import mean_adduct
+from processing.interpret.homopolymer.step import with_homopolymer
+from processing.interpret.mass_error import mean_error_ppm, reference_matches, spacing_error_ppm
+from processing.model.method import MassCorrection, Method
+from processing.model.result import CalibrationUsed
+from processing.model.spectrum import Spectrum
+from processing.preprocess.baseline.subtract import BaselineInput, subtract_baseline
+from processing.preprocess.mass_grid import MassGrid, mean_signal, to_mass_grid
+from processing.preprocess.peak_list import MIN_PROFILE_POINTS
+from processing.preprocess.pickup import remove_pickup
+from processing.preprocess.sampling import Trace, recover_trace
 from processing.qc.quality import measure_quality
-from processing.recalibration.correction import apply_correction, fit_correction
-from processing.recalibration.report import mean_error_ppm, reference_matches, spacing_error_ppm
 from processing.repeat.contaminant import find_contaminant
 from processing.repeat.search import BEYOND_DOUBT, Search, find_ladders
-from processing.result import CalibrationUsed
-from processing.sampling import Trace, recover_trace
-from processing.spectrum import Spectrum
-from processing.windowed_snr import windowed_snr
+from processing.repeat.windowed_snr import windowed_snr
 
 SEARCH_STEP_U = 0.5
 MAX_SEARCH_BINS = 200_000  # beyond 100,000 u nothing is resolved to half a unit
@@ -83,7 +83,7 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
         and (other := find_contaminant(signal, profile, method.library))
     ):
         search = replace(search, ladders=(*search.ladders, other))
-    corrected, baseline = subtract_baseline(Terrain(trace, signal, settings, profile))
+    corrected, baseline = subtract_baseline(BaselineInput(trace, signal, settings, profile))
     grid = to_mass_grid(corrected, settings.resampling)
 
     analysis = Analysis(

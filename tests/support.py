@@ -12,7 +12,7 @@ from benchmarks import cases
 from processing.evaluate import evaluate
 from processing.formats.acquisition import Acquisition, load_acquisition
 from processing.formats.registry import open_acquisition
-from processing.plan import Plan
+from processing.model.plan import Plan
 from processing.simulation.model import Instrument, Spot
 
 ROOT = Path(__file__).parent.parent

@@ -9,11 +9,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from processing.errors import SettingsError, TofwatchError, UnreadableError
-from processing.version import VERSION
+from processing.model.version import VERSION
 
 if TYPE_CHECKING:
-    from processing.method import Method
-    from processing.result import Result
+    from processing.model.method import Method
+    from processing.model.result import Result
     from tofwatch._api import (
         analyze,
         analyze_arrays,

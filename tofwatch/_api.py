@@ -8,20 +8,20 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing import autocorrelation
-from processing import method as methods
-from processing.arrays import Floats
 from processing.errors import SettingsError, UnreadableError
 from processing.evaluate import evaluate_file, examine_spectrum
 from processing.formats.discovery import expand_paths
-from processing.homopolymer.mass_list import EndGroupAnalysis, end_groups_of
-from processing.method import Method as Method
+from processing.interpret.homopolymer.mass_list import EndGroupAnalysis, end_groups_of
+from processing.model import method as methods
+from processing.model.method import Method as Method
+from processing.model.plan import Plan
+from processing.model.result import Result as Result
+from processing.model.result import Source
+from processing.model.spectrum import Spectrum
+from processing.model.tomlfile import convert
+from processing.numerics.arrays import Floats
 from processing.pipeline import analyze_spectrum
-from processing.plan import Plan
-from processing.result import Result as Result
-from processing.result import Source
-from processing.spectrum import Spectrum
-from processing.tomlfile import convert
+from processing.repeat import autocorrelation
 
 
 def load_method(source: str | PathLike[str] | Mapping[str, Any]) -> Method:

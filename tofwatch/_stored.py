@@ -10,8 +10,8 @@ from daemon.store.journal import Journal
 from daemon.store.results import CHOSEN, Results, Stored
 from daemon.web.reanalysis import reanalyze
 from processing.errors import UnreadableError
-from processing.evaluate import Examined
 from processing.formats.acquisition import path_label
+from processing.interpret.analysis import Examined
 
 PAGE = 500  # results in memory at a time
 

@@ -11,7 +11,7 @@ import msgspec
 
 from daemon.store.alerts import Alert
 from processing.errors import ServiceError, SettingsError
-from processing.text import printable
+from processing.model.text import printable
 
 if TYPE_CHECKING:
     import apprise

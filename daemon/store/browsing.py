@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from daemon.store.results import Results, Stored
 from processing.formats.bruker import SPOT_FOLDER
-from processing.result import Result
+from processing.model.result import Result
 
 LOOK_BACK = 4000  # results; ten runs over a plate of 384
 LIVE_PRECEDENCE_S = 600.0  # for so long, an archive being worked off does not displace a live spot

@@ -11,7 +11,7 @@ from typing import Any
 from daemon.store.schema import APPLICATION_ID, MIGRATIONS
 from processing.errors import ServiceError
 from processing.formats.discovery import STATE_MARKER
-from processing.text import fits_pattern
+from processing.model.text import fits_pattern
 
 BUSY_TIMEOUT_S = 20.0
 # What a write raises when the disk is full or failing. The work is kept and tried again.

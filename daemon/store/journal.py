@@ -11,8 +11,8 @@ from daemon.store.acquisitions import Acquisitions, fingerprint_of
 from daemon.store.database import Database
 from daemon.store.results import Origin, Results
 from processing.formats.acquisition import Acquisition
-from processing.method import Method
-from processing.result import Result
+from processing.model.method import Method
+from processing.model.result import Result
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 import msgspec
 
 from daemon.store.database import Database
-from processing.method import Method
-from processing.result import MethodUsed, Result
-from processing.spectrum import seconds_since_1970
+from processing.model.method import Method
+from processing.model.result import MethodUsed, Result
+from processing.model.spectrum import seconds_since_1970
 
 # What the commands choose by: the `seq` to go on after, a sample pattern and a verdict.
 CHOSEN = "seq > ?1 AND (?2 IS NULL OR fits(sample, ?2)) AND (?3 IS NULL OR verdict = ?3)"

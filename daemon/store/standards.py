@@ -3,11 +3,11 @@
 import msgspec
 
 from daemon.store.results import Results, Stored
-from processing.method import Method
-from processing.plan import CalibrantSpot
-from processing.qc.control_chart import Chart, control_charts
-from processing.qc.replicates import Replicates, summarize_replicates
-from processing.spectrum import seconds_since_1970
+from processing.model.method import Method
+from processing.model.plan import CalibrantSpot
+from processing.model.spectrum import seconds_since_1970
+from processing.workflows.control_chart import Chart, control_charts
+from processing.workflows.replicates import Replicates, summarize_replicates
 
 RECENT_CALIBRANTS = 50
 CHART_RUNS = 500  # shown after the guide set

@@ -12,10 +12,10 @@ from daemon.store.journal import Journal, Sighting
 from daemon.store.space import BYTES_PER_MB
 from daemon.watch.selection import modified_at, signature, size_of
 from processing.errors import UnreadableError
-from processing.failure import failure_result, source_of
 from processing.formats.acquisition import Acquisition, load_acquisition, path_label
 from processing.formats.completeness import Completeness, judge_completeness, proves_its_end
 from processing.formats.discovery import is_meant_as_spectrum
+from processing.output.failure import failure_result, source_of
 
 SLICE_S = 0.1  # of reading, before the watcher looks for newer files
 RECHECK_S = 0.1  # at first; a file that stays as it is gets looked at ever more seldom

@@ -9,7 +9,7 @@ from importlib.resources import files
 from aiohttp import web
 
 from daemon.web.replies import problem
-from processing.report.render import ASSETS, asset
+from processing.output.report.render import ASSETS, asset
 
 OWN = ("live.js", "pages.css")
 SECURITY_HEADERS = {

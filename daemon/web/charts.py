@@ -10,9 +10,9 @@ from daemon.web.context import CONTEXT
 from daemon.web.html_replies import html_reply
 from daemon.web.replies import problem
 from daemon.web.templating import page
-from processing.qc.control_chart import Chart, Point
-from processing.report.render import plot
-from processing.report.style import BLUE, GREY, ORANGE, VERMILION, Figure, figure
+from processing.output.report.render import plot
+from processing.output.report.style import BLUE, GREY, ORANGE, VERMILION, Figure, figure
+from processing.workflows.control_chart import Chart, Point
 
 MARKERS = {
     "guide set": ("circle-open", GREY),

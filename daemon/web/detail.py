@@ -14,9 +14,9 @@ from daemon.web.orders import Order
 from daemon.web.parameters import finite_number
 from daemon.web.replies import problem
 from daemon.web.templating import fragment, page
-from processing.report.figures import figures
-from processing.report.render import result_section
-from processing.result import Result
+from processing.model.result import Result
+from processing.output.report.figures import figures
+from processing.output.report.render import result_section
 
 REFUSALS: dict[str, type[web.HTTPError]] = {
     "invalid": web.HTTPBadRequest,

@@ -18,7 +18,7 @@ from daemon.web.orders import Order
 from daemon.web.parameters import FILTER_KEYS, LARGEST, history_filter, one_of, whole_number
 from daemon.web.replies import json_reply, problem
 from daemon.web.templating import page
-from processing.export.results import result_schema, results_csv, results_jsonl
+from processing.output.export.results import result_schema, results_csv, results_jsonl
 
 PAGE_ROWS = 50
 MAX_OVERLAID = 8  # as many colours as can be told apart

@@ -16,7 +16,7 @@ from daemon.web.context import CONTEXT, WebContext
 from daemon.web.html_replies import html_reply
 from daemon.web.parameters import LARGEST, whole_number
 from daemon.web.templating import fragment, page
-from processing.report.render import plate_map
+from processing.output.report.render import plate_map
 
 STREAM_ROWS = 25
 POLL_S = 0.25

@@ -9,7 +9,7 @@ from aiohttp import web
 
 from daemon.store.browsing import Filter
 from daemon.web.replies import problem
-from processing.result import VERDICTS
+from processing.model.result import VERDICTS
 
 LARGEST = 2**63 - 1  # of SQLite's integers
 FILTER_KEYS = ("sample", "verdict", "method", "from", "to")

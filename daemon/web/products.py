@@ -9,9 +9,9 @@ from daemon.store.journal import Journal
 from daemon.web.orders import Delivery, Order
 from daemon.web.reanalysis import Reanalysis, reanalyze
 from daemon.web.templating import fragment
-from processing.export.spectrum import spectrum_csv, spectrum_mzml
-from processing.report.figures import ZOOMABLE, Figure, figures, overlay, zoomed
-from processing.report.render import plot, result_section, result_title
+from processing.output.export.spectrum import spectrum_csv, spectrum_mzml
+from processing.output.report.figures import ZOOMABLE, Figure, figures, overlay, zoomed
+from processing.output.report.render import plot, result_section, result_title
 
 KEPT_ANALYSES = 4  # each holds several copies of its trace
 

@@ -7,13 +7,13 @@ from msgspec.structs import replace
 
 from daemon.store.journal import Journal
 from daemon.store.results import Stored
-from processing.analysis import Analysis
 from processing.evaluate import read_spectra
+from processing.interpret.analysis import Analysis
+from processing.model.plan import Plan
+from processing.model.result import Result
+from processing.model.spectrum import Spectrum
+from processing.output.summary import summarize
 from processing.pipeline import analyze_spectrum
-from processing.plan import Plan
-from processing.result import Result
-from processing.spectrum import Spectrum
-from processing.summary import summarize
 
 PRUNED = (
     "The copy of this acquisition is no longer in the store, so only what the result holds is "

@@ -6,8 +6,8 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from processing.report.render import MARKS, result_title
-from processing.wording import polymer_name
+from processing.output.report.render import MARKS, result_title
+from processing.output.wording import polymer_name
 
 
 def page(name: str, /, **values: object) -> str:

@@ -20,8 +20,8 @@ from daemon.store.standards import calibrant_spots
 from daemon.work import protocol
 from daemon.work.gateway import Address, Gateway
 from processing.errors import UnreadableError
-from processing.failure import failure_result, source_of
-from processing.plan import Plan
+from processing.model.plan import Plan
+from processing.output.failure import failure_result, source_of
 
 RETRY_DELAY_S = 0.5  # times the attempts so far; other jobs go ahead meanwhile
 MAX_PEERS = 512  # bounds the memory that remote workers can take

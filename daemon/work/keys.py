@@ -8,8 +8,8 @@ import zmq
 from zmq.utils import z85
 
 from daemon.logs import log
-from processing.decoding import decode_text
 from processing.errors import SettingsError
+from processing.model.decoding import decode_text
 
 PUBLIC_SUFFIX, SECRET_SUFFIX = ".key", ".key_secret"
 

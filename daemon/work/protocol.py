@@ -7,10 +7,10 @@ also asks for work when it has none; so neither side has a conversation to lose 
 
 import msgspec
 
-from processing.limits import MAX_FILE_BYTES, MAX_HEADER_BYTES
-from processing.plan import Plan
-from processing.result import Result
-from processing.version import VERSION
+from processing.model.limits import MAX_FILE_BYTES, MAX_HEADER_BYTES
+from processing.model.plan import Plan
+from processing.model.result import Result
+from processing.model.version import VERSION
 
 GREETING = f"tofwatch {VERSION}".encode()
 REFUSAL = b"tofwatch refuses"  # followed by a reason in plain text; the same in every release

@@ -23,7 +23,7 @@ from daemon.work.keys import read_key
 from processing.errors import ServiceError, SettingsError
 from processing.evaluate import examine_spectrum, read_spectra
 from processing.formats.acquisition import Acquisition
-from processing.result import Result
+from processing.model.result import Result
 
 QUEUE = 4
 FAREWELL_MS = 200

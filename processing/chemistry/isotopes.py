@@ -6,8 +6,8 @@ import molmass
 import numpy as np
 from scipy import fft
 
-from processing.arrays import Floats
 from processing.chemistry.formula import Formula
+from processing.numerics.arrays import Floats
 
 NEGLIGIBLE = 1e-10  # an abundance that is lost in rounding
 PATTERN_REACH_SIGMAS = 8.0

@@ -4,9 +4,9 @@ import math
 import re
 from dataclasses import dataclass
 
-from processing.calibration import Calibration, HpcCorrection
-from processing.decoding import decode_text
 from processing.errors import UnreadableError
+from processing.model.decoding import decode_text
+from processing.model.time_calibration import Calibration, HpcCorrection
 
 RECORD = re.compile(r"^##[$.]?([^=\n]*)=(.*(?:\n(?!##).*)*)", re.MULTILINE)
 # The name of each known block of constants in NTBCal, and how many numbers follow it.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from processing.errors import UnreadableError
-from processing.limits import MAX_FILE_BYTES, MAX_HEADER_BYTES
+from processing.model.limits import MAX_FILE_BYTES, MAX_HEADER_BYTES
 
 BRUKER_DATA = "fid"
 BRUKER_HEADERS = ("acqu", "acqus")  # identical where both exist

@@ -7,14 +7,14 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from processing.arrays import even_steps
 from processing.errors import IncompleteError, UnreadableError
 from processing.formats.acqu import Parameters, time_axis
 from processing.formats.acquisition import Acquisition
 from processing.formats.flight_time import spectrum_from_times
-from processing.limits import require_points_within_limit
-from processing.method import Method
-from processing.spectrum import Metadata, Mode, Polarity, Spectrum, iso_time
+from processing.model.limits import require_points_within_limit
+from processing.model.method import Method
+from processing.model.spectrum import Metadata, Mode, Polarity, Spectrum, iso_time
+from processing.numerics.arrays import even_steps
 
 BYTES_PER_SAMPLE = 4
 FRAGMENT_SPECTRA = {1: "PSD", 2: "LIFT", 3: "PSD"}  # by SPType

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator
 
 from processing.errors import IncompleteError, UnreadableError
-from processing.limits import MAX_FILE_BYTES
+from processing.model.limits import MAX_FILE_BYTES
 
 CHUNK_BYTES = 1 << 22
 # Spectra shrink by a factor of twenty at most, so more than this is refused before it costs time.

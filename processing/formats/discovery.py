@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path, PurePath
 from typing import Protocol
 
-from processing.decoding import decode_text
 from processing.formats.acquisition import BRUKER_DATA, BRUKER_HEADERS, is_bruker_data, path_label
 from processing.formats.compressed import inflate_start, is_gzip
 from processing.formats.foreign import VENDOR_SUFFIXES, is_binary
 from processing.formats.xml.stream import root_name
+from processing.model.decoding import decode_text
 
 HEAD_BYTES = 1 << 16
 STATE_MARKER = "tofwatch.sqlite"  # a folder that holds this is a daemon's state

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from processing.arrays import Floats
-from processing.calibration import Calibration
 from processing.errors import UnreadableError
-from processing.spectrum import Metadata, Spectrum
+from processing.model.spectrum import Metadata, Spectrum
+from processing.model.time_calibration import Calibration
+from processing.numerics.arrays import Floats
 
 LOWEST_MZ = 1.0  # nothing lighter than a proton flies
 

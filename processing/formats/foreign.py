@@ -1,8 +1,8 @@
 """Formats that are recognised only in order to say what to export in their place."""
 
-from processing.decoding import decode
 from processing.formats.acquisition import Acquisition
 from processing.formats.xml.stream import root_name
+from processing.model.decoding import decode
 
 VENDOR_SUFFIXES = {
     ".baf": "Bruker BAF data",

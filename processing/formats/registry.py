@@ -13,8 +13,8 @@ from processing.formats.xml.msd import read_msd
 from processing.formats.xml.mzml import read_mzml
 from processing.formats.xml.mzxml import read_mzxml
 from processing.formats.xml.stream import root_name
-from processing.method import Method
-from processing.spectrum import Spectrum
+from processing.model.method import Method
+from processing.model.spectrum import Spectrum
 
 # A reader yields an error in place of one bad spectrum, and raises one for a bad file.
 Reading = Iterator[Spectrum | UnreadableError]

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from processing.analysis import Analysis
+from processing.interpret.analysis import Analysis
+from processing.model.result import Finding
 from processing.qc.specification import out_of_range
-from processing.result import Finding
 
 MAX_AMBIGUOUS = 0.1
 # Of the molar fraction; uncoupled blocks, measured well, stay within about 0.015.

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from processing.analysis import Analysis
 from processing.chemistry.repeat_units import match_repeat_units
-from processing.result import Finding
+from processing.interpret.analysis import Analysis
+from processing.model.result import Finding
 
 MIN_SECOND_STRENGTH = 1.1  # of the evidence; a doubtful second series is not worth an alarm
 SEARCH_UNCERTAINTY_U = 0.05  # of a period that has not been refined

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from processing.analysis import Analysis
-from processing.arrays import quantile
-from processing.result import Finding
+from processing.interpret.analysis import Analysis
+from processing.model.result import Finding
+from processing.numerics.arrays import quantile
 
 # Unless the method sets a limit. Below that m/z, a reflector should resolve the isotopes.
 MIN_RESOLUTION, MIN_REFLECTOR_RESOLUTION, REFLECTOR_BELOW_MZ = 200.0, 1500.0, 4000.0

@@ -2,13 +2,20 @@
 
 import numpy as np
 
-from processing.analysis import Analysis
-from processing.arrays import FWHM_PER_SIGMA, Floats, Indices, extent_above, median, moving_mean
 from processing.chemistry.formula import parse_formula
-from processing.homopolymer.oligomers import MAX_ISOTOPE_WIDTH_U
-from processing.homopolymer.patterns import STAND_INS, chain_patterns
-from processing.peaks import Peaks
-from processing.result import Quality
+from processing.fit.homopolymer.oligomers import MAX_ISOTOPE_WIDTH_U
+from processing.fit.homopolymer.patterns import STAND_INS, chain_patterns
+from processing.interpret.analysis import Analysis
+from processing.model.peaks import Peaks
+from processing.model.result import Quality
+from processing.numerics.arrays import (
+    FWHM_PER_SIGMA,
+    Floats,
+    Indices,
+    extent_above,
+    median,
+    moving_mean,
+)
 
 TALLEST_PEAKS = 9
 MIN_PEAK_SNR = 10.0

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from processing.analysis import Analysis
-from processing.result import Finding
+from processing.interpret.analysis import Analysis
+from processing.model.result import Finding
 
 
 def carry_over(analysis: Analysis) -> Iterator[Finding]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from processing.analysis import Analysis
-from processing.result import Finding, Level
+from processing.interpret.analysis import Analysis
+from processing.model.result import Finding, Level
 
 
 def no_polymer(analysis: Analysis) -> Iterator[Finding]:

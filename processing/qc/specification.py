@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from processing.analysis import Analysis
-from processing.result import Finding
+from processing.interpret.analysis import Analysis
+from processing.model.result import Finding
 
 REMEDY = "Measure another spot to confirm it, then check the sample."
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from processing.analysis import Analysis
-from processing.distribution.hump import MIN_WEIGHT_BEYOND, hump_beyond, weight_share
-from processing.result import Finding
+from processing.interpret.analysis import Analysis
+from processing.interpret.distribution.hump import MIN_WEIGHT_BEYOND, hump_beyond, weight_share
+from processing.model.result import Finding
 
 # An end that fades into the noise is a rough figure, so it is given this much more room.
 FADING_ALLOWANCE = 2.0

@@ -2,18 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from processing.analysis import Analysis
-from processing.qc import (
-    absolute,
-    composition,
-    identity,
-    instrument,
-    roles,
-    signal,
-    specification,
-    validity,
-)
-from processing.result import VERDICTS, Finding, Qc, Role, Verdict
+from processing.interpret.analysis import Analysis
+from processing.model.result import VERDICTS, Finding, Qc, Role, Verdict
+from processing.qc import composition, identity, instrument, roles, signal, specification, validity
+from processing.qc import mass_bias as absolute
 
 Check = Callable[[Analysis], Iterator[Finding]]
 

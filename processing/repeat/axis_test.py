@@ -9,9 +9,9 @@ from typing import Literal
 import numpy as np
 from scipy import fft
 
-from processing.arrays import Floats, high_pass, median, moving_rms
-from processing.fourier import round_size
-from processing.massgrid import MassGrid
+from processing.numerics.arrays import Floats, high_pass, median, moving_rms
+from processing.numerics.fourier import round_size
+from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.evidence import Evidence
 
 Axis = Literal["mass", "time", "squared"]

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from processing.arrays import Floats, Indices, high_pass, moving_rms
-from processing.fourier import Singles, round_size
-from processing.massgrid import MassGrid
+from processing.numerics.arrays import Floats, Indices, high_pass, moving_rms
+from processing.numerics.fourier import Singles, round_size
+from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.pyramid import Pyramid
 
 BINS_PER_LAG = 19  # at least, for the shortest lag of an octave

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.arrays import moving_mean
-from processing.autocorrelation import autocorrelate
 from processing.chemistry.repeat_units import RepeatUnit
-from processing.massgrid import MassGrid
+from processing.numerics.arrays import moving_mean
+from processing.preprocess.mass_grid import MassGrid
+from processing.repeat.autocorrelation import autocorrelate
 from processing.repeat.candidates import flatten
 from processing.repeat.evidence import weigh_evidence
 from processing.repeat.pyramid import Pyramid
 from processing.repeat.remainder import without_ladder
 from processing.repeat.search import Ladder, is_multiple
-from processing.windowed_snr import CELLS_PER_PEAK, SnrProfile
+from processing.repeat.windowed_snr import CELLS_PER_PEAK, SnrProfile
 
 MULTIPLES = np.arange(1, 6)
 SMOOTHING = np.array([1.0, 3.0, 4.0, 3.0, 1.0])  # after which every other bin will do

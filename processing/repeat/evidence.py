@@ -5,10 +5,10 @@ from itertools import count
 
 import numpy as np
 
-from processing.arrays import moving_mean
-from processing.folding import fold_signal
-from processing.massgrid import MassGrid
-from processing.row_correlation import RowCorrelation
+from processing.numerics.arrays import moving_mean
+from processing.preprocess.folding import fold_signal
+from processing.preprocess.mass_grid import MassGrid
+from processing.repeat.row_correlation import RowCorrelation
 
 # Examined on each side of a candidate's window: this fraction of its m/z, but at least these rows.
 REACH_FRACTION, REACH_ROWS = 0.3, 24

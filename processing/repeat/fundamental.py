@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from processing.arrays import TINY, Floats, blurred, summit_near
-from processing.autocorrelation import autocorrelate
-from processing.massgrid import MassGrid
+from processing.numerics.arrays import TINY, Floats, blurred, summit_near
+from processing.preprocess.mass_grid import MassGrid
+from processing.repeat.autocorrelation import autocorrelate
 from processing.repeat.candidates import flatten
-from processing.row_correlation import ISOTOPE_BLUR_U
+from processing.repeat.row_correlation import ISOTOPE_BLUR_U
 
 TUNING_MULTIPLES = 4
 TUNING_REACH = 0.02  # relative error of a proposed lag

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from processing.chemistry.formula import MassType
 from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
-from processing.method import Method
+from processing.model.method import Method
+from processing.model.result import Alternative, Repeat
 from processing.repeat.refine import Spacing
 from processing.repeat.search import EXPECTED_TOLERANCE
-from processing.result import Alternative, Repeat
 
 
 def name_repeat(spacing: Spacing, snr: float, method: Method) -> Repeat:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from processing.massgrid import MassGrid
+from processing.preprocess.mass_grid import MassGrid
 
 HALVING_KERNEL = np.array([1, 3, 3, 1]) / 8
 

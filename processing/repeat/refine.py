@@ -8,16 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing.arrays import FWHM_PER_SIGMA, Floats, blurred, moving_mean, summit_near
-from processing.autocorrelation import autocorrelate
 from processing.chemistry.formula import MassType
 from processing.chemistry.repeat_units import match_repeat_units
-from processing.distribution.moments import PolymerIons
-from processing.massgrid import MassGrid, to_mass_grid
-from processing.method import Method
-from processing.row_correlation import ISOTOPE_BLUR_U
-from processing.sampling import Trace
-from processing.windowed_snr import SnrProfile
+from processing.model.method import Method
+from processing.numerics.arrays import FWHM_PER_SIGMA, Floats, blurred, moving_mean, summit_near
+from processing.preprocess.mass_grid import MassGrid, to_mass_grid
+from processing.preprocess.sampling import Trace
+from processing.repeat.autocorrelation import autocorrelate
+from processing.repeat.row_correlation import ISOTOPE_BLUR_U
+from processing.repeat.windowed_snr import SnrProfile
 
 MULTIPLES = 4
 FINE_ROWS = 5  # on each side of the apex
@@ -49,16 +48,18 @@ class Spacing:
 
 
 def measure_spacing(
-    ions: PolymerIons, corrected: Trace, grid: MassGrid, profile: SnrProfile, method: Method
+    polymer: MassGrid,
+    apex: float,
+    corrected: Trace,
+    grid: MassGrid,
+    profile: SnrProfile,
+    method: Method,
 ) -> Spacing:
-    """`ions` is the signal with other peaks taken out; `corrected` and `grid`
+    """`polymer` is the signal with other peaks taken out; `corrected` and `grid`
     still have isotopes.
     """
     period_u, mass_weighted = profile.fold.period_u, method.processing.mass_weighted_autocorrelation
-    envelope, doubt = _envelope_spacing(
-        ions.unfitted or ions.grid, period_u, profile.peak_width_u, mass_weighted
-    )
-    apex = ions.peak_mz
+    envelope, doubt = _envelope_spacing(polymer, period_u, profile.peak_width_u, mass_weighted)
     reach = period_u * (max(min(FINE_ROWS, FINE_SPAN_U / 2 // period_u), 2) + 0.5)
     # Heavy isotopes can put the average a whole isotope or more above the monoisotopic mass.
     known = match_repeat_units(envelope, doubt, "average", method.library)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from processing.arrays import TINY, Floats, high_pass
-from processing.massgrid import MassGrid
+from processing.numerics.arrays import TINY, Floats, high_pass
+from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.candidates import MULTIPLES, WINDOW_LAGS, Candidate, flatten
 
 LEFT_BEHIND = 0.15  # of a main peak, since its neighbours differ in height and isotopes

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.chemistry.repeat_units import RepeatUnit, match_ladder, match_repeat_units
-from processing.massgrid import MassGrid
-from processing.method import Method
+from processing.model.method import Method
+from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.axis_test import periodic_axis
 from processing.repeat.candidates import Candidate, propose_lags
 from processing.repeat.evidence import Evidence, reach_of, weigh_evidence

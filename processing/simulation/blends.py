@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.absolute import srm2881
-from processing.arrays import Floats
+from processing.chemistry import srm2881
 from processing.chemistry.formula import parse_formula
+from processing.numerics.arrays import Floats
 from processing.simulation.model import Chains, Instrument, Spot
 from processing.simulation.render import Simulated, simulate
 from processing.simulation.write import text_file

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage, stats
 
-from processing.arrays import Floats
+from processing.numerics.arrays import Floats
 from processing.simulation.model import Chains, Instrument, Spot
 from processing.simulation.render import simulate
 from processing.simulation.write import text_file

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from processing.arrays import Floats
 from processing.chemistry.formula import Formula
 from processing.chemistry.repeat_units import find_repeat_unit, repeat_library
-from processing.result import Topology
+from processing.model.result import Topology
+from processing.numerics.arrays import Floats
 
 GRADIENT_SWING = 0.6  # of the chance of adding A, from a chain's start to its mean length
 

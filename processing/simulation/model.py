@@ -6,15 +6,15 @@ from typing import Literal
 import numpy as np
 from scipy import stats
 
-from processing.arrays import Floats
-from processing.calibration import Calibration
 from processing.chemistry.cations import find_cation
 from processing.chemistry.end_groups import find_end_groups
 from processing.chemistry.formula import Formula
 from processing.chemistry.repeat_units import find_repeat_unit, repeat_library
 from processing.errors import SettingsError
+from processing.model.spectrum import Mode
+from processing.model.time_calibration import Calibration
+from processing.numerics.arrays import Floats
 from processing.simulation.copolymer import CopolymerChains
-from processing.spectrum import Mode
 
 BaselineShape = Literal["none", "constant", "linear", "exponential"]
 TAIL_PROBABILITY = 1e-7  # chain lengths beyond this quantile are left out

@@ -6,7 +6,7 @@ from itertools import cycle
 
 import numpy as np
 
-from processing.calibration import Calibration
+from processing.model.time_calibration import Calibration
 from processing.simulation.copolymer import CopolymerChains
 from processing.simulation.model import Chains, Instrument, Peak, Pickup, Spot, matrix_peaks
 from processing.simulation.render import Simulated, simulate

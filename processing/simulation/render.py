@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from processing.arrays import FWHM_PER_SIGMA, Floats
 from processing.chemistry.cations import find_cation
 from processing.chemistry.end_groups import find_end_groups
 from processing.chemistry.formula import parse_formula
 from processing.chemistry.isotopes import composition_patterns, series_patterns
+from processing.numerics.arrays import FWHM_PER_SIGMA, Floats
 from processing.simulation.copolymer import CopolymerChains
 from processing.simulation.model import BaselineShape, Chains, Instrument, Peak, Spot
 

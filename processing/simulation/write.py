@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.calibration import Calibration
+from processing.model.time_calibration import Calibration
 from processing.simulation.render import Simulated
 
 SHOTS = 500

@@ -12,7 +12,7 @@ import pytest
 
 from benchmarks.harness import tofwatch, wait_for, write_spot
 from processing.errors import SettingsError
-from processing.threads import ONE_THREAD
+from processing.numerics.threads import ONE_THREAD
 from tests.end_to_end.archives import analyzing, running, stuck_process, verdicts, write_archive
 from tests.end_to_end.faulty import FAULTY_WORKER, planted
 from tests.support import missing

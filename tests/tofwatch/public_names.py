@@ -18,15 +18,15 @@ from daemon.store.alerts import Overview
 from daemon.store.standards import Standard
 from daemon.web.qc_api import Silence
 from daemon.web.server import ROUTE_TABLES
-from processing.absolute.blends import BiasFit, Tuning
-from processing.absolute.budget import Budget
-from processing.absolute.certificate import Comparison
-from processing.export import results, tables
-from processing.fractions.presentation import FractionsOutcome
-from processing.homopolymer.mass_list import EndGroupAnalysis
-from processing.qc.replicates import Replicates
-from processing.result import VERDICTS
-from processing.sec.comparison import SecOutcome
+from processing.interpret.homopolymer.mass_list import EndGroupAnalysis
+from processing.interpret.mass_bias.certificate import Comparison
+from processing.model.result import VERDICTS
+from processing.output.export import results, tables
+from processing.workflows.fractions.presentation import FractionsOutcome
+from processing.workflows.mass_bias.blends import BiasFit, Tuning
+from processing.workflows.mass_bias.budget import Budget
+from processing.workflows.replicates import Replicates
+from processing.workflows.sec.comparison import SecOutcome
 from tests.support import ROOT
 from tofwatch._cli import app
 

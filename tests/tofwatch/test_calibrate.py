@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.harness import tofwatch, write_spot
-from processing.calibration import Calibration
+from processing.model.time_calibration import Calibration
 from processing.simulation.model import Chains, Instrument, Peak, Spot
 from processing.simulation.render import simulate
 from processing.simulation.write import text_file, write_bruker

@@ -17,7 +17,7 @@ from typing import Any
 
 from processing.errors import ServiceError, SettingsError, TofwatchError, UnreadableError
 from processing.formats.acquisition import load_acquisition
-from processing.version import VERSION
+from processing.model.version import VERSION
 from tofwatch._batch import remote
 from tofwatch._batch.task import Done, Task
 

@@ -11,7 +11,7 @@ from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
 from pathlib import Path
 
-from processing.plan import Plan
+from processing.model.plan import Plan
 from tofwatch._batch.listing import Listing
 from tofwatch._batch.task import Done, Task
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import msgspec
 
 from processing.errors import ServiceError, SettingsError
-from processing.plan import Plan
-from processing.result import MethodUsed, Qc, Result, Source
-from processing.version import VERSION
+from processing.model.plan import Plan
+from processing.model.result import MethodUsed, Qc, Result, Source
+from processing.model.version import VERSION
 from tofwatch._batch.listing import Listing
 
 LINE_START = b'{"schema":'

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Any
 
 from processing.errors import ServiceError
-from processing.threads import ONE_THREAD
-from processing.version import VERSION
+from processing.model.version import VERSION
+from processing.numerics.threads import ONE_THREAD
 
 _ONE_AT_A_TIME = threading.Lock()  # the analysis is written for processes, not threads
 

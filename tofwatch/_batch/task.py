@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from processing.errors import UnreadableError
-from processing.evaluate import Examined, examine, examine_file
-from processing.export.tables import csv_text, peak_rows
-from processing.failure import failure_result, source_of
+from processing.evaluate import examine, examine_file
 from processing.formats.acquisition import Acquisition, path_label
-from processing.plan import Plan
-from processing.result import Result
+from processing.interpret.analysis import Examined
+from processing.model.plan import Plan
+from processing.model.result import Result
+from processing.output.export.tables import csv_text, peak_rows
+from processing.output.failure import failure_result, source_of
 
 
 @dataclass(frozen=True)

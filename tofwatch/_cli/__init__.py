@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 from processing.errors import SettingsError, TofwatchError
-from processing.text import printable
-from processing.threads import use_one_thread
-from processing.version import VERSION
+from processing.model.text import printable
+from processing.model.version import VERSION
+from processing.numerics.threads import use_one_thread
 from tofwatch._cli import (
     alerts,
     analyze,

@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 from processing.errors import SettingsError
-from processing.text import printable
+from processing.model.text import printable
 from tofwatch._cli import options as opt
 from tofwatch._cli.watch import Url, connect
 

@@ -12,7 +12,7 @@ import typer
 from typer import Argument, Option
 
 from processing.errors import ServiceError, SettingsError
-from processing.text import printable
+from processing.model.text import printable
 from tofwatch._cli import options as opt
 
 if TYPE_CHECKING:
@@ -130,7 +130,7 @@ def _open_tables(
     settings: Sequence[Path | None],
 ) -> Callable[["Done"], None]:
     """Gives the function that adds one file's rows to the tables that were asked for."""
-    from processing.export import tables
+    from processing.output.export import tables
 
     def start(path: Path, columns: Sequence[str]) -> TextIO:
         file = stack.enter_context(opt.output_file(path, chain(settings, inputs)))
@@ -186,7 +186,7 @@ def replicates(
     from daemon.store.results import Results
     from daemon.store.standards import replicates_of
     from processing.errors import UnreadableError
-    from processing.qc.replicates import summarize_replicates
+    from processing.workflows.replicates import summarize_replicates
     from tofwatch._batch import analyze_files, find_files
 
     loaded = opt.configure(config, state=state, method=method)

@@ -40,10 +40,10 @@ def fit(
     as_json: opt.Json = False,
 ) -> None:
     """Find Q/k0 from weighed blends of two polymers."""
-    from processing.absolute.blends import fit_bias
-    from processing.absolute.inputs import Spots, read_blends
-    from processing.absolute.presentation import show_fit
-    from processing.sheets.sheet import blamed_on
+    from processing.formats.sheets.sheet import blamed_on
+    from processing.workflows.mass_bias.blends import fit_bias
+    from processing.workflows.mass_bias.inputs import Spots, read_blends
+    from processing.workflows.mass_bias.presentation import show_fit
 
     if not 0 <= weighing_uncertainty < 1:
         raise SettingsError("--weighing-uncertainty must be a share below 1, such as 0.03")
@@ -73,9 +73,9 @@ def tune(
     as_json: opt.Json = False,
 ) -> None:
     """Score instrument settings by a weighed blend of three polymers."""
-    from processing.absolute.blends import tuning_score
-    from processing.absolute.inputs import Spots, read_blends
-    from processing.absolute.presentation import show_tuning
+    from processing.workflows.mass_bias.blends import tuning_score
+    from processing.workflows.mass_bias.inputs import Spots, read_blends
+    from processing.workflows.mass_bias.presentation import show_tuning
 
     spots = Spots(method_of(method, repeat, None, cation), blank)
     found = [tuning_score(e) for own in read_blends(table, spots, "abc").values() for e in own]
@@ -94,10 +94,10 @@ def budget(
     as_json: opt.Json = False,
 ) -> None:
     """Give each oligomer's fraction, and Mn, Mw and Mz, with uncertainties from replicates."""
-    from processing.absolute.budget import uncertainty_budget
-    from processing.absolute.inputs import Spots, read_replicates
-    from processing.absolute.presentation import show_budget
-    from processing.sheets.sheet import blamed_on
+    from processing.formats.sheets.sheet import blamed_on
+    from processing.workflows.mass_bias.budget import uncertainty_budget
+    from processing.workflows.mass_bias.inputs import Spots, read_replicates
+    from processing.workflows.mass_bias.presentation import show_budget
 
     spots = Spots(method_of(method, repeat, end_groups, cation), blank)
     replicates = read_replicates(table, spots)
@@ -121,11 +121,11 @@ def compare(
     as_json: opt.Json = False,
 ) -> None:
     """Compare a spectrum with a certified distribution, oligomer by oligomer."""
-    from processing.absolute.certificate import compare as compare_with
-    from processing.absolute.inputs import Spots, read_certificate
-    from processing.absolute.presentation import show_comparison
-    from processing.method import Certificate
-    from processing.sheets.sheet import blamed_on
+    from processing.formats.sheets.sheet import blamed_on
+    from processing.interpret.mass_bias.certificate import compare as compare_with
+    from processing.model.method import Certificate
+    from processing.workflows.mass_bias.inputs import Spots, read_certificate
+    from processing.workflows.mass_bias.presentation import show_comparison
 
     spots = Spots(method_of(method, repeat, None, cation), blank)
     certified = read_certificate(certificate) if certificate else spots.method.certificate

@@ -44,7 +44,7 @@ def calibrate(
 
     from processing.formats.acquisition import header_paths, load_acquisition
     from processing.formats.discovery import expand_paths
-    from processing.recalibration import calibrate as fit
+    from processing.workflows import calibrate as fit
 
     chosen = opt.configure(
         None, opt.method_options(repeat, None, end_groups, cation), method=method

@@ -9,9 +9,9 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 from rich.text import Text
 
-from processing.result import Result, Series
-from processing.text import printable
-from processing.wording import describe_ends, facts, polymer_name
+from processing.model.result import Result, Series
+from processing.model.text import printable
+from processing.output.wording import describe_ends, facts, polymer_name
 
 T = TypeVar("T")
 COLOURS = {"pass": "green", "warn": "yellow", "fail": "red", "error": "magenta"}

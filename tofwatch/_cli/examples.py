@@ -17,7 +17,7 @@ def examples(
     ],
 ) -> None:
     """Write example settings, methods, monitoring files and systemd units."""
-    from processing.text import printable
+    from processing.model.text import printable
     from tofwatch._cli.display import say
 
     # A wheel carries them in the package; a source tree has them at its top.

@@ -56,7 +56,7 @@ def results(
     recalibrate: opt.Recalibrate = False,
 ) -> None:
     """One row of CSV, or one line of JSON, for each result."""
-    from processing.export.results import results_csv, results_jsonl
+    from processing.output.export.results import results_csv, results_jsonl
     from tofwatch._stored import Selection
 
     changes = opt.method_options(repeat, comonomer, end_groups, cation, recalibrate)
@@ -91,7 +91,7 @@ def spectrum(
     recalibrate: opt.Recalibrate = False,
 ) -> None:
     """One spectrum, calibrated and without its baseline, as CSV or mzML."""
-    from processing.export.spectrum import spectrum_csv, spectrum_mzml
+    from processing.output.export.spectrum import spectrum_csv, spectrum_mzml
     from tofwatch._stored import Selection
 
     if path is None and seq is None:
@@ -119,7 +119,7 @@ def spectrum(
 @app.command()
 def schema(output: Output = None) -> None:
     """The JSON Schema of a result."""
-    from processing.export.results import result_schema
+    from processing.output.export.results import result_schema
 
     _write([json.dumps(result_schema(), indent=2), "\n"], output)
 

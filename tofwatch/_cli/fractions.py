@@ -27,12 +27,12 @@ def fractions(
     example: Annotated[Path | None, example_option("fractions")] = None,
 ) -> None:
     """Combine the spectra of weighed fractions into one distribution."""
-    from processing.fractions.combine import combine, read_fractions, require_one_polymer
-    from processing.fractions.discrimination import discrimination
-    from processing.fractions.presentation import outcome, show_fractions
-    from processing.sec.comparison import Comparison
-    from processing.sec.maldi import measure
-    from processing.sheets.spectra import Spectra
+    from processing.workflows.fractions.combine import combine, read_fractions, require_one_polymer
+    from processing.workflows.fractions.discrimination import discrimination
+    from processing.workflows.fractions.presentation import outcome, show_fractions
+    from processing.workflows.named_spectra import Spectra
+    from processing.workflows.sec.comparison import Comparison
+    from processing.workflows.sec.maldi import measure
 
     spectra = Spectra(method_of(method, repeat, end_groups, cation))
     parts = read_fractions(table, spectra)

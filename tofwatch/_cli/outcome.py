@@ -9,12 +9,12 @@ import msgspec
 from typer import Exit, Option
 
 from processing.errors import SettingsError
-from processing.text import printable
+from processing.model.text import printable
 from tofwatch._cli import options as opt
 
 if TYPE_CHECKING:
-    from processing.method import Method
-    from processing.report.page import Page
+    from processing.model.method import Method
+    from processing.output.report.page import Page
 
 MAX_BROADENING = 0.5  # ten times that of a good column
 

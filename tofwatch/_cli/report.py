@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from processing.text import printable
+from processing.model.text import printable
 from tofwatch._cli import options as opt
 from tofwatch._cli import selection as which
 
@@ -33,7 +33,7 @@ def report(
     recalibrate: opt.Recalibrate = False,
 ) -> None:
     """Write one printable HTML file for a spectrum or a plate, with no daemon."""
-    from processing.report.document import report_html
+    from processing.output.report.document import report_html
     from tofwatch._stored import Selection
 
     changes = opt.method_options(repeat, comonomer, end_groups, cation, recalibrate)

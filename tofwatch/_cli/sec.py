@@ -10,7 +10,7 @@ from tofwatch._cli import options as opt
 from tofwatch._cli.outcome import Broadening, FlorySchulz, Output, emit, example_option, method_of
 
 if TYPE_CHECKING:
-    from processing.sec.evaluate import Request
+    from processing.workflows.sec.evaluate import Request
 
 Delay = Annotated[
     float | None, Option(metavar="ML", help="How long before the concentration it sees a slice.")
@@ -59,12 +59,12 @@ def sec(
     example: Annotated[Path | None, example_option("chromatograms")] = None,
 ) -> None:
     """Molar masses from a chromatogram, beside those from a spectrum."""
-    from processing.sec.comparison import Comparison, SecOutcome
-    from processing.sec.evaluate import Request, evaluate
-    from processing.sec.inputs import read_chromatogram, read_standards
-    from processing.sec.maldi import measure
-    from processing.sec.presentation import show_sec
-    from processing.sheets.spectra import Spectra
+    from processing.workflows.named_spectra import Spectra
+    from processing.workflows.sec.comparison import Comparison, SecOutcome
+    from processing.workflows.sec.evaluate import Request, evaluate
+    from processing.workflows.sec.inputs import read_chromatogram, read_standards
+    from processing.workflows.sec.maldi import measure
+    from processing.workflows.sec.presentation import show_sec
 
     for name, value in (
         ("--flow-ml-per-min", flow_ml_per_min),
@@ -115,7 +115,7 @@ def sec(
 
 
 def _check(request: "Request", has_trace: bool, has_standards: bool) -> None:
-    from processing.sec.inputs import MAX_A, MAX_K
+    from processing.workflows.sec.inputs import MAX_A, MAX_K
 
     k, a = request.mark_houwink or (MAX_K, MAX_A)
     low, high = request.limits_ml or (0, 1)

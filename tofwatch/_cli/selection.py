@@ -12,9 +12,9 @@ from tofwatch._cli import options as opt
 
 if TYPE_CHECKING:
     from daemon.store.journal import Journal
-    from processing.evaluate import Examined
-    from processing.plan import Plan
-    from processing.result import Result
+    from processing.interpret.analysis import Examined
+    from processing.model.plan import Plan
+    from processing.model.result import Result
     from tofwatch._stored import Selection
 
 MAX_SEQ = 2**63 - 1  # SQLite's
@@ -91,7 +91,7 @@ class FromStore:
 
 
 def require_known_verdict(verdict: str | None) -> None:
-    from processing.result import VERDICTS
+    from processing.model.result import VERDICTS
 
     if verdict not in (None, *VERDICTS):
         raise SettingsError(f"--verdict: choose from {', '.join(VERDICTS)}")

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from typer import Argument
 
-from processing.text import printable
+from processing.model.text import printable
 from tofwatch._cli import options as opt
 from tofwatch._cli import selection as which
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from processing.text import printable
+from processing.model.text import printable
 from tofwatch._cli import options as opt
 
 if TYPE_CHECKING:

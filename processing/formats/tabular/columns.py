@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.arrays import Floats
 from processing.errors import UnreadableError
 from processing.formats.tabular.table import Table
-from processing.method import Input
+from processing.model.method import Input
+from processing.numerics.arrays import Floats
 
 
 def _word(pattern: str) -> re.Pattern[str]:

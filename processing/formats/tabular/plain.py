@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from processing.arrays import Floats
 from processing.formats.tabular.dialect import BLANKS, Dialect
+from processing.numerics.arrays import Floats
 
 SMALLEST_BODY = 100_000  # characters; a smaller one is parsed before Arrow has been imported
 

@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.arrays import Floats
-from processing.decoding import decode
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
 from processing.formats.tabular.columns import MASS, TIME, choose_columns
 from processing.formats.tabular.scope import is_scope_export, read_time_trace
 from processing.formats.tabular.table import Table, find_table
-from processing.limits import MAX_INTENSITY
-from processing.method import Method
-from processing.spectrum import Metadata, Spectrum
+from processing.model.decoding import decode
+from processing.model.limits import MAX_INTENSITY
+from processing.model.method import Method
+from processing.model.spectrum import Metadata, Spectrum
+from processing.numerics.arrays import Floats
 
 MIN_TRACE_ROWS = 200  # a shorter table is a peak list, which may be in any order
 MAX_DISORDER_ROWS = 100

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.arrays import Floats
 from processing.errors import IncompleteError, UnreadableError
 from processing.formats.flight_time import spectrum_from_times
 from processing.formats.tabular.table import Table
-from processing.method import Method
-from processing.spectrum import Metadata, Spectrum
+from processing.model.method import Method
+from processing.model.spectrum import Metadata, Spectrum
+from processing.numerics.arrays import Floats
 
 NS_PER_UNIT = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0}
 UNIT = re.compile(r"(?<![^\W\d_])(s|sec|seconds?|ms|[uµμ]s|[uµμ]sec|ns)(?![^\W\d_])", re.IGNORECASE)

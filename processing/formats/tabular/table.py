@@ -10,12 +10,12 @@ from itertools import islice
 
 import numpy as np
 
-from processing.arrays import Floats
-from processing.decoding import unify_line_ends
 from processing.errors import IncompleteError, UnreadableError
 from processing.formats.tabular.dialect import BLANKS, COMMENT, Dialect, detect_dialect
 from processing.formats.tabular.plain import parse_plain
-from processing.limits import MAX_POINTS, require_points_within_limit
+from processing.model.decoding import unify_line_ends
+from processing.model.limits import MAX_POINTS, require_points_within_limit
+from processing.numerics.arrays import Floats
 
 PROBE_LINES = 48  # spread over the file
 MAX_LINE = 2000  # characters; longer lines are rows of a transposed table, or no data

@@ -5,9 +5,9 @@ import zlib
 
 import numpy as np
 
-from processing.arrays import Floats
 from processing.errors import UnreadableError
-from processing.limits import MAX_POINTS, require_points_within_limit
+from processing.model.limits import MAX_POINTS, require_points_within_limit
+from processing.numerics.arrays import Floats
 
 
 def decode_bytes(text: str | None, compressed: bool, max_values: int | None) -> bytes:

@@ -5,14 +5,14 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from processing.arrays import Floats
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
 from processing.formats.xml.binary import decode_bytes, float_type, require_pair, to_floats
 from processing.formats.xml.stream import walk, whole_number
-from processing.limits import require_points_within_limit
-from processing.method import Method
-from processing.spectrum import Metadata, Polarity, Spectrum
+from processing.model.limits import require_points_within_limit
+from processing.model.method import Method
+from processing.model.spectrum import Metadata, Polarity, Spectrum
+from processing.numerics.arrays import Floats
 
 POLARITIES: dict[str, Polarity] = {"1": "positive", "-1": "negative"}
 

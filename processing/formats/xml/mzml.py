@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
-from processing.arrays import Floats
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
 from processing.formats.xml import numpress
 from processing.formats.xml.binary import decode_bytes, require_pair, to_floats
 from processing.formats.xml.origin import describe_origin
 from processing.formats.xml.stream import walk, whole_number
-from processing.limits import require_points_within_limit
-from processing.method import Method
-from processing.spectrum import Polarity, Spectrum, iso_time
+from processing.model.limits import require_points_within_limit
+from processing.model.method import Method
+from processing.model.spectrum import Polarity, Spectrum, iso_time
+from processing.numerics.arrays import Floats
 
 Terms = dict[str, Element]
 

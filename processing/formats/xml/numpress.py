@@ -8,8 +8,8 @@ import struct
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.arrays import Floats
 from processing.errors import UnreadableError
+from processing.numerics.arrays import Floats
 
 # An integer is a head nibble and then its low nibbles. A head up to 8 counts the leading zero
 # nibbles that are left out, and one above 8 counts leading 0xF nibbles, plus 8.

@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 from urllib.parse import unquote
 
 from processing.formats.bruker import describe_location
-from processing.spectrum import Metadata, Mode
+from processing.model.spectrum import Metadata, Mode
 
 ESCAPE = re.compile(r"_x([0-7][0-9a-fA-F]{3})_")  # how msconvert puts a path into an id
 MODE_FOLDER = re.compile(r"/\d+S?(Lin|Ref)(/|$)")

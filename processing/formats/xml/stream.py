@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from processing.decoding import decode, decode_text
 from processing.errors import IncompleteError, UnreadableError
+from processing.model.decoding import decode, decode_text
 
 CHUNK_BYTES = 1 << 18
 MAX_DEPTH = 64

@@ -7,7 +7,7 @@ import pytest
 from daemon.store.browsing import Filter, all_matching, newest, page_of, plate_of
 from daemon.store.database import Database
 from daemon.store.results import Origin, Results
-from processing.result import MethodUsed, Qc, Result, Source
+from processing.model.result import MethodUsed, Qc, Result, Source
 
 
 @pytest.fixture

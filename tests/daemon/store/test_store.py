@@ -7,9 +7,9 @@ from daemon.store.database import Database
 from daemon.store.journal import Journal, Sighting
 from daemon.store.schema import MIGRATIONS
 from processing.errors import ServiceError, UnreadableError
-from processing.failure import failure_result, source_of
 from processing.formats.acquisition import Acquisition
-from processing.method import Method
+from processing.model.method import Method
+from processing.output.failure import failure_result, source_of
 
 
 @pytest.fixture

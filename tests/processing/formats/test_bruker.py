@@ -13,7 +13,7 @@ from processing.formats.acqu import Parameters, time_axis
 from processing.formats.acquisition import Acquisition
 from processing.formats.bruker import describe_location
 from processing.formats.completeness import Completeness, judge_completeness
-from processing.spectrum import Metadata
+from processing.model.spectrum import Metadata
 from tests.support import checks, error_of, read, result_of
 
 DATA, HEADER = spot_bytes()

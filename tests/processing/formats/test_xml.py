@@ -10,7 +10,7 @@ import tofwatch
 from processing.evaluate import evaluate
 from processing.formats.acquisition import Acquisition
 from processing.formats.completeness import Completeness, judge_completeness
-from processing.plan import Plan
+from processing.model.plan import Plan
 from tests.processing.formats import writers as w
 from tests.support import checks, error_of, read, result_of
 

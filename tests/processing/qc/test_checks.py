@@ -6,11 +6,11 @@ from msgspec import structs
 
 import tofwatch
 from benchmarks import cases, qc
-from processing.plan import Plan, Rule
-from processing.qc.control_chart import control_charts, westgard_rules
-from processing.qc.replicates import grubbs_outlier, summarize_replicates
-from processing.result import Source
+from processing.model.plan import Plan, Rule
+from processing.model.result import Source
 from processing.simulation.model import Chains, Peak, Pickup, Spot
+from processing.workflows.control_chart import control_charts, westgard_rules
+from processing.workflows.replicates import grubbs_outlier, summarize_replicates
 from tests.support import LINEAR, ROOT, checks, measured, method
 
 

@@ -1,0 +1,74 @@
+"""Pair measured peaks with the masses that they should have."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from processing.calibration.correction import Matches, corrected_mz, fit_correction
+from processing.errors import UnreadableError
+from processing.model.peaks import Peaks
+from processing.numerics.arrays import Floats
+
+SEARCH_WINDOW = 0.01  # relative; calibrations have been seen 0.6 % off
+MIN_SNR = 10.0
+FAINTEST = 1e-3  # of the largest peak; below it, any window holds some chemical noise
+RESOLVED_BELOW_U = 0.75  # a narrower peak is one isotope, and a wider one an envelope
+MASS_EXCESS = 6.3e-4  # (average - monoisotopic) / mass of a peptide
+ISOTOPE_STEP_U = 1.0029
+# Below this mass no isotope peak of an organic ion is under a quarter of the next one.
+FIRST_ISOTOPE_SEEN_BELOW, MIN_ISOTOPE_RATIO = 4000.0, 0.15
+
+
+def peak_matches(
+    peaks: Peaks, masses: Sequence[float], near: Sequence[float] | None = None
+) -> Matches:
+    """The tallest peak around each mass, or around each m/z in `near`.
+
+    Where isotopes are resolved the masses are taken to be monoisotopic, and elsewhere average.
+    """
+    clear = peaks[~(peaks.snr < MIN_SNR) & (peaks.area >= FAINTEST * peaks.area.max(initial=0))]
+    places = np.array(masses if near is None else near, dtype=float)
+    measured = []
+    for mass, place in zip(masses, places, strict=True):
+        others = np.abs(places[places != place] - place)
+        window = clear[
+            np.abs(clear.mz - place) <= min(SEARCH_WINDOW * place, others.min(initial=np.inf) / 2)
+        ]
+        if not len(window):
+            raise UnreadableError(
+                f"there is no clear peak within {SEARCH_WINDOW:.0%} of the reference mass {mass:g}"
+            )
+        measured.append(_monoisotopic(clear, float(window.mz[np.argmax(window.area)]), mass))
+    return Matches(np.array(measured), np.array(masses, dtype=float))
+
+
+def residuals(matches: Matches) -> Matches:
+    """The same peaks after the correction that they give."""
+    return Matches(corrected_mz(matches.measured, fit_correction(matches)), matches.true)
+
+
+def _monoisotopic(peaks: Peaks, tallest_mz: float, mass: float) -> float:
+    scale = tallest_mz / mass
+    cluster = peaks[np.abs(peaks.mz - tallest_mz) <= (4 + 3 * MASS_EXCESS * mass) * scale]
+    if len(cluster) < 2 or not cluster.width_u[np.argmax(cluster.area)] < RESOLVED_BELOW_U * scale:
+        return tallest_mz
+    if mass < FIRST_ISOTOPE_SEEN_BELOW:
+        return _first_isotope(cluster, ISOTOPE_STEP_U * scale)
+    expected: Floats = np.array(
+        [np.average(cluster.mz, weights=np.abs(cluster.area)) * (1 - MASS_EXCESS)]
+    )
+    nearest = float(cluster.mz[cluster.nearest(expected)[0]])
+    # Of a heavy compound the first peak may be too weak to be seen.
+    return nearest - ISOTOPE_STEP_U * scale * round((nearest - float(expected[0])) / scale)
+
+
+def _first_isotope(cluster: Peaks, step_u: float) -> float:
+    """Walk down from the tallest peak, which needs no assumption about the elements."""
+    index = int(np.argmax(cluster.area))
+    while True:
+        wanted = cluster.mz[index] - step_u
+        below = int(cluster.nearest(np.array([wanted]))[0])
+        is_isotope = abs(cluster.mz[below] - wanted) < 0.15 * step_u
+        if not is_isotope or cluster.area[below] < MIN_ISOTOPE_RATIO * cluster.area[index]:
+            return float(cluster.mz[index])
+        index = below

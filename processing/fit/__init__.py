@@ -1,0 +1,1 @@
+"""Models of a spectrum, and their least-squares fits."""

@@ -1,0 +1,1 @@
+"""The fit of all compositions of a copolymer."""

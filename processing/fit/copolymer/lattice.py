@@ -1,0 +1,100 @@
+"""Every composition in the mass range, with its isotope pattern (Roth et al., steps 2 and 3)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.chemistry.cations import Cation
+from processing.chemistry.formula import Formula
+from processing.chemistry.isotopes import composition_patterns
+from processing.numerics.arrays import Floats, Indices
+
+MAX_COMPOSITIONS = 30_000
+MIN_ABUNDANCE = 1e-3  # of a pattern's ions; fainter isotope peaks at its ends are left out
+
+
+class TooManyError(Exception):
+    """Carries the number of compositions."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """End groups with a cation."""
+
+    ends: Formula
+    cation: Cation
+
+    @property
+    def average_mass(self) -> float:
+        return self.ends.average_mass + self.cation.average_mass
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """One entry for each composition, in order of mass.
+
+    Patterns have shape (compositions, peaks).
+    """
+
+    kinds: tuple[Kind, ...]
+    a: Indices
+    b: Indices
+    kind: Indices
+    average_mz: Floats
+    masses: Floats
+    abundances: Floats
+
+    def __len__(self) -> int:
+        return len(self.a)
+
+    def matrix(self, amounts: Floats) -> Floats:
+        """The amounts by numbers of A and of B."""
+        shape = int(self.a.max()) + 1, int(self.b.max()) + 1
+        return (
+            np.bincount(self.a * shape[1] + self.b, amounts, shape[0] * shape[1])
+            .reshape(shape)
+            .astype(float)
+        )
+
+
+def enumerate_compositions(
+    units: tuple[Formula, Formula], kinds: Sequence[Kind], span: tuple[float, float]
+) -> Lattice:
+    mass_a, mass_b = (unit.average_mass for unit in units)
+    expected = len(kinds) * (span[1] ** 2 - span[0] ** 2) / (2 * mass_a * mass_b)
+    if expected > MAX_COMPOSITIONS:
+        raise TooManyError(round(expected))
+    a, b, kind = np.indices(
+        (int(span[1] / mass_a) + 1, int(span[1] / mass_b) + 1, len(kinds))
+    ).reshape(3, -1)
+    mz = a * mass_a + b * mass_b + np.array([each.average_mass for each in kinds])[kind]
+    inside = np.flatnonzero((mz >= span[0]) & (mz <= span[1]) & (a + b > 0))
+    inside = inside[np.argsort(mz[inside], kind="stable")]
+    a, b, kind, mz = a[inside], b[inside], kind[inside], mz[inside]
+    if not len(a):
+        return Lattice(tuple(kinds), a, b, kind, mz, np.empty((0, 1)), np.empty((0, 1)))
+
+    parts = [(units[0], a.astype(float)), (units[1], b.astype(float))]
+    for number, each in enumerate(kinds):
+        parts += [
+            (formula, (kind == number).astype(float))
+            for formula in (each.ends, each.cation.formula)
+            if formula
+        ]
+    masses, abundances = composition_patterns(parts)
+    # This also takes off the electron, or the proton of a deprotonated chain.
+    masses += (mz - (masses * abundances).sum(axis=1) / abundances.sum(axis=1))[:, None]
+    visible = abundances >= MIN_ABUNDANCE
+    first = visible.argmax(axis=1)
+    width = int((abundances.shape[1] - visible[:, ::-1].argmax(axis=1) - first).max())
+    columns = np.minimum(first, abundances.shape[1] - width)[:, None] + np.arange(width)
+    return Lattice(
+        tuple(kinds),
+        a,
+        b,
+        kind,
+        mz,
+        np.take_along_axis(masses, columns, 1),
+        np.take_along_axis(abundances, columns, 1),
+    )

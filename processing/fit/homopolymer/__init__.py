@@ -1,0 +1,1 @@
+"""Fits of the isotope patterns of a homopolymer's series."""

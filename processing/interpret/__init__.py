@@ -1,0 +1,1 @@
+"""What the fitted amounts mean: averages, end groups and copolymer statistics."""

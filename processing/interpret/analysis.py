@@ -1,0 +1,114 @@
+"""Everything that the pipeline worked out for one spectrum, before it is judged and summarised."""
+
+from dataclasses import dataclass, field
+
+from processing.interpret.copolymer.characterize import Characterized
+from processing.interpret.distribution.moments import PolymerIons
+from processing.interpret.homopolymer.candidates import Chemistry
+from processing.interpret.homopolymer.identify import Homopolymer
+from processing.model.method import Method
+from processing.model.peaks import Peaks
+from processing.model.result import (
+    CalibrationUsed,
+    Condensation,
+    Distribution,
+    Quality,
+    Repeat,
+    Result,
+    Series,
+)
+from processing.model.spectrum import Spectrum
+from processing.numerics.arrays import Floats
+from processing.preprocess.mass_grid import MassGrid
+from processing.preprocess.peaks import find_peaks, without_single_ions
+from processing.preprocess.pickup import Line
+from processing.preprocess.sampling import Trace
+from processing.repeat.search import Search
+from processing.repeat.windowed_snr import SnrProfile
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    """`raw` has its pickup, `trace` only its baseline, and `grid` neither.
+
+    `snr` is the repeat's or the hump's."""
+
+    spectrum: Spectrum
+    method: Method
+    raw: Trace
+    trace: Trace
+    pickup: tuple[Line, ...]
+    search: Search
+    baseline: Floats
+    grid: MassGrid
+    calibration: CalibrationUsed | None = None
+    quality: Quality = field(default_factory=Quality)
+    # With a hump or a repeat:
+    ions: PolymerIons | None = None
+    snr: float | None = None
+    distribution: Distribution | None = None
+    # With a repeat:
+    profile: SnrProfile | None = None
+    repeat: Repeat | None = None
+    chemistry: Chemistry | None = None
+    peaks: Peaks | None = None
+    homopolymer: Homopolymer | None = None
+    condensation: Condensation | None = None
+    # In place of those:
+    copolymer: Characterized | None = None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.ions.notes if self.ions else self.search.notes
+
+    @property
+    def axis_in_doubt(self) -> bool:
+        """Evenly spaced peaks settle that an axis is m/z; nothing else does."""
+        return self.spectrum.axis_in_doubt and self.repeat is None and self.copolymer is None
+
+    @property
+    def series_shift_ppm(self) -> float:
+        """The mean error that recalibration took off on the word of the series alone, or 0."""
+        used = self.calibration
+        if not (used and used.internal) or self.method.calibrant.masses:
+            return 0.0
+        return used.mass_error_ppm or 0.0
+
+    @property
+    def series(self) -> tuple[Series, ...]:
+        return tuple(each.series for each in self.homopolymer.series) if self.homopolymer else ()
+
+    @property
+    def kendrick_base_u(self) -> float | None:
+        """The repeat's exact mass if it is named, else the measured one."""
+        if self.chemistry and self.chemistry.unit:
+            return self.chemistry.unit.mass(self.chemistry.mass_type)
+        expected = self.method.expected_unit
+        return (
+            self.repeat.mass if self.repeat else expected.mass("monoisotopic") if expected else None
+        )
+
+    @property
+    def listed_peaks(self) -> Peaks | None:
+        """The file's own peaks, if it is a peak list."""
+        return Peaks.from_list(*self.trace.listed) if self.trace.listed else None
+
+    @property
+    def all_peaks(self) -> Peaks:
+        """Over the whole range, and not only where the polymer is."""
+        return self.listed_peaks or without_single_ions(find_peaks(self.grid), self.raw.counts)
+
+    @property
+    def signal_range(self) -> tuple[float, float] | None:
+        if self.ions is None:
+            return None
+        low, high = float(self.trace.mz[0]), float(self.trace.mz[-1])
+        return max(self.ions.grid.start_mz, low), min(self.ions.grid.end_mz, high)
+
+
+@dataclass(frozen=True)
+class Examined:
+    """A result with the arrays behind it, for tables and plots. An error has none."""
+
+    result: Result
+    analysis: Analysis | None = None

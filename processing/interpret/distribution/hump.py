@@ -1,0 +1,155 @@
+"""A polymer whose oligomers have merged into one hump: no repeat, yet a distribution.
+
+Nothing in a hump proves that it is a polymer, so everything else that is broad must be ruled out:
+proteins are narrower or carry sharp peaks, and a matrix background is light and lopsided.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from processing.interpret.distribution.moments import PolymerIons, edge_heights
+from processing.numerics.arrays import Floats, extent_above, local_scatter, moving_mean
+from processing.preprocess.mass_grid import MassGrid
+
+BLOCKS = 512
+MIN_SNR = 10.0  # apex over the scatter of one block
+MIN_MZ = 5000.0  # below it any instrument resolves oligomers
+MIN_RELATIVE_WIDTH = 0.05  # FWHM / m. Proteins stay under 0.04; Poisson PEG of 60,000 u has 0.064
+MIN_BLOCKS = 6  # across the half width
+MAX_LOPSIDEDNESS = 2.2  # ratio of the two half widths on a logarithmic mass axis
+MAX_FOOT_RATIO = 2.3  # width at a tenth over width at half height: Gaussian 1.8, Lorentzian 3
+MAX_ROUGHNESS = 0.06  # structure on the hump beyond noise, over its height
+MIN_SHARE = 0.5  # of all the ions above MIN_MZ
+MIN_RISE = 0.1  # of the uncorrected signal above both its sides, over the hump's height
+FOOT_SIGMAS = 3.3  # a Gaussian has fallen to 0.4 % there
+MIN_BULGE = 0.01  # of the signal there; no baseline is drawn more exactly
+MIN_COMPANION_HEIGHT = 0.03
+MIN_WEIGHT_BEYOND = 0.005  # share by weight
+ECHO_TOLERANCE = 0.04  # around half, twice and three times the main hump's m/z
+
+
+@dataclass(frozen=True)
+class Hump:
+    ions: PolymerIons
+    snr: float
+
+
+def find_hump(grid: MassGrid) -> Hump | None:
+    """`grid` must have had a baseline taken off that passes under humps."""
+    size = max(len(grid.values) // BLOCKS, 1)
+    count = len(grid.values) // size
+    if count < 8 * MIN_BLOCKS or grid.end_mz < MIN_MZ:
+        return None
+    cells = grid.values[: count * size].reshape(count, size)
+    blocks = MassGrid(grid.start_mz, grid.step_u * size, cells.sum(axis=1))
+    smooth = moving_mean(median_filter(blocks.values, 5, mode="nearest"), 3)
+    noise = local_scatter(blocks.values) + 1e-6 * np.abs(smooth).max() + 1e-100
+
+    remaining = np.where(blocks.mz >= MIN_MZ, smooth, 0.0)
+    main = int(np.argmax(remaining))
+    present, notes = np.zeros(count, dtype=bool), []
+    while remaining[apex := int(np.argmax(remaining))] > max(
+        MIN_COMPANION_HEIGHT * smooth[main], 0
+    ):
+        start, stop = extent_above(smooth, apex, 0.3 * noise + 0.001 * smooth[apex])
+        remaining[start:stop] = 0
+        if not _is_polymer_like(blocks, smooth, noise, apex):
+            if apex == main:
+                return None
+        elif _is_echo(float(blocks.mz[apex] / blocks.mz[main])):
+            notes.append(
+                f"A hump at m/z {blocks.mz[apex]:.0f} was left out as doubly charged or clustered "
+                "ions of the main one."
+            )
+        else:
+            present[start:stop] = True
+    heavy = float(np.maximum(blocks.values - 2 * noise, 0)[blocks.mz >= MIN_MZ].sum())
+    # Narrow peaks on the hump are no part of it.
+    stray = blocks.values > 1.2 * np.maximum(smooth, 0) + 5 * noise
+    counts = np.where(stray, smooth, blocks.values) * present
+    if not present.any() or counts.sum() < MIN_SHARE * heavy:
+        return None
+
+    first, last = np.flatnonzero(present)[[0, -1]]
+    span = slice(first, last + 1)
+    ions = PolymerIons(
+        grid=MassGrid(grid.start_mz + int(first) * blocks.step_u, blocks.step_u, counts[span]),
+        peak_mz=_apex_mz(blocks.mz, smooth, main),
+        edge_heights=edge_heights(blocks.mz[span], smooth[span]),
+        notes=tuple(notes),
+    )
+    return Hump(ions, float(smooth[main] / noise[main]))
+
+
+def stands_out(hump: Hump, signal: MassGrid, corrected: MassGrid) -> bool:
+    """Whether the hump is more than a baseline of another shape than the one drawn.
+
+    It must be a summit of the uncorrected signal, or a bulge with bare baseline on both sides.
+    Both grids hold the mean counts of a sample.
+    """
+    ions = hump.ions.grid
+    edges = np.linspace(ions.start_mz, ions.end_mz, 8 * MIN_BLOCKS + 1)
+    level, net = (each.sums_between(edges)[1:-1] for each in (signal, corrected))
+    sides = np.maximum(np.minimum.accumulate(level), np.minimum.accumulate(level[::-1])[::-1])
+    if (level - sides).max() > MIN_RISE * net.max():
+        return True
+    time, weights = np.sqrt(ions.mz), np.maximum(ions.values, 0)
+    centre = np.average(time, weights=weights)
+    spread = np.sqrt(np.average((time - centre) ** 2, weights=weights))
+    room = min(centre - np.sqrt(signal.start_mz), np.sqrt(signal.end_mz) - centre)
+    return bool(room > FOOT_SIGMAS * spread and net.max() > MIN_BULGE * level[net.argmax()])
+
+
+def hump_beyond(grid: MassGrid, ions: PolymerIons) -> Hump | None:
+    """A hump above the resolved oligomers that is not their dimer, and would change Mw."""
+    total = float(ions.grid.values.sum())
+    beyond = float(grid.sums_between(np.array([ions.grid.end_mz, grid.end_mz]))[0])
+    if beyond * grid.end_mz < MIN_WEIGHT_BEYOND * total * ions.peak_mz:
+        return None
+    hump = find_hump(grid.crop(ions.grid.end_mz, grid.end_mz))
+    if hump is None or _is_echo(hump.ions.peak_mz / ions.peak_mz):
+        return None
+    return hump if weight_share(hump.ions, ions) >= MIN_WEIGHT_BEYOND else None
+
+
+def weight_share(part: PolymerIons, rest: PolymerIons) -> float:
+    own, other = (float(each.grid.values @ each.grid.mz) for each in (part, rest))
+    return own / (own + other)
+
+
+def _is_polymer_like(blocks: MassGrid, smooth: Floats, noise: Floats, apex: int) -> bool:
+    height = smooth[apex]
+    start, stop = extent_above(smooth, apex, height / 2)
+    if (
+        height < MIN_SNR * noise[apex]
+        or stop - start < MIN_BLOCKS
+        or smooth[start:stop].max() > height
+    ):
+        return False
+    if start == 0 or stop == len(smooth):
+        return False  # with one flank missing it cannot be told from a baseline
+    top = np.log(_apex_mz(blocks.mz, smooth, apex))
+    left, right = top - np.log(blocks.mz[start - 1]), np.log(blocks.mz[stop]) - top
+    foot_start, foot_stop = extent_above(smooth, apex, height / 10)
+    feet = np.log(blocks.mz[foot_stop - 1] / blocks.mz[foot_start])
+    fine = blocks.values[start:stop] - moving_mean(smooth, (stop - start) // 4 | 1)[start:stop]
+    return bool(
+        (stop - start) * blocks.step_u >= MIN_RELATIVE_WIDTH * blocks.mz[apex]
+        and max(left, right) <= MAX_LOPSIDEDNESS * min(left, right)
+        and feet <= MAX_FOOT_RATIO * (left + right)
+        and np.quantile(np.abs(fine), 0.9)
+        <= MAX_ROUGHNESS * height + min(2 * noise[apex], 0.1 * height)
+    )
+
+
+def _is_echo(ratio: float) -> bool:
+    return any(abs(ratio / echo - 1) < ECHO_TOLERANCE for echo in (0.5, 2.0, 3.0))
+
+
+def _apex_mz(mz: Floats, smooth: Floats, apex: int) -> float:
+    """The centroid of the top fifth, which noise moves less than the highest point."""
+    level = 0.8 * smooth[apex]
+    start, stop = extent_above(smooth, apex, level)
+    return float(np.average(mz[start:stop], weights=smooth[start:stop] - level))

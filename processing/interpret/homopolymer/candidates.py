@@ -1,0 +1,347 @@
+"""Rank the cations and end groups that a series may have.
+
+Every pair from the library gets a weight: how common it is, times how well it fits the residual
+mass (van Rooij et al. 1996, equation 2) and the isotope pattern. Ends that are not in the library
+compete as one more hypothesis, so a poor mass decides nothing.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+
+import numpy as np
+from msgspec.structs import replace
+from numpy.typing import NDArray
+
+from processing.chemistry import end_table
+from processing.chemistry.cations import Cation, find_cation
+from processing.chemistry.end_groups import EndGroups, end_library, search_formulas
+from processing.chemistry.formula import Formula, MassType, parse_formula
+from processing.fit.homopolymer.patterns import MARKS, marks_of
+from processing.interpret.homopolymer.end_mass import EndMass
+from processing.model.method import Method
+from processing.model.result import Candidate
+from processing.numerics.arrays import Floats
+
+ASSERTED = 0.8  # the score from which end groups are stated as the answer
+CATION_ASSERTED = 0.9  # the same for a cation alone
+UNKNOWN_WEIGHT = 0.25
+HALOGEN_IN_UNKNOWN = 0.04
+GIVEN_WEIGHT = 20.0  # of what the method names, against all the rest
+GIVEN_DOUBT = 1.5e-4  # relative; named chemistry is confirmed through this much mass error
+TRUSTED_DOUBT = 2e-3  # the same for a series that is to calibrate the axis
+# With a larger uncertainty the ranking only repeats what is common, so it decides nothing.
+DECISIVE_U = 0.1
+SAME_CHAIN = 0.5  # the chance that a second series is the first with another cation
+DEFECT_WINDOW_U = 0.15  # organic masses crowd into this much of every unit
+WRONG_PATTERN = 1e-4
+RULED_OUT = 1e-3  # odds of an isotope mark, against the one that fits best
+MAX_CANDIDATES = 6
+SEARCH_BELOW_U = 0.03  # with a larger uncertainty nearly any formula fits
+SEARCH_MAX_MASS_U = 300.0
+
+
+@dataclass(frozen=True)
+class Chemistry:
+    """What is known before the ends are looked for."""
+
+    method: Method
+    unit: Formula | None
+    mass_type: MassType
+    negative: bool = False
+
+    @cached_property
+    def cation_weights(self) -> dict[Cation, float]:
+        polar = self.unit is None or any(symbol in ("O", "N") for symbol, _ in self.unit.atoms)
+        table = end_table.POLAR_CATIONS if polar else end_table.APOLAR_CATIONS
+        weights = {
+            find_cation(name): each
+            for name, each in (end_table.ANIONS if self.negative else table).items()
+        }
+        if self.unit is None and not self.negative:
+            weights = {
+                cation: (each + end_table.APOLAR_CATIONS[cation.name]) / 2
+                for cation, each in weights.items()
+            }
+        return weights | dict.fromkeys(self.method.cations, GIVEN_WEIGHT)
+
+    def adduct(self, cation: Cation) -> float:
+        return cation.mass(self.mass_type, self.negative)
+
+
+@dataclass(frozen=True)
+class Assignment:
+    cation: Cation | None
+    ends: Formula | None
+    candidates: tuple[Candidate, ...]
+
+
+def assign_series(
+    series: Sequence[tuple[EndMass, Mapping[str, float]]], chemistry: Chemistry
+) -> list[Assignment]:
+    """Each series is its end mass and the odds of each isotope mark, if isotopes are resolved."""
+    prior = chemistry.cation_weights
+    alone = [_by_pattern(prior, odds) for _, odds in series]
+    assignments: list[Assignment] = []
+    for number, (end, odds) in enumerate(series):
+        weights = dict(prior)
+        if number:  # the cation of the main series is likely to serve again
+            main = assignments[0].cation
+            weights = {
+                each: weight + (each == main) if main else weight + alone[0][each]
+                for each, weight in weights.items()
+            }
+        for other, (partner, _) in enumerate(series[:4]):
+            if other != number:
+                for cation, factor in _partnership(end, partner, alone[other], chemistry).items():
+                    weights[cation] *= factor
+        if number == 0 and end.uncertainty_u > DECISIVE_U and chemistry.method.cations:
+            weights = _as_named(weights, odds, chemistry.method)
+        assignment = _rank(end, odds, weights, chemistry, GIVEN_DOUBT)
+        # Ends that fit the axis as it is are not given up for others that need it moved.
+        if number == 0 and chemistry.method.calibrates_itself and assignment.ends is None:
+            assignment = _rank(end, odds, weights, chemistry, TRUSTED_DOUBT)
+        assignments.append(assignment)
+    return assignments
+
+
+def contradicts_cations(odds: Mapping[str, float], method: Method) -> bool:
+    """Whether the isotope pattern rules out every cation that the method names."""
+    marks = [
+        mark
+        for cation in method.cations
+        for ends in (None, *method.end_groups)
+        for mark in marks_of(cation.formula, ends)
+    ]
+    return bool(odds and marks) and max(odds.get(mark, 0.0) for mark in marks) < RULED_OUT
+
+
+def _as_named(
+    weights: Mapping[Cation, float], odds: Mapping[str, float], method: Method
+) -> dict[Cation, float]:
+    """A rough mass is no ground for contradicting the method, but an isotope pattern is."""
+    if contradicts_cations(odds, method):
+        return {each: min(weight, 1.0) for each, weight in weights.items()}
+    return {
+        each: weight * (1 if each in method.cations else 0.01) for each, weight in weights.items()
+    }
+
+
+@cache
+def _possible_marks(cation: Cation) -> tuple[tuple[float, tuple[str, ...]], ...]:
+    """With ordinary ends and with a halogen in them, and how likely each is."""
+    halogens = (marks_of(cation.formula, parse_formula(each)) for each in ("Br", "Cl"))
+    return (1.0, marks_of(cation.formula)), *((HALOGEN_IN_UNKNOWN, each) for each in halogens)
+
+
+def _unknown_fit(cation: Cation, odds: Mapping[str, float]) -> float:
+    total = 0.0
+    for weight, marks in _possible_marks(cation):
+        total += weight * (
+            max([odds.get(mark, 0.0) for mark in marks]) + WRONG_PATTERN if odds else 1
+        )
+    return total
+
+
+def _by_pattern(prior: Mapping[Cation, float], odds: Mapping[str, float]) -> dict[Cation, float]:
+    # What the method names is expected of the main series, and must not drown a second cation.
+    weights = {
+        cation: min(weight, 1.0) * _unknown_fit(cation, odds) for cation, weight in prior.items()
+    }
+    total = sum(weights.values())
+    return {cation: weight / total for cation, weight in weights.items()}
+
+
+def _partnership(
+    end: EndMass,
+    partner: EndMass,
+    partner_cations: Mapping[Cation, float],
+    chemistry: Chemistry,
+) -> dict[Cation, float]:
+    """How much likelier each cation becomes if the partner is the same chain with another one."""
+    sigma = float(np.hypot(end.scatter_u, partner.scatter_u)) + (
+        0.004 if chemistry.mass_type == "monoisotopic" else 0.2
+    )
+    # Compared where both have been measured, so that the calibration drops out.
+    length = (end.mean_mz + partner.mean_mz) / 2 / end.regression.repeat_mass
+    gap = sum(
+        sign * (each.regression.end_mass + length * each.regression.repeat_mass)
+        for sign, each in ((1, partner), (-1, end))
+    )
+    cations = list(partner_cations)
+    adducts = np.array([chemistry.adduct(each) for each in cations])
+    expected = (adducts - adducts[:, None]) * (1 + (end.spacing_error or 0.0))
+    miss = _wrapped(gap - expected, end.regression.repeat_mass)
+    # Sodium less lithium weighs as much as CH4, and less hydrogen nearly as much as C2 less H2.
+    is_light = np.array([each.name in ("Li", "H") for each in cations])
+    most = np.where(is_light | is_light[:, None], 0.1, 3.0)
+    is_adduct = np.array([each.formula is not None for each in cations])
+    fit = _likelihood_ratio(miss, sigma, end.repeat_u, chemistry.mass_type, most)
+    fit *= is_adduct & is_adduct[:, None] & ~np.eye(len(cations), dtype=bool)
+    factors = 1 - SAME_CHAIN + SAME_CHAIN * fit @ list(partner_cations.values())
+    return dict(zip(cations, factors.tolist(), strict=True))
+
+
+def _wrapped(difference: Floats, repeat_u: float) -> Floats:
+    return np.asarray((difference + repeat_u / 2) % repeat_u - repeat_u / 2)
+
+
+def _likelihood_ratio(
+    miss: Floats,
+    sigma: float | Floats,
+    repeat_u: float,
+    mass_type: MassType,
+    most: float | Floats = 1.2,
+) -> Floats:
+    """Against ends of any mass."""
+    window = np.clip(
+        2.5 * np.asarray(sigma), DEFECT_WINDOW_U if mass_type == "monoisotopic" else 1.0, 1.0
+    )
+    # Formulas are not spread evenly, so no precision makes a chance match rarer than this.
+    height = np.minimum(window / (2.5066 * sigma), most)
+    return np.asarray(repeat_u * height * np.exp(-0.5 * np.minimum((miss / sigma) ** 2, 200)))
+
+
+@lru_cache(maxsize=64)
+def _table(
+    unit: Formula | None,
+    given: tuple[Formula, ...],
+    names: tuple[tuple[str, str], ...],
+    cations: tuple[Cation, ...],
+    mass_type: MassType,
+) -> tuple[tuple[EndGroups, ...], Floats, Floats, NDArray[np.bool_]]:
+    """The given and the library's ends, their masses and weights, and the marks that they show.
+
+    The last has the shape (marks, cations, ends).
+    """
+    library = (
+        *(EndGroups(None, formula, GIVEN_WEIGHT) for formula in given),
+        *end_library(unit, dict(names)),
+    )
+    shown = [[marks_of(cation.formula, ends.formula) for ends in library] for cation in cations]
+    marks = np.array([[[mark in each for each in row] for row in shown] for mark in MARKS])
+    masses = np.array([ends.formula.mass(mass_type) for ends in library])
+    return library, masses, np.array([ends.weight for ends in library]), marks
+
+
+def _rank(
+    end: EndMass,
+    odds: Mapping[str, float],
+    cation_weights: Mapping[Cation, float],
+    chemistry: Chemistry,
+    given_doubt: float,
+) -> Assignment:
+    method, kind, cations = chemistry.method, chemistry.mass_type, tuple(cation_weights)
+    given, names = tuple(method.end_groups), tuple(method.end_group_names.items())
+    library, masses, weights, marks = _table(chemistry.unit, given, names, cations, kind)
+    sigma = np.full(len(library), end.uncertainty_u + 1e-4)
+    sigma[: len(given)] = np.hypot(end.uncertainty_u, given_doubt * end.mean_mz)
+
+    # An end mass from regression is in the instrument's own, stretched scale.
+    stretch = end.repeat_u / chemistry.unit.mass(kind) if chemistry.unit else 1.0
+    adducts = np.array([chemistry.adduct(cation) for cation in cations])
+    miss = _wrapped(end.mass_u - (masses + adducts[:, None]) * stretch, end.repeat_u)
+    pattern = (
+        (marks * np.array([odds.get(mark, 0.0) for mark in MARKS])[:, None, None]).max(axis=0)
+        + WRONG_PATTERN
+        if odds
+        else 1.0
+    )
+    prior = np.array(list(cation_weights.values()))
+    scores = prior[:, None] * weights * pattern * _likelihood_ratio(miss, sigma, end.repeat_u, kind)
+    unknown = prior * UNKNOWN_WEIGHT * [_unknown_fit(cation, odds) for cation in cations]
+    total = scores.sum() + unknown.sum()
+    scores, unknown = scores / total, unknown / total
+
+    found: dict[tuple[str, object], Candidate] = {}
+    best: Formula | None = None
+    for flat in _greatest(scores.ravel(), 4 * MAX_CANDIDATES):
+        row, column = divmod(flat, len(library))
+        if abs(miss[row, column]) > 4 * sigma[column]:
+            continue
+        ends, score = library[column], float(scores[row, column])
+        best = best or ends.formula
+        # No mass tells ends from the same ends plus a repeat unit.
+        key = cations[row].name, _less_repeats(ends.formula, chemistry.unit)
+        if earlier := found.get(key):
+            found[key] = replace(
+                earlier, score=(earlier.score or 0.0) + score, name=earlier.name or ends.name
+            )
+        else:
+            found[key] = Candidate(
+                ends.formula.hill,
+                cations[row].name,
+                ends.name,
+                round(float(miss[row, column]), 4),
+                score,
+            )
+    ranked = [
+        replace(each, score=round(each.score or 0.0, 3))
+        for each in found.values()
+        if (each.score or 0.0) >= 1e-3
+    ][:MAX_CANDIDATES]
+
+    # Of a rough mass, only what the method names is weighed, and only with the method's cations.
+    is_decisive = end.uncertainty_u <= DECISIVE_U
+    by_cation = unknown + (scores if is_decisive else scores[:, : len(given)]).sum(axis=1)
+    by_cation /= by_cation.sum()
+    likeliest = cations[int(np.argmax(by_cation))]
+    ends_asserted = (
+        bool(ranked)
+        and (ranked[0].score or 0.0) >= ASSERTED
+        and (
+            is_decisive
+            or (best in method.end_groups and (likeliest in method.cations or not method.cations))
+        )
+    )
+    if not ends_asserted:
+        ranked = ranked if is_decisive else [replace(each, score=None) for each in ranked]
+        ranked += _searched(end, likeliest, chemistry, found.keys())
+    return Assignment(
+        likeliest if by_cation.max() >= CATION_ASSERTED or ends_asserted else None,
+        best if ends_asserted else None,
+        tuple(ranked),
+    )
+
+
+def _greatest(values: Floats, count: int) -> list[int]:
+    """The indexes of the greatest, in descending order."""
+    chosen = np.argpartition(-values, count)[:count]
+    return [int(each) for each in chosen[np.argsort(-values[chosen])]]
+
+
+def _searched(
+    end: EndMass, cation: Cation, chemistry: Chemistry, known: Collection[tuple[str, object]]
+) -> list[Candidate]:
+    """Formulas from outside the library, which get no score."""
+    if end.uncertainty_u > SEARCH_BELOW_U:
+        return []
+    lightest = (end.mass_u - chemistry.adduct(cation)) % end.repeat_u
+    seen, found = set(known), []
+    for mass in np.arange(lightest, max(SEARCH_MAX_MASS_U, lightest + 1), end.repeat_u)[:3]:
+        for formula in search_formulas(
+            float(mass), 3 * end.uncertainty_u + 1e-3, chemistry.mass_type
+        ):
+            if (key := (cation.name, _less_repeats(formula, chemistry.unit))) not in seen:
+                seen.add(key)
+                found.append(
+                    Candidate(
+                        formula.hill,
+                        cation.name,
+                        None,
+                        round(float(mass) - formula.mass(chemistry.mass_type), 4),
+                        None,
+                    )
+                )
+    return found[:MAX_CANDIDATES]
+
+
+@lru_cache(maxsize=4096)
+def _less_repeats(ends: Formula, unit: Formula | None) -> object:
+    """Equal for formulas that differ by whole repeat units."""
+    atoms = Counter(dict(ends.atoms))
+    if unit is not None:
+        times = atoms[unit.atoms[0][0]] // unit.atoms[0][1]
+        atoms.subtract({symbol: times * number for symbol, number in unit.atoms})
+    return frozenset(item for item in atoms.items() if item[1])

@@ -1,0 +1,94 @@
+"""The end-group mass by regression and by averaging (van Rooij et al. 1996, equations 3 to 7)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.model.result import Averaging, Regression
+from processing.numerics.arrays import Floats
+
+MIN_OLIGOMERS = 4
+# Of a calibration's error, this share of what the method allows stays even if the spacing is
+# perfect.
+UNSEEN_SHARE = 0.1
+# If the spacing is off by a fraction e, the intercept is off by 0 for an error of scale and by
+# e times the mass for an error of the start time.
+INTERCEPT_DOUBT = 0.45
+ERROR_PER_SPACING_ERROR = 1.5  # the masses are off by e or by 2e in those two cases
+
+
+@dataclass(frozen=True)
+class EndMass:
+    """`mass_u` includes the cation.
+
+    `uncertainty_u` includes the calibration; `scatter_u` does not.
+    """
+
+    regression: Regression
+    averaging: Averaging | None
+    mass_u: float
+    uncertainty_u: float
+    scatter_u: float
+    repeat_u: float  # the one that `mass_u` goes with
+    mean_mz: float
+    spacing_error: float | None  # relative
+
+    @property
+    def undecided(self) -> str:
+        return (
+            f"A residual mass known to {self.uncertainty_u:.2g} u does not single out any end "
+            "groups."
+        )
+
+
+def fit_end_mass(
+    lengths: Floats,
+    mz: Floats,
+    exact_repeat_u: float | None,
+    calibration_doubt: float,
+    sigma_u: float | None = None,
+) -> EndMass:
+    """`calibration_doubt` is relative.
+
+    Without `sigma_u`, that of one mass, the scatter gives it.
+    """
+    count, centred = len(mz), lengths - lengths.mean()
+    spread = float(centred @ centred)
+    slope = float(centred @ mz) / spread
+    intercept = float(mz.mean() - slope * lengths.mean())
+    if sigma_u is None:
+        residual = mz - intercept - slope * lengths
+        # Student's t, roughly: few points understate their own scatter.
+        sigma_u = (
+            float(np.sqrt(residual @ residual / max(count - 2, 1)) * (1 + 1.5 / max(count - 2, 1)))
+            + 1e-5
+        )
+    slope_doubt, mean_doubt = sigma_u / math.sqrt(spread), sigma_u / math.sqrt(count)
+    intercept_doubt = float(np.hypot(mean_doubt, lengths.mean() * slope_doubt))
+    regression = Regression(
+        round(slope, 6), round(slope_doubt, 6), round(intercept, 5), round(intercept_doubt, 5)
+    )
+    mean_mz = float(mz.mean())
+    if exact_repeat_u is None:
+        doubt = float(np.hypot(intercept_doubt, INTERCEPT_DOUBT * calibration_doubt * mean_mz))
+        return EndMass(regression, None, intercept, doubt, mean_doubt, slope, mean_mz, None)
+
+    average = float(np.mean(mz - lengths * exact_repeat_u))
+    averaging = Averaging(round(average, 5), round(mean_doubt, 5))
+    error, error_doubt = slope / exact_repeat_u - 1, slope_doubt / exact_repeat_u
+    # A spacing that agrees with the formula vouches for the calibration, as far as it is precise.
+    shown = ERROR_PER_SPACING_ERROR * float(np.hypot(error, error_doubt))
+    is_off = abs(error) > 3 * error_doubt
+    scale_doubt = np.hypot(
+        shown if is_off else min(shown, calibration_doubt), UNSEEN_SHARE * calibration_doubt
+    )
+    by_averaging = float(np.hypot(mean_doubt, scale_doubt * mean_mz))
+    by_regression = float(np.hypot(intercept_doubt, INTERCEPT_DOUBT * scale_doubt * mean_mz))
+    if is_off and abs(error) > calibration_doubt / 2 and by_regression < by_averaging:
+        return EndMass(
+            regression, averaging, intercept, by_regression, mean_doubt, slope, mean_mz, error
+        )
+    return EndMass(
+        regression, averaging, average, by_averaging, mean_doubt, exact_repeat_u, mean_mz, error
+    )

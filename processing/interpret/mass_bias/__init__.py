@@ -1,0 +1,1 @@
+"""The mass bias of one spectrum: oligomer areas, their correction and certificates."""

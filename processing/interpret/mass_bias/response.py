@@ -1,0 +1,113 @@
+"""The linear mass bias of Guttman et al. 2009, equation 2.5, and its removal."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from processing.errors import TofwatchError
+from processing.interpret.analysis import Analysis
+from processing.interpret.distribution.moments import averages
+from processing.model.method import MassBias
+from processing.model.result import Distribution, Record
+from processing.numerics.arrays import Floats
+
+MIN_RESPONSE = 0.1  # of that at M0; nearer to zero the correction magnifies noise without bound
+MAX_EXTRAPOLATED = 0.05  # share of the chains outside the calibrated range
+OTHER_POLYMER = 0.01  # relative, in the repeat mass; more than a poor calibration explains
+HUMP_STEPS, HUMP_SMOOTHING = 400, 10.0  # in which the top of an unresolved hump is followed
+
+
+class Moments(Record, frozen=True):
+    """In u."""
+
+    m_n: float
+    m_w: float
+    m_z: float
+    dispersity: float
+
+    @classmethod
+    def of(cls, m_n: float, m_w: float, m_z: float) -> "Moments":
+        return cls(round(m_n, 2), round(m_w, 2), round(m_z, 2), round(m_w / m_n, 5))
+
+
+def response(mass: Floats, bias: MassBias | None) -> Floats:
+    """Signal per chain, relative to that at M0. Raises where the line nears zero."""
+    if bias is None:
+        return np.ones(len(mass))
+    line = 1 + bias.q_over_k0 * (mass - bias.m0)
+    if line.min() < MIN_RESPONSE:
+        raise TofwatchError(
+            f"with Q/k0 = {bias.q_over_k0:.3g} per u the response at {mass[line.argmin()]:.0f} u "
+            f"is below {MIN_RESPONSE:g} of that at M0, so a linear mass bias does not hold there"
+        )
+    return line
+
+
+def moments(mass: Floats, amounts: Floats) -> Floats:
+    """Mn, Mw and Mz in u."""
+    sums = np.array([amounts @ mass**power for power in range(4)])
+    return np.asarray(sums[1:] / sums[:-1])
+
+
+def rounded_moments(mass: Floats, amounts: Floats) -> Moments:
+    return Moments.of(*moments(mass, amounts).tolist())
+
+
+def calibrated_range(bias: MassBias) -> tuple[float, float]:
+    """A method that names no range is trusted near M0 only."""
+    return bias.mass_min or 0.5 * bias.m0, bias.mass_max or 1.5 * bias.m0
+
+
+def extrapolated_share(mass: Floats, amounts: Floats, bias: MassBias) -> float:
+    low, high = calibrated_range(bias)
+    return float(amounts[(mass < low) | (mass > high)].sum() / amounts.sum())
+
+
+def range_warnings(mass: Floats, amounts: Floats, bias: MassBias | None) -> Iterator[str]:
+    """`amounts` are corrected, since the bias hides the very chains that lie outside."""
+    if bias and (share := extrapolated_share(mass, amounts, bias)) > MAX_EXTRAPOLATED:
+        low, high = calibrated_range(bias)
+        yield (
+            f"{share:.0%} of the chains lie outside {low:.0f} to {high:.0f} u, where the mass bias "
+            "holds, so the correction is extrapolated. Calibrate with blends that span them."
+        )
+
+
+def chain_masses(analysis: Analysis) -> Floats:
+    """The mass of each cell of the polymer's ions, on the basis of its distribution."""
+    assert analysis.ions
+    assert analysis.distribution
+    grid = analysis.ions.grid
+    return np.asarray(
+        grid.mz - (grid.mz @ grid.values / grid.values.sum() - analysis.distribution.m_n)
+    )
+
+
+def corrected_counts(analysis: Analysis) -> Floats:
+    """For each cell of the polymer's ions. Raises with the reason if the bias does not apply."""
+    if analysis.copolymer or analysis.ions is None:
+        raise TofwatchError("it applies to homopolymers only")
+    unit, repeat = analysis.method.expected_unit, analysis.repeat
+    if unit and repeat and abs(repeat.mass / unit.mass(repeat.mass_type) - 1) > OTHER_POLYMER:
+        raise TofwatchError("this is not the polymer that the method names")
+    return analysis.ions.grid.values / response(chain_masses(analysis), analysis.method.mass_bias)
+
+
+def corrected_distribution(analysis: Analysis) -> Distribution | None:
+    """None without a `[mass_bias]`, and where the check `mass_bias_invalid` gives the reason."""
+    seen = analysis.distribution
+    if analysis.method.mass_bias is None or seen is None or analysis.ions is None:
+        return None
+    try:
+        counts = corrected_counts(analysis)
+    except TofwatchError:
+        return None
+    grid, mass = analysis.ions.grid, chain_masses(analysis)
+    step = analysis.repeat.mass if analysis.repeat else (mass[-1] - mass[0]) / HUMP_STEPS
+    rows = np.rint((mass - seen.m_p) / step).astype(np.intp)
+    sums = [np.bincount(rows - rows[0], each).astype(float) for each in (grid.values, counts)]
+    if analysis.repeat is None:
+        sums = [gaussian_filter1d(each, HUMP_SMOOTHING) for each in sums]
+    peak = seen.m_p + float(step * (sums[1].argmax() - sums[0].argmax()))
+    return averages(mass, counts, peak, 0.0 if seen.basis == "neutral" else None)

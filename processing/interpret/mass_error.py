@@ -1,0 +1,32 @@
+"""How true the mass axis is, and the correction that a spot's own peaks call for."""
+
+import numpy as np
+
+from processing.calibration.correction import Matches
+from processing.calibration.references import peak_matches
+from processing.errors import UnreadableError
+from processing.interpret.analysis import Analysis
+from processing.interpret.series_references import series_matches
+
+
+def reference_matches(analysis: Analysis) -> Matches | None:
+    """The method's reference masses if it lists any, else the series whose formula is known."""
+    if masses := analysis.method.calibrant.masses:
+        try:
+            return peak_matches(analysis.all_peaks, masses)
+        except UnreadableError:
+            return None
+    if analysis.homopolymer and analysis.chemistry:
+        return series_matches(analysis.homopolymer.series, analysis.chemistry)
+    return None
+
+
+def mean_error_ppm(matches: Matches | None) -> float | None:
+    return None if matches is None else round(float(np.mean(matches.errors_ppm)), 1)
+
+
+def spacing_error_ppm(analysis: Analysis) -> float | None:
+    repeat, chemistry = analysis.repeat, analysis.chemistry
+    if repeat is None or chemistry is None or chemistry.unit is None:
+        return None
+    return round(1e6 * (repeat.mass / chemistry.unit.mass(repeat.mass_type) - 1), 1)

@@ -1,0 +1,264 @@
+"""A method: everything besides the spectrum that decides a result. See docs/methods.md."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Literal
+
+import msgspec
+
+from processing.chemistry.cations import Cation, find_cation
+from processing.chemistry.end_groups import find_end_groups
+from processing.chemistry.formula import Formula, parse_formula
+from processing.chemistry.repeat_units import RepeatUnit, find_repeat_unit, repeat_library
+from processing.errors import SettingsError
+from processing.model.result import MassCorrection as MassCorrection
+from processing.model.result import MethodUsed, Role
+from processing.model.time_calibration import Calibration
+from processing.model.tomlfile import Table, convert, read_toml
+
+Positive = Annotated[float, msgspec.Meta(gt=0)]
+Fraction = Annotated[float, msgspec.Meta(ge=0, le=1)]
+RepeatMass = Annotated[float, msgspec.Meta(ge=10, le=5000)]
+Column = Annotated[int, msgspec.Meta(ge=1)] | str  # its number, counted from 1, or its heading
+Range = tuple[float, float] | None
+BaselineName = Literal["auto", "valley", "decay", "snip", "none"]
+ResamplingName = Literal["partial_integration", "jacobian", "interpolation"]
+
+
+class Polymer(Table, frozen=True):
+    """What is known of the chemistry beforehand."""
+
+    repeat: str | None = None
+    comonomer: str | None = None
+    end_groups: tuple[str, ...] = ()
+    cations: tuple[str, ...] = ()
+    lost_molecule: str | None = None
+    triblock: bool = False
+
+
+class Input(Table, frozen=True):
+    """How to read files that do not describe themselves."""
+
+    axis: Literal["auto", "mz", "time"] = "auto"
+    time_unit: Literal["auto", "s", "ms", "us", "ns"] = "auto"
+    axis_column: Column | None = None
+    intensity_column: Column | None = None
+    kind: Literal["auto", "profile", "peak_list"] = "auto"
+    peak_direction: Literal["auto", "positive", "negative"] = "auto"
+    jacobian_applied: bool = False
+
+
+class TimeCalibration(Table, frozen=True):
+    """Constants of `time_calibration.Calibration`, for files on a flight-time axis."""
+
+    c1: Positive
+    t0_ns: float = 0.0
+    c2: float = 0.0
+    c3: float = 0.0
+    mass_offset_u: float = 0.0
+    replaces_file: bool = False  # use it for Bruker raw data too, in place of the file's own
+
+    @property
+    def curve(self) -> Calibration:
+        return Calibration(self.t0_ns, self.c1, self.c2, self.c3, self.mass_offset_u)
+
+
+class Calibrant(Table, frozen=True):
+    masses: tuple[Positive, ...] = ()
+    valid_for_h: Positive = 12.0
+
+
+class Processing(Table, frozen=True):
+    mz_min: Positive | None = None
+    mz_max: Positive | None = None
+    baseline: BaselineName = "auto"
+    snip_half_width_u: Positive = 50.0
+    resampling: ResamplingName = "partial_integration"
+    mass_weighted_autocorrelation: bool = False
+    repeat_min_u: RepeatMass = 19.5
+    repeat_max_u: RepeatMass = 1020.0
+    calibration_uncertainty_ppm: Annotated[float, msgspec.Meta(ge=0, le=10_000)] = 50.0
+    recalibrate: bool = False
+    use_calibrant: bool = True
+    kendrick_divisor: Annotated[int, msgspec.Meta(ge=1, le=2000)] = 1
+
+    def __post_init__(self) -> None:
+        if self.mz_min and self.mz_max and self.mz_min >= self.mz_max:
+            raise SettingsError("processing.mz_min: must be below mz_max")
+        if self.repeat_min_u >= self.repeat_max_u:
+            raise SettingsError("processing.repeat_min_u: must be below repeat_max_u")
+
+
+class Limits(Table, frozen=True):
+    min_snr: Annotated[float, msgspec.Meta(ge=0)] = 15.0
+    max_edge_height: Fraction = 0.05
+    max_mass_error_ppm: Positive = 300.0
+    max_contamination: Fraction = 0.05
+    max_saturated_samples: Annotated[int, msgspec.Meta(ge=0)] = 0
+    min_resolution: Positive | None = None
+    max_asymmetry: Annotated[float, msgspec.Meta(gt=1)] = 1.9
+    max_baseline_ratio: Positive = 0.5
+    max_interference: Positive = 1.0
+    broad_dispersity: Annotated[float, msgspec.Meta(gt=1)] = 1.2
+    m_n: Range = None
+    m_w: Range = None
+    dispersity: Range = None
+    fraction_a: Range = None
+    pdr: Range = None
+    min_explained: Fraction = 0.7
+    min_series_share: Fraction = 0.5
+
+    def __post_init__(self) -> None:
+        for key, value in msgspec.structs.asdict(self).items():
+            if isinstance(value, tuple) and not value[0] <= value[1]:
+                raise SettingsError(f"limits.{key}: must be [lowest, highest]")
+
+
+class ControlChart(Table, frozen=True):
+    guide_runs: Annotated[int, msgspec.Meta(ge=5, le=500)] = 20
+    guide_from: date | None = None
+
+
+class MassBias(Table, frozen=True):
+    """The response is 1 + q_over_k0 (m - m0), for neutral masses in u."""
+
+    q_over_k0: float
+    m0: Positive
+    q_over_k0_uncertainty: Annotated[float, msgspec.Meta(ge=0)] | None = None
+    mass_min: Positive | None = None
+    mass_max: Positive | None = None
+
+    def __post_init__(self) -> None:
+        if self.mass_min and self.mass_max and self.mass_min >= self.mass_max:
+            raise SettingsError("mass_bias.mass_min: must be below mass_max")
+
+
+class Certificate(Table, frozen=True):
+    """Each oligomer is a neutral average mass, a number fraction and its expanded uncertainty."""
+
+    name: str
+    oligomers: tuple[tuple[Positive, Positive, Positive], ...] = ()
+    max_outside: Fraction = 0.05
+
+    def __post_init__(self) -> None:
+        masses = {each[0] for each in self.oligomers}
+        if not masses and self.name != "SRM 2881":
+            raise SettingsError('certificate.oligomers: needed unless the name is "SRM 2881"')
+        if masses and len(masses) < max(len(self.oligomers), 3):
+            raise SettingsError("certificate.oligomers: it takes three or more, each mass once")
+
+
+class Method(Table, frozen=True):
+    """Settings for one kind of sample. The default needs no knowledge of the polymer."""
+
+    name: str = "default"
+    role: Role = "sample"
+    polymer: Polymer = Polymer()
+    input: Input = Input()
+    calibration: TimeCalibration | None = None
+    mass_correction: MassCorrection | None = None
+    calibrant: Calibrant = Calibrant()
+    processing: Processing = Processing()
+    limits: Limits = Limits()
+    control_chart: ControlChart = ControlChart()
+    mass_bias: MassBias | None = None
+    certificate: Certificate | None = None
+    repeat_units: dict[str, str] = {}  # noqa: RUF012  (msgspec copies an empty default)
+    end_group_names: dict[str, str] = {}  # noqa: RUF012
+
+    def __post_init__(self) -> None:
+        for name, formula in self.end_group_names.items():
+            _check(f"end_group_names.{name}", parse_formula, [formula])
+        for name, formula in self.repeat_units.items():
+            _check(f"repeat_units.{name}", parse_formula, [formula])
+        _check("polymer.repeat", self._unit, [self.polymer.repeat])
+        _check("polymer.comonomer", self._unit, [self.polymer.comonomer])
+        _check("polymer.end_groups", self._ends, self.polymer.end_groups)
+        _check("polymer.lost_molecule", parse_formula, [self.polymer.lost_molecule])
+        _check("polymer.cations", find_cation, self.polymer.cations)
+        if self.input.axis == "time" and self.calibration is None:
+            raise SettingsError("input.axis: a time axis needs a [calibration] table")
+        if self.polymer.comonomer and not self.polymer.repeat:
+            raise SettingsError("polymer.comonomer: it needs polymer.repeat, the first unit")
+        knows_series = self.polymer.repeat and self.polymer.end_groups and self.polymer.cations
+        if not (knows_series or self.calibrant.masses):
+            needs = "needs calibrant.masses, or polymer.repeat, end_groups and cations"
+            if self.role == "calibrant":
+                raise SettingsError(f"role: a calibrant {needs}")
+            if self.processing.recalibrate:
+                raise SettingsError(f"processing.recalibrate: it {needs}")
+
+    @property
+    def digest(self) -> str:
+        """Identifies the settings. Defaults are left out, so a new setting changes no digest."""
+        changed = _changes(msgspec.to_builtins(self), msgspec.to_builtins(Method(name=self.name)))
+        return hashlib.sha256(msgspec.json.encode(changed, order="sorted")).hexdigest()[:16]
+
+    @property
+    def reference(self) -> MethodUsed:
+        return MethodUsed(self.name, self.digest, self.role)
+
+    @property
+    def calibrates_itself(self) -> bool:
+        return self.processing.recalibrate or self.role == "calibrant"
+
+    @property
+    def library(self) -> tuple[RepeatUnit, ...]:
+        return repeat_library(self.repeat_units)
+
+    @property
+    def expected_unit(self) -> RepeatUnit | None:
+        return self._unit(self.polymer.repeat) if self.polymer.repeat else None
+
+    @property
+    def comonomer_unit(self) -> RepeatUnit | None:
+        return self._unit(self.polymer.comonomer) if self.polymer.comonomer else None
+
+    @property
+    def cations(self) -> tuple[Cation, ...]:
+        return tuple(dict.fromkeys(find_cation(text) for text in self.polymer.cations))
+
+    @property
+    def end_groups(self) -> tuple[Formula, ...]:
+        return tuple(dict.fromkeys(map(self._ends, self.polymer.end_groups)))
+
+    def _ends(self, text: str) -> Formula:
+        return find_end_groups(text, self.end_group_names)
+
+    def _unit(self, text: str) -> RepeatUnit:
+        return find_repeat_unit(text, self.library)
+
+
+def load_method(path: str | Path, repeat_units: dict[str, str] | None = None) -> Method:
+    """Read a method from a TOML file. It is named after the file unless it has a `name`.
+
+    `repeat_units` (name to formula) extend the library, beside those in the file.
+    """
+    raw = {"name": Path(path).stem, **read_toml(Path(path))}
+    if isinstance(saved := raw.get("calibration"), str):
+        del raw["calibration"]
+        tables = read_toml(Path(path).parent / saved)
+        raw |= {key: tables[key] for key in ("calibration", "mass_correction") if key in tables}
+        if not raw.keys() & {"calibration", "mass_correction"}:
+            raise SettingsError(f"{path}: calibration: {saved} holds no calibration")
+    if isinstance(own := raw.get("repeat_units", {}), dict):
+        raw["repeat_units"] = {**(repeat_units or {}), **own}
+    return convert(raw, Method, str(path))
+
+
+def _check(key: str, parse: Callable[[str], object], texts: Iterable[str | None]) -> None:
+    for text in texts:
+        try:
+            if text is not None:
+                parse(text)
+        except SettingsError as error:
+            raise SettingsError(f"{key}: {error}") from None
+
+
+def _changes(value: object, default: object) -> object:
+    if isinstance(value, dict) and isinstance(default, dict):
+        changed = ((key, item) for key, item in value.items() if item != default.get(key))
+        return {key: _changes(item, default.get(key)) for key, item in changed}
+    return value

@@ -1,0 +1,87 @@
+"""Which method, and which calibrant spot, apply to a spectrum."""
+
+from pathlib import PurePosixPath
+
+import msgspec
+
+from processing.model.method import MassCorrection, Method
+from processing.model.result import Source
+from processing.model.spectrum import Spectrum, seconds_since_1970
+from processing.model.text import fits_pattern
+
+SAME_RANGE = 1e-4  # relative; another range means other settings or another calibration
+
+
+class Rule(msgspec.Struct, frozen=True):
+    """Applies where all its patterns fit, in any letter case.
+
+    An empty list of patterns fits all.
+    """
+
+    method: Method
+    folder: tuple[str, ...] = ()
+    sample: tuple[str, ...] = ()
+    spot: tuple[str, ...] = ()
+
+    def fits(self, source: Source) -> bool:
+        parent = f"{PurePosixPath(source.path or '').parent}/"
+        folders = tuple(f"*/{pattern.strip('/')}/*" for pattern in self.folder)
+        tests = ((folders, parent), (self.sample, source.sample), (self.spot, source.spot))
+        return all(
+            not patterns or any(fits_pattern(text, each) for each in patterns)
+            for patterns, text in tests
+        )
+
+
+class CalibrantSpot(msgspec.Struct, frozen=True):
+    """The correction that a stored calibrant result gave. Times are in seconds since 1970."""
+
+    seq: int
+    measured_at: float
+    valid_until: float
+    mode: str | None
+    mz_range: tuple[float, float]
+    correction: MassCorrection
+
+
+class Plan(msgspec.Struct, frozen=True):
+    """The first rule that fits wins. `seen_at` stands in for a missing time of acquisition."""
+
+    default: Method = Method()
+    rules: tuple[Rule, ...] = ()
+    calibrants: tuple[CalibrantSpot, ...] = ()
+    seen_at: float = 0.0
+
+    @property
+    def methods(self) -> list[Method]:
+        return [self.default, *(rule.method for rule in self.rules)]
+
+    @property
+    def has_calibrants(self) -> bool:
+        return any(rule.method.role == "calibrant" for rule in self.rules)
+
+    def method_for(self, source: Source) -> Method:
+        return next((rule.method for rule in self.rules if rule.fits(source)), self.default)
+
+    def calibrant_for(self, spectrum: Spectrum, method: Method) -> CalibrantSpot | None:
+        """The latest one that was measured before the spectrum and in the same way."""
+        if (
+            not self.calibrants
+            or method.role == "calibrant"
+            or not method.processing.use_calibrant
+            or not len(spectrum.mz)
+        ):
+            return None
+        measured_at = seconds_since_1970(spectrum.metadata.acquired_at, self.seen_at)
+        ends = float(spectrum.mz.min()), float(spectrum.mz.max())
+        fitting = (
+            each
+            for each in self.calibrants
+            if each.measured_at <= measured_at <= each.valid_until
+            and each.mode == spectrum.metadata.mode
+            and all(
+                abs(own - other) <= SAME_RANGE * other
+                for own, other in zip(ends, each.mz_range, strict=True)
+            )
+        )
+        return max(fitting, key=lambda each: each.measured_at, default=None)

@@ -1,0 +1,67 @@
+"""A spectrum as it was read, before any processing."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+from processing.model.time_calibration import Calibration
+from processing.numerics.arrays import Floats
+
+Mode = Literal["linear", "reflector"]
+Polarity = Literal["positive", "negative"]
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """What the file says about the measurement; None where it is silent."""
+
+    sample: str | None = None
+    spot: str | None = None
+    acquired_at: str | None = None
+    shots: int | None = None
+    mode: Mode | None = None
+    polarity: Polarity | None = None
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Intensities against m/z, one entry for each row or sample of the file.
+
+    `sample_interval_ns` is set only when the entries are known to be consecutive digitiser
+    samples, and `centroided` only where the file says so. `axis_in_doubt` marks an axis that could
+    also be flight time, and `inverted` a signal whose peaks point downward. `notes` are the
+    reader's assumptions, which are passed on to the result.
+    """
+
+    mz: Floats
+    intensity: Floats
+    sample_interval_ns: float | None = None
+    metadata: Metadata = field(default_factory=Metadata)
+    notes: tuple[str, ...] = ()
+    centroided: bool | None = None
+    axis_in_doubt: bool = False
+    inverted: bool = False
+    calibration: Calibration | None = None  # what gave `mz`, where the file holds flight times
+    calibration_source: Literal["file", "method"] = "file"
+
+    @property
+    def signal(self) -> Floats:
+        """The intensities with their peaks pointing up."""
+        return -self.intensity if self.inverted else self.intensity
+
+
+def iso_time(text: str) -> str | None:
+    """A file's time in ISO 8601, with a zone only if it has one."""
+    try:
+        moment = datetime.fromisoformat(text.strip())
+    except ValueError:
+        return None
+    return moment.isoformat(timespec="milliseconds" if moment.microsecond else "seconds")
+
+
+def seconds_since_1970(acquired_at: str | None, fallback: float) -> float:
+    """A time without a zone is taken as local."""
+    try:
+        return datetime.fromisoformat(acquired_at).timestamp() if acquired_at else fallback
+    except (ValueError, OverflowError, OSError):
+        return fallback

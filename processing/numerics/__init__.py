@@ -1,0 +1,1 @@
+"""Array, noise and Fourier helpers that know nothing of spectra."""

@@ -1,0 +1,81 @@
+"""Every figure of a result, as plotly's JSON."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from processing.interpret.analysis import Analysis
+from processing.model.result import Result
+from processing.output.report import copolymers, periodicity, spectra, style
+from processing.output.report.distribution import distribution_figure
+from processing.output.report.style import Figure
+from processing.output.report.thinning import DISPLAY_POINTS, between, thin
+
+__all__ = ["TITLES", "ZOOMABLE", "Figure", "figures", "overlay", "zoomed"]
+
+TITLES = {
+    "raw": "Raw trace and baseline",
+    "spectrum": "Corrected spectrum",
+    "fit": "Copolymer model against the spectrum",
+    "distribution": "Molar-mass distribution",
+    "autocorrelation": "Mass autocorrelation",
+    "windowed_snr": "Windowed S/N",
+    "end_groups": "End-group correlation",
+    "kendrick": "Kendrick plot",
+    "fingerprint": "Copolymer fingerprint",
+    "flame": "Flame plot",
+    "drift": "Composition drift",
+    "block_lengths": "Units of each kind in a chain",
+}
+ZOOMABLE = ("raw", "spectrum", "fit")
+
+
+def figures(
+    result: Result, analysis: Analysis | None, points: int = DISPLAY_POINTS
+) -> dict[str, Figure]:
+    """Those that can be drawn, in the order of `TITLES`. Long traces are thinned to `points`."""
+    drawn = {
+        "distribution": distribution_figure(result, analysis),
+        "windowed_snr": periodicity.windowed_snr_figure(result),
+    }
+    if analysis:
+        drawn |= {
+            "raw": spectra.raw_figure(analysis, points),
+            "spectrum": spectra.spectrum_figure(result, analysis, points),
+            "fit": spectra.fit_figure(analysis, points),
+            "autocorrelation": periodicity.autocorrelation_figure(result, analysis),
+            "end_groups": periodicity.end_groups_figure(result, analysis),
+            "kendrick": periodicity.kendrick_figure(result, analysis),
+        }
+    if found := result.copolymer:
+        drawn |= {
+            "fingerprint": copolymers.fingerprint_figure(found),
+            "flame": copolymers.flame_figure(found),
+            "drift": copolymers.drift_figure(found),
+            "block_lengths": copolymers.block_lengths_figure(found),
+        }
+    return {name: each for name in TITLES if (each := drawn.get(name))}
+
+
+def zoomed(analysis: Analysis, name: str, low: float, high: float) -> list[dict[str, list[float]]]:
+    """The first traces of a figure between two m/z; none unless it is one of `ZOOMABLE`."""
+    return [
+        style.points(*thin(*between(x, y, low, high)))
+        for x, y in spectra.curves(analysis, name).values()
+    ]
+
+
+def overlay(named: Sequence[tuple[str, Figure]]) -> Figure:
+    """The first trace of each figure, scaled to a maximum of 1."""
+    data = []
+    for number, (name, each) in enumerate(named):
+        first, (turn, colour) = each["data"][0], divmod(number, len(style.COLOURS))
+        y = np.array(first["y"], dtype=float)
+        y /= y.max(initial=0.0) or 1.0
+        dash = style.DASHES[turn % len(style.DASHES)]
+        data.append(style.line(name, first["x"], y, style.COLOURS[colour], dash) | {"opacity": 0.8})
+    titles = dict.fromkeys(each["layout"]["xaxis"]["title"]["text"] for _, each in named)
+    x_title = "Mass (u)" if len(titles) > 1 else next(iter(titles), style.MZ)
+    drawn = style.figure(data, x_title, "Relative to the maximum")
+    drawn["layout"]["showlegend"] = True
+    return drawn

@@ -1,0 +1,100 @@
+"""Results as HTML. Whatever comes from a file or a user is escaped."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from importlib.resources import files
+
+import msgspec
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from processing.model.result import Result
+from processing.model.text import printable
+from processing.output.export.tables import ends_label
+from processing.output.report.figures import TITLES, ZOOMABLE, Figure
+from processing.output.report.plate import lay_out
+from processing.output.wording import describe_ends, facts, polymer_name
+
+MARKS = {"pass": "✓", "warn": "!", "fail": "✕", "error": "?"}  # for those who see no colour
+ASSETS = {
+    "plotly.min.js": ("plotly", "package_data"),
+    "plots.js": ("processing.output.report", "static"),
+    "base.css": ("processing.output.report", "static"),
+}
+
+
+def result_section(
+    result: Result, figures: Mapping[str, Figure], zoom_url: str | None = None
+) -> Markup:
+    """The verdict, findings, facts, plots, tables and provenance of one result."""
+    plots = [plot(name, each, zoom_url) for name, each in figures.items()]
+    return render("result.html", result=result, plots=plots)
+
+
+def plot(name: str, figure: Figure, zoom_url: str | None = None) -> Markup:
+    """For plots.js to draw. A `name` that is not in `TITLES` is its own caption."""
+    # With no "<" in it, no text can end the script element.
+    text = msgspec.json.encode(figure).decode().replace("<", "\\u003c")
+    return render(
+        "plot.html",
+        name=name,
+        title=TITLES.get(name, name[:1].upper() + name[1:]),
+        json=Markup(text),
+        is_wide=name in ZOOMABLE,
+        zoom_url=zoom_url if name in ZOOMABLE else None,
+    )
+
+
+def plate_map(results: Sequence[Result], link: Callable[[Result], str]) -> Markup:
+    """96 spots, or 384 if they need it. Of two results for one spot, the later is shown."""
+    return render("plate.html", plate=lay_out(results), link=link)
+
+
+@cache
+def asset(name: str) -> bytes:
+    """One of `ASSETS`; any other name raises KeyError."""
+    package, folder = ASSETS[name]
+    return files(package).joinpath(folder).joinpath(name).read_bytes()
+
+
+def render(template: str, **values: object) -> Markup:
+    return Markup(_environment().get_template(template).render(values))
+
+
+def result_title(result: Result) -> str:
+    source = result.source
+    name = source.sample or (source.path or "Spectrum").rpartition("/")[2]
+    parts = name, source.spot, f"spectrum {source.index + 1}" if source.index else None
+    return printable(", ".join(part for part in parts if part))
+
+
+def _number(value: float | None, form: str) -> str:
+    return "" if value is None else format(value, form)
+
+
+def _shown(value: object) -> object:
+    if value is None:
+        return ""
+    return printable(value) if type(value) is str else value
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("processing.output.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": _number, "ends": ends_label}
+    environment.globals |= {
+        "marks": MARKS,
+        "facts": facts,
+        "lay_out": lay_out,
+        "describe_ends": describe_ends,
+        "polymer_name": polymer_name,
+        "result_title": result_title,
+    }
+    return environment

@@ -1,0 +1,89 @@
+"""A decaying baseline through the parts that hold no signal (Staal 2005, section 2.4).
+
+Where oligomers overlap, the valleys are part of the polymer. A decay is convex, so whatever rises
+above the lower convex hull of the valleys is a hump, and the baseline has to pass under it.
+"""
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from processing.numerics.arrays import Floats, Mask, extent_above, moving_mean, runs
+from processing.preprocess.baseline.valleys import Valleys
+
+SMOOTHING_ROWS = 5
+HUMP_SIGMAS = 8.0  # above the hull, which itself lies about two below the noise
+FOOT_HALF_WIDTHS = 3.4  # from the apex; a Gaussian has fallen to 0.03 % there
+END_FRACTION = 0.02  # of the valleys at each end, which are anchors whatever the hump's feet say
+DECAY_RATES = np.geomspace(0.05, 40, 24)  # tried for the exponential, per length of the record
+
+
+def decay_level(valleys: Valleys, trusted: Mask, occupied: Mask) -> Floats:
+    """The baseline at each valley. `trusted` valleys are known to reach down to it.
+
+    `occupied` ones lie among the polymer's peaks, and may be raised without forming a hump.
+    """
+    time = np.sqrt(valleys.mz)
+    time = (time - time[0]) / (time[-1] - time[0])
+    smooth = smooth_level(valleys.level)
+    anchors = trusted | ~_under_humps(valleys, time, smooth, occupied)
+    if anchors.all() or anchors.sum() < 2:
+        return valleys.level if anchors.all() else np.full(len(time), smooth.min())
+    # The exponential supplies the curvature across a gap; the anchors keep the last word.
+    trend = _exponential(time, valleys.level, anchors / (valleys.noise + np.median(valleys.noise)))
+    residual = valleys.level - trend
+    for start, stop in runs(anchors):
+        residual[start:stop] = moving_mean(residual[start:stop], 3 * SMOOTHING_ROWS)
+    bridge = trend + np.interp(time, time[anchors], residual[anchors])
+    return np.where(trusted, valleys.level, np.minimum(bridge, smooth + 2 * valleys.noise))
+
+
+def never_rising(level: Floats) -> Floats:
+    """The closest monotonic decay, by least squares."""
+    return np.asarray(isotonic_regression(level, increasing=False).x)
+
+
+def smooth_level(level: Floats) -> Floats:
+    width = min(SMOOTHING_ROWS, len(level) - 1)
+    return moving_mean(np.pad(level, width, "reflect", reflect_type="odd"), width | 1)[width:-width]
+
+
+def _under_humps(valleys: Valleys, time: Floats, smooth: Floats, occupied: Mask) -> Mask:
+    excess = smooth - np.minimum.accumulate(_lower_hull(time, smooth))
+    significance = excess / valleys.noise * np.sqrt(SMOOTHING_ROWS)
+    log_mz = np.log(valleys.mz)
+    covered = occupied.copy()
+    humps = np.zeros(len(time), dtype=bool)
+    for start, stop in runs(significance > HUMP_SIGMAS / 2):
+        if significance[start:stop].max() < HUMP_SIGMAS:
+            continue
+        humps[start:stop] = True
+        apex = start + int(np.argmax(excess[start:stop]))
+        left, right = extent_above(excess, apex, excess[apex] / 2)
+        feet = log_mz[apex] + FOOT_HALF_WIDTHS * (log_mz[[left, right - 1]] - log_mz[apex])
+        covered |= (log_mz >= feet[0]) & (log_mz <= feet[1])
+    end = max(int(END_FRACTION * len(time)), 3)
+    covered[:end] = covered[-end:] = False
+    return covered | humps
+
+
+def _lower_hull(x: Floats, y: Floats) -> Floats:
+    """The greatest convex minorant, whose slopes are the isotonic regression of the slopes."""
+    run = np.diff(x)
+    slopes = isotonic_regression(np.diff(y) / run, weights=run).x
+    return np.asarray(y[0] + np.append(0, np.cumsum(slopes * run)))
+
+
+def _exponential(time: Floats, level: Floats, weight: Floats) -> Floats:
+    """Weighted least squares of a + b exp(-k t) with b >= 0, k taken from a grid."""
+    weight = (weight / weight.max()) ** 2
+    weight /= weight.sum()
+    rates = DECAY_RATES
+    for _ in range(2):  # the second time between the neighbours of the best
+        shapes = np.exp(-np.outer(rates, time))
+        shapes -= (shapes @ weight)[:, None]
+        covariance, variance = np.maximum(shapes @ (weight * level), 0), shapes**2 @ weight + 1e-30
+        best = int(np.argmax(covariance**2 / variance))
+        rates = np.geomspace(
+            rates[max(best - 1, 0)], rates[min(best + 1, len(rates) - 1)], len(rates)
+        )
+    return np.asarray(weight @ level + shapes[best] * covariance[best] / variance[best])

@@ -1,0 +1,242 @@
+"""Recover how a spectrum was sampled, and put it back on an even time axis.
+
+Every later step sees a `Trace`, whose entries count the ions in equal intervals of flight time.
+That is how the Jacobian comes to be applied exactly once, whatever the export did.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from processing.errors import UnreadableError
+from processing.model.limits import MAX_INTENSITY, MAX_MZ, MAX_POINTS, require_points_within_limit
+from processing.model.method import Input
+from processing.model.result import Sampling
+from processing.model.spectrum import Spectrum
+from processing.numerics.arrays import Floats, Indices, median, moving_mean
+from processing.preprocess.peak_list import MIN_PROFILE_POINTS, draw_peaks, looks_like_peak_list
+
+MAX_FILL_FACTOR, ALWAYS_FILLED = 100, 3_000_000  # how far dropped zeros may swell a file
+STEP_CHUNKS = 24  # stretches of the axis in which the row spacing is measured
+STEP_ROWS = 1024  # of each stretch
+EXPONENT_TOLERANCE = 0.2  # around 0.5 for a digitiser and 0 for an even mass grid
+GAP_BLOCK_ROWS = 128
+STRAY_GAP_FRACTION = 0.002  # fewer missing samples than this are glitches, not dropped zeros
+
+ASSUMPTIONS: dict[Sampling, str] = {
+    "digitiser": "Each row is one digitiser sample, so the rows count ions as they are.",
+    "zeros_dropped": "The rows are digitiser samples with runs of zeros left out; "
+    "these were put back.",
+    "even_mass": "The rows lie on an even mass grid.",
+    "peak_list": "The rows were taken as a peak list, with intensities proportional to ion counts: "
+    "no baseline and no Jacobian. input.kind decides this.",
+    "irregular": "The rows are evenly spaced neither in time nor in mass.",
+}
+JACOBIAN_NOTES = {
+    False: "They were taken as detector signal that still needs the Jacobian dt/dm; "
+    "set input.jacobian_applied if the export has applied it.",
+    True: "They were taken as ions per unit mass, with the Jacobian dt/dm already applied.",
+}
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Ion counts in equal intervals of flight time, and the rising m/z at their centres."""
+
+    mz: Floats
+    counts: Floats
+    sampling: Sampling = "digitiser"
+    assumption: str | None = None
+    rows_mz: Floats | None = None  # the file's own axis, where the trace was interpolated from it
+    listed: tuple[Floats, Floats] | None = None  # the peaks, where the trace was drawn from them
+
+    @property
+    def is_peak_list(self) -> bool:
+        return self.sampling == "peak_list"
+
+    def step_at(self, mz: float) -> float:
+        """How far apart the measured points lie there, in u."""
+        axis = self.mz if self.rows_mz is None else self.rows_mz
+        index = min(max(int(axis.searchsorted(mz)), 1), len(axis) - 1)
+        return float(axis[index] - axis[index - 1])
+
+    @cached_property
+    def edges(self) -> Floats:
+        """m/z at the boundaries between samples, one more than there are samples."""
+        edges = np.empty(len(self.mz) + 1)
+        np.add(self.mz[1:], self.mz[:-1], out=edges[1:-1])
+        edges[1:-1] *= 0.5
+        edges[0], edges[-1] = 2 * self.mz[0] - edges[1], 2 * self.mz[-1] - edges[-2]
+        return edges
+
+    def crop(self, mz_min: float | None, mz_max: float | None) -> "Trace":
+        start, stop = np.searchsorted(self.mz, [mz_min or 0.0, mz_max or np.inf])
+        return replace(self, mz=self.mz[start:stop], counts=self.counts[start:stop])
+
+
+def recover_trace(spectrum: Spectrum, settings: Input = Input()) -> Trace:  # noqa: B008  (frozen)
+    mz, intensity = _ordered(spectrum)
+    is_known_profile = spectrum.sample_interval_ns is not None
+    if not is_known_profile and _is_peak_list(spectrum, mz, settings):
+        return Trace(
+            *draw_peaks(mz, intensity),
+            "peak_list",
+            ASSUMPTIONS["peak_list"],
+            listed=(mz, intensity),
+        )
+    if len(mz) < MIN_PROFILE_POINTS:
+        raise UnreadableError(f"it has {len(mz)} points, and a profile needs {MIN_PROFILE_POINTS}")
+    return (
+        Trace(mz, intensity)
+        if is_known_profile
+        else _from_rows(mz, intensity, settings.jacobian_applied)
+    )
+
+
+def _is_peak_list(spectrum: Spectrum, mz: Floats, settings: Input) -> bool:
+    if settings.kind != "auto":
+        return settings.kind == "peak_list"
+    return spectrum.centroided or looks_like_peak_list(mz, _printed_precision(mz))
+
+
+def _from_rows(mz: Floats, intensity: Floats, jacobian_applied: bool) -> Trace:
+    gaps, precision = np.diff(mz), _printed_precision(mz)
+    centres, steps = _local_steps(mz, gaps, precision)
+    exponent = _median_slope(centres, steps)
+    power = 0.5 if abs(exponent - 0.5) < EXPONENT_TOLERANCE else 0.0
+    regular = abs(exponent - power) < EXPONENT_TOLERANCE
+    # The mean step of a stretch is noisy where few rows are left; the trend is not.
+    scale = steps / centres**power
+    scale = np.where(np.abs(scale / median(scale) - 1) < 0.15, scale, median(scale))
+
+    def step_at(position: Floats) -> Floats:
+        if regular:
+            return np.asarray(np.interp(position, centres, scale) * position**power)
+        return np.interp(position, centres, steps)
+
+    after, missing = _missing_rows(mz, gaps, precision, step_at)
+    has_gaps = missing.sum() > STRAY_GAP_FRACTION * len(mz)
+    if missing.any():
+        skipped = np.bincount(after, missing, len(gaps)).astype(np.float64)
+        mz, intensity = _fill_gaps(mz, intensity, skipped, with_zeros=bool(has_gaps and regular))
+
+    sampling: Sampling
+    if regular and power:
+        sampling = "zeros_dropped" if has_gaps else "digitiser"
+        trace = Trace(_steadied(mz), intensity, sampling, ASSUMPTIONS[sampling])
+        if not jacobian_applied:
+            return trace
+    else:
+        sampling = "even_mass" if regular else "irregular"
+        trace = Trace(*_on_even_time(_steadied(mz), intensity), sampling, rows_mz=mz)
+    counts = trace.counts * np.sqrt(trace.mz / trace.mz[0]) if jacobian_applied else trace.counts
+    lead = ASSUMPTIONS[sampling] if trace.assumption is None else "The rows are digitiser samples."
+    return replace(trace, counts=counts, assumption=f"{lead} {JACOBIAN_NOTES[jacobian_applied]}")
+
+
+def _ordered(spectrum: Spectrum) -> tuple[Floats, Floats]:
+    mz, intensity = spectrum.mz, spectrum.signal
+    require_points_within_limit(len(mz))
+    if len(mz) and mz[0] > mz[-1]:
+        mz, intensity = mz[::-1], intensity[::-1]
+    if (mz[1:] < mz[:-1]).any():
+        order = np.argsort(mz, kind="stable")
+        mz, intensity = mz[order], intensity[order]
+    first = int(np.searchsorted(mz, 0.0, side="right"))
+    mz, intensity = mz[first:], intensity[first:]
+    if not len(mz):
+        raise UnreadableError("it has no points with a positive m/z")
+    if mz[-1] > MAX_MZ:
+        raise UnreadableError(f"it reaches m/z {mz[-1]:.3g}; the limit is {MAX_MZ:.0e}")
+    if max(intensity.max(), -intensity.min()) > MAX_INTENSITY:
+        raise UnreadableError(f"it has intensities beyond the limit of {MAX_INTENSITY:.0e}")
+    return mz, intensity
+
+
+def _printed_precision(axis: Floats) -> float:
+    """The last decimal place in which the axis was written, or 0 if it is finer than matters."""
+    probe = axis[:: max(len(axis) // 500, 1)]
+    for scale in 10.0 ** np.arange(6):
+        if np.abs(probe * scale - np.rint(probe * scale)).max() < 1e-4:
+            return float(1 / scale)
+    return 0.0
+
+
+def _local_steps(axis: Floats, gaps: Floats, precision: float) -> tuple[Floats, Floats]:
+    """Position and mean step between adjacent rows in stretches of the axis, gaps left out."""
+    chunks = min(STEP_CHUNKS, len(axis) // 16)
+    length = (len(axis) - 1) // chunks
+    steps = gaps[: chunks * length].reshape(chunks, length)[:, :STEP_ROWS]
+    typical = np.sort(steps, axis=1)[:, steps.shape[1] // 4, None]
+    # Rounding makes a step one printed digit longer now and then, but not in an exact grid.
+    rounded = np.where(typical > 0.5 * precision, 0.0, precision) + 0.6 * np.minimum(
+        precision, typical
+    )
+    adjacent = steps <= np.maximum(1.5 * typical, typical + 2 * rounded) * (1 + 1e-6)
+    mean = (steps * adjacent).sum(axis=1) / adjacent.sum(axis=1)
+    starts = axis[: chunks * length].reshape(chunks, length)[:, :STEP_ROWS]
+    centres = ((starts + steps / 2) * adjacent).sum(axis=1) / adjacent.sum(axis=1)
+    if (mean <= 0).any():
+        raise UnreadableError("its first column repeats too often to be an axis")
+    return centres, mean
+
+
+def _median_slope(x: Floats, y: Floats) -> float:
+    """Theil-Sen slope of log y against log x."""
+    first, second = np.triu_indices(len(x), 1)
+    run = np.log(x[second] / x[first])
+    return median(np.log(y[second] / y[first]) / np.maximum(run, 1e-12))
+
+
+def _missing_rows(
+    mz: Floats, gaps: Floats, precision: float, step_at: Callable[[Floats], Floats]
+) -> tuple[Indices, Floats]:
+    """The rows after which some may be absent, and how many are."""
+    # Only the blocks of rows that have a long gap are looked into.
+    starts = np.arange(0, len(gaps), GAP_BLOCK_ROWS)
+    at_ends = step_at(mz[np.append(starts, len(gaps))])
+    suspect = np.maximum.reduceat(gaps, starts) > 1.25 * np.minimum(at_ends[1:], at_ends[:-1])
+    rows = np.flatnonzero(suspect.repeat(GAP_BLOCK_ROWS)[: len(gaps)])
+    gap, step = gaps[rows], step_at((0.5 * (np.sqrt(mz[rows]) + np.sqrt(mz[rows + 1]))) ** 2)
+    return rows, np.where(gap > step + 0.999 * precision, np.rint(gap / step) - 1, 0.0)
+
+
+def _fill_gaps(
+    mz: Floats, intensity: Floats, missing: Floats, with_zeros: bool
+) -> tuple[Floats, Floats]:
+    position = np.concatenate([[0.0], np.cumsum(missing + 1)])
+    if position[-1] >= (limit := min(max(MAX_FILL_FACTOR * len(mz), ALWAYS_FILLED), MAX_POINTS)):
+        raise UnreadableError(
+            f"its gaps stand for more than {limit:,} samples, the limit for its size"
+        )
+    every = np.arange(position[-1] + 1)
+    if with_zeros:
+        filled = np.zeros(len(every))
+        filled[position.astype(np.intp)] = intensity
+    else:
+        filled = np.interp(every, position, intensity)
+    return np.interp(every, position, np.sqrt(mz)) ** 2, filled
+
+
+def _steadied(mz: Floats) -> Floats:
+    """Smooth out an axis that was printed too coarsely to rise evenly."""
+    steps = np.diff(mz)
+    allowed = 1.5 * steps
+    if (steps[1:] < allowed[:-1]).all() and (steps[:-1] < allowed[1:]).all():
+        return mz
+    width = min(33, len(mz) // 2 * 2 - 1)
+    padded = np.pad(mz, width, mode="reflect", reflect_type="odd")
+    smooth = moving_mean(moving_mean(padded, width), width)[width:-width]
+    if (np.diff(smooth) <= 0).any():
+        raise UnreadableError("its first column repeats too often to be an axis")
+    return smooth
+
+
+def _on_even_time(mz: Floats, signal: Floats) -> tuple[Floats, Floats]:
+    """Interpolate at even steps of sqrt(m/z), which is proportional to flight time."""
+    root = np.sqrt(mz)
+    points = int(min((root[-1] - root[0]) / np.diff(root).min() + 2, 4 * len(mz)))
+    even = np.linspace(root[0], root[-1], points) ** 2
+    return even, np.interp(even, mz, signal)

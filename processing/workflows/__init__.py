@@ -1,0 +1,1 @@
+"""Jobs on many spectra: mass bias, SEC, fractions, calibration, replicates, control charts."""

@@ -1,0 +1,133 @@
+"""Levey-Jennings charts of a reference standard, with Westgard's rules and a CUSUM.
+
+Westgard et al., Clin. Chem. 27 (1981) 493; Page, Biometrika 41 (1954) 100. Over five charts the
+rules together would reject one good run in fifteen, so they mark points and raise no alarm. The
+alarm is the CUSUM's, or that of a single point very far out.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtri, stdtr
+
+from processing.model.result import Record, Result
+from processing.numerics.arrays import Floats
+from processing.workflows.quantities import CHARTED, Quantity
+
+# In standard deviations; set for two sigmas within five runs and under one false alarm in 100.
+CUSUM_SLACK, CUSUM_LIMIT, SINGLE_LIMIT = 1.0, 3.4, 3.8
+CUSUM_CEILING = CUSUM_LIMIT + 2  # so that an alarm ends soon after its cause
+SMALLEST_SD = 1e-5  # relative; results are rounded
+
+
+class Point(Record, frozen=True, kw_only=True):
+    seq: int | None
+    value: float
+    is_guide: bool
+    z: float | None = None
+    cusum: float | None = None
+    rules: tuple[str, ...] = ()
+    alarm: bool = False
+
+
+class Chart(Record, frozen=True, kw_only=True):
+    """The runs of one quantity.
+
+    `levels` are its values at -3 to +3 standard deviations, and empty until the guide set is full.
+    """
+
+    quantity: str
+    label: str
+    unit: str
+    levels: tuple[float, ...]
+    points: tuple[Point, ...]
+
+    @property
+    def in_alarm(self) -> bool:
+        return bool(self.points) and self.points[-1].alarm
+
+
+def control_charts(results: Sequence[Result], guide_runs: int) -> list[Chart]:
+    """`results` are in order of acquisition. The first that did not fail fix the limits."""
+    # Another polymer on the spot says nothing about the instrument.
+    results = [each for each in results if not _is_foreign(each)]
+    return [_chart(quantity, results, guide_runs) for quantity in CHARTED]
+
+
+def _is_foreign(result: Result) -> bool:
+    """A repeat that fits no unit may be the right one on an axis that has drifted."""
+    is_named = bool(result.copolymer or (result.repeat and result.repeat.formula))
+    return is_named and any(each.check == "unexpected_repeat" for each in result.qc.findings)
+
+
+def _chart(quantity: Quantity, results: Sequence[Result], guide_runs: int) -> Chart:
+    usable: list[tuple[int | None, float]] = []
+    for result in results:
+        value = quantity.of(result)
+        unfit_as_guide = len(usable) < guide_runs and result.qc.verdict == "fail"
+        if value is not None and not unfit_as_guide and (value > 0 or not quantity.merit):
+            usable.append((result.seq, value))
+    points = [Point(seq=seq, value=value, is_guide=True) for seq, value in usable[:guide_runs]]
+    levels: tuple[float, ...] = ()
+    if len(usable) >= guide_runs:
+        values = np.array([value for _, value in usable])
+        values = np.log(values) if quantity.merit else values
+        mean = float(values[:guide_runs].mean())
+        sd = max(float(values[:guide_runs].std(ddof=1)), SMALLEST_SD * max(abs(mean), 1.0))
+        lines = mean + sd * np.arange(-3, 4)
+        levels = tuple((np.exp(lines) if quantity.merit else lines).tolist())
+        z = (values[guide_runs:] - mean) / sd
+        sums, alarms = cusum(z, guide_runs, quantity.merit)
+        points += [
+            Point(
+                seq=seq,
+                value=value,
+                is_guide=False,
+                z=round(float(z[n]), 2),
+                cusum=round(sums[n], 2),
+                rules=westgard_rules(z[: n + 1]),
+                alarm=alarms[n],
+            )
+            for n, (seq, value) in enumerate(usable[guide_runs:])
+        ]
+    return Chart(
+        quantity=quantity.name,
+        label=quantity.label,
+        unit=quantity.unit,
+        levels=levels,
+        points=tuple(points),
+    )
+
+
+def cusum(z: Floats, guide_runs: int, only_decline: bool) -> tuple[list[float], list[bool]]:
+    """The signed sum after each run, and whether it is an alarm."""
+    # The guide set only estimates the mean and the deviation, so z is Student's t, not normal.
+    tail = stdtr(guide_runs - 1, -np.abs(z) / np.sqrt(1 + 1 / guide_runs))
+    normal = -np.sign(z) * ndtri(np.maximum(tail, 1e-300))
+    up = down = 0.0
+    sums, alarms = [], []
+    for each in normal.tolist():
+        up = 0.0 if only_decline else min(max(up + each - CUSUM_SLACK, 0.0), CUSUM_CEILING)
+        down = min(max(down - each - CUSUM_SLACK, 0.0), CUSUM_CEILING)
+        sums.append(up if up >= down else -down)
+        alarms.append(
+            max(up, down) > CUSUM_LIMIT or (-each if only_decline else abs(each)) > SINGLE_LIMIT
+        )
+    return sums, alarms
+
+
+def westgard_rules(z: Floats) -> tuple[str, ...]:
+    """The rules that the last of these runs breaks."""
+
+    def in_a_row(count: int, beyond: float) -> bool:
+        return len(z) >= count and bool((z[-count:] > beyond).all() or (z[-count:] < -beyond).all())
+
+    broken = {
+        "1_2s": in_a_row(1, 2),
+        "1_3s": in_a_row(1, 3),
+        "2_2s": in_a_row(2, 2),
+        "R_4s": len(z) > 1 and z[-2:].max() > 2 and z[-2:].min() < -2,
+        "4_1s": in_a_row(4, 1),
+        "10_x": in_a_row(10, 0),
+    }
+    return tuple(name for name, is_broken in broken.items() if is_broken)

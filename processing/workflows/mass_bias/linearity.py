@@ -1,0 +1,30 @@
+"""Whether a signal is proportional to what was weighed (Guttman et al. 2009, section 4)."""
+
+import numpy as np
+from scipy import stats
+
+from processing.model.result import Record
+from processing.numerics.arrays import Floats
+
+TOLERANCE, CONFIDENCE = 0.05, 0.99  # of the exponent
+PLAINLY_BENT, PLAIN_SIGMAS = 0.15, 3.0  # with three or four points the t test alone sees little
+
+
+class Linearity(Record, frozen=True):
+    """`exponent` is the slope on log axes. `linear` is None where the scatter hides the answer."""
+
+    exponent: float
+    uncertainty: float
+    linear: bool | None
+
+
+def check_linearity(weighed: Floats, measured: Floats) -> Linearity:
+    line = stats.linregress(np.log(weighed), np.log(measured))
+    off, doubt = abs(float(line.slope) - 1), float(line.stderr)
+    chance = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(weighed) - 2)) * doubt
+    linear = None
+    if off > max(TOLERANCE, chance) or off > max(PLAINLY_BENT, PLAIN_SIGMAS * doubt):
+        linear = False
+    elif max(off, doubt) <= TOLERANCE:
+        linear = True
+    return Linearity(float(line.slope), doubt, linear)

@@ -1,0 +1,156 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import tofwatch
+from benchmarks import copolymers, qc
+from benchmarks.copolymers import POLOXAMERS, method_for, spectrum_of
+from processing.chemistry.cations import find_cation
+from processing.chemistry.formula import parse_formula
+from processing.fit.copolymer.lattice import Kind, enumerate_compositions
+from processing.interpret.copolymer.statistics import Composition
+from processing.simulation.copolymer import CopolymerChains
+
+POLOXAMER = CopolymerChains()
+DIOL = Kind(parse_formula("H2O"), find_cation("Na"))
+
+
+@pytest.fixture(scope="module")
+def poloxamer():
+    return spectrum_of(POLOXAMER)
+
+
+def checks(result):
+    return {each.check for each in result.qc.findings}
+
+
+def test_the_isotope_pattern_of_eo28_po29_is_the_published_one():
+    lattice = enumerate_compositions(POLOXAMER.units, [DIOL], (2950, 2970))
+    (row,) = np.flatnonzero((lattice.a == 28) & (lattice.b == 29))
+    pattern = lattice.abundances[row] / lattice.abundances[row].max()
+    assert lattice.masses[row, 0] == pytest.approx(2956.948, abs=0.002)
+    assert pattern[:7] == pytest.approx([0.625, 1, 0.869, 0.536, 0.262, 0.107, 0.038], abs=0.003)
+
+
+def test_the_published_cluster_of_four_species_is_taken_apart(poloxamer):
+    found = tofwatch.analyze_arrays(*poloxamer, method_for(POLOXAMER)).copolymer
+    shares = {(each.a, each.b): each.share for each in found.species}
+    for species in [(16, 38), (20, 35), (24, 32), (28, 29)]:
+        assert shares[species] == pytest.approx(POLOXAMER.matrix()[species], rel=0.15, abs=1e-4)
+
+
+def test_units_of_134_and_74_explain_the_published_lags():
+    chains = CopolymerChains("C8H10Si", "C2H6OSi", "random", (10, 12), (1.08, 1))
+    found = tofwatch.analyze_arrays(*spectrum_of(chains)).copolymer
+    assert (found.a.mass, found.b.mass) == pytest.approx((74, 134), abs=0.3)
+    lags = np.array([each.lag for each in found.lags])
+    for lag in (14, 28, 46, 60, 74, 88, 106, 120, 134, 148):
+        assert np.abs(lags - lag).min() < 0.6
+
+
+@pytest.mark.parametrize("number", range(len(POLOXAMERS)))
+def test_poloxamers_are_told_from_their_ghosts(number):
+    assert (copolymers.poloxamer_errors(number) < [0.02, 0.02, 0.01, 0.02]).all()
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_the_styrene_block_stays_as_the_isoprene_block_grows(number):
+    assert copolymers.styrene_block(number) == pytest.approx(20.0, abs=0.2)
+
+
+def test_topologies():
+    pairs = [copolymers.topology(seed) for seed in range(12)]
+    assert sum(true == found for true, found in pairs) >= 11
+    assert all(found in (true, None) for true, found in pairs)
+
+
+@pytest.mark.parametrize("name", ["P1", "P2"])
+def test_measured_pbttt_lands_on_the_listed_species(data, name):
+    assert copolymers.pbttt_share(name, data / "copolymers") >= 0.8
+
+
+@pytest.mark.parametrize("name", ["P1", "P2"])
+def test_measured_pbttt_is_no_homopolymer_and_gets_no_name_by_chance(data, name):
+    (result,) = tofwatch.analyze(data / f"copolymers/pbttt-{name}.csv")
+    assert result.repeat is None
+    assert result.copolymer is None or result.copolymer.a.name is None
+
+
+def test_without_a_method_the_units_and_ends_are_proposed(poloxamer):
+    result = tofwatch.analyze_arrays(*poloxamer)
+    found = result.copolymer
+    assert result.repeat is None
+    assert (found.a.formula, found.b.formula) == ("C2H4O", "C3H6O")
+    assert (found.candidates[0].end_groups, found.candidates[0].cation) == ("H2O", "Na")
+    assert found.fraction_a is None
+    assert "composition_not_determined" in checks(result)
+
+
+@pytest.mark.parametrize(
+    ("polymer", "reason"),
+    [
+        ({"comonomer": "C2H4O"}, "weigh the same"),
+        ({"repeat": "PS", "comonomer": "PMMA"}, "explain only"),
+        ({"end_groups": [f"C{n}H{2 * n + 2}O" for n in range(1, 12)]}, "limit is 30,000"),
+    ],
+)
+def test_a_model_that_cannot_work_gives_a_reason_and_no_composition(poloxamer, polymer, reason):
+    result = tofwatch.analyze_arrays(*poloxamer, method_for(POLOXAMER, polymer=polymer))
+    assert reason in result.copolymer.reason
+    assert result.copolymer.fraction_a is None
+    assert result.qc.verdict == "fail"
+
+
+def test_low_resolution_gives_no_composition(poloxamer):
+    mz, intensity = poloxamer
+    blurred = np.convolve(intensity, np.hanning(round(6 / np.median(np.diff(mz)))), "same")
+    result = tofwatch.analyze_arrays(mz, blurred, method_for(POLOXAMER))
+    assert "resolution is too low" in result.copolymer.reason
+    assert result.copolymer.fraction_a is None
+
+
+def test_limits_on_the_composition(poloxamer):
+    def judged(**limits):
+        return checks(tofwatch.analyze_arrays(*poloxamer, method_for(POLOXAMER, limits=limits)))
+
+    assert judged(fraction_a=[0.4, 0.5], pdr=[1.0, 1.25]) == set()
+    assert len(judged(fraction_a=[0.5, 0.6], pdr=[0.9, 1.05])) == 2
+
+
+def test_diblocks_in_a_triblock_are_hinted_at():
+    clean = CopolymerChains(means=(26, 28), dispersities=(1.04, 1.02))
+    diblock = replace(clean, means=(11, 17), share=0.2)
+    method = method_for(clean, polymer={"triblock": True})
+    assert "diblocks_suspected" not in checks(tofwatch.analyze_arrays(*spectrum_of(clean), method))
+    mixed = tofwatch.analyze_arrays(*spectrum_of(clean, others=[diblock]), method)
+    assert "diblocks_suspected" in checks(mixed)
+
+
+@given(st.floats(10, 30), st.floats(10, 30), st.floats(1.02, 1.15), st.floats(1.02, 1.15))
+def test_uncoupled_blocks_give_back_their_averages(mean_a, mean_b, spread_a, spread_b):
+    chains = CopolymerChains(means=(mean_a, mean_b), dispersities=(spread_a, spread_b))
+    found = Composition(chains.matrix())
+    assert found.means == pytest.approx((mean_a, mean_b), rel=0.002)
+    assert found.weight_means[0] / found.means[0] == pytest.approx(spread_a, abs=0.002)
+    assert found.topology == "block"
+
+
+def test_the_peak_mass_is_the_top_of_the_mass_distribution():
+    chains = CopolymerChains(means=(24, 23), dispersities=(1.02, 1.02))
+    found = tofwatch.analyze_arrays(*spectrum_of(chains), method_for(chains)).distribution
+    assert found.m_n == pytest.approx(24 * 44.053 + 23 * 58.080 + 18.015, rel=0.002)
+    assert found.m_p == pytest.approx(0.99 * found.m_n, rel=0.012)
+
+
+@pytest.mark.parametrize("seed", [20_026, 20_030])
+def test_a_blend_with_merged_peaks_stays_the_expected_homopolymer(seed):
+    (contamination,) = [n for n, each in enumerate(qc.FAULTS) if each[0] == "contamination"]
+    assert qc.is_named(contamination, seed)
+
+
+@pytest.mark.parametrize("seed", [20_080, 20_320])
+def test_the_wide_isotope_pattern_of_pdms_is_no_second_unit(seed):
+    assert qc.findings_of_good_spot(seed) == set()
