@@ -4,7 +4,7 @@ import argparse
 import tempfile
 import time
 
-from benchmarks.harness import Daemon, cpu_seconds, memory_mb, spot_bytes, wait_for, write_spot
+from testkit.harness import Daemon, cpu_seconds, memory_mb, spot_bytes, wait_for, write_spot
 
 IDLE_S = 30
 PLATE = 384

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import TOFWATCH, Daemon, cpu_seconds, memory_mb, wait_for, write_spot
-from benchmarks.speed import SAMPLES, simulate_sample
 from processing.simulation.write import bruker_files, text_file
+from testkit.harness import TOFWATCH, Daemon, cpu_seconds, memory_mb, wait_for, write_spot
+from testkit.samples import SAMPLES, simulate_sample
 
 PLATE = 384
 ROUNDS = 5  # of a plate; the median and the range are given

@@ -10,7 +10,6 @@ from itertools import islice
 
 from msgspec.structs import replace
 
-from benchmarks.harness import Daemon
 from daemon.store.database import Database
 from daemon.store.results import Origin, Results
 from processing.evaluate import evaluate
@@ -18,6 +17,7 @@ from processing.formats.acquisition import Acquisition
 from processing.model.plan import Plan
 from processing.simulation.plate import SAMPLES, simulate_plate
 from processing.simulation.write import text_file
+from testkit.harness import Daemon
 
 REPEATS, LIMIT_MS = 20, 300
 SPOTS = [f"{row}{column}" for row in "ABCDEFGHIJKLMNOP" for column in range(1, 25)]

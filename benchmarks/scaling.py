@@ -13,7 +13,7 @@ from processing.model.plan import Plan
 from processing.simulation.model import Chains, Instrument, Spot
 from processing.simulation.render import simulate
 from processing.simulation.write import bruker_files, text_file
-from tests.processing.formats import writers
+from testkit import writers
 
 
 def acquisitions(points):

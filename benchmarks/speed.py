@@ -1,54 +1,18 @@
 """CPU time from a file to its verdict, beside MALDIquant's preprocessing of the same file."""
 
 import argparse
-import subprocess
 import tempfile
 import time
-from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
-from subprocess import PIPE
 
 import numpy as np
 
 import tofwatch
-from processing.simulation.model import Chains, Instrument, Spot, matrix_peaks
-from processing.simulation.render import simulate
 from processing.simulation.write import text_file, write_bruker
+from testkit.maldiquant import maldiquant
+from testkit.samples import SAMPLES, simulate_sample
 
-POINTS = 200_000
 MEASURED = Path(__file__).parent.parent.parent / "shared" / "data" / "polymers"
-SAMPLES = {
-    "PEG 2000 with Na and K, reflector": (
-        (Chains(), Chains(cation="K", share=0.4)),
-        Instrument(),
-    ),
-    "PS 3000, reflector": (
-        (Chains("PS", 3000, 1.06, "C4H10", "Ag"),),
-        Instrument(mz_min=400, mz_max=8000),
-    ),
-    "PMMA 10,000, linear": (
-        (Chains("PMMA", 10_000, 1.03, "H2", "Na"),),
-        Instrument("linear", 1000, 20_000, resolution=1000),
-    ),
-}
-
-
-@contextmanager
-def maldiquant(path):
-    """What it read (points, sum, last m/z), and a function that times so many runs of its chain."""
-    command = ["Rscript", Path(__file__).with_name("maldiquant.R")]
-    target = path.parent if path.name == "fid" else path
-    with subprocess.Popen([*command, target], stdin=PIPE, stdout=PIPE, text=True) as process:
-
-        def numbers():
-            return [float(each) for each in process.stdout.readline().split()]
-
-        def run(repeats):
-            print(repeats, file=process.stdin, flush=True)
-            return numbers()
-
-        yield numbers(), run
 
 
 def run_tofwatch(path, repeats):
@@ -60,12 +24,6 @@ def run_tofwatch(path, repeats):
     if result.distribution is None:
         raise RuntimeError(f"{path}: {result.qc}")
     return seconds
-
-
-def simulate_sample(name, seed, points=POINTS):
-    (chains, instrument), rng = SAMPLES[name], np.random.default_rng(seed)
-    spot = Spot(chains, peaks=matrix_peaks(rng, 12, 5000))
-    return simulate(spot, replace(instrument, points=points), rng)
 
 
 def write_samples(folder):

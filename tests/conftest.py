@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import tofwatch
-from benchmarks.harness import Daemon
+from testkit.harness import Daemon
 from tests.support import DATA, missing
 
 settings.register_profile(

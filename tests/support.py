@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import tofwatch
-from benchmarks import cases
 from processing.evaluate import evaluate
 from processing.formats.acquisition import Acquisition, load_acquisition
 from processing.formats.registry import open_acquisition
 from processing.model.plan import Plan
 from processing.simulation.model import Instrument, Spot
+from testkit import cases
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT.parent / "shared" / "data"

@@ -5,8 +5,8 @@ import os
 import subprocess
 from contextlib import contextmanager
 
-from benchmarks.harness import TOFWATCH, spot_bytes, wait_for, write_spot
-from tests.processing.formats.writers import mzml, spectrum
+from testkit.harness import TOFWATCH, spot_bytes, wait_for, write_spot
+from testkit.writers import mzml, spectrum
 from tests.support import read
 
 

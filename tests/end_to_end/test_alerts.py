@@ -13,10 +13,10 @@ import numpy as np
 import pytest
 from aiosmtpd.controller import Controller
 
-from benchmarks.harness import spot_bytes, tofwatch, wait_for, write_spot
 from processing.simulation.model import Chains, Instrument, Spot
 from processing.simulation.render import simulate
 from processing.simulation.write import write_bruker
+from testkit.harness import spot_bytes, tofwatch, wait_for, write_spot
 
 SECRET = "s3cr3t-in-the-url"
 HOOK = '[[notify]]\nname = "hook"\nkind = "webhook"\nurl_env = "HOOK"\n'

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from benchmarks.harness import spot_bytes, write_spot
 from processing.simulation.model import Chains, Instrument, Spot
 from processing.simulation.render import simulate
 from processing.simulation.write import write_bruker
+from testkit.harness import spot_bytes, write_spot
 from tests.support import REFLECTOR, program
 
 EMPTY = np.random.default_rng(0).poisson(20, 8000).astype("<i4").tobytes()

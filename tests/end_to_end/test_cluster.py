@@ -10,9 +10,9 @@ from importlib.util import find_spec
 
 import pytest
 
-from benchmarks.harness import tofwatch, wait_for, write_spot
 from processing.errors import SettingsError
 from processing.numerics.threads import ONE_THREAD
+from testkit.harness import tofwatch, wait_for, write_spot
 from tests.end_to_end.archives import analyzing, running, stuck_process, verdicts, write_archive
 from tests.end_to_end.faulty import FAULTY_WORKER, planted
 from tests.support import missing

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 import tofwatch
-from benchmarks.harness import wait_for, write_spot
+from testkit.harness import wait_for, write_spot
 
 TOKEN = "a-token-for-the-test"
 

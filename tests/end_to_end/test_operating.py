@@ -10,9 +10,9 @@ from contextlib import chdir, closing
 
 import pytest
 
-from benchmarks.harness import TOFWATCH, spot_bytes, tofwatch, wait_for, write_spot
 from daemon.store.database import Database
 from daemon.store.results import Results
+from testkit.harness import TOFWATCH, spot_bytes, tofwatch, wait_for, write_spot
 from tests.end_to_end.archives import running
 from tests.support import ROOT, program
 

@@ -13,11 +13,11 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.harness import OPENER, Daemon, process_state, spot_bytes, wait_for, write_spot
 from daemon.web.drawer import Drawer
 from daemon.web.orders import Order
 from processing.simulation.model import Chains, Peak, Spot
 from processing.simulation.write import write_bruker
+from testkit.harness import OPENER, Daemon, process_state, spot_bytes, wait_for, write_spot
 from tests.tofwatch.test_calibrate import PEPTIDES, miscalibrated
 
 ZOOM = "/results/1/zoom?figure=raw&low=2000&high=2100"

@@ -8,10 +8,10 @@ import subprocess
 from itertools import count
 from urllib.parse import quote
 
-from benchmarks.harness import OPENER, wait_for
 from processing.simulation.model import Chains, Instrument, Spot
 from processing.simulation.render import simulate
 from processing.simulation.write import write_bruker
+from testkit.harness import OPENER, wait_for
 from tests.support import ROOT, program
 
 CONFIG = ROOT / "config" / "prometheus"

@@ -7,10 +7,10 @@ from itertools import accumulate
 
 import pytest
 
-from benchmarks.harness import process_state, tofwatch, wait_for, write_spot
 from processing.errors import SettingsError
 from processing.model.plan import Plan
 from processing.model.version import VERSION
+from testkit.harness import process_state, tofwatch, wait_for, write_spot
 from tests.end_to_end.archives import analyzing, stuck_process, verdicts, write_archive
 from tests.end_to_end.faulty import FAULTY_POOL, planted
 from tests.support import method

@@ -3,7 +3,7 @@
 import os
 import shutil
 
-from benchmarks.harness import spot_bytes, wait_for, write_spot
+from testkit.harness import spot_bytes, wait_for, write_spot
 from tests.end_to_end.faulty import HANGING_SHARE, LOCKED_FILE, planted
 
 DATA, HEADER = spot_bytes()

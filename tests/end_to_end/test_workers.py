@@ -9,9 +9,9 @@ from contextlib import ExitStack
 import pytest
 import zmq
 
-from benchmarks import faults
-from benchmarks.harness import TOFWATCH, process_state, spot_bytes, tofwatch, wait_for, write_spot
 from daemon.work import protocol
+from testkit.harness import TOFWATCH, process_state, spot_bytes, tofwatch, wait_for, write_spot
+from testkit.scoring import faults
 from tests.end_to_end.faulty import FAULTY_WORKER, planted
 
 REMOTE = '[workers]\nlisten = "tcp://127.0.0.1:0"\n'

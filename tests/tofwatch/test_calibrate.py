@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.harness import tofwatch, write_spot
 from processing.model.time_calibration import Calibration
 from processing.simulation.model import Chains, Instrument, Peak, Spot
 from processing.simulation.render import simulate
 from processing.simulation.write import text_file, write_bruker
+from testkit.harness import tofwatch, write_spot
 
 PEPTIDES = (1046.5418, 1672.9170, 2465.1983, 3147.4710)
 TRUE = Instrument(mz_max=4000, resolution=12_000)

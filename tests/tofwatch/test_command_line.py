@@ -6,7 +6,7 @@ from subprocess import run
 
 import pytest
 
-from benchmarks.harness import tofwatch, write_spot
+from testkit.harness import tofwatch, write_spot
 
 
 def results(finished):

@@ -1,4 +1,4 @@
-from benchmarks.harness import tofwatch
+from testkit.harness import tofwatch
 from tests.support import ROOT
 
 

@@ -6,7 +6,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from benchmarks.harness import spot_bytes, tofwatch, write_spot
+from testkit.harness import spot_bytes, tofwatch, write_spot
 from tests.support import program
 
 

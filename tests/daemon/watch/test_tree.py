@@ -2,10 +2,10 @@ import os
 
 import pytest
 
-from benchmarks.harness import wait_for
 from daemon.settings import Folder
 from daemon.watch.mounts import is_remote
 from daemon.watch.tree import Tree
+from testkit.harness import wait_for
 
 
 def touch(root, *names):

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.harness import spot_bytes
 from processing.formats.acqu import Parameters, time_axis
 from processing.formats.acquisition import Acquisition
 from processing.formats.bruker import describe_location
 from processing.formats.completeness import Completeness, judge_completeness
 from processing.model.spectrum import Metadata
+from testkit.harness import spot_bytes
 from tests.support import checks, error_of, read, result_of
 
 DATA, HEADER = spot_bytes()

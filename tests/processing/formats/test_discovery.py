@@ -1,5 +1,5 @@
-from benchmarks.harness import write_spot
 from processing.formats.discovery import expand_paths
+from testkit.harness import write_spot
 
 ROWS = "".join(f"{500 + n / 10} {n % 7}\n" for n in range(100))
 

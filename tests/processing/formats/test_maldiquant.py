@@ -4,8 +4,9 @@ import subprocess
 
 import pytest
 
-from benchmarks.speed import maldiquant, simulate_sample
 from processing.simulation.write import write_bruker
+from testkit.maldiquant import maldiquant
+from testkit.samples import simulate_sample
 from tests.support import missing, program, read
 
 

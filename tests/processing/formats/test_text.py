@@ -11,7 +11,7 @@ from processing.formats.acquisition import Acquisition
 from processing.simulation.model import Chains, Instrument, Spot
 from processing.simulation.render import simulate
 from processing.simulation.write import bruker_files, text_file
-from tests.processing.formats import writers
+from testkit import writers
 from tests.support import checks, error_of, method, read, result_of
 
 MZ = (np.linspace(30, 34, 300) ** 2).round(3)

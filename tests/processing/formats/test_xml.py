@@ -11,7 +11,7 @@ from processing.evaluate import evaluate
 from processing.formats.acquisition import Acquisition
 from processing.formats.completeness import Completeness, judge_completeness
 from processing.model.plan import Plan
-from tests.processing.formats import writers as w
+from testkit import writers as w
 from tests.support import checks, error_of, read, result_of
 
 MZ = np.linspace(30, 32, 200) ** 2

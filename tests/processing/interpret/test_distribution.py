@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tofwatch
-from benchmarks import cases
 from processing.simulation.model import Chains, Instrument, Peak, Spot
+from testkit import cases
 from tests.support import LINEAR, checks, error_of, measured, method
 
 HEAVY = replace(LINEAR, mz_min=15_000, mz_max=120_000, resolution=150)

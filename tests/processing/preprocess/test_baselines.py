@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks import cases
-from benchmarks.baselines import experiment
 from processing.pipeline import analyze_spectrum
 from processing.simulation.model import Chains, Spot
 from processing.simulation.render import simulate
+from testkit import cases
+from testkit.scoring.baselines import experiment
 from tests.support import LINEAR, measured, method
 
 # Wallace and Guttman 2002, Tables 2 and 3: Mn, Mw and Mz with the baseline left in.

@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tofwatch
-from benchmarks import cases
 from processing.model.spectrum import Spectrum
 from processing.preprocess.mass_grid import MassGrid, to_mass_grid
 from processing.preprocess.sampling import Trace, recover_trace
 from processing.repeat.autocorrelation import mass_autocorrelation
 from processing.simulation.model import Chains, Spot
+from testkit import cases
 from tests.support import LINEAR, measured, method
 
 MZ = np.linspace(20, 100, 8000) ** 2

@@ -5,12 +5,13 @@ import pytest
 from msgspec import structs
 
 import tofwatch
-from benchmarks import cases, qc
 from processing.model.plan import Plan, Rule
 from processing.model.result import Source
 from processing.simulation.model import Chains, Peak, Pickup, Spot
 from processing.workflows.control_chart import control_charts, westgard_rules
 from processing.workflows.replicates import grubbs_outlier, summarize_replicates
+from testkit import cases
+from testkit.scoring import qc
 from tests.support import LINEAR, ROOT, checks, measured, method
 
 

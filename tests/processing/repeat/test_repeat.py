@@ -7,10 +7,11 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 
 import tofwatch
-from benchmarks import accuracy, cases
 from processing.preprocess.pickup import remove_pickup
 from processing.preprocess.sampling import recover_trace
 from processing.simulation.model import Chains, Peak, Pickup, Spot
+from testkit import cases
+from testkit.scoring import accuracy
 from tests.support import LINEAR, REFLECTOR, checks, measured, method
 
 PS = Chains("PS", 3000, 1.06, "C4H10", "Ag")

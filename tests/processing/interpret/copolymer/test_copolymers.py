@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tofwatch
-from benchmarks import copolymers, qc
-from benchmarks.copolymers import POLOXAMERS, method_for, spectrum_of
 from processing.chemistry.cations import find_cation
 from processing.chemistry.formula import parse_formula
 from processing.fit.copolymer.lattice import Kind, enumerate_compositions
 from processing.interpret.copolymer.statistics import Composition
 from processing.simulation.copolymer import CopolymerChains
+from testkit.scoring import copolymers, qc
+from testkit.scoring.copolymers import POLOXAMERS, method_for, spectrum_of
 
 POLOXAMER = CopolymerChains()
 DIOL = Kind(parse_formula("H2O"), find_cation("Na"))

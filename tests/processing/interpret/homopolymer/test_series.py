@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tofwatch
-from benchmarks import cases, series
 from processing.evaluate import examine_spectrum
 from processing.interpret.kendrick import kendrick_defect
 from processing.model.plan import Plan
@@ -15,6 +14,8 @@ from processing.model.spectrum import Metadata
 from processing.preprocess.mass_grid import MassGrid
 from processing.preprocess.peaks import find_peaks
 from processing.simulation.model import Chains, Spot
+from testkit import cases
+from testkit.scoring import series
 from tests.support import LINEAR, REFLECTOR, checks, measured, method, result_of
 
 SHARP = replace(REFLECTOR, resolution=18_000, points=200_000)

@@ -4,12 +4,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.sec import ALL, CASES, METHODS, Case
 from processing.errors import SettingsError, UnreadableError
 from processing.simulation import chromatograms as sim
 from processing.workflows.sec.calibration import calibrate
 from processing.workflows.sec.distribution import LOG_M, broaden, fit_flory_schulz, from_slices
 from processing.workflows.sec.inputs import read_standards
+from testkit.scoring.sec import ALL, CASES, METHODS, Case
 
 DETECTORS = (
     "--mark-houwink 1.4e-4 0.7 --viscometer --optical-constant 2e-7 --injected-mg 0.2 "

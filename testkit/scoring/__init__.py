@@ -1,0 +1,1 @@
+"""Experiments with a known truth. The benchmarks run them at length, the tests briefly."""
