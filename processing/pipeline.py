@@ -106,7 +106,7 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
 
 def _is_flight_time(trace: Trace, search: Search) -> bool:
     """Whether peaks that form no ladder on the axis form one on its square."""
-    if search.notes:
+    if search.rejections:
         return search.suggests_time_axis
     squared = Trace(NOMINAL_END_U * (trace.mz / trace.mz[-1]) ** 2, trace.counts)
     found = find_ladders(mean_signal(squared, SEARCH_STEP_U), Method(), squared.step_at)

@@ -40,7 +40,8 @@ def find_repeat_unit(text: str, library: tuple[RepeatUnit, ...]) -> RepeatUnit:
     for name, unit in reversed(names.items()):
         if _plain(name) == _plain(text):
             return unit
-    unknown = f"{text!r} is neither a known polymer nor a formula{nearest_hint(text, names)}"
+    hint = nearest_hint(text, names)
+    unknown = f"{text!r} is neither a known polymer nor a formula{hint}"
     # An unknown abbreviation such as PVB must not be read as phosphorus, vanadium and boron.
     if re.fullmatch(r"P[A-Z]+", text.strip()):
         raise SettingsError(unknown)
@@ -48,7 +49,7 @@ def find_repeat_unit(text: str, library: tuple[RepeatUnit, ...]) -> RepeatUnit:
         formula = parse_formula(text.strip())
     except SettingsError as error:
         raise SettingsError(
-            str(error) if re.search(r"\d", text) and "did you" not in unknown else unknown
+            str(error) if re.search(r"\d", text) and not hint else unknown
         ) from None
     isomers = (unit for unit in library if unit.formula.hill == formula.hill)
     return next(isomers, RepeatUnit(None, formula))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from processing.errors import UnreadableError
+from processing.model.assumptions import EarlySamplesDropped
 from processing.model.spectrum import Metadata, Spectrum
 from processing.model.time_calibration import Calibration
 from processing.numerics.arrays import Floats
@@ -32,12 +33,11 @@ def spectrum_from_times(
     if not evenly_spaced:
         steps = np.diff(time_ns)
         evenly_spaced = steps.min() > 0.99 * interval and steps.max() < 1.01 * interval
-    notes = (f"{first} samples from before the first possible ion were dropped.",) if first else ()
     return Spectrum(
         mz,
         intensity[first:],
         interval if evenly_spaced else None,
         metadata,
-        notes,
+        (EarlySamplesDropped(first),) if first else (),
         calibration=calibration,
     )

@@ -58,10 +58,6 @@ class Analysis:
     copolymer: Characterized | None = None
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        return self.ions.notes if self.ions else self.search.notes
-
-    @property
     def axis_in_doubt(self) -> bool:
         """Evenly spaced peaks settle that an axis is m/z; nothing else does."""
         return self.spectrum.axis_in_doubt and self.repeat is None and self.copolymer is None

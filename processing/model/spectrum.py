@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
+from processing.model.assumptions import Assumption
 from processing.model.time_calibration import Calibration
 from processing.numerics.arrays import Floats
 
@@ -29,15 +30,15 @@ class Spectrum:
 
     `sample_interval_ns` is set only when the entries are known to be consecutive digitiser
     samples, and `centroided` only where the file says so. `axis_in_doubt` marks an axis that could
-    also be flight time, and `inverted` a signal whose peaks point downward. `notes` are the
-    reader's assumptions, which are passed on to the result.
+    also be flight time, and `inverted` a signal whose peaks point downward. The reader's
+    `assumptions` become notes of the result.
     """
 
     mz: Floats
     intensity: Floats
     sample_interval_ns: float | None = None
     metadata: Metadata = field(default_factory=Metadata)
-    notes: tuple[str, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
     centroided: bool | None = None
     axis_in_doubt: bool = False
     inverted: bool = False

@@ -1,29 +1,140 @@
 """The notes of a result: what was assumed, and what a reader could mistake."""
 
 from collections.abc import Iterator
+from typing import assert_never
 
 from processing.interpret.analysis import Analysis
+from processing.interpret.distribution.moments import (
+    ChargeOrClusterEnvelope,
+    Exclusion,
+    FragmentTail,
+)
 from processing.interpret.homopolymer.candidates import GIVEN_DOUBT, contradicts_cations
-from processing.model.result import Qc
+from processing.model.assumptions import (
+    Assumption,
+    ColumnsChosen,
+    EarlySamplesDropped,
+    FlightTimeAxis,
+    SegmentsSummed,
+    SignalInverted,
+)
+from processing.model.result import Qc, Sampling
 from processing.preprocess.peak_list import has_isotopes
-from processing.qc import mass_bias as absolute
+from processing.preprocess.sampling import Trace
+from processing.qc import mass_bias
 from processing.qc.verdict import CHECKS
 from processing.repeat.naming import nearest_everyday
+from processing.repeat.rejections import (
+    AdductsOrClusters,
+    OutsideRepeatRange,
+    PeriodicInSquare,
+    PeriodicInTime,
+    Rejection,
+)
 
 POISSON_SPREAD = 0.7, 1.4  # of the composition, relative to a binomial's
 
+SAMPLINGS: dict[Sampling, str] = {
+    "digitiser": "Each row is one digitiser sample, so the rows count ions as they are.",
+    "zeros_dropped": "The rows are digitiser samples with runs of zeros left out; "
+    "these were put back.",
+    "even_mass": "The rows lie on an even mass grid.",
+    "peak_list": "The rows were taken as a peak list, with intensities proportional to ion counts: "
+    "no baseline and no Jacobian. input.kind decides this.",
+    "irregular": "The rows are evenly spaced neither in time nor in mass.",
+}
+JACOBIAN_NEEDED = (
+    "They were taken as detector signal that still needs the Jacobian dt/dm; "
+    "set input.jacobian_applied if the export has applied it."
+)
+JACOBIAN_APPLIED = "They were taken as ions per unit mass, with the Jacobian dt/dm already applied."
+
 
 def remarks(analysis: Analysis, qc: Qc) -> tuple[str, ...]:
-    assumption = analysis.trace.assumption
+    """The sentences of `Result.notes`, in the order of the steps that gave cause for them."""
+    ions = analysis.ions
     return (
-        *analysis.spectrum.notes,
-        *([assumption] if assumption else []),
-        *analysis.notes,
+        *map(_assumed, analysis.spectrum.assumptions),
+        *_on_the_sampling(analysis.trace),
+        *(map(_excluded, ions.exclusions) if ions else map(_rejected, analysis.search.rejections)),
         *_on_the_averages(analysis),
         *_on_the_calibration(analysis),
         *_on_the_chemistry(analysis),
         *_on_the_certificate(analysis, qc),
     )
+
+
+def _assumed(assumption: Assumption) -> str:
+    match assumption:
+        case ColumnsChosen(axis, intensity, columns):
+            return (
+                f"Columns {axis + 1} and {intensity + 1} of {columns} were read; "
+                "input.intensity_column chooses another."
+            )
+        case SegmentsSummed(segments):
+            return f"Its {segments} segments were summed."
+        case FlightTimeAxis(unit):
+            return f"The axis was taken as flight time in {unit} and calibrated by the method."
+        case EarlySamplesDropped(samples):
+            return f"{samples} samples from before the first possible ion were dropped."
+        case SignalInverted():
+            return (
+                "The peaks point downward, so the signal was inverted; "
+                "input.peak_direction decides this."
+            )
+    assert_never(assumption)
+
+
+def _on_the_sampling(trace: Trace) -> Iterator[str]:
+    if not trace.is_sampling_inferred:
+        return
+    if trace.sampling in ("even_mass", "irregular"):
+        jacobian = JACOBIAN_APPLIED if trace.jacobian_applied else JACOBIAN_NEEDED
+        yield f"{SAMPLINGS[trace.sampling]} {jacobian}"
+    elif trace.jacobian_applied:
+        yield f"The rows are digitiser samples. {JACOBIAN_APPLIED}"
+    else:
+        yield SAMPLINGS[trace.sampling]
+
+
+def _rejected(rejection: Rejection) -> str:
+    match rejection:
+        case PeriodicInTime(period_u, mz):
+            return (
+                f"A pattern of about {period_u:.0f} u near m/z {mz:.0f} is periodic in time, "
+                "not in mass: electrical pickup or ringing."
+            )
+        case PeriodicInSquare(mz):
+            return (
+                f"The peaks near {mz:.0f} crowd together as a polymer's do in flight time. If the "
+                "first column is time, give a method with a [calibration] table."
+            )
+        case OutsideRepeatRange(period_u, mz, (low, high)):
+            return (
+                f"Peaks {period_u:.2f} u apart near m/z {mz:.0f} lie outside "
+                f"processing.repeat_min_u to repeat_max_u ({low:g} to {high:g})."
+            )
+        case AdductsOrClusters(period_u, mz, name):
+            return (
+                f"Peaks {period_u:.2f} u apart near m/z {mz:.0f} fit {name}. "
+                "If they are a polymer, name its repeat unit in the method."
+            )
+    assert_never(rejection)
+
+
+def _excluded(exclusion: Exclusion) -> str:
+    match exclusion:
+        case FragmentTail(below_mz, share):
+            return (
+                f"A flat tail below m/z {below_mz:.0f} was taken for fragments and left out; "
+                f"it holds {share:.1%} of the ions."
+            )
+        case ChargeOrClusterEnvelope(mz):
+            return (
+                f"A hump at m/z {mz:.0f} was left out as doubly charged or clustered "
+                "ions of the main one."
+            )
+    assert_never(exclusion)
 
 
 def _on_the_averages(analysis: Analysis) -> Iterator[str]:
@@ -48,7 +159,11 @@ def _on_the_calibration(analysis: Analysis) -> Iterator[str]:
 def _on_the_chemistry(analysis: Analysis) -> Iterator[str]:
     method, repeat, copolymer = analysis.method, analysis.repeat, analysis.copolymer
     if repeat and repeat.formula is None and (near := nearest_everyday(repeat, method)):
-        yield near
+        unit, error = near
+        yield (
+            f"The spacing is {error:+.2%} off that of {unit.name}; if it is that, "
+            "the calibration is poor."
+        )
     if analysis.homopolymer and analysis.homopolymer.series and method.cations:
         main, named = analysis.homopolymer.series[0], [each.name for each in method.cations]
         if main.series.cation not in (None, *named):
@@ -74,7 +189,7 @@ def _on_the_certificate(analysis: Analysis, qc: Qc) -> Iterator[str]:
     method = analysis.method
     if (
         method.certificate
-        and absolute.certificate in CHECKS[method.role]
+        and mass_bias.certificate in CHECKS[method.role]
         and all(each.check != "certificate_mismatch" for each in qc.findings)
     ):
         yield f"The distribution agrees with the certificate of {method.certificate.name}."

@@ -25,21 +25,6 @@ EXPONENT_TOLERANCE = 0.2  # around 0.5 for a digitiser and 0 for an even mass gr
 GAP_BLOCK_ROWS = 128
 STRAY_GAP_FRACTION = 0.002  # fewer missing samples than this are glitches, not dropped zeros
 
-ASSUMPTIONS: dict[Sampling, str] = {
-    "digitiser": "Each row is one digitiser sample, so the rows count ions as they are.",
-    "zeros_dropped": "The rows are digitiser samples with runs of zeros left out; "
-    "these were put back.",
-    "even_mass": "The rows lie on an even mass grid.",
-    "peak_list": "The rows were taken as a peak list, with intensities proportional to ion counts: "
-    "no baseline and no Jacobian. input.kind decides this.",
-    "irregular": "The rows are evenly spaced neither in time nor in mass.",
-}
-JACOBIAN_NOTES = {
-    False: "They were taken as detector signal that still needs the Jacobian dt/dm; "
-    "set input.jacobian_applied if the export has applied it.",
-    True: "They were taken as ions per unit mass, with the Jacobian dt/dm already applied.",
-}
-
 
 @dataclass(frozen=True)
 class Trace:
@@ -48,7 +33,8 @@ class Trace:
     mz: Floats
     counts: Floats
     sampling: Sampling = "digitiser"
-    assumption: str | None = None
+    is_sampling_inferred: bool = False  # from the steps of the axis, as the file does not state it
+    jacobian_applied: bool = False  # the file's intensities were taken as ions per unit mass
     rows_mz: Floats | None = None  # the file's own axis, where the trace was interpolated from it
     listed: tuple[Floats, Floats] | None = None  # the peaks, where the trace was drawn from them
 
@@ -80,12 +66,8 @@ def recover_trace(spectrum: Spectrum, settings: Input = Input()) -> Trace:  # no
     mz, intensity = _ordered(spectrum)
     is_known_profile = spectrum.sample_interval_ns is not None
     if not is_known_profile and _is_peak_list(spectrum, mz, settings):
-        return Trace(
-            *draw_peaks(mz, intensity),
-            "peak_list",
-            ASSUMPTIONS["peak_list"],
-            listed=(mz, intensity),
-        )
+        drawn = draw_peaks(mz, intensity)
+        return Trace(*drawn, "peak_list", is_sampling_inferred=True, listed=(mz, intensity))
     if len(mz) < MIN_PROFILE_POINTS:
         raise UnreadableError(f"it has {len(mz)} points, and a profile needs {MIN_PROFILE_POINTS}")
     return (
@@ -125,15 +107,14 @@ def _from_rows(mz: Floats, intensity: Floats, jacobian_applied: bool) -> Trace:
     sampling: Sampling
     if regular and power:
         sampling = "zeros_dropped" if has_gaps else "digitiser"
-        trace = Trace(_steadied(mz), intensity, sampling, ASSUMPTIONS[sampling])
-        if not jacobian_applied:
-            return trace
+        trace = Trace(_steadied(mz), intensity, sampling)
     else:
         sampling = "even_mass" if regular else "irregular"
         trace = Trace(*_on_even_time(_steadied(mz), intensity), sampling, rows_mz=mz)
     counts = trace.counts * np.sqrt(trace.mz / trace.mz[0]) if jacobian_applied else trace.counts
-    lead = ASSUMPTIONS[sampling] if trace.assumption is None else "The rows are digitiser samples."
-    return replace(trace, counts=counts, assumption=f"{lead} {JACOBIAN_NOTES[jacobian_applied]}")
+    return replace(
+        trace, counts=counts, is_sampling_inferred=True, jacobian_applied=jacobian_applied
+    )
 
 
 def _ordered(spectrum: Spectrum) -> tuple[Floats, Floats]:

@@ -44,17 +44,14 @@ def choose_mass_type(spacing: Spacing, method: Method) -> Spacing:
     )
 
 
-def nearest_everyday(repeat: Repeat, method: Method) -> str | None:
-    """A hint for a spacing that no unit fits, but that a poor calibration would explain."""
+def nearest_everyday(repeat: Repeat, method: Method) -> tuple[RepeatUnit, float] | None:
+    """A common unit that a poor calibration would turn into the spacing, and the relative error."""
     for unit in method.library:
         if (
             unit.everyday
             and abs(error := repeat.mass / unit.mass(repeat.mass_type) - 1) <= EXPECTED_TOLERANCE
         ):
-            return (
-                f"The spacing is {error:+.2%} off that of {unit.name}; if it is that, "
-                "the calibration is poor."
-            )
+            return unit, error
     return None
 
 

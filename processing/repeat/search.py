@@ -13,6 +13,13 @@ from processing.repeat.candidates import Candidate, propose_lags
 from processing.repeat.evidence import Evidence, reach_of, weigh_evidence
 from processing.repeat.fundamental import LagProfile
 from processing.repeat.pyramid import Pyramid
+from processing.repeat.rejections import (
+    AdductsOrClusters,
+    OutsideRepeatRange,
+    PeriodicInSquare,
+    PeriodicInTime,
+    Rejection,
+)
 from processing.repeat.remainder import outlives
 
 MAX_TRIALS = 6
@@ -31,13 +38,7 @@ MAX_RATIO_TERM = 4  # lags in a ratio p/q with q up to this belong to one ladder
 RATIO_TOLERANCE = 0.004
 SAME_LADDER = 0.025  # a poor calibration changes the spacing along one ladder by 1 % or more
 SECOND_LADDER_SCORE = 0.45  # once one is found, only clear candidates are worth the time
-
-REJECTIONS = {
-    "time": "A pattern of about {lag:.0f} u near m/z {mz:.0f} is periodic in time, not in mass: "
-    "electrical pickup or ringing.",
-    "squared": "The peaks near {mz:.0f} crowd together as a polymer's do in flight time. If the "
-    "first column is time, give a method with a [calibration] table.",
-}
+MAX_REJECTIONS = 2  # later ones are mostly multiples of the first
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,13 @@ class Search:
     """The accepted ladders, most ions first, and why others were turned down."""
 
     ladders: tuple[Ladder, ...]
-    notes: tuple[str, ...]
+    rejections: tuple[Rejection, ...]
     crowded_span: tuple[float, float] | None = None  # of a ladder too fine for a repeat unit
 
     @property
     def suggests_time_axis(self) -> bool:
-        return any(note.startswith("The peaks near") for note in self.notes)
+        """Whether some peaks lie as a polymer's do on an axis of flight time."""
+        return any(isinstance(each, PeriodicInSquare) for each in self.rejections)
 
 
 def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], float]) -> Search:
@@ -68,7 +70,7 @@ def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], fl
     if expected := method.expected_unit:
         library = (expected, *library)
     ladders: list[Ladder] = []
-    notes: list[str] = []
+    rejections: list[Rejection] = []
     trials, crowded = 0, None
     for candidate in propose_lags(pyramid, low, high):
         if ladders and candidate.score < SECOND_LADDER_SCORE:
@@ -85,9 +87,9 @@ def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], fl
             continue
         if ladder.period_u < MIN_POINTS_PER_REPEAT * step_at(ladder.evidence.apex_mz):
             continue
-        if objection := _objection(pyramid, ladder, library, low, high):
-            notes.append(objection)
-            if crowded is None and "repeat_min_u" in objection:
+        if rejection := _rejection(pyramid, ladder, library, low, high):
+            rejections.append(rejection)
+            if crowded is None and isinstance(rejection, OutsideRepeatRange):
                 crowded = ladder.evidence.mz_min * 0.85, ladder.evidence.mz_max * 1.15
         else:
             ladders.append(ladder)
@@ -96,7 +98,7 @@ def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], fl
     ladders.sort(
         key=lambda each: (abs(each.period_u / wanted - 1) > EXPECTED_TOLERANCE, -each.evidence.ions)
     )
-    return Search(tuple(ladders), tuple(notes[:2]), crowded)
+    return Search(tuple(ladders), tuple(rejections[:MAX_REJECTIONS]), crowded)
 
 
 def _examine(
@@ -126,24 +128,23 @@ def _examine(
     return Ladder(lag, evidence) if evidence else None
 
 
-def _objection(
+def _rejection(
     pyramid: Pyramid, ladder: Ladder, library: tuple[RepeatUnit, ...], low: float, high: float
-) -> str | None:
+) -> Rejection | None:
     lag, evidence = ladder.period_u, ladder.evidence
     centre = 0.5 * (evidence.mz_min + evidence.mz_max)
     # On another axis the lag would drift too far over so wide a run for its rows to be so alike.
     is_steady = evidence.strength > STEADY and evidence.mz_max - evidence.mz_min > WIDE_RUN * centre
     signal = pyramid.at(lag / BINS_PER_LAG)
     if not is_steady and (axis := periodic_axis(signal, lag, evidence)) != "mass":
-        return REJECTIONS[axis].format(lag=lag, mz=centre)
-    where = f"Peaks {lag:.2f} u apart near m/z {evidence.apex_mz:.0f}"
+        return PeriodicInTime(lag, centre) if axis == "time" else PeriodicInSquare(centre)
     if not low <= lag <= high:
-        return f"{where} lie outside processing.repeat_min_u to repeat_max_u ({low:g} to {high:g})."
+        return OutsideRepeatRange(lag, evidence.apex_mz, (low, high))
     doubt = PERIOD_UNCERTAINTY * lag
     if not match_repeat_units(lag, doubt, "average", library) and (
         name := match_ladder(lag, doubt)
     ):
-        return f"{where} fit {name}. If they are a polymer, name its repeat unit in the method."
+        return AdductsOrClusters(lag, evidence.apex_mz, name)
     return None
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from processing.errors import UnreadableError
 from processing.formats.tabular.table import Table
+from processing.model.assumptions import ColumnsChosen
 from processing.model.method import Input
 from processing.numerics.arrays import Floats
 
@@ -34,7 +35,7 @@ STEADY = 0.85  # of the steps go one way in an axis
 class Choice:
     axis: int
     intensity: int
-    note: str | None = None
+    assumption: ColumnsChosen | None = None
 
 
 def choose_columns(table: Table, settings: Input) -> Choice:
@@ -69,11 +70,7 @@ def choose_columns(table: Table, settings: Input) -> Choice:
     if intensity is None:
         intensity = next((column for column in free if column > axis), free[0])
         if len(free) > 1:
-            note = (
-                f"Columns {axis + 1} and {intensity + 1} of {len(table.headings)} were read; "
-                "input.intensity_column chooses another."
-            )
-            return Choice(axis, intensity, note)
+            return Choice(axis, intensity, ColumnsChosen(axis, intensity, len(table.headings)))
     return Choice(axis, intensity)
 
 

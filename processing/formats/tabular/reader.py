@@ -11,6 +11,7 @@ from processing.formats.acquisition import Acquisition
 from processing.formats.tabular.columns import MASS, TIME, choose_columns
 from processing.formats.tabular.scope import is_scope_export, read_time_trace
 from processing.formats.tabular.table import Table, find_table
+from processing.model.assumptions import SignalInverted
 from processing.model.decoding import decode
 from processing.model.limits import MAX_INTENSITY
 from processing.model.method import Method
@@ -46,8 +47,8 @@ def read_text(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
     else:
         _require_order(table, axis)
         spectrum = Spectrum(axis, intensity, metadata=metadata, axis_in_doubt=kind == "unknown")
-    if choice.note:
-        spectrum = replace(spectrum, notes=(*spectrum.notes, choice.note))
+    if choice.assumption:
+        spectrum = replace(spectrum, assumptions=(*spectrum.assumptions, choice.assumption))
     yield _upright(spectrum, method, may_be_inverted=kind == "time" or intensity.max() <= 0)
 
 
@@ -100,7 +101,4 @@ def _upright(spectrum: Spectrum, method: Method, may_be_inverted: bool) -> Spect
         inverted = middle - low > INVERSION_RATIO * (high - middle)
     if not inverted:
         return spectrum
-    note = (
-        "The peaks point downward, so the signal was inverted; input.peak_direction decides this."
-    )
-    return replace(spectrum, inverted=True, notes=(*spectrum.notes, note))
+    return replace(spectrum, inverted=True, assumptions=(*spectrum.assumptions, SignalInverted()))

@@ -8,6 +8,7 @@ import numpy as np
 from processing.errors import IncompleteError, UnreadableError
 from processing.formats.flight_time import spectrum_from_times
 from processing.formats.tabular.table import Table
+from processing.model.assumptions import Assumption, FlightTimeAxis, SegmentsSummed
 from processing.model.method import Method
 from processing.model.spectrum import Metadata, Spectrum
 from processing.numerics.arrays import Floats
@@ -30,7 +31,7 @@ def is_scope_export(table: Table) -> bool:
 def read_time_trace(
     table: Table, heading: str, times: Floats, signal: Floats, method: Method, metadata: Metadata
 ) -> Spectrum:
-    times, signal, notes = _summed_segments(table, times, signal)
+    times, signal, summed = _summed_segments(table, times, signal)
     if method.calibration is None:
         raise UnreadableError(
             "its axis is flight time; give a method with a [calibration] table, "
@@ -44,8 +45,8 @@ def read_time_trace(
     spectrum = spectrum_from_times(
         _evened(times[order] * NS_PER_UNIT[unit]), signal[order], calibration, metadata
     )
-    notes += (f"The axis was taken as flight time in {unit} and calibrated by the method.",)
-    return replace(spectrum, notes=notes + spectrum.notes, calibration_source="method")
+    assumptions = (*summed, FlightTimeAxis(unit), *spectrum.assumptions)
+    return replace(spectrum, assumptions=assumptions, calibration_source="method")
 
 
 def _head(table: Table) -> str:
@@ -55,7 +56,7 @@ def _head(table: Table) -> str:
 
 def _summed_segments(
     table: Table, times: Floats, signal: Floats
-) -> tuple[Floats, Floats, tuple[str, ...]]:
+) -> tuple[Floats, Floats, tuple[Assumption, ...]]:
     length, segments = RECORD_LENGTH.search(_head(table)), SEGMENTS.search(_head(table))
     if length is None:
         return times, signal, ()
@@ -66,11 +67,7 @@ def _summed_segments(
         )
     if count < 2 or len(times) != points * count:
         return times, signal, ()
-    return (
-        times[:points],
-        signal.reshape(count, points).sum(axis=0),
-        (f"Its {count} segments were summed.",),
-    )
+    return times[:points], signal.reshape(count, points).sum(axis=0), (SegmentsSummed(count),)
 
 
 def _unit(times: Floats, heading: str, method: Method, from_scope: bool) -> str:

@@ -9,7 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import median_filter
 
-from processing.interpret.distribution.moments import PolymerIons, edge_heights
+from processing.interpret.distribution.moments import (
+    ChargeOrClusterEnvelope,
+    PolymerIons,
+    edge_heights,
+)
 from processing.numerics.arrays import Floats, extent_above, local_scatter, moving_mean
 from processing.preprocess.mass_grid import MassGrid
 
@@ -49,7 +53,7 @@ def find_hump(grid: MassGrid) -> Hump | None:
 
     remaining = np.where(blocks.mz >= MIN_MZ, smooth, 0.0)
     main = int(np.argmax(remaining))
-    present, notes = np.zeros(count, dtype=bool), []
+    present, exclusions = np.zeros(count, dtype=bool), []
     while remaining[apex := int(np.argmax(remaining))] > max(
         MIN_COMPANION_HEIGHT * smooth[main], 0
     ):
@@ -59,10 +63,7 @@ def find_hump(grid: MassGrid) -> Hump | None:
             if apex == main:
                 return None
         elif _is_echo(float(blocks.mz[apex] / blocks.mz[main])):
-            notes.append(
-                f"A hump at m/z {blocks.mz[apex]:.0f} was left out as doubly charged or clustered "
-                "ions of the main one."
-            )
+            exclusions.append(ChargeOrClusterEnvelope(float(blocks.mz[apex])))
         else:
             present[start:stop] = True
     heavy = float(np.maximum(blocks.values - 2 * noise, 0)[blocks.mz >= MIN_MZ].sum())
@@ -78,7 +79,7 @@ def find_hump(grid: MassGrid) -> Hump | None:
         grid=MassGrid(grid.start_mz + int(first) * blocks.step_u, blocks.step_u, counts[span]),
         peak_mz=_apex_mz(blocks.mz, smooth, main),
         edge_heights=edge_heights(blocks.mz[span], smooth[span]),
-        notes=tuple(notes),
+        exclusions=tuple(exclusions),
     )
     return Hump(ions, float(smooth[main] / noise[main]))
 

@@ -10,6 +10,24 @@ from processing.preprocess.mass_grid import MassGrid
 
 
 @dataclass(frozen=True)
+class FragmentTail:
+    """A flat tail of fragments below `below_mz` was left out. It held `share` of the ions."""
+
+    below_mz: float
+    share: float
+
+
+@dataclass(frozen=True)
+class ChargeOrClusterEnvelope:
+    """An envelope at `mz` was left out as doubly charged or clustered ions of the main one."""
+
+    mz: float
+
+
+Exclusion = FragmentTail | ChargeOrClusterEnvelope
+
+
+@dataclass(frozen=True)
 class PolymerIons:
     """Counts of polymer ions alone, over the range in which there are any.
 
@@ -20,7 +38,7 @@ class PolymerIons:
     grid: MassGrid
     peak_mz: float
     edge_heights: tuple[float, float]
-    notes: tuple[str, ...] = ()
+    exclusions: tuple[Exclusion, ...] = ()
     unfitted: MassGrid | None = None  # the same range with only the strays taken out
 
 

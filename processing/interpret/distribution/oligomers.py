@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter
 
-from processing.interpret.distribution.moments import PolymerIons, edge_heights
+from processing.interpret.distribution.moments import FragmentTail, PolymerIons, edge_heights
 from processing.numerics.arrays import (
     SIGMA_PER_MAD,
     TINY,
@@ -56,20 +56,17 @@ def polymer_ions(grid: MassGrid, profile: SnrProfile, keep_background: bool) -> 
     cells, amounts = cells[low : len(cells) - high], amounts[low : len(cells) - high]
     first, stop = first + low, stop - high
 
-    notes: tuple[str, ...] = ()
+    tail: tuple[FragmentTail, ...] = ()
     if skipped := 0 if keep_background else _pedestal_rows(amounts):
         first += skipped
         if (share := amounts[:skipped].sum() / amounts.sum()) >= NOTEWORTHY_SHARE:
-            notes = (
-                f"A flat tail below m/z {fold.start_mz + first * fold.period_u:.0f} was taken for "
-                f"fragments and left out; it holds {share:.1%} of the ions.",
-            )
+            tail = (FragmentTail(fold.start_mz + first * fold.period_u, float(share)),)
         cells, amounts = cells[skipped:], amounts[skipped:]
     ions = MassGrid(fold.start_mz + first * fold.period_u, fold.cell_u, cells.ravel())
     whole = _whole_rows(fold, first, stop)
     edges = edge_heights(fold.row_mz[first:stop][whole], amounts[whole])
     return PolymerIons(
-        ions, _peak_mz(ions, profile), edges, notes, unfitted.crop(ions.start_mz, ions.end_mz)
+        ions, _peak_mz(ions, profile), edges, tail, unfitted.crop(ions.start_mz, ions.end_mz)
     )
 
 

@@ -12,6 +12,7 @@ from processing.formats.acqu import Parameters, time_axis
 from processing.formats.acquisition import Acquisition
 from processing.formats.bruker import describe_location
 from processing.formats.completeness import Completeness, judge_completeness
+from processing.model.assumptions import EarlySamplesDropped
 from processing.model.spectrum import Metadata
 from testkit.harness import spot_bytes
 from tests.support import checks, error_of, read, result_of
@@ -146,7 +147,7 @@ def test_negative_mode_negative_samples_and_early_samples():
     spectrum = read(Acquisition("/s/fid", negative, edited(POLARI=0, NTBCal=None, DELAY=0)))
     assert spectrum.metadata.polarity == "negative"
     assert spectrum.intensity.min() < 0 < spectrum.mz[0]
-    assert "dropped" in spectrum.notes[0]
+    assert isinstance(spectrum.assumptions[0], EarlySamplesDropped)
 
 
 def test_an_acquisition_of_no_shots_is_complete_and_empty():

@@ -10,6 +10,10 @@ from processing.chemistry.cations import find_cation
 from processing.chemistry.formula import parse_formula
 from processing.fit.copolymer.lattice import Kind, enumerate_compositions
 from processing.interpret.copolymer.statistics import Composition
+from processing.model.method import Method
+from processing.model.spectrum import Spectrum
+from processing.pipeline import analyze_spectrum
+from processing.repeat.rejections import OutsideRepeatRange
 from processing.simulation.copolymer import CopolymerChains
 from testkit.scoring import copolymers, qc
 from testkit.scoring.copolymers import POLOXAMERS, method_for, spectrum_of
@@ -77,6 +81,14 @@ def test_measured_pbttt_is_no_homopolymer_and_gets_no_name_by_chance(data, name)
     (result,) = tofwatch.analyze(data / f"copolymers/pbttt-{name}.csv")
     assert result.repeat is None
     assert result.copolymer is None or result.copolymer.a.name is None
+
+
+def test_a_spacing_below_the_range_of_repeats_is_what_starts_the_search_for_two_units(poloxamer):
+    analysis = analyze_spectrum(Spectrum(*poloxamer), Method())
+    assert not analysis.search.ladders
+    assert any(isinstance(each, OutsideRepeatRange) for each in analysis.search.rejections)
+    assert analysis.search.crowded_span is not None
+    assert analysis.copolymer is not None
 
 
 def test_without_a_method_the_units_and_ends_are_proposed(poloxamer):
