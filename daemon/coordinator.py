@@ -3,33 +3,34 @@
 import os
 import signal
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
 from datetime import UTC, datetime
 
 import zmq
 from msgspec.structs import replace
 
-from daemon.addresses import is_local_endpoint
+from daemon.alerts.channels import Channel, load_channels
 from daemon.alerts.manager import AlertManager
-from daemon.config import Config
-from daemon.logs import configure_logging, log
-from daemon.metrics import Metrics
-from daemon.notify import Notifier
-from daemon.publisher import Publisher
-from daemon.sockets import Context
-from daemon.status import ENDPOINTS_NAME, Endpoints, Status
+from daemon.monitoring.metrics import Metrics
+from daemon.monitoring.publisher import Publisher
+from daemon.monitoring.status import ENDPOINTS_NAME, Endpoints, Status
+from daemon.settings.addresses import is_local_endpoint
+from daemon.settings.config import Config
 from daemon.store.database import STORAGE_ERRORS, Database
 from daemon.store.journal import Journal
 from daemon.store.lock import exclusive_state
 from daemon.store.space import BYTES_PER_MB, Space
-from daemon.wakeup import Wakeup
+from daemon.system.logs import configure_logging, log
+from daemon.system.sockets import Context
+from daemon.system.systemd import Notifier
+from daemon.system.wakeup import Wakeup
 from daemon.watch.folders import Folders
 from daemon.web.context import WebContext
 from daemon.web.server import WebServer
-from daemon.work.dispatcher import Dispatcher
-from daemon.work.gateway import Gateway
-from daemon.work.supervisor import Supervisor
+from daemon.workers.dispatcher import Dispatcher
+from daemon.workers.gateway import Gateway
+from daemon.workers.supervisor import Supervisor
 from processing.errors import SettingsError, TofwatchError
 from processing.model.version import VERSION
 from processing.numerics.memory import reuse_freed_memory
@@ -44,16 +45,18 @@ def run_daemon(load: Callable[[], Config], turn: Callable[[Status], bool] = lamb
 
     `load` is called on SIGHUP too.
     """
-    config = _runnable(load())
+    config, channels = _load_runnable(load)
     configure_logging(config.settings.log)
     reuse_freed_memory()
     with ExitStack() as resources:
         resources.enter_context(exclusive_state(config.state))
-        Coordinator(config, load, resources).serve(turn)
+        Coordinator(config, channels, load, resources).serve(turn)
     log.info("stopped")
 
 
-def _runnable(config: Config) -> Config:
+def _load_runnable(load: Callable[[], Config]) -> tuple[Config, tuple[Channel, ...]]:
+    """The settings and the alert channels. Raises if a daemon cannot run with them."""
+    config = load()
     if not config.settings.folders:
         raise SettingsError(
             "there is no folder to watch; name one, or list `folders` in the settings"
@@ -62,13 +65,18 @@ def _runnable(config: Config) -> Config:
         raise SettingsError(
             "the state folder cannot be a watched folder, which is never written to"
         )
-    # Both raise if a secret is missing.
-    _ = config.required_token(), config.channels
-    return config
+    config.required_token()  # raises if it is missing
+    return config, load_channels(config)
 
 
 class Coordinator:
-    def __init__(self, config: Config, load: Callable[[], Config], resources: ExitStack) -> None:
+    def __init__(
+        self,
+        config: Config,
+        channels: Sequence[Channel],
+        load: Callable[[], Config],
+        resources: ExitStack,
+    ) -> None:
         self._config, self._load = config, load
         self._stopping = self._reloading = False
         self._notifier, self._metrics = Notifier(), Metrics()
@@ -104,7 +112,7 @@ class Coordinator:
         )
         self._folders.apply(config)
         self._alerts = AlertManager(
-            self._journal.results, metrics, config, lambda: self._shared.status
+            self._journal.results, metrics, settings.alerts, channels, lambda: self._shared.status
         )
         resources.callback(self._alerts.close)
         self._alerts.start()
@@ -228,7 +236,7 @@ class Coordinator:
         self._reloading = False
         self._notifier.reloading()
         try:
-            config = _runnable(self._load())
+            config, channels = _load_runnable(self._load)
             if fixed := _needing_restart(self._config, config):
                 raise SettingsError(f"{', '.join(fixed)} can only be changed by a restart")
             self._shared.token = config.required_token()
@@ -239,7 +247,7 @@ class Coordinator:
             self._config = self._dispatcher.config = config
             configure_logging(config.settings.log)
             self._folders.apply(config)
-            self._alerts.apply(config)
+            self._alerts.apply(config.settings.alerts, channels)
             self._metrics.reloads.labels("ok").inc()
             log.info("settings reloaded")
         self._notifier.send("READY=1")

@@ -11,16 +11,17 @@ from pathlib import Path
 
 import zmq
 
-from daemon.client import Client
-from daemon.config import Config
-from daemon.settings import Folder
-from daemon.sockets import Context, bind
-from daemon.status import Endpoints
+from daemon.alerts.channels import load_channels
+from daemon.monitoring.status import Endpoints
+from daemon.settings.config import Config
+from daemon.settings.schema import Folder
 from daemon.store.database import Database
 from daemon.store.space import BYTES_PER_MB
+from daemon.system.sockets import Context, bind
 from daemon.watch.mounts import is_remote
+from daemon.web.client import Client
 from daemon.web.server import listening_socket
-from daemon.work.keys import AllowList, read_key
+from daemon.workers.keys import AllowList, read_key
 from processing.errors import ServiceError, TofwatchError
 from processing.formats.discovery import STATE_MARKER
 
@@ -46,7 +47,7 @@ def preflight(config: Config) -> Iterator[Check]:
     if settings.notify:
         yield _run(
             "notify",
-            lambda: f"{len(config.channels)} channels; try them with `tofwatch alerts test`",
+            lambda: f"{len(load_channels(config))} channels; try them with `tofwatch alerts test`",
         )
     if workers.secret_key and workers.authorized_keys:
         yield _run(

@@ -5,10 +5,10 @@ import threading
 from itertools import islice
 from pathlib import Path
 
-from daemon.config import Overrides, load_config
 from daemon.coordinator import run_daemon
-from daemon.settings import Settings
-from daemon.status import Status
+from daemon.monitoring.status import Status
+from daemon.settings.config import Overrides, load_config
+from daemon.settings.schema import Settings
 from daemon.web.server import listening_socket
 from processing.errors import ServiceError
 from processing.simulation.plate import SPOTS, simulate_plate

@@ -7,8 +7,8 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from daemon.store.journal import Journal
+from daemon.store.reanalysis import reanalyze
 from daemon.store.results import CHOSEN, Results, Stored
-from daemon.web.reanalysis import reanalyze
 from processing.errors import UnreadableError
 from processing.formats.acquisition import path_label
 from processing.interpret.analysis import Examined

@@ -1,14 +1,19 @@
 """The ways of telling someone. A URL may hold a secret, so none appears in any message."""
 
 import logging
+import os
 import urllib.error
 import urllib.request
 from dataclasses import dataclass, field
 from http.client import HTTPException
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 import msgspec
 
+from daemon.alerts.conditions import KINDS
+from daemon.settings.config import Config, read_secret
+from daemon.settings.schema import Notify
 from daemon.store.alerts import Alert
 from processing.errors import ServiceError, SettingsError
 from processing.model.text import printable
@@ -76,6 +81,39 @@ class Channel:
         except (OSError, HTTPException, ValueError) as error:
             cause = getattr(error, "reason", error)
             raise ServiceError(getattr(cause, "strerror", None) or type(cause).__name__) from None
+
+
+def load_channels(config: Config) -> tuple[Channel, ...]:
+    """The channels of the `[[notify]]` tables. Raises `SettingsError` if a secret is missing.
+
+    It is no part of `load_config`, so that commands which notify nobody need no secrets.
+    """
+    return tuple(map(_channel, config.settings.notify))
+
+
+def _channel(settings: Notify) -> Channel:
+    where = f"notify {settings.name!r}"
+
+    def secret(key: str, variable: str | None, file: str | None) -> str | None:
+        if variable and not os.environ.get(variable):
+            raise SettingsError(f"{where}: {key}_env: the environment has no {variable}")
+        if variable:
+            return os.environ[variable].strip()
+        return read_secret(Path(file), f"{where}: {key}_file") if file else None
+
+    if (url := secret("url", settings.url_env, settings.url_file)) is None:
+        raise SettingsError(f"{where}: it needs url_env or url_file")
+    if unknown := set(settings.alerts) - KINDS.keys():
+        raise SettingsError(
+            f"{where}: alerts: {', '.join(sorted(unknown))} is not one of {', '.join(KINDS)}"
+        )
+    return Channel(
+        settings.name,
+        settings.kind,
+        url,
+        secret("token", settings.token_env, settings.token_file),
+        settings.alerts,
+    )
 
 
 def _apprise(channel: Channel) -> "apprise.Apprise":

@@ -8,8 +8,8 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from daemon.settings import AlertLimits
-from daemon.status import Status
+from daemon.monitoring.status import Status
+from daemon.settings.schema import AlertLimits
 from daemon.store.database import Database
 from daemon.store.space import BYTES_PER_MB
 from daemon.store.standards import Standard

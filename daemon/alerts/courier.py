@@ -5,10 +5,10 @@ import time
 from collections.abc import Sequence
 
 from daemon.alerts.channels import Channel
-from daemon.logs import log
-from daemon.metrics import Metrics
+from daemon.monitoring.metrics import Metrics
 from daemon.store.alerts import Alerts, Letter
 from daemon.store.database import STORAGE_ERRORS
+from daemon.system.logs import log
 from processing.errors import ServiceError
 
 IDLE_S = 0.5

@@ -2,18 +2,19 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from daemon.alerts.channels import Channel
 from daemon.alerts.conditions import KINDS, Condition, Scene
 from daemon.alerts.courier import Courier
-from daemon.config import Config
-from daemon.logs import log
-from daemon.metrics import Metrics
-from daemon.status import Status
+from daemon.monitoring.metrics import Metrics
+from daemon.monitoring.status import Status
+from daemon.settings.schema import AlertLimits
 from daemon.store.alerts import PUB_CHANNEL, Alert, Alerts, Tracked
 from daemon.store.database import STORAGE_ERRORS
 from daemon.store.results import Results
 from daemon.store.standards import Standard, load_standard
+from daemon.system.logs import log
 
 INTERVAL_S = 0.5  # between reviews of all conditions
 AFTER_FAULT_S = 10.0  # so that a lasting fault does not flood the log
@@ -22,7 +23,12 @@ REMINDER_FACTOR = 10  # people hear of a group again when it has grown this much
 
 class AlertManager(threading.Thread):
     def __init__(
-        self, results: Results, metrics: Metrics, config: Config, status: Callable[[], Status]
+        self,
+        results: Results,
+        metrics: Metrics,
+        limits: AlertLimits,
+        channels: Sequence[Channel],
+        status: Callable[[], Status],
     ) -> None:
         super().__init__(name="alerts", daemon=True)
         self._results, self._metrics, self._status = results, metrics, status
@@ -32,17 +38,16 @@ class AlertManager(threading.Thread):
         self._charted_seq = 0
         self._holding_since: dict[tuple[str, str], float] = {}
         self._started_at, self._stopping = time.time(), threading.Event()
-        self.apply(config)
+        self.apply(limits, channels)
 
-    def apply(self, config: Config) -> None:
-        self._limits = config.settings.alerts
-        if [each.channel for each in self._couriers] != list(config.channels):
+    def apply(self, limits: AlertLimits, channels: Sequence[Channel]) -> None:
+        self._limits = limits
+        if [each.channel for each in self._couriers] != list(channels):
             previous = self._couriers
             for courier in previous:
                 courier.stop()
             self._couriers = [
-                Courier(channel, self._alerts, self._metrics, previous)
-                for channel in config.channels
+                Courier(channel, self._alerts, self._metrics, previous) for channel in channels
             ]
             for courier in self._couriers:
                 courier.start()

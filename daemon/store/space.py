@@ -4,7 +4,7 @@ import shutil
 import time
 from pathlib import Path
 
-from daemon.logs import log
+from daemon.system.logs import log
 
 RETRY_S = 2.0  # of pause after a failed write
 BYTES_PER_MB = 1e6

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from watchdog import events
 from watchdog.observers import Observer
 
-from daemon.logs import log
+from daemon.system.logs import log
 
 MAX_HINTS = 2000  # beyond that the sweep finds the rest
 # Our own reads raise open and close events, so those are not asked for.

@@ -6,16 +6,16 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from daemon.config import Config
-from daemon.logs import log
-from daemon.settings import Folder
+from daemon.monitoring.status import FolderState
+from daemon.settings.config import Config
+from daemon.settings.schema import Folder
 from daemon.store.database import STORAGE_ERRORS
 from daemon.store.journal import Journal
 from daemon.store.space import Space
+from daemon.system.logs import log
 from daemon.watch.events import Hints
 from daemon.watch.intake import Intake
 from daemon.watch.mounts import is_remote
-from daemon.watch.states import FolderState
 from daemon.watch.tree import Tree
 from processing.formats.acquisition import path_label
 

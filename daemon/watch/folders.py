@@ -3,14 +3,13 @@
 import time
 from collections.abc import Callable
 
-from daemon.config import Config
-from daemon.logs import log
-from daemon.settings import Folder
-from daemon.status import FolderStatus
+from daemon.monitoring.status import FolderState, FolderStatus
+from daemon.settings.config import Config
+from daemon.settings.schema import Folder
 from daemon.store.journal import Journal
 from daemon.store.space import Space
+from daemon.system.logs import log
 from daemon.watch.folder import FolderWatcher
-from daemon.watch.states import FolderState
 
 MAX_STUCK_THREADS = 4  # for each folder
 STOP_WAIT_S = 1.0

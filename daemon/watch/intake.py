@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from daemon.config import Config
-from daemon.logs import log
+from daemon.settings.config import Config
 from daemon.store.journal import Journal, Sighting
 from daemon.store.space import BYTES_PER_MB
+from daemon.system.logs import log
 from daemon.watch.selection import modified_at, signature, size_of
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition, load_acquisition, path_label

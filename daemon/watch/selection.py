@@ -5,7 +5,7 @@ import re
 from fnmatch import translate
 from pathlib import Path
 
-from daemon.settings import Folder
+from daemon.settings.schema import Folder
 from processing.formats.acquisition import header_paths, is_bruker_data
 from processing.formats.discovery import is_skipped_file, is_skipped_folder
 

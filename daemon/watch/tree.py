@@ -13,8 +13,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from daemon.logs import log
-from daemon.settings import Folder
+from daemon.settings.schema import Folder
+from daemon.system.logs import log
 from daemon.watch.selection import Selection, signature
 from processing.formats.bruker import SPOT_FOLDER
 from processing.formats.discovery import STATE_MARKER

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from aiohttp import web
 
-from daemon.metrics import Metrics
-from daemon.status import Status
+from daemon.monitoring.metrics import Metrics
+from daemon.monitoring.status import Status
 from daemon.store.journal import Journal
 
 

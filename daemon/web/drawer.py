@@ -8,8 +8,8 @@ from pathlib import Path
 import msgspec
 from aiohttp import web
 
-from daemon.children import child_command, child_environment
-from daemon.logs import log
+from daemon.system.children import child_command, child_environment
+from daemon.system.logs import log
 from daemon.web.orders import LENGTH, Delivery, Order, framed
 
 TIMEOUT_S = 60.0  # for each result of an order, and as long again for its turn

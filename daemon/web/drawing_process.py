@@ -6,9 +6,9 @@ from pathlib import Path
 
 import msgspec
 
-from daemon.children import die_with_parent
 from daemon.store.database import Database
 from daemon.store.journal import Journal
+from daemon.system.children import die_with_parent
 from daemon.web.orders import LENGTH, Delivery, Order, framed
 from daemon.web.products import Products
 

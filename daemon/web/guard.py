@@ -8,7 +8,7 @@ import re
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
-from daemon.addresses import is_loopback
+from daemon.settings.addresses import is_loopback
 from daemon.web.context import CONTEXT
 from daemon.web.replies import problem
 

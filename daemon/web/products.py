@@ -6,8 +6,8 @@ import msgspec
 from markupsafe import Markup
 
 from daemon.store.journal import Journal
+from daemon.store.reanalysis import Reanalysis, reanalyze
 from daemon.web.orders import Delivery, Order
-from daemon.web.reanalysis import Reanalysis, reanalyze
 from daemon.web.templating import fragment
 from processing.output.export.spectrum import spectrum_csv, spectrum_mzml
 from processing.output.report.figures import ZOOMABLE, Figure, figures, overlay, zoomed

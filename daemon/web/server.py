@@ -8,7 +8,7 @@ import time
 
 from aiohttp import web
 
-from daemon.addresses import is_loopback, reachable, split_address
+from daemon.settings.addresses import is_loopback, reachable, split_address
 from daemon.web import api, assets, charts, detail, history, live, qc_api
 from daemon.web.context import CONTEXT, WebContext
 from daemon.web.drawer import DRAWER, Drawer

@@ -5,7 +5,7 @@ from tests.support import ROOT
 # A spectrum's path decides how its worker fails.
 FAULTY_WORKER = """
 import os, sys, time
-if "daemon.work.local_worker" in sys.orig_argv or "worker" in sys.orig_argv:
+if "daemon.workers.local_worker" in sys.orig_argv or "worker" in sys.orig_argv:
     import processing.evaluate as module
     real = module.read_spectra
     def read_spectra(acquisition, *rest):

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import pytest
 import zmq
 
-from daemon.work import protocol
+from daemon.workers import protocol
 from testkit.harness import TOFWATCH, process_state, spot_bytes, tofwatch, wait_for, write_spot
 from testkit.scoring import faults
 from tests.end_to_end.faulty import FAULTY_WORKER, planted

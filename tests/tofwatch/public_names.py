@@ -11,9 +11,9 @@ from msgspec import inspect as shapes
 
 import tofwatch
 from daemon.alerts.conditions import KINDS
-from daemon.metrics import Metrics
-from daemon.settings import Settings
-from daemon.status import Status
+from daemon.monitoring.metrics import Metrics
+from daemon.monitoring.status import Status
+from daemon.settings.schema import Settings
 from daemon.store.alerts import Overview
 from daemon.store.standards import Standard
 from daemon.web.qc_api import Silence

@@ -76,10 +76,11 @@ def silence(
 @app.command("test")
 def send_test(config: opt.ConfigFile = None) -> None:
     """Send a test alert through every channel in the settings. No daemon is needed."""
+    from daemon.alerts.channels import load_channels
     from daemon.store.alerts import Alert, iso
     from processing.errors import ServiceError
 
-    channels = opt.configure(config).channels
+    channels = load_channels(opt.configure(config))
     if not channels:
         raise SettingsError("the settings have no [[notify]] table; name them with --config")
     alert = Alert(

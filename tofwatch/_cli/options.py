@@ -9,7 +9,7 @@ from typer import Argument, Option
 from processing.errors import SettingsError
 
 if TYPE_CHECKING:
-    from daemon.config import Config
+    from daemon.settings.config import Config
 
 ConfigFile = Annotated[Path | None, Option("--config", metavar="FILE", help="Settings in TOML.")]
 State = Annotated[
@@ -82,7 +82,7 @@ def configure(
     file: Path | None, changes: dict[str, Any] | None = None, **settings: Any
 ) -> "Config":
     """The settings in `file`, changed by the options that were given."""
-    from daemon.config import Overrides, load_config
+    from daemon.settings.config import Overrides, load_config
 
     return load_config(file, Overrides(given(**settings), changes or {}))
 

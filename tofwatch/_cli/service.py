@@ -79,9 +79,9 @@ def worker(
     ] = None,
 ) -> None:
     """Analyse spectra for a daemon on another machine."""
-    from daemon.logs import configure_logging
-    from daemon.settings import Log
-    from daemon.work.worker import Credentials, Worker
+    from daemon.settings.schema import Log
+    from daemon.system.logs import configure_logging
+    from daemon.workers.worker import Credentials, Worker
 
     if (key is None) != (server_key is None):
         raise SettingsError("--key and --server-key go together")
@@ -93,7 +93,7 @@ def keygen(
     name: Annotated[Path, Argument(metavar="NAME", help="Writes NAME.key and NAME.key_secret.")],
 ) -> None:
     """Make a key pair for the coordinator or a remote worker."""
-    from daemon.work.keys import generate_keys
+    from daemon.workers.keys import generate_keys
 
     public, secret = generate_keys(name)
     print(f"{public}: give this to the other side\n{secret}: keep this on this machine")

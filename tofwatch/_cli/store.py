@@ -34,7 +34,7 @@ def reprocess(
     recalibrate: opt.Recalibrate = False,
 ) -> None:
     """Apply a changed method to stored acquisitions. The earlier results are kept."""
-    from daemon import reprocess as again
+    from daemon.store import reprocess as again
     from daemon.store.database import Database
     from daemon.store.journal import Journal
     from tofwatch._cli.display import progress, result_line

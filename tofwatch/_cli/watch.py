@@ -10,7 +10,7 @@ from processing.model.text import printable
 from tofwatch._cli import options as opt
 
 if TYPE_CHECKING:
-    from daemon.client import Client
+    from daemon.web.client import Client
 
 Url = Annotated[
     str | None,
@@ -71,9 +71,9 @@ def tail(
 
 
 def connect(url: str | None, config: Path | None, state: Path | None) -> "Client":
-    from daemon.addresses import reachable
-    from daemon.client import Client
-    from daemon.status import Endpoints
+    from daemon.monitoring.status import Endpoints
+    from daemon.settings.addresses import reachable
+    from daemon.web.client import Client
     from processing.errors import ServiceError
 
     loaded = opt.configure(config, state=state)

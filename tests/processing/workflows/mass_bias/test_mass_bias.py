@@ -254,7 +254,9 @@ def test_areas_that_would_be_wrong_are_refused(change, cause):
 
 
 def test_none_of_this_is_on_the_daemons_start_up_path():
-    code = "import sys, tofwatch._cli, daemon.coordinator, daemon.work.worker; print(*sys.modules)"
+    code = (
+        "import sys, tofwatch._cli, daemon.coordinator, daemon.workers.worker; print(*sys.modules)"
+    )
     root = Path(api.__file__).parents[1]
     loaded = run([sys.executable, "-c", code], capture_output=True, text=True, check=True, cwd=root)
     packages = ("workflows.mass_bias", "workflows.fractions", "workflows.sec", "formats.sheets")

@@ -5,8 +5,8 @@ import subprocess
 import time
 from collections.abc import Iterator
 
-from daemon.children import child_command, child_environment
-from daemon.logs import log
+from daemon.system.children import child_command, child_environment
+from daemon.system.logs import log
 
 QUICK_DEATH_S = 5.0  # a worker that ends sooner, and never reported, has failed to start
 MAX_BACKOFF_S = 5.0
@@ -82,7 +82,7 @@ class Supervisor:
             # The worker ends when its standard input does, so it cannot outlive us. In a session
             # of its own it is spared the Ctrl-C that is meant for us.
             process = subprocess.Popen(
-                child_command("daemon.work.local_worker", self._endpoint),
+                child_command("daemon.workers.local_worker", self._endpoint),
                 stdin=subprocess.PIPE,
                 env=child_environment(),
                 start_new_session=True,

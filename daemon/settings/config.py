@@ -2,22 +2,18 @@
 
 import os
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import msgspec
 
-from daemon.addresses import is_loopback, split_address
-from daemon.settings import Notify, Settings
+from daemon.settings.addresses import is_loopback, split_address
+from daemon.settings.schema import Settings
 from processing.errors import SettingsError
 from processing.model.decoding import decode_text
 from processing.model.method import Method, load_method
 from processing.model.plan import Plan, Rule
 from processing.model.tomlfile import convert, read_toml
-
-if TYPE_CHECKING:
-    from daemon.alerts.channels import Channel
 
 TOKEN_VARIABLE = "TOFWATCH_TOKEN"
 MIN_TOKEN_LENGTH = 16
@@ -41,11 +37,6 @@ class Config:
     @property
     def method(self) -> Method:
         return self.plan.default
-
-    @cached_property
-    def channels(self) -> tuple["Channel", ...]:
-        """Read on first use, so that commands which tell nobody need no secrets."""
-        return tuple(map(_channel, self.settings.notify))
 
     def folder_label(self, path: str) -> str | None:
         numbered = enumerate(self.settings.folders, start=1)
@@ -106,34 +97,6 @@ def load_config(path: Path | None, overrides: Overrides | None = None) -> Config
 
 def _patterns(given: str | tuple[str, ...]) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else given
-
-
-def _channel(settings: Notify) -> "Channel":
-    from daemon.alerts.channels import Channel
-    from daemon.alerts.conditions import KINDS
-
-    where = f"notify {settings.name!r}"
-
-    def secret(key: str, variable: str | None, file: str | None) -> str | None:
-        if variable and not os.environ.get(variable):
-            raise SettingsError(f"{where}: {key}_env: the environment has no {variable}")
-        if variable:
-            return os.environ[variable].strip()
-        return read_secret(Path(file), f"{where}: {key}_file") if file else None
-
-    if (url := secret("url", settings.url_env, settings.url_file)) is None:
-        raise SettingsError(f"{where}: it needs url_env or url_file")
-    if unknown := set(settings.alerts) - KINDS.keys():
-        raise SettingsError(
-            f"{where}: alerts: {', '.join(sorted(unknown))} is not one of {', '.join(KINDS)}"
-        )
-    return Channel(
-        settings.name,
-        settings.kind,
-        url,
-        secret("token", settings.token_env, settings.token_file),
-        settings.alerts,
-    )
 
 
 def default_state() -> Path:

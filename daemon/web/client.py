@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import msgspec
 
-from daemon.status import Status
+from daemon.monitoring.status import Status
 from daemon.store.alerts import Alert, Overview
 from processing.errors import ServiceError, SettingsError
 from processing.model.result import Result

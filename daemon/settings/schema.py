@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import msgspec
 
-from daemon.addresses import is_local_endpoint, split_address
+from daemon.settings.addresses import is_local_endpoint, split_address
 from processing.errors import SettingsError
 from processing.model.method import Positive
 from processing.model.tomlfile import Table

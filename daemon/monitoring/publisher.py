@@ -5,11 +5,11 @@ from collections.abc import Callable
 import msgspec
 import zmq
 
-from daemon.logs import log
-from daemon.metrics import Metrics
-from daemon.sockets import Context, bind, new_socket
+from daemon.monitoring.metrics import Metrics
 from daemon.store.alerts import PUB_CHANNEL, Alerts
 from daemon.store.results import Results, Stored
+from daemon.system.logs import log
+from daemon.system.sockets import Context, bind, new_socket
 from processing.model.result import Result
 from processing.output.wording import polymer_name
 

@@ -14,10 +14,9 @@ from prometheus_client import (
     disable_created_metrics,
 )
 
-from daemon.status import Status
+from daemon.monitoring.status import FOLDER_STATES, Status
 from daemon.store.results import Stored
 from daemon.store.standards import Standard
-from daemon.watch.states import FOLDER_STATES
 from processing.model.result import VERDICTS, Result
 from processing.model.version import VERSION
 from processing.workflows.quantities import CHARTED

@@ -7,7 +7,7 @@ from pathlib import Path
 import zmq
 from zmq.utils import z85
 
-from daemon.logs import log
+from daemon.system.logs import log
 from processing.errors import SettingsError
 from processing.model.decoding import decode_text
 

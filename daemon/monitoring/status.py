@@ -1,12 +1,16 @@
 """A snapshot of the daemon, as `/api/status` and `tofwatch status` show it."""
 
 from pathlib import Path
+from typing import Literal, get_args
 
 import msgspec
 
 from processing.errors import ServiceError
 
 ENDPOINTS_NAME = "endpoints.json"
+
+FolderState = Literal["starting", "watching", "empty", "missing", "hung"]
+FOLDER_STATES: tuple[FolderState, ...] = get_args(FolderState)
 
 
 class FolderStatus(msgspec.Struct, frozen=True):

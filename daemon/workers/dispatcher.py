@@ -11,14 +11,14 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from daemon.config import Config
-from daemon.logs import log
-from daemon.metrics import Metrics
-from daemon.status import WorkerStatus
+from daemon.monitoring.metrics import Metrics
+from daemon.monitoring.status import WorkerStatus
+from daemon.settings.config import Config
 from daemon.store.journal import Job, Journal
 from daemon.store.standards import calibrant_spots
-from daemon.work import protocol
-from daemon.work.gateway import Address, Gateway
+from daemon.system.logs import log
+from daemon.workers import protocol
+from daemon.workers.gateway import Address, Gateway
 from processing.errors import UnreadableError
 from processing.model.plan import Plan
 from processing.output.failure import failure_result, source_of

@@ -1,8 +1,8 @@
 import msgspec
 import pytest
 
-from daemon.config import Overrides, load_config
-from daemon.settings import Settings
+from daemon.settings.config import Overrides, load_config
+from daemon.settings.schema import Settings
 from processing.errors import SettingsError
 from tests.support import ROOT
 

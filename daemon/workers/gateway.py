@@ -11,12 +11,12 @@ import msgspec
 import zmq
 from zmq.auth.thread import ThreadAuthenticator
 
-from daemon.logs import log
-from daemon.metrics import Metrics
-from daemon.settings import Workers
-from daemon.sockets import Context, Socket, bind, new_socket
-from daemon.work import protocol
-from daemon.work.keys import AllowList, read_key
+from daemon.monitoring.metrics import Metrics
+from daemon.settings.schema import Workers
+from daemon.system.logs import log
+from daemon.system.sockets import Context, Socket, bind, new_socket
+from daemon.workers import protocol
+from daemon.workers.keys import AllowList, read_key
 from processing.errors import SettingsError
 
 MAX_SOCKET_PATH = 100  # bytes; the kernel allows 107

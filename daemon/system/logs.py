@@ -8,7 +8,7 @@ import threading
 import structlog
 from structlog.typing import EventDict, Processor, WrappedLogger
 
-from daemon.settings import Log
+from daemon.settings.schema import Log
 from processing.model.text import printable
 
 log = structlog.stdlib.get_logger()

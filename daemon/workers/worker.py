@@ -13,13 +13,13 @@ from pathlib import Path
 import msgspec
 import zmq
 
-from daemon.addresses import is_local_endpoint
-from daemon.logs import log
-from daemon.notify import Notifier
-from daemon.sockets import Context, Socket, new_socket
-from daemon.wakeup import Wakeup
-from daemon.work import protocol
-from daemon.work.keys import read_key
+from daemon.settings.addresses import is_local_endpoint
+from daemon.system.logs import log
+from daemon.system.sockets import Context, Socket, new_socket
+from daemon.system.systemd import Notifier
+from daemon.system.wakeup import Wakeup
+from daemon.workers import protocol
+from daemon.workers.keys import read_key
 from processing.errors import ServiceError, SettingsError
 from processing.evaluate import examine_spectrum, read_spectra
 from processing.formats.acquisition import Acquisition

@@ -1,0 +1,1 @@
+"""What the daemon says of itself and its results: status, metrics and the PUB socket."""

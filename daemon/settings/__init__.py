@@ -1,0 +1,1 @@
+"""The settings: their tables in `schema`, and in `config` how they are loaded."""

@@ -1,0 +1,1 @@
+"""What every process of the service needs: the log, sockets, child processes and systemd."""
