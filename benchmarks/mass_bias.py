@@ -44,9 +44,9 @@ def main(seeds: int) -> None:
                 found.append((bias.q_over_k0 - Q_OVER_K0, bias.q_over_k0_uncertainty))
         cells = ["", "", ""]
         if found:
-            error, doubt = np.abs(np.array(found) / Q_OVER_K0).T
-            covered = f"{np.count_nonzero(error < 2 * doubt)} of {len(found)}"
-            cells = [f"{error.max():.1%}", f"{doubt.mean():.1%}", covered]
+            error, uncertainty = np.abs(np.array(found) / Q_OVER_K0).T
+            covered = f"{np.count_nonzero(error < 2 * uncertainty)} of {len(found)}"
+            cells = [f"{error.max():.1%}", f"{uncertainty.mean():.1%}", covered]
         print(f"| {label} | {seeds - len(found)} of {seeds} | {' | '.join(cells)} |")
 
 

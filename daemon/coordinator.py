@@ -20,10 +20,10 @@ from daemon.settings.config import Config
 from daemon.store.database import STORAGE_ERRORS, Database
 from daemon.store.journal import Journal
 from daemon.store.lock import exclusive_state
-from daemon.store.space import BYTES_PER_MB, Space
+from daemon.store.space import BYTES_PER_MB, DiskSpace
 from daemon.system.logs import configure_logging, log
 from daemon.system.sockets import Context
-from daemon.system.systemd import Notifier
+from daemon.system.systemd import SystemdNotifier
 from daemon.system.wakeup import Wakeup
 from daemon.watch.folders import Folders
 from daemon.web.context import WebContext
@@ -79,7 +79,7 @@ class Coordinator:
     ) -> None:
         self._config, self._load = config, load
         self._stopping = self._reloading = False
-        self._notifier, self._metrics = Notifier(), Metrics()
+        self._systemd, self._metrics = SystemdNotifier(), Metrics()
         self._wakeup = resources.enter_context(closing(Wakeup()))
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
             resources.callback(signal.signal, number, signal.signal(number, self._on_signal))
@@ -88,7 +88,7 @@ class Coordinator:
         self._journal = Journal(
             resources.enter_context(closing(Database(config.state, create=True)))
         )
-        self._space = Space(config.state)
+        self._space = DiskSpace(config.state)
         self._space.check(settings.storage.min_free_mb)
         context = Context()
         resources.callback(context.destroy)
@@ -108,7 +108,7 @@ class Coordinator:
             self._gateway, self._journal, metrics, config, self._supervisor.kill
         )
         self._folders = resources.enter_context(
-            closing(Folders(self._journal, self._space, self._wakeup.ring))
+            closing(Folders(self._journal, self._space, self._wakeup.wake))
         )
         self._folders.apply(config)
         self._alerts = AlertManager(
@@ -142,7 +142,7 @@ class Coordinator:
         poller = zmq.Poller()
         for source in (*self._gateway.sockets.values(), self._wakeup.fileno()):
             poller.register(source, zmq.POLLIN)
-        self._notifier.send("READY=1")
+        self._systemd.send("READY=1")
         housekeeping_at = 0.0
         while not self._stopping:
             poller.poll(int(1000 * max(housekeeping_at - time.monotonic(), 0)) + 1)
@@ -152,12 +152,12 @@ class Coordinator:
             self._guarded(self._move_work)
             if time.monotonic() >= housekeeping_at:
                 housekeeping_at = time.monotonic() + HOUSEKEEPING_S
-                self._guarded(self._tend_workers)
+                self._guarded(self._maintain_workers)
                 self._guarded(self._publisher.publish_alerts)
-                self._guarded(self._tend_storage)
+                self._guarded(self._maintain_storage)
                 self._guarded(self._update_status)
                 self._stopping |= not turn(self._shared.status)
-        self._notifier.send("STOPPING=1")
+        self._systemd.send("STOPPING=1")
         self._guarded(self._publish)
 
     def _guarded(self, step: Callable[[], None]) -> None:
@@ -179,16 +179,16 @@ class Coordinator:
 
     def _publish(self) -> None:
         if self._publisher.publish_new(self._config.folder_label):
-            self._wakeup.ring()  # there may be more than one batch
+            self._wakeup.wake()  # there may be more than one batch
 
-    def _tend_workers(self) -> None:
+    def _maintain_workers(self) -> None:
         for pid, reason in self._supervisor.reap():
             self._metrics.worker_restarts.inc()
             self._dispatcher.process_ended(pid, reason)
         self._dispatcher.expire()
         self._supervisor.maintain(self._config.settings.workers.count, self._dispatcher.local_pids)
 
-    def _tend_storage(self) -> None:
+    def _maintain_storage(self) -> None:
         storage = self._config.settings.storage
         self._space.check(storage.min_free_mb)
         self._journal.acquisitions.prune(storage.max_acquisitions_mb * BYTES_PER_MB)
@@ -217,11 +217,11 @@ class Coordinator:
         self._shared.updated_at = time.monotonic()
         self._metrics.show(status)
         if status.problems != before.problems:
-            self._notifier.send(f"STATUS={'; '.join(problems) or 'watching'}")
+            self._systemd.send(f"STATUS={'; '.join(problems) or 'watching'}")
         if self._is_making_progress(
             bool(queued and not paused and any(not each.busy for each in workers))
         ):
-            self._notifier.feed_watchdog()
+            self._systemd.feed_watchdog()
 
     def _is_making_progress(self, work_could_move: bool) -> bool:
         """False where a restart would help. It would not with a lost folder, disk or worker."""
@@ -234,7 +234,7 @@ class Coordinator:
 
     def _reload(self) -> None:
         self._reloading = False
-        self._notifier.reloading()
+        self._systemd.reloading()
         try:
             config, channels = _load_runnable(self._load)
             if fixed := _needing_restart(self._config, config):
@@ -250,14 +250,14 @@ class Coordinator:
             self._alerts.apply(config.settings.alerts, channels)
             self._metrics.reloads.labels("ok").inc()
             log.info("settings reloaded")
-        self._notifier.send("READY=1")
+        self._systemd.send("READY=1")
 
     def _on_signal(self, number: int, frame: object) -> None:
         if number == signal.SIGHUP:
             self._reloading = True
         else:
             self._stopping = True
-        self._wakeup.ring()
+        self._wakeup.wake()
 
 
 def _needing_restart(old: Config, new: Config) -> list[str]:

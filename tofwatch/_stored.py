@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from daemon.store.journal import Journal
 from daemon.store.reanalysis import reanalyze
-from daemon.store.results import CHOSEN, Results, Stored
+from daemon.store.results import MATCHES_SELECTION, Results, StoredResult
 from processing.errors import UnreadableError
 from processing.formats.acquisition import path_label
 from processing.interpret.analysis import Examined
@@ -26,7 +26,7 @@ class Selection:
     verdict: str | None = None
     under: Path | None = None
 
-    def find(self, results: Results) -> Iterator[Stored]:
+    def find(self, results: Results) -> Iterator[StoredResult]:
         for seq in self.seqs:
             if results.get(seq) is None:
                 raise UnreadableError(f"there is no result {seq}; the last is {results.last_seq}")
@@ -34,7 +34,7 @@ class Selection:
         prefix = self.under and f"{path_label(self.under).rstrip('/')}/"
         after = self.after
         while page := results.select(
-            f"{among} AND {CHOSEN} AND (?4 IS NULL OR substr(path, 1, length(?4)) = ?4)"
+            f"{among} AND {MATCHES_SELECTION} AND (?4 IS NULL OR substr(path, 1, length(?4)) = ?4)"
             " ORDER BY seq LIMIT ?5",
             *(after, self.sample, self.verdict, prefix, PAGE),
         ):
@@ -42,7 +42,7 @@ class Selection:
             after = page[-1].seq
 
 
-def recall(journal: Journal, stored: Stored) -> Examined:
+def recall(journal: Journal, stored: StoredResult) -> Examined:
     """The stored result with its arrays. If these are missing or differ, its last note says so."""
     again = reanalyze(journal, stored)
     notes = (*again.result.notes, again.caveat) if again.caveat else again.result.notes

@@ -1,1 +1,1 @@
-"""Alerts: `conditions` says what is wrong now, `manager` keeps track, `courier` tells someone."""
+"""Alerts: `conditions` says what is wrong now, `manager` keeps track, `sender` tells someone."""

@@ -20,7 +20,7 @@ FAILED = "verdict IN ('fail', 'error')"
 
 
 @dataclass(frozen=True)
-class Scene:
+class Snapshot:
     status: Status
     database: Database
     standards: Mapping[str, Standard]
@@ -38,19 +38,19 @@ class Condition:
     patience_s: float = 0.0
 
 
-def failed_spot(scene: Scene) -> Iterator[Condition]:
+def failed_spot(snapshot: Snapshot) -> Iterator[Condition]:
     """Failures in one folder form one alert for as long as they keep coming."""
-    for folder in scene.status.folders:
+    for folder in snapshot.status.folders:
         query = (
             f"SELECT stored_at, sample, spot FROM results WHERE live AND {FAILED} AND folder = ? "
             "ORDER BY seq DESC LIMIT ?"
         )
         latest, spots = time.time(), []
-        newest = scene.database.value(query, folder.path, 1)
-        if newest is None or latest - newest > scene.limits.group_s:
+        newest = snapshot.database.value(query, folder.path, 1)
+        if newest is None or latest - newest > snapshot.limits.group_s:
             continue
-        for stored_at, sample, spot in scene.database.rows(query, folder.path, MAX_GROUP):
-            if latest - stored_at > scene.limits.group_s:
+        for stored_at, sample, spot in snapshot.database.rows(query, folder.path, MAX_GROUP):
+            if latest - stored_at > snapshot.limits.group_s:
                 break
             latest = stored_at
             spots.append(" ".join(part for part in (sample, spot) if part))
@@ -60,10 +60,10 @@ def failed_spot(scene: Scene) -> Iterator[Condition]:
         yield Condition(folder.path, f"{len(spots)} failed in {folder.path}: {named}", len(spots))
 
 
-def failure_run(scene: Scene) -> Iterator[Condition]:
-    length = scene.limits.failure_run
-    for folder in scene.status.folders:
-        rows = scene.database.rows(
+def failure_run(snapshot: Snapshot) -> Iterator[Condition]:
+    length = snapshot.limits.failure_run
+    for folder in snapshot.status.folders:
+        rows = snapshot.database.rows(
             f"SELECT {FAILED} FROM results WHERE live AND folder = ? ORDER BY seq DESC LIMIT ?",
             folder.path,
             length,
@@ -76,8 +76,8 @@ def failure_run(scene: Scene) -> Iterator[Condition]:
             )
 
 
-def out_of_control(scene: Scene) -> Iterator[Condition]:
-    for standard in scene.standards.values():
+def out_of_control(snapshot: Snapshot) -> Iterator[Condition]:
+    for standard in snapshot.standards.values():
         alarms = [
             f"{chart.label} is {chart.points[-1].value:.5g} (usually {chart.levels[3]:.5g})"
             for chart in standard.charts
@@ -90,60 +90,62 @@ def out_of_control(scene: Scene) -> Iterator[Condition]:
             )
 
 
-def folder_lost(scene: Scene) -> Iterator[Condition]:
-    for folder in scene.status.folders:
+def folder_lost(snapshot: Snapshot) -> Iterator[Condition]:
+    for folder in snapshot.status.folders:
         if folder.state != "watching":
             yield Condition(
                 folder.path,
                 f"{folder.path} is {folder.state}: {folder.detail}",
-                patience_s=scene.limits.patience_s,
+                patience_s=snapshot.limits.patience_s,
             )
 
 
-def no_workers(scene: Scene) -> Iterator[Condition]:
-    if not scene.status.workers:
+def no_workers(snapshot: Snapshot) -> Iterator[Condition]:
+    if not snapshot.status.workers:
         yield Condition(
-            "", "No worker is running, so nothing is analysed.", patience_s=scene.limits.patience_s
+            "",
+            "No worker is running, so nothing is analysed.",
+            patience_s=snapshot.limits.patience_s,
         )
 
 
-def backlog_growing(scene: Scene) -> Iterator[Condition]:
-    oldest = scene.database.value("SELECT min(seen_at) FROM jobs WHERE live")
-    limit_s = scene.limits.backlog_age_s
+def backlog_growing(snapshot: Snapshot) -> Iterator[Condition]:
+    oldest = snapshot.database.value("SELECT min(seen_at) FROM jobs WHERE live")
+    limit_s = snapshot.limits.backlog_age_s
     if oldest is not None and time.time() - oldest > limit_s:
         yield Condition(
             "", f"New spectra have been waiting for more than {limit_s:g} s. Add workers."
         )
 
 
-def low_disk(scene: Scene) -> Iterator[Condition]:
+def low_disk(snapshot: Snapshot) -> Iterator[Condition]:
     if (
-        scene.status.pause_reason
-        or scene.status.free_bytes < scene.limits.low_disk_mb * BYTES_PER_MB
+        snapshot.status.pause_reason
+        or snapshot.status.free_bytes < snapshot.limits.low_disk_mb * BYTES_PER_MB
     ):
         yield Condition(
             "",
-            f"The disk of the state folder has less than {scene.limits.low_disk_mb:g} MB "
+            f"The disk of the state folder has less than {snapshot.limits.low_disk_mb:g} MB "
             "free, or cannot be written to.",
         )
 
 
-def instrument_silent(scene: Scene) -> Iterator[Condition]:
-    if (limit_s := scene.limits.silent_after_s) is None:
+def instrument_silent(snapshot: Snapshot) -> Iterator[Condition]:
+    if (limit_s := snapshot.limits.silent_after_s) is None:
         return
-    for folder in scene.status.folders:
-        last = scene.database.value(
+    for folder in snapshot.status.folders:
+        last = snapshot.database.value(
             "SELECT stored_at FROM results WHERE live AND folder = ? ORDER BY seq DESC LIMIT 1",
             folder.path,
         )
-        if time.time() - (last or scene.started_at) > limit_s:
+        if time.time() - (last or snapshot.started_at) > limit_s:
             yield Condition(
                 folder.path, f"No new spectrum has come to {folder.path} for {limit_s:g} s."
             )
 
 
 # By kind: its severity, and how it is found.
-KINDS: dict[str, tuple[str, Callable[[Scene], Iterator[Condition]]]] = {
+KINDS: dict[str, tuple[str, Callable[[Snapshot], Iterator[Condition]]]] = {
     "failed_spot": ("warning", failed_spot),
     "failure_run": ("critical", failure_run),
     "out_of_control": ("critical", out_of_control),

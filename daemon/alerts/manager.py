@@ -5,12 +5,12 @@ import time
 from collections.abc import Callable, Sequence
 
 from daemon.alerts.channels import Channel
-from daemon.alerts.conditions import KINDS, Condition, Scene
-from daemon.alerts.courier import Courier
+from daemon.alerts.conditions import KINDS, Condition, Snapshot
+from daemon.alerts.sender import Sender
 from daemon.monitoring.metrics import Metrics
 from daemon.monitoring.status import Status
 from daemon.settings.schema import AlertLimits
-from daemon.store.alerts import PUB_CHANNEL, Alert, Alerts, Tracked
+from daemon.store.alerts import PUB_CHANNEL, Alert, AlertRecord, Alerts
 from daemon.store.database import STORAGE_ERRORS
 from daemon.store.results import Results
 from daemon.store.standards import Standard, load_standard
@@ -33,7 +33,7 @@ class AlertManager(threading.Thread):
         super().__init__(name="alerts", daemon=True)
         self._results, self._metrics, self._status = results, metrics, status
         self._alerts = Alerts(results.database)
-        self._couriers: list[Courier] = []
+        self._senders: list[Sender] = []
         self._standards: dict[str, Standard] = {}
         self._charted_seq = 0
         self._holding_since: dict[tuple[str, str], float] = {}
@@ -42,20 +42,20 @@ class AlertManager(threading.Thread):
 
     def apply(self, limits: AlertLimits, channels: Sequence[Channel]) -> None:
         self._limits = limits
-        if [each.channel for each in self._couriers] != list(channels):
-            previous = self._couriers
-            for courier in previous:
-                courier.stop()
-            self._couriers = [
-                Courier(channel, self._alerts, self._metrics, previous) for channel in channels
+        if [each.channel for each in self._senders] != list(channels):
+            previous = self._senders
+            for sender in previous:
+                sender.stop()
+            self._senders = [
+                Sender(channel, self._alerts, self._metrics, previous) for channel in channels
             ]
-            for courier in self._couriers:
-                courier.start()
+            for sender in self._senders:
+                sender.start()
 
     def close(self) -> None:
         self._stopping.set()
-        for courier in self._couriers:
-            courier.stop()
+        for sender in self._senders:
+            sender.stop()
 
     def run(self) -> None:
         while not self._stopping.wait(INTERVAL_S):
@@ -63,7 +63,7 @@ class AlertManager(threading.Thread):
                 if (status := self._status()).folders:
                     self._update_charts()
                     self._review(
-                        Scene(
+                        Snapshot(
                             status,
                             self._results.database,
                             self._standards,
@@ -88,10 +88,12 @@ class AlertManager(threading.Thread):
                 self._metrics.show_standard(standard)
         self._charted_seq = last_seq
 
-    def _review(self, scene: Scene) -> None:
+    def _review(self, snapshot: Snapshot) -> None:
         now, silenced = time.monotonic(), self._alerts.silences()
         holding = {
-            (kind, each.subject): each for kind, (_, find) in KINDS.items() for each in find(scene)
+            (kind, each.subject): each
+            for kind, (_, find) in KINDS.items()
+            for each in find(snapshot)
         }
         self._holding_since = {key: self._holding_since.get(key, now) for key in holding}
         firing = {(each.alert.kind, each.alert.subject): each for each in self._alerts.firing()}
@@ -106,39 +108,39 @@ class AlertManager(threading.Thread):
         for key in firing.keys() - holding.keys():
             with self._alerts.database.transaction():
                 alert = self._alerts.resolve(firing[key].alert.id)
-                self._alerts.post(PUB_CHANNEL, alert)
+                self._alerts.enqueue(PUB_CHANNEL, alert)
                 if firing[key].notified_count:
-                    self._tell_people(alert)
+                    self._notify(alert)
             log.info("alert resolved", kind=alert.kind, summary=alert.summary)
         self._metrics.show_alerts([each.alert.kind for each in self._alerts.firing()], KINDS)
         waiting = self._alerts.waiting()
-        for courier in self._couriers:
-            self._metrics.outbox.labels(courier.channel.name).set(
-                waiting.get(courier.channel.name, 0)
+        for sender in self._senders:
+            self._metrics.outbox.labels(sender.channel.name).set(
+                waiting.get(sender.channel.name, 0)
             )
 
     def _sustain(
-        self, kind: str, condition: Condition, tracked: Tracked | None, is_silenced: bool
+        self, kind: str, condition: Condition, record: AlertRecord | None, is_silenced: bool
     ) -> None:
-        if tracked is None:
+        if record is None:
             with self._alerts.database.transaction():
-                tracked = self._alerts.fire(
+                record = self._alerts.fire(
                     kind, condition.subject, KINDS[kind][0], condition.summary, condition.count
                 )
-                self._alerts.post(PUB_CHANNEL, tracked.alert)
+                self._alerts.enqueue(PUB_CHANNEL, record.alert)
             log.warning("alert", kind=kind, summary=condition.summary)
-        elif tracked.alert.summary != condition.summary:
-            tracked = self._alerts.update(tracked.alert.id, condition.summary, condition.count)
-        alert = tracked.alert
+        elif record.alert.summary != condition.summary:
+            record = self._alerts.update(record.alert.id, condition.summary, condition.count)
+        alert = record.alert
         if (
             not (is_silenced or alert.acknowledged_at)
-            and alert.count >= REMINDER_FACTOR * tracked.notified_count
+            and alert.count >= REMINDER_FACTOR * record.notified_count
         ):
             with self._alerts.database.transaction():
                 self._alerts.mark_notified(alert)
-                self._tell_people(alert)
+                self._notify(alert)
 
-    def _tell_people(self, alert: Alert) -> None:
-        for courier in self._couriers:
-            if courier.channel.wants(alert):
-                self._alerts.post(courier.channel.name, alert)
+    def _notify(self, alert: Alert) -> None:
+        for sender in self._senders:
+            if sender.channel.wants(alert):
+                self._alerts.enqueue(sender.channel.name, alert)

@@ -15,7 +15,7 @@ from prometheus_client import (
 )
 
 from daemon.monitoring.status import FOLDER_STATES, Status
-from daemon.store.results import Stored
+from daemon.store.results import StoredResult
 from daemon.store.standards import Standard
 from processing.model.result import VERDICTS, Result
 from processing.model.version import VERSION
@@ -84,7 +84,7 @@ class Metrics:
         for outcome in ("ok", "failed"):
             self.reloads.labels(outcome)
 
-    def count(self, stored: Stored, result: Result, folder: str | None) -> None:
+    def count(self, stored: StoredResult, result: Result, folder: str | None) -> None:
         """`folder` is the label of the result's folder, if that is still watched."""
         for each in CHARTED if folder else ():
             _show(self._latest[each.name], str(folder), each.of(result))

@@ -7,7 +7,7 @@ import zmq
 
 from daemon.monitoring.metrics import Metrics
 from daemon.store.alerts import PUB_CHANNEL, Alerts
-from daemon.store.results import Results, Stored
+from daemon.store.results import Results, StoredResult
 from daemon.system.logs import log
 from daemon.system.sockets import Context, bind, new_socket
 from processing.model.result import Result
@@ -30,7 +30,7 @@ class Publisher:
         self._socket.linger = LINGER_MS
         self.endpoint = bind(self._socket, endpoint, "--publish")
 
-    def publish_new(self, label: Callable[[str], str | None]) -> list[Stored]:
+    def publish_new(self, label: Callable[[str], str | None]) -> list[StoredResult]:
         """`label` gives the name of a folder in the metrics."""
         batch = self._results.after(self.last_seq, BATCH)
         for stored in batch:
@@ -41,9 +41,9 @@ class Publisher:
         return batch
 
     def publish_alerts(self) -> None:
-        while letter := self._alerts.next_letter(PUB_CHANNEL):
-            self._alerts.discard(letter)
-            self._send("alert", msgspec.json.encode(letter.alert).decode())
+        while notification := self._alerts.next_notification(PUB_CHANNEL):
+            self._alerts.discard(notification)
+            self._send("alert", msgspec.json.encode(notification.alert).decode())
 
     def _send(self, topic: str, json: str) -> None:
         self._socket.send_multipart([topic.encode(), json.encode()])

@@ -42,7 +42,7 @@ class Overview(msgspec.Struct, frozen=True):
 
 
 @dataclass(frozen=True)
-class Tracked:
+class AlertRecord:
     """`notified_count` is the alert's count when people were last told; 0 if never."""
 
     alert: Alert
@@ -50,7 +50,7 @@ class Tracked:
 
 
 @dataclass(frozen=True)
-class Letter:
+class Notification:
     id: int
     alert: Alert
     queued_at: float
@@ -66,7 +66,7 @@ class Alerts:
     def __init__(self, database: Database) -> None:
         self.database = database
 
-    def firing(self) -> list[Tracked]:
+    def firing(self) -> list[AlertRecord]:
         return self._select("resolved_at IS NULL ORDER BY id")
 
     def overview(self) -> Overview:
@@ -77,10 +77,10 @@ class Alerts:
             self.silences(),
         )
 
-    def get(self, number: int) -> Tracked | None:
+    def get(self, number: int) -> AlertRecord | None:
         return next(iter(self._select("id = ?", number)), None)
 
-    def fire(self, kind: str, subject: str, severity: str, summary: str, count: int) -> Tracked:
+    def fire(self, kind: str, subject: str, severity: str, summary: str, count: int) -> AlertRecord:
         number = self._write(
             "INSERT INTO alerts (kind, subject, severity, summary, count, fired_at)"
             " VALUES (?, ?, ?, ?, ?, ?) RETURNING id",
@@ -88,7 +88,7 @@ class Alerts:
         )
         return self._select("id = ?", number)[0]
 
-    def update(self, number: int, summary: str, count: int) -> Tracked:
+    def update(self, number: int, summary: str, count: int) -> AlertRecord:
         self._write("UPDATE alerts SET summary = ?, count = ? WHERE id = ?", summary, count, number)
         return self._select("id = ?", number)[0]
 
@@ -120,7 +120,7 @@ class Alerts:
             )
         }
 
-    def post(self, channel: str, alert: Alert) -> None:
+    def enqueue(self, channel: str, alert: Alert) -> None:
         now = time.time()
         self._write(
             "INSERT INTO outbox (channel, json, queued_at, due_at) VALUES (?, ?, ?, ?)",
@@ -130,7 +130,7 @@ class Alerts:
             now,
         )
 
-    def next_letter(self, channel: str) -> Letter | None:
+    def next_notification(self, channel: str) -> Notification | None:
         """The oldest, so that a resolution never overtakes its alert."""
         rows = self.database.rows(
             "SELECT id, json, queued_at, attempts, due_at FROM outbox"
@@ -139,21 +139,21 @@ class Alerts:
         )
         return next(
             (
-                Letter(number, msgspec.json.decode(text, type=Alert), *rest)
+                Notification(number, msgspec.json.decode(text, type=Alert), *rest)
                 for number, text, *rest in rows
             ),
             None,
         )
 
-    def postpone(self, letter: Letter, delay_s: float) -> None:
+    def postpone(self, notification: Notification, delay_s: float) -> None:
         self._write(
             "UPDATE outbox SET attempts = attempts + 1, due_at = ? WHERE id = ?",
             time.time() + delay_s,
-            letter.id,
+            notification.id,
         )
 
-    def discard(self, letter: Letter) -> None:
-        self._write("DELETE FROM outbox WHERE id = ?", letter.id)
+    def discard(self, notification: Notification) -> None:
+        self._write("DELETE FROM outbox WHERE id = ?", notification.id)
 
     def waiting(self) -> dict[str, int]:
         return dict(self.database.rows("SELECT channel, count(*) FROM outbox GROUP BY channel"))
@@ -162,10 +162,10 @@ class Alerts:
         with self.database.transaction():
             return self.database.value(sql, *parameters)
 
-    def _select(self, condition: str, *parameters: object) -> list[Tracked]:
+    def _select(self, condition: str, *parameters: object) -> list[AlertRecord]:
         rows = self.database.rows(f"SELECT {COLUMNS} FROM alerts WHERE {condition}", *parameters)
         return [
-            Tracked(
+            AlertRecord(
                 Alert(
                     id=number,
                     kind=kind,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from daemon.store.results import Results, Stored
+from daemon.store.results import Results, StoredResult
 from processing.formats.bruker import SPOT_FOLDER
 from processing.model.result import Result
 
@@ -14,7 +14,7 @@ LIVE_PRECEDENCE_S = 600.0  # for so long, an archive being worked off does not d
 PLATE_PAUSE_S = 4 * 3600.0  # after a longer pause, it is taken to be another plate
 BATCH = 100
 # The cheapest tests come first, since every row may be read.
-FITS = (
+MATCHES_FILTER = (
     "current AND (?1 IS NULL OR measured_at >= ?1) AND (?2 IS NULL OR measured_at < ?2)"
     " AND (?3 IS NULL OR verdict = ?3) AND (?4 IS NULL OR method = ?4)"
     " AND (?5 IS NULL OR coalesce(sample, path) LIKE ?5 ESCAPE '!')"
@@ -33,26 +33,26 @@ class Filter:
 
     @property
     def parameters(self) -> tuple[object, ...]:
-        """For `FITS`."""
+        """For `MATCHES_FILTER`."""
         pattern = self.sample and "%" + re.sub("[%_!]", r"!\g<0>", self.sample) + "%"
         return self.since, self.until, self.verdict, self.method, pattern
 
 
 def count_matching(results: Results, wanted: Filter) -> int:
-    query = f"SELECT count(*) FROM results WHERE {FITS}"
+    query = f"SELECT count(*) FROM results WHERE {MATCHES_FILTER}"
     return int(results.database.value(query, *wanted.parameters))
 
 
-def page_of(results: Results, wanted: Filter, before: int, limit: int) -> list[Stored]:
+def page_of(results: Results, wanted: Filter, before: int, limit: int) -> list[StoredResult]:
     """Newest first."""
-    condition = f"{FITS} AND seq < ?6 ORDER BY seq DESC LIMIT ?7"
+    condition = f"{MATCHES_FILTER} AND seq < ?6 ORDER BY seq DESC LIMIT ?7"
     return results.select(condition, *wanted.parameters, before, limit)
 
 
 def all_matching(results: Results, wanted: Filter) -> Iterator[Result]:
     """Oldest first, and without holding a transaction open in between."""
     after, last = 0, results.last_seq
-    condition = f"{FITS} AND seq > ?6 AND seq <= ?7 ORDER BY seq LIMIT ?8"
+    condition = f"{MATCHES_FILTER} AND seq > ?6 AND seq <= ?7 ORDER BY seq LIMIT ?8"
     while batch := results.select(condition, *wanted.parameters, after, last, BATCH):
         yield from (each.result for each in batch)
         after = batch[-1].seq
@@ -63,7 +63,7 @@ def method_names(results: Results) -> list[str]:
     return [name for (name,) in results.database.rows(query)]
 
 
-def successor_of(results: Results, stored: Stored) -> int | None:
+def successor_of(results: Results, stored: StoredResult) -> int | None:
     """The number of the result that now stands in the place of this one."""
     seq: int | None = results.database.value(
         "SELECT max(seq) FROM results WHERE path = ? AND spectrum_index = ? AND seq > ?",
@@ -72,7 +72,7 @@ def successor_of(results: Results, stored: Stored) -> int | None:
     return seq
 
 
-def newest(results: Results) -> Stored | None:
+def newest(results: Results) -> StoredResult | None:
     last = results.last_seq
     live = results.select(
         "seq > ?1 - ?2 AND live AND current"
@@ -83,8 +83,8 @@ def newest(results: Results) -> Stored | None:
     return live[0] if live else results.get(last)
 
 
-def plate_of(results: Results, latest: Stored) -> list[Result]:
-    """The last result of each spot that was measured in one folder and one sitting with `latest`.
+def plate_of(results: Results, latest: StoredResult) -> list[Result]:
+    """The last result of each spot that was measured in one folder and one run with `latest`.
 
     Files do not name their plate, so this is the nearest that can be known.
     """
@@ -96,7 +96,7 @@ def plate_of(results: Results, latest: Stored) -> list[Result]:
         " ORDER BY measured_at, seq",
         *(latest.seq - LOOK_BACK, latest.seq, prefix),
     )
-    sitting: dict[str | None, int] = {}
+    latest_by_spot: dict[str | None, int] = {}
     previous_at, reached = float("-inf"), False
     for seq, spot, path, measured_at in rows:
         if _plate_folder(path) != folder:
@@ -104,9 +104,9 @@ def plate_of(results: Results, latest: Stored) -> list[Result]:
         if measured_at - previous_at > PLATE_PAUSE_S:
             if reached:
                 break
-            sitting.clear()
-        sitting[spot], previous_at, reached = seq, measured_at, reached or seq == latest.seq
-    numbers = [seq for spot, seq in sitting.items() if spot]
+            latest_by_spot.clear()
+        latest_by_spot[spot], previous_at, reached = seq, measured_at, reached or seq == latest.seq
+    numbers = [seq for spot, seq in latest_by_spot.items() if spot]
     condition = "seq IN (SELECT value FROM json_each(?)) ORDER BY seq"
     return [each.result for each in results.select(condition, str(numbers))]
 

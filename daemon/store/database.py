@@ -44,7 +44,7 @@ class Database:
             connection = sqlite3.connect(self.path, timeout=BUSY_TIMEOUT_S, isolation_level=None)
             connection.execute("PRAGMA synchronous = FULL")
             connection.execute("PRAGMA journal_size_limit = 16000000")
-            connection.create_function("fits", 2, fits_pattern, deterministic=True)
+            connection.create_function("matches", 2, fits_pattern, deterministic=True)
             self._local.connection = connection
         return connection
 

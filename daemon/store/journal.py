@@ -16,7 +16,7 @@ from processing.model.result import Result
 
 
 @dataclass(frozen=True)
-class Sighting:
+class FileState:
     """A file in one state. A higher `priority` is analysed sooner."""
 
     path: str
@@ -54,46 +54,46 @@ class Journal:
         query = "SELECT 1 FROM files WHERE path > ? AND path < ? LIMIT 1"
         return bool(self.database.value(query, prefix + "/", prefix + "0"))
 
-    def ignore(self, sighting: Sighting) -> None:
+    def ignore(self, file: FileState) -> None:
         """Remember that this file is no spectrum, until it changes."""
-        self._remember(sighting.path, sighting.signature, None)
+        self._remember(file.path, file.signature, None)
 
     def was_a_spectrum(self, path: str) -> bool:
         return self._fingerprint(path) is not None
 
-    def enqueue(self, sighting: Sighting, acquisition: Acquisition) -> None:
+    def enqueue(self, file: FileState, acquisition: Acquisition) -> None:
         """Queue a job, unless these very bytes at this very path have had one."""
         fingerprint = fingerprint_of(acquisition)
         with self.acquisitions.lock:
-            if self._fingerprint(sighting.path) == fingerprint:
-                self._remember(sighting.path, sighting.signature, fingerprint)
+            if self._fingerprint(file.path) == fingerprint:
+                self._remember(file.path, file.signature, fingerprint)
                 return
             size = self.acquisitions.write(fingerprint, acquisition)
             try:
                 with self.database.transaction():
                     self.acquisitions.record(fingerprint, size)
-                    self._remember(sighting.path, sighting.signature, fingerprint)
+                    self._remember(file.path, file.signature, fingerprint)
                     self.database.rows(
                         "INSERT INTO jobs (path, folder, fingerprint, size_bytes, priority, live,"
                         " seen_at, is_calibrant) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                        *(sighting.path, sighting.folder, fingerprint, size, sighting.priority),
-                        *(sighting.live, sighting.seen_at, sighting.is_calibrant),
+                        *(file.path, file.folder, fingerprint, size, file.priority),
+                        *(file.live, file.seen_at, file.is_calibrant),
                     )
             except BaseException:
                 self.acquisitions.recount()
                 raise
 
-    def refuse(self, sighting: Sighting, failure: Result, method: Method, final: bool) -> None:
+    def refuse(self, file: FileState, failure: Result, method: Method, final: bool) -> None:
         """Store the error for a file that could not even be read.
 
         Unless it is `final`, the file stays unsettled, and any result that it has is left alone.
         """
-        fingerprint = f"unread {sighting.signature}" if final else "unread"
+        fingerprint = f"unread {file.signature}" if final else "unread"
         with self.database.transaction():
-            known = self._fingerprint(sighting.path)
+            known = self._fingerprint(file.path)
             if known is None or (final and known != fingerprint):
-                self._remember(sighting.path, sighting.signature if final else None, fingerprint)
-                self.results.add(sighting.origin(fingerprint), [failure], [method])
+                self._remember(file.path, file.signature if final else None, fingerprint)
+                self.results.add(file.origin(fingerprint), [failure], [method])
 
     def queued(self) -> tuple[int, int]:
         """How many jobs wait or run, and their size in bytes."""

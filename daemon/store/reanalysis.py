@@ -6,7 +6,7 @@ from itertools import islice
 from msgspec.structs import replace
 
 from daemon.store.journal import Journal
-from daemon.store.results import Stored
+from daemon.store.results import StoredResult
 from processing.evaluate import read_spectra
 from processing.interpret.analysis import Analysis
 from processing.model.plan import Plan
@@ -30,7 +30,7 @@ class Reanalysis:
     caveat: str | None = None
 
 
-def reanalyze(journal: Journal, stored: Stored) -> Reanalysis:
+def reanalyze(journal: Journal, stored: StoredResult) -> Reanalysis:
     """With the method and the calibrant's correction that the result was made with."""
     result = stored.result
     if result.qc.verdict == "error":

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from daemon.store.journal import Journal
-from daemon.store.results import CHOSEN, Stored
+from daemon.store.results import MATCHES_SELECTION, StoredResult
 from daemon.store.standards import calibrant_spots
 from processing.evaluate import evaluate
 from processing.model.plan import Plan
@@ -23,9 +23,10 @@ class Outcome:
 def select_paths(
     journal: Journal, after: int, sample: str | None, verdict: str | None
 ) -> list[str]:
-    """The files with a current result that fits. `sample` may hold the wildcards * and ?."""
+    """The files with a current result that matches. `sample` may hold the wildcards * and ?."""
     rows = journal.database.rows(
-        f"SELECT path FROM results WHERE current AND {CHOSEN} GROUP BY path ORDER BY min(seq)",
+        f"SELECT path FROM results WHERE current AND {MATCHES_SELECTION}"
+        " GROUP BY path ORDER BY min(seq)",
         *(after, sample, verdict),
     )
     return [path for (path,) in rows]
@@ -57,7 +58,7 @@ def reprocess(journal: Journal, paths: list[str], plan: Plan) -> Iterator[Outcom
             )
 
 
-def _is_up_to_date(stored: Stored, plan: Plan) -> bool:
+def _is_up_to_date(stored: StoredResult, plan: Plan) -> bool:
     result = stored.result
     return (
         result.method == plan.method_for(result.source).reference

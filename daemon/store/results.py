@@ -12,7 +12,9 @@ from processing.model.result import MethodUsed, Result
 from processing.model.spectrum import seconds_since_1970
 
 # What the commands choose by: the `seq` to go on after, a sample pattern and a verdict.
-CHOSEN = "seq > ?1 AND (?2 IS NULL OR fits(sample, ?2)) AND (?3 IS NULL OR verdict = ?3)"
+MATCHES_SELECTION = (
+    "seq > ?1 AND (?2 IS NULL OR matches(sample, ?2)) AND (?3 IS NULL OR verdict = ?3)"
+)
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredResult:
     seq: int
     origin: Origin
     json: str
@@ -82,13 +84,13 @@ class Results:
                     *(method.name, method.digest, msgspec.json.encode(method).decode()),
                 )
 
-    def after(self, seq: int, limit: int) -> list[Stored]:
+    def after(self, seq: int, limit: int) -> list[StoredResult]:
         return self.select("seq > ? ORDER BY seq LIMIT ?", seq, limit)
 
-    def get(self, seq: int) -> Stored | None:
+    def get(self, seq: int) -> StoredResult | None:
         return next(iter(self.select("seq = ?", seq)), None)
 
-    def current_of(self, path: str) -> list[Stored]:
+    def current_of(self, path: str) -> list[StoredResult]:
         return self.select("path = ? AND current ORDER BY seq", path)
 
     def method(self, used: MethodUsed) -> Method | None:
@@ -97,12 +99,12 @@ class Results:
         )
         return msgspec.json.decode(text, type=Method) if text else None
 
-    def select(self, condition: str, *parameters: object) -> list[Stored]:
+    def select(self, condition: str, *parameters: object) -> list[StoredResult]:
         """`condition` is SQL of our own; whatever a user supplies goes in `parameters`."""
         rows = self.database.rows(
             f"SELECT {COLUMNS} FROM results JOIN bodies USING (seq) WHERE {condition}", *parameters
         )
         return [
-            Stored(seq, Origin(path, folder, fingerprint, bool(live), seen_at), text)
+            StoredResult(seq, Origin(path, folder, fingerprint, bool(live), seen_at), text)
             for seq, path, folder, fingerprint, live, seen_at, text in rows
         ]

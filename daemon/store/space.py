@@ -10,7 +10,7 @@ RETRY_S = 2.0  # of pause after a failed write
 BYTES_PER_MB = 1e6
 
 
-class Space:
+class DiskSpace:
     """Any thread reports a failed write; the main loop calls `check` to end the pause."""
 
     def __init__(self, state: Path) -> None:

@@ -2,7 +2,7 @@
 
 import msgspec
 
-from daemon.store.results import Results, Stored
+from daemon.store.results import Results, StoredResult
 from processing.model.method import Method
 from processing.model.plan import CalibrantSpot
 from processing.model.spectrum import seconds_since_1970
@@ -10,7 +10,7 @@ from processing.workflows.control_chart import Chart, control_charts
 from processing.workflows.replicates import Replicates, summarize_replicates
 
 RECENT_CALIBRANTS = 50
-CHART_RUNS = 500  # shown after the guide set
+CHART_RUNS = 500  # shown after the reference period
 REPLICATE_WINDOW_S = 12 * 3600.0  # spots of one name further apart are another preparation
 MAX_REPLICATES = 2000
 
@@ -65,14 +65,14 @@ def load_standard(results: Results, name: str) -> Standard | None:
         settings.guide_from.isoformat() if settings.guide_from else None, float("-inf")
     )
     condition += " AND measured_at >= ? AND verdict != 'error'"
-    # Twice the guide set, since some of those runs may have failed or lack a figure.
+    # Twice the reference period, since some of those runs may have failed or lack a figure.
     early = results.select(
         f"{condition} ORDER BY measured_at, seq LIMIT ?", name, since, 2 * settings.guide_runs
     )
     late = results.select(
         f"{condition} ORDER BY measured_at DESC, seq DESC LIMIT ?", name, since, CHART_RUNS
     )
-    runs: list[Stored] = list({each.seq: each for each in (*early, *reversed(late))}.values())
+    runs: list[StoredResult] = list({each.seq: each for each in (*early, *reversed(late))}.values())
     charts = control_charts([each.result for each in runs], settings.guide_runs)
     return Standard(name, tuple(charts), bool(runs) and runs[-1].origin.live)
 

@@ -6,7 +6,7 @@ import socket
 import time
 
 
-class Notifier:
+class SystemdNotifier:
     def __init__(self) -> None:
         address = os.environ.get("NOTIFY_SOCKET", "")
         self._address = "\0" + address[1:] if address.startswith("@") else address

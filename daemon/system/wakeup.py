@@ -13,8 +13,8 @@ class Wakeup:
     def fileno(self) -> int:
         return self._reader.fileno()
 
-    def ring(self) -> None:
-        with contextlib.suppress(OSError):  # full, so it has been rung already; or closed
+    def wake(self) -> None:
+        with contextlib.suppress(OSError):  # full, so a wake-up is pending; or closed
             self._writer.send(b"!")
 
     def clear(self) -> None:

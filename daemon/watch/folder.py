@@ -11,7 +11,7 @@ from daemon.settings.config import Config
 from daemon.settings.schema import Folder
 from daemon.store.database import STORAGE_ERRORS
 from daemon.store.journal import Journal
-from daemon.store.space import Space
+from daemon.store.space import DiskSpace
 from daemon.system.logs import log
 from daemon.watch.events import Hints
 from daemon.watch.intake import Intake
@@ -19,7 +19,7 @@ from daemon.watch.mounts import is_remote
 from daemon.watch.tree import Tree
 from processing.formats.acquisition import path_label
 
-LOCAL_INTERVAL_S = 0.25  # between patrols of a local disk, where a look costs microseconds
+LOCAL_INTERVAL_S = 0.25  # between scans of a local disk, where a look costs microseconds
 SWEEP_PERIOD_S = {"events": 10.0, "poll": 2.0}  # at the shortest
 MAX_EVENT_DIRECTORIES = 8000  # each costs a kernel watch, and time at every start
 EVENT_GATHERING_S = 0.01  # lets the files of one spot arrive before they are looked at
@@ -32,7 +32,7 @@ class FolderWatcher(threading.Thread):
         folder: Folder,
         config: Config,
         journal: Journal,
-        space: Space,
+        space: DiskSpace,
         queued: Callable[[], None],
     ) -> None:
         super().__init__(name=f"watch {folder.path}", daemon=True)
@@ -47,7 +47,7 @@ class FolderWatcher(threading.Thread):
         self._tree: Tree | None = None
         self._identity: tuple[int, int] | None = None
         self._hints: Hints | None = None
-        self._hints_tried_at = self._patrolled_at = -float("inf")
+        self._hints_tried_at = self._scanned_at = -float("inf")
 
     @property
     def is_scanning(self) -> bool:
@@ -81,19 +81,19 @@ class FolderWatcher(threading.Thread):
         interval_s = min(watch.poll_interval_s, watch.hang_timeout_s / 3)
         if not self.polling:
             interval_s = min(interval_s, LOCAL_INTERVAL_S)
-        if self._tree is None or time.monotonic() >= self._patrolled_at + interval_s:
-            self._patrolled_at = time.monotonic()
+        if self._tree is None or time.monotonic() >= self._scanned_at + interval_s:
+            self._scanned_at = time.monotonic()
             self._inspect_root()
             if self._tree is not None:
-                self._tree.patrol(SWEEP_PERIOD_S["poll" if self.polling else "events"])
-                self._tend_hints(self._tree)
+                self._tree.scan(SWEEP_PERIOD_S["poll" if self.polling else "events"])
+                self._maintain_hints(self._tree)
         if self._tree is None:
             return interval_s
         self._tree.follow(self._hints.take() if self._hints else ())
         due_s = interval_s if self._space.pause_reason else self.intake.work(self._alive)
         if self._tree.is_exploring:
             return 0.0
-        return max(min(due_s, self._patrolled_at + interval_s - time.monotonic()), 0.0)
+        return max(min(due_s, self._scanned_at + interval_s - time.monotonic()), 0.0)
 
     def _inspect_root(self) -> None:
         root = self.folder.path
@@ -121,7 +121,7 @@ class FolderWatcher(threading.Thread):
             self.state = "watching"
             self.detail = f"{blocked} directories cannot be listed" if blocked else ""
 
-    def _tend_hints(self, tree: Tree) -> None:
+    def _maintain_hints(self, tree: Tree) -> None:
         if self._hints and not self._hints.alive:
             self._hints.stop()
             self._hints = None

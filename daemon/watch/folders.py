@@ -7,7 +7,7 @@ from daemon.monitoring.status import FolderState, FolderStatus
 from daemon.settings.config import Config
 from daemon.settings.schema import Folder
 from daemon.store.journal import Journal
-from daemon.store.space import Space
+from daemon.store.space import DiskSpace
 from daemon.system.logs import log
 from daemon.watch.folder import FolderWatcher
 
@@ -16,7 +16,7 @@ STOP_WAIT_S = 1.0
 
 
 class Folders:
-    def __init__(self, journal: Journal, space: Space, queued: Callable[[], None]) -> None:
+    def __init__(self, journal: Journal, space: DiskSpace, queued: Callable[[], None]) -> None:
         self._journal, self._space, self._queued = journal, space, queued
         self._watchers: dict[Folder, FolderWatcher] = {}
         self._stuck: list[FolderWatcher] = []

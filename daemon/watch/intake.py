@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from daemon.settings.config import Config
-from daemon.store.journal import Journal, Sighting
+from daemon.store.journal import FileState, Journal
 from daemon.store.space import BYTES_PER_MB
 from daemon.system.logs import log
 from daemon.watch.selection import modified_at, signature, size_of
@@ -20,7 +20,7 @@ from processing.output.failure import failure_result, source_of
 SLICE_S = 0.1  # of reading, before the watcher looks for newer files
 RECHECK_S = 0.1  # at first; a file that stays as it is gets looked at ever more seldom
 READ_BYTES_PER_S = 2e8  # a file must have rested for as long as it takes to read at this rate
-DOUBT_FACTOR = 3  # quiet times, for text that ends in the middle of a line
+OPEN_LINE_FACTOR = 3  # quiet times, for text that ends in the middle of a line
 SECOND_LOOK_S = 3.0  # on a share, a write within one step of the timestamps leaves no trace
 # The watched folder is the backlog; only this many files are copied ahead of the workers.
 BACKLOG_JOBS, LIVE_JOBS = 16, 512
@@ -115,9 +115,9 @@ class Intake:
             return found
         if found is None:
             log.info("not a spectrum; ignored", path=_label(path))
-            self._journal.ignore(self._sighting(path, pending))
+            self._journal.ignore(self._file_state(path, pending))
             return None
-        self._journal.enqueue(self._sighting(path, pending), found)
+        self._journal.enqueue(self._file_state(path, pending), found)
         self._queued()
         if self.coarse_timestamps and pending.live and not pending.read_before:
             pending.read_before = True
@@ -145,7 +145,9 @@ class Intake:
         needed_s = {
             Completeness.COMPLETE: 0.0,
             Completeness.UNKNOWN: watch.quiet_s,
-            Completeness.DOUBTFUL: min(DOUBT_FACTOR * watch.quiet_s, watch.incomplete_timeout_s),
+            Completeness.DOUBTFUL: min(
+                OPEN_LINE_FACTOR * watch.quiet_s, watch.incomplete_timeout_s
+            ),
             Completeness.SHORT: watch.incomplete_timeout_s,
         }[judge_completeness(acquisition)]
         if still_s >= needed_s:
@@ -170,7 +172,7 @@ class Intake:
         source = source_of(_label(path))
         method = self.config.plan.method_for(source)
         failure = failure_result(source, method, error)
-        self._journal.refuse(self._sighting(path, pending), failure, method, final)
+        self._journal.refuse(self._file_state(path, pending), failure, method, final)
         self._queued()
         return None if final else timeout_s
 
@@ -178,8 +180,8 @@ class Intake:
         plan = self.config.plan
         return plan.has_calibrants and plan.method_for(source_of(_label(path))).role == "calibrant"
 
-    def _sighting(self, path: str, pending: _Pending) -> Sighting:
-        return Sighting(
+    def _file_state(self, path: str, pending: _Pending) -> FileState:
+        return FileState(
             _label(path),
             _label(self._folder),
             pending.signature,

@@ -10,22 +10,22 @@ from processing.formats.acquisition import header_paths, is_bruker_data
 from processing.formats.discovery import is_skipped_file, is_skipped_folder
 
 
-class Selection:
-    """A pattern fits the path below the folder, or any run of its parts, in any letter case."""
+class PathFilter:
+    """A pattern matches the path below the folder, or any run of its parts, in any letter case."""
 
     def __init__(self, folder: Folder) -> None:
         self._prefix_length = len(folder.path.rstrip("/"))
         self._include, self._exclude = _compile(folder.include), _compile(folder.exclude)
 
     def wants_directory(self, entry: os.DirEntry[str]) -> bool:
-        return not is_skipped_folder(entry.name) and not self._fits(self._exclude, entry)
+        return not is_skipped_folder(entry.name) and not self._matches(self._exclude, entry)
 
     def wants_file(self, entry: os.DirEntry[str]) -> bool:
-        if is_skipped_file(entry.name) or self._fits(self._exclude, entry):
+        if is_skipped_file(entry.name) or self._matches(self._exclude, entry):
             return False
-        return self._include is None or self._fits(self._include, entry)
+        return self._include is None or self._matches(self._include, entry)
 
-    def _fits(self, patterns: re.Pattern[str] | None, entry: os.DirEntry[str]) -> bool:
+    def _matches(self, patterns: re.Pattern[str] | None, entry: os.DirEntry[str]) -> bool:
         return bool(patterns and patterns.match(entry.path[self._prefix_length :] + "/"))
 
 

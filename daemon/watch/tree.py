@@ -15,7 +15,7 @@ from pathlib import PurePath
 
 from daemon.settings.schema import Folder
 from daemon.system.logs import log
-from daemon.watch.selection import Selection, signature
+from daemon.watch.selection import PathFilter, signature
 from processing.formats.bruker import SPOT_FOLDER
 from processing.formats.discovery import STATE_MARKER
 
@@ -70,7 +70,7 @@ class Tree:
     def __init__(
         self, folder: Folder, found: Callable[[str, str, bool], None], alive: Callable[[], None]
     ) -> None:
-        self._root, self._selection = folder.path, Selection(folder)
+        self._root, self._filter = folder.path, PathFilter(folder)
         self._found, self._alive = found, alive
         self._branches: dict[str, _Directory] = {}
         # The directories of a spot are remembered only while it is new, which keeps memory flat.
@@ -104,7 +104,7 @@ class Tree:
         while self._unvisited and time.monotonic() < deadline:
             self._list(*self._unvisited.popitem())
 
-    def patrol(self, sweep_period_s: float) -> None:
+    def scan(self, sweep_period_s: float) -> None:
         now = time.monotonic()
         self._hot = {
             path: at for path, at in list(self._hot.items())[-MAX_HOT:] if now - at < HOT_S
@@ -210,10 +210,10 @@ class Tree:
         """Report a file. True for a directory to descend into."""
         try:
             if entry.is_dir():
-                return self._selection.wants_directory(entry) and (
+                return self._filter.wants_directory(entry) and (
                     not entry.is_symlink() or self._may_follow(entry)
                 )
-            if self._selection.wants_file(entry) and entry.is_file():
+            if self._filter.wants_file(entry) and entry.is_file():
                 self._alive()
                 self._found(entry.path, signature(entry.path), fresh)
         except OSError:

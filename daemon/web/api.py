@@ -7,7 +7,7 @@ import msgspec
 from aiohttp import web
 from prometheus_client import generate_latest
 
-from daemon.store.results import Stored
+from daemon.store.results import StoredResult
 from daemon.web.context import CONTEXT
 from daemon.web.parameters import whole_number
 from daemon.web.replies import json_reply, problem
@@ -32,11 +32,11 @@ async def result(request: web.Request) -> web.Response:
     return json_reply(msgspec.Raw((await requested_result(request)).json))
 
 
-async def requested_result(request: web.Request) -> Stored:
+async def requested_result(request: web.Request) -> StoredResult:
     return await stored_result(request, whole_number(request.match_info, "seq", 0))
 
 
-async def stored_result(request: web.Request, seq: int) -> Stored:
+async def stored_result(request: web.Request, seq: int) -> StoredResult:
     stored = await asyncio.to_thread(request.app[CONTEXT].journal.results.get, seq)
     if stored is None:
         raise problem(web.HTTPNotFound, f"there is no result {seq}")

@@ -8,10 +8,10 @@ from markupsafe import Markup
 from daemon.store.browsing import successor_of
 from daemon.web.api import requested_result
 from daemon.web.context import CONTEXT
-from daemon.web.drawer import DRAWER
 from daemon.web.html_replies import html_reply
-from daemon.web.orders import Order
 from daemon.web.parameters import finite_number
+from daemon.web.rendering.messages import RenderRequest
+from daemon.web.rendering.renderer import RENDERER
 from daemon.web.replies import problem
 from daemon.web.templating import fragment, page
 from processing.model.result import Result
@@ -27,21 +27,21 @@ REFUSALS: dict[str, type[web.HTTPError]] = {
 routes = web.RouteTableDef()
 
 
-async def delivered(request: web.Request, order: Order) -> bytes:
-    delivery = await request.app[DRAWER].order(order)
-    if delivery.refusal:
-        raise problem(REFUSALS[delivery.refusal], delivery.body.decode())
-    return delivery.body
+async def rendered(request: web.Request, wanted: RenderRequest) -> bytes:
+    response = await request.app[RENDERER].render(wanted)
+    if response.refusal:
+        raise problem(REFUSALS[response.refusal], response.body.decode())
+    return response.body
 
 
 @routes.get("/results/{seq}")
 async def result_page(request: web.Request) -> web.Response:
     stored = await requested_result(request)
     result, results = stored.result, request.app[CONTEXT].journal.results
-    delivery = await request.app[DRAWER].order(Order("section", (stored.seq,)))
-    text = delivery.body.decode()
+    response = await request.app[RENDERER].render(RenderRequest("section", (stored.seq,)))
+    text = response.body.decode()
     section = (
-        await asyncio.to_thread(_without_traces, result, text) if delivery.refusal else Markup(text)
+        await asyncio.to_thread(_without_traces, result, text) if response.refusal else Markup(text)
     )
     successor, last = await asyncio.to_thread(
         lambda: (successor_of(results, stored), results.last_seq)
@@ -58,8 +58,8 @@ def _without_traces(result: Result, reason: str) -> Markup:
 
 @routes.get("/results/{seq}/preview")
 async def preview(request: web.Request) -> web.Response:
-    order = Order("preview", ((await requested_result(request)).seq,))
-    return html_reply((await delivered(request, order)).decode())
+    wanted = RenderRequest("preview", ((await requested_result(request)).seq,))
+    return html_reply((await rendered(request, wanted)).decode())
 
 
 @routes.get("/results/{seq}/zoom")
@@ -68,15 +68,15 @@ async def zoom(request: web.Request) -> web.Response:
     low, high = finite_number(request.query, "low"), finite_number(request.query, "high")
     if low >= high:
         raise problem(web.HTTPBadRequest, "low must be less than high")
-    order = Order("zoom", (seq,), request.query.get("figure", ""), low, high)
-    return web.Response(body=await delivered(request, order), content_type="application/json")
+    wanted = RenderRequest("zoom", (seq,), request.query.get("figure", ""), low, high)
+    return web.Response(body=await rendered(request, wanted), content_type="application/json")
 
 
 @routes.get("/results/{seq}/spectrum.{suffix:csv|mzML}")
 async def spectrum_file(request: web.Request) -> web.Response:
     seq, suffix = (await requested_result(request)).seq, request.match_info["suffix"]
     return web.Response(
-        body=await delivered(request, Order("csv" if suffix == "csv" else "mzml", (seq,))),
+        body=await rendered(request, RenderRequest("csv" if suffix == "csv" else "mzml", (seq,))),
         content_type="text/csv" if suffix == "csv" else "application/xml",
         headers={"Content-Disposition": f'attachment; filename="spectrum-{seq}.{suffix}"'},
     )

@@ -12,10 +12,10 @@ from markupsafe import Markup
 from daemon.store.browsing import BATCH, all_matching, count_matching, method_names, page_of
 from daemon.web.api import stored_result
 from daemon.web.context import CONTEXT
-from daemon.web.detail import delivered
+from daemon.web.detail import rendered
 from daemon.web.html_replies import html_reply
-from daemon.web.orders import Order
 from daemon.web.parameters import FILTER_KEYS, LARGEST, history_filter, one_of, whole_number
+from daemon.web.rendering.messages import RenderRequest
 from daemon.web.replies import json_reply, problem
 from daemon.web.templating import page
 from processing.output.export.results import result_schema, results_csv, results_jsonl
@@ -82,7 +82,7 @@ async def overlay_page(request: web.Request) -> web.Response:
     if not 1 <= len(seqs) <= MAX_OVERLAID:
         raise problem(web.HTTPBadRequest, f"choose 1 to {MAX_OVERLAID} results (seq) to overlay")
     results = [(await stored_result(request, seq)).result for seq in seqs]
-    drawn = Markup((await delivered(request, Order("overlay", seqs, figure))).decode())
+    drawn = Markup((await rendered(request, RenderRequest("overlay", seqs, figure))).decode())
     return html_reply(page("overlay", figure=figure, drawn=drawn, results=results))
 
 

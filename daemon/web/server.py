@@ -11,9 +11,9 @@ from aiohttp import web
 from daemon.settings.addresses import is_loopback, reachable, split_address
 from daemon.web import api, assets, charts, detail, history, live, qc_api
 from daemon.web.context import CONTEXT, WebContext
-from daemon.web.drawer import DRAWER, Drawer
 from daemon.web.guard import guard
 from daemon.web.html_replies import readable_refusals
+from daemon.web.rendering.renderer import RENDERER, Renderer
 from processing.errors import ServiceError
 
 ROUTE_TABLES = tuple(each.routes for each in (api, qc_api, assets, live, detail, history, charts))
@@ -45,7 +45,7 @@ class WebServer:
             client_max_size=MAX_REQUEST_BYTES,
         )
         self._app[CONTEXT] = context
-        self._app[DRAWER] = Drawer(context.journal.database.state)
+        self._app[RENDERER] = Renderer(context.journal.database.state)
         self._app.on_response_prepare.append(assets.add_security_headers)
         for table in ROUTE_TABLES:
             self._app.add_routes(table)
@@ -78,4 +78,4 @@ class WebServer:
             self._pulse_at = time.monotonic()
             await asyncio.wait([stopped], timeout=PULSE_S)
         await runner.cleanup()
-        await self._app[DRAWER].close()
+        await self._app[RENDERER].close()

@@ -16,7 +16,7 @@ import zmq
 from daemon.settings.addresses import is_local_endpoint
 from daemon.system.logs import log
 from daemon.system.sockets import Context, Socket, new_socket
-from daemon.system.systemd import Notifier
+from daemon.system.systemd import SystemdNotifier
 from daemon.system.wakeup import Wakeup
 from daemon.workers import protocol
 from daemon.workers.keys import read_key
@@ -60,7 +60,7 @@ class _Task(threading.Thread):
             self.analysis_s += self.progressed_at - read_at
         self.read_s = time.monotonic() - started - self.analysis_s
         self.finished = True
-        self._wakeup.ring()
+        self._wakeup.wake()
 
 
 class Worker:
@@ -73,7 +73,7 @@ class Worker:
             raise SettingsError(f"{endpoint} is off loopback, which needs --key and --server-key")
         self._endpoint, self._credentials, self._lifeline = endpoint, credentials, lifeline
         self._name = f"{socket.gethostname()}:{os.getpid()}"
-        self._wakeup, self._notifier = Wakeup(), Notifier()
+        self._wakeup, self._systemd = Wakeup(), SystemdNotifier()
         self._task: _Task | None = None
         self._stopping = False
         self._connected: bool | None = None
@@ -89,10 +89,10 @@ class Worker:
             for source in (link, self._wakeup.fileno(), self._lifeline):
                 if source is not None:
                     poller.register(source, zmq.POLLIN)
-            self._notifier.send("READY=1")
+            self._systemd.send("READY=1")
             while not self._stopping:
                 self._report(link)
-                self._notifier.feed_watchdog()
+                self._systemd.feed_watchdog()
                 wait_s = FIRST_CONTACT_S if self._connected is None else protocol.HEARTBEAT_S
                 ready = dict(poller.poll(int(1000 * wait_s)))
                 self._wakeup.clear()
@@ -100,7 +100,7 @@ class Worker:
                     return
                 if link in ready:
                     self._accept(link.recv_multipart())
-            self._notifier.send("STOPPING=1")
+            self._systemd.send("STOPPING=1")
             link.linger = FAREWELL_MS
             self._send(link, protocol.Farewell())
 
@@ -182,4 +182,4 @@ class Worker:
 
     def _on_signal(self, number: int, frame: object) -> None:
         self._stopping = True
-        self._wakeup.ring()
+        self._wakeup.wake()

@@ -16,7 +16,7 @@ from processing.workflows.control_chart import cusum
 from processing.workflows.quantities import CHARTED
 from testkit import cases
 
-GUIDE_RUNS = 20
+REFERENCE_RUNS = 20
 
 
 @dataclass
@@ -204,9 +204,9 @@ def chart_performance(standards, seed=0):
     rng, delays, onsets, runs = np.random.default_rng(seed), [], 0, 200
 
     def alarms(shift, only_decline):
-        guide = rng.normal(size=GUIDE_RUNS)
-        z = (rng.normal(shift, 1, runs) - guide.mean()) / guide.std(ddof=1)
-        return np.array(cusum(z, GUIDE_RUNS, only_decline)[1])
+        reference = rng.normal(size=REFERENCE_RUNS)
+        z = (rng.normal(shift, 1, runs) - reference.mean()) / reference.std(ddof=1)
+        return np.array(cusum(z, REFERENCE_RUNS, only_decline)[1])
 
     for _ in range(standards):
         any_chart = np.any([alarms(0, each.merit) for each in CHARTED], axis=0)

@@ -98,17 +98,17 @@ def score(seed, calibration_error=0.0):
 
 def summary(scores):
     rows = np.array([row for each in scores for row in each[0]])
-    share, mass, doubt = np.abs(rows[np.isfinite(rows[:, 0])]).T
+    share, mass, uncertainty = np.abs(rows[np.isfinite(rows[:, 0])]).T
     invented, reported, wrong = np.sum([each[1:] for each in scores], axis=0)
-    stated = np.isfinite(doubt)
+    stated = np.isfinite(uncertainty)
     return {
         "Series found": len(share) / len(rows),
         "Shares within 0.03": np.mean(share <= 0.03),
         "Residual masses within 0.02 u": np.mean(mass <= 0.02),
         "Invented series": invented / reported,
         "Truth within one stated uncertainty (claimed 68 %)": np.mean(
-            mass[stated] <= doubt[stated]
+            mass[stated] <= uncertainty[stated]
         ),
-        "Truth within two (claimed 95 %)": np.mean(mass[stated] <= 2 * doubt[stated]),
+        "Truth within two (claimed 95 %)": np.mean(mass[stated] <= 2 * uncertainty[stated]),
         "A wrong cation asserted": wrong / reported,
     }

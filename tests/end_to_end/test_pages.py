@@ -13,8 +13,8 @@ from pathlib import Path
 
 import pytest
 
-from daemon.web.drawer import Drawer
-from daemon.web.orders import Order
+from daemon.web.rendering.messages import RenderRequest
+from daemon.web.rendering.renderer import Renderer
 from processing.simulation.model import Chains, Peak, Spot
 from processing.simulation.write import write_bruker
 from testkit.harness import OPENER, Daemon, process_state, spot_bytes, wait_for, write_spot
@@ -36,10 +36,10 @@ def daemon(tmp_path_factory):
         yield running
 
 
-def drawing_pids(daemon):
+def renderer_pids(daemon):
     children = Path(f"/proc/{daemon.process.pid}/task").glob("*/children")
     pids = [int(pid) for each in children for pid in each.read_text().split()]
-    return [pid for pid in pids if b".web.drawing" in Path(f"/proc/{pid}/cmdline").read_bytes()]
+    return [pid for pid in pids if b".web.rendering" in Path(f"/proc/{pid}/cmdline").read_bytes()]
 
 
 @pytest.mark.parametrize(
@@ -135,11 +135,11 @@ def test_the_drawing_process_starts_late_holds_up_nothing_and_dies_with_the_daem
     daemon = make_daemon().start()
     write_spot(daemon.exports / "first")
     daemon.results(1)
-    assert (daemon.get("/")[0], drawing_pids(daemon)) == (200, [])
+    assert (daemon.get("/")[0], renderer_pids(daemon)) == (200, [])
     expected = daemon.json(ZOOM)
-    os.kill(*drawing_pids(daemon), signal.SIGKILL)
+    os.kill(*renderer_pids(daemon), signal.SIGKILL)
     assert json.loads(wait_for(lambda: (r := daemon.get(ZOOM))[0] == 200 and r[1])) == expected
-    (pid,) = drawing_pids(daemon)
+    (pid,) = renderer_pids(daemon)
     os.kill(pid, signal.SIGSTOP)
     write_spot(daemon.exports / "second", *spot_bytes(1))
     assert len(daemon.results(2)) == 2
@@ -148,11 +148,11 @@ def test_the_drawing_process_starts_late_holds_up_nothing_and_dies_with_the_daem
 
 
 def test_a_drawing_that_takes_too_long_is_given_up(daemon):
-    async def order():
-        drawer = Drawer(daemon.state, timeout_s=0.001)
-        delivery = await drawer.order(Order("section", (1,)))
-        await drawer.close()
-        return delivery
+    async def render():
+        renderer = Renderer(daemon.state, timeout_s=0.001)
+        response = await renderer.render(RenderRequest("section", (1,)))
+        await renderer.close()
+        return response
 
-    delivery = asyncio.run(order())
-    assert (delivery.refusal, b"took more than" in delivery.body) == ("failed", True)
+    response = asyncio.run(render())
+    assert (response.refusal, b"took more than" in response.body) == ("failed", True)

@@ -87,15 +87,15 @@ def _series_table(series: Sequence[Series]) -> Table:
         header_style="dim",
     )
     for each in series:
-        doubt = f" ± {each.residual_uncertainty:.2g}" if each.residual_uncertainty else ""
+        uncertainty = f" ± {each.residual_uncertainty:.2g}" if each.residual_uncertainty else ""
         found = each.distribution
-        mark = "" if found and found.basis == "neutral" else " (ion)"
+        basis = "" if found and found.basis == "neutral" else " (ion)"
         table.add_row(
             f"{each.share:.0%}",
-            f"{each.residual_mass:.3f}{doubt}",
+            f"{each.residual_mass:.3f}{uncertainty}",
             each.cation or "?",
             Text(printable(describe_ends(each))),
-            f"{found.m_n:.0f}{mark}" if found else "",
+            f"{found.m_n:.0f}{basis}" if found else "",
             f"{found.m_w:.0f}" if found else "",
         )
     return table

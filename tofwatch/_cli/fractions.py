@@ -8,7 +8,7 @@ from typer import Argument, Option
 from tofwatch._cli import options as opt
 from tofwatch._cli.outcome import Broadening, FlorySchulz, Output, emit, example_option, method_of
 
-MAX_STRAY_SHIFT = 0.02  # in Mn, between all signal and polymer ions, before it is a warning
+MAX_UNASSIGNED_SHIFT = 0.02  # in Mn, between all signal and polymer ions, before it is a warning
 
 
 def fractions(
@@ -44,7 +44,7 @@ def fractions(
         require_one_polymer(str(whole), measured, parts)
         found.curves["whole"] = measured.curve
         found.warnings += measured.warnings
-        # The removal of strays can clip the sharp modes of a blend, so plain areas are used.
+        # Removing unassigned peaks can clip the sharp modes of a blend, so plain areas are used.
         areas = measured.all_signal()
         factors = discrimination([each.curve for each in parts], combined, areas)
         found.warnings += [
@@ -53,7 +53,7 @@ def fractions(
             for each in factors
             if each.factor is None
         ]
-        if abs(areas.m_n / measured.curve.m_n - 1) > MAX_STRAY_SHIFT:
+        if abs(areas.m_n / measured.curve.m_n - 1) > MAX_UNASSIGNED_SHIFT:
             found.warnings.append(
                 f"{whole}: The factors count all its signal, whose Mn is {areas.m_n:.0f} u. "
                 "Keep matrix peaks out with processing.mz_min."

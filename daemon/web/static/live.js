@@ -36,8 +36,8 @@
 
   function refocus(part, old) {
     const key = (element) => element.id || element.getAttribute("href");
-    const twin = [...part.querySelectorAll("a, button")].find((each) => key(each) === key(old));
-    twin?.focus({ preventScroll: true });
+    const replacement = [...part.querySelectorAll("a, button")].find((each) => key(each) === key(old));
+    replacement?.focus({ preventScroll: true });
   }
 
   function addRow(event) {

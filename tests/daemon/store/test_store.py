@@ -4,7 +4,7 @@ from contextlib import closing
 import pytest
 
 from daemon.store.database import Database
-from daemon.store.journal import Journal, Sighting
+from daemon.store.journal import FileState, Journal
 from daemon.store.schema import MIGRATIONS
 from processing.errors import ServiceError, UnreadableError
 from processing.formats.acquisition import Acquisition
@@ -20,7 +20,7 @@ def journal(tmp_path):
 
 def enqueue(journal, path, content, priority=0.0):
     journal.enqueue(
-        Sighting(path, "/", repr(priority), priority, True, 0.0), Acquisition(path, content)
+        FileState(path, "/", repr(priority), priority, True, 0.0), Acquisition(path, content)
     )
 
 

@@ -80,7 +80,7 @@ def test_its_alerts_and_calibrants_are_kept(journal):
     (firing,) = alerts.firing()
     assert (firing.alert.kind, firing.alert.count) == ("failed_spot", 2)
     assert firing.alert.acknowledged_at
-    assert alerts.next_letter("hook").alert.id == firing.alert.id
+    assert alerts.next_notification("hook").alert.id == firing.alert.id
     assert [each.seq for each in calibrant_spots(journal.results, "/exports")] == [1]
 
 

@@ -70,7 +70,7 @@ def test_the_sweep_finds_a_change_that_no_directory_shows(tmp_path):
     tree, seen = explore(tmp_path)
     before = dict(seen)
     (tmp_path / "peg/0_A1/1/1SLin/fid").write_text("changed")
-    assert wait_for(lambda: tree.patrol(0.0) or seen != before)
+    assert wait_for(lambda: tree.scan(0.0) or seen != before)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What the server and the drawing process say to each other: MessagePack behind its length."""
+"""What the server and the rendering process say to each other: MessagePack behind its length."""
 
 import struct
 from typing import Literal
@@ -7,26 +7,26 @@ import msgspec
 
 LENGTH = struct.Struct("!Q")
 
-Product = Literal["section", "preview", "zoom", "overlay", "csv", "mzml"]
+View = Literal["section", "preview", "zoom", "overlay", "csv", "mzml"]
 
 
-class Order(msgspec.Struct, frozen=True):
+class RenderRequest(msgspec.Struct, frozen=True):
     """Only an overlay is of more than one result. `low` and `high` bound a zoom."""
 
-    product: Product
+    view: View
     seqs: tuple[int, ...]
     figure: str = ""
     low: float = 0.0
     high: float = 0.0
 
 
-class Delivery(msgspec.Struct, frozen=True):
+class RenderResponse(msgspec.Struct, frozen=True):
     """With a `refusal`, `body` is the reason."""
 
     body: bytes
     refusal: Literal["invalid", "gone", "failed"] | None = None
 
 
-def framed(message: Order | Delivery) -> bytes:
+def framed(message: RenderRequest | RenderResponse) -> bytes:
     packed = msgspec.msgpack.encode(message)
     return LENGTH.pack(len(packed)) + packed

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from daemon.alerts.channels import Channel
 from daemon.monitoring.metrics import Metrics
-from daemon.store.alerts import Alerts, Letter
+from daemon.store.alerts import Alerts, Notification
 from daemon.store.database import STORAGE_ERRORS
 from daemon.system.logs import log
 from processing.errors import ServiceError
@@ -16,11 +16,11 @@ FIRST_RETRY_S, LONGEST_RETRY_S = 1.0, 300.0
 GIVE_UP_S = 86_400.0
 
 
-class Courier(threading.Thread):
-    """It waits for its `predecessors` from before a reload, so that no letter goes out twice."""
+class Sender(threading.Thread):
+    """One channel's thread. It waits for its `predecessors`, so that a reload doubles nothing."""
 
     def __init__(
-        self, channel: Channel, alerts: Alerts, metrics: Metrics, predecessors: Sequence["Courier"]
+        self, channel: Channel, alerts: Alerts, metrics: Metrics, predecessors: Sequence["Sender"]
     ) -> None:
         super().__init__(name=f"notify {channel.name}", daemon=True)
         self.channel, self._alerts, self._metrics = channel, alerts, metrics
@@ -38,33 +38,34 @@ class Courier(threading.Thread):
         while not self._stopping.wait(IDLE_S):
             try:
                 while (
-                    (letter := self._alerts.next_letter(self.channel.name))
-                    and letter.due_at <= time.time()
+                    (notification := self._alerts.next_notification(self.channel.name))
+                    and notification.due_at <= time.time()
                     and not self._stopping.is_set()
                 ):
-                    self._deliver(letter)
+                    self._deliver(notification)
             except STORAGE_ERRORS:
-                self._stopping.wait(LONGEST_RETRY_S)  # or a letter would be sent again and again
+                self._stopping.wait(LONGEST_RETRY_S)  # or one would be sent again and again
 
-    def _deliver(self, letter: Letter) -> None:
+    def _deliver(self, notification: Notification) -> None:
         try:
-            self.channel.send(letter.alert)
+            self.channel.send(notification.alert)
         except Exception as error:
             # Only our own messages are known to be free of secrets.
             cause = str(error) if isinstance(error, ServiceError) else type(error).__name__
-            outcome = "abandoned" if time.time() - letter.queued_at > GIVE_UP_S else "failed"
+            outcome = "abandoned" if time.time() - notification.queued_at > GIVE_UP_S else "failed"
             log.warning(
                 f"delivery {outcome}",
                 channel=self.channel.name,
                 cause=cause,
-                attempts=letter.attempts + 1,
+                attempts=notification.attempts + 1,
             )
         else:
             outcome = "delivered"
         self._metrics.deliveries.labels(self.channel.name, outcome).inc()
         if outcome == "failed":
             self._alerts.postpone(
-                letter, min(FIRST_RETRY_S * 2 ** min(letter.attempts, 20), LONGEST_RETRY_S)
+                notification,
+                min(FIRST_RETRY_S * 2 ** min(notification.attempts, 20), LONGEST_RETRY_S),
             )
         else:
-            self._alerts.discard(letter)
+            self._alerts.discard(notification)

@@ -1,0 +1,36 @@
+"""The program that answers the server's requests, one at a time, until its standard input ends."""
+
+import os
+import sys
+from pathlib import Path
+
+import msgspec
+
+from daemon.store.database import Database
+from daemon.store.journal import Journal
+from daemon.system.children import die_with_parent
+from daemon.web.rendering.messages import LENGTH, RenderRequest, RenderResponse, framed
+from daemon.web.rendering.views import Views
+
+NICENESS = 5  # where cores are short, the workers go first
+
+
+def serve(state: Path) -> None:
+    requests, responses = sys.stdin.buffer, sys.stdout.buffer
+    sys.stdout = sys.stderr  # an accidental print must not end up among the responses
+    views = Views(Journal(Database(state)))
+    while head := requests.read(LENGTH.size):
+        request = msgspec.msgpack.decode(requests.read(*LENGTH.unpack(head)), type=RenderRequest)
+        try:
+            response = views.render(request)
+        except Exception as error:
+            reason = f"internal error, please report it with this file: {error!r}"
+            response = RenderResponse(reason.encode(), "failed")
+        responses.write(framed(response))
+        responses.flush()
+
+
+if __name__ == "__main__":
+    die_with_parent()
+    os.nice(NICENESS)
+    serve(Path(sys.argv[1]))

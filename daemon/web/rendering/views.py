@@ -1,0 +1,75 @@
+"""Everything on the pages that needs a spectrum's arrays. Runs in the rendering process."""
+
+from functools import lru_cache
+
+import msgspec
+from markupsafe import Markup
+
+from daemon.store.journal import Journal
+from daemon.store.reanalysis import Reanalysis, reanalyze
+from daemon.web.rendering.messages import RenderRequest, RenderResponse
+from daemon.web.templating import fragment
+from processing.output.export.spectrum import spectrum_csv, spectrum_mzml
+from processing.output.report.figures import ZOOMABLE, Figure, figures, overlay, zoomed
+from processing.output.report.render import plot, result_section, result_title
+
+KEPT_ANALYSES = 4  # each holds several copies of its trace
+
+
+class Views:
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+        self._reanalysis = lru_cache(KEPT_ANALYSES)(self._reanalyze)
+
+    def render(self, request: RenderRequest) -> RenderResponse:
+        if request.view == "overlay":
+            return self._overlay(request)
+        reanalysis = self._reanalysis(request.seqs[0])
+        if request.view in ("section", "preview"):
+            return _drawing(reanalysis, whole=request.view == "section")
+        if reanalysis.analysis is None:
+            return RenderResponse(
+                (reanalysis.caveat or "this file gave no spectrum").encode(), "gone"
+            )
+        if request.view == "csv":
+            return RenderResponse(spectrum_csv(reanalysis.analysis).encode())
+        if request.view == "mzml":
+            return RenderResponse(spectrum_mzml(reanalysis.analysis))
+        if request.figure not in ZOOMABLE:
+            return RenderResponse(
+                f"figure must be one of {', '.join(ZOOMABLE)}".encode(), "invalid"
+            )
+        traces = zoomed(reanalysis.analysis, request.figure, request.low, request.high)
+        return RenderResponse(msgspec.json.encode(traces))
+
+    def _reanalyze(self, seq: int) -> Reanalysis:
+        stored = self._journal.results.get(seq)
+        if stored is None:
+            raise LookupError(f"there is no result {seq}")
+        return reanalyze(self._journal, stored)
+
+    def _overlay(self, request: RenderRequest) -> RenderResponse:
+        named: list[tuple[str, Figure]] = []
+        left_out = []
+        for seq in request.seqs:
+            reanalysis = self._reanalysis(seq)
+            name = f"{seq}: {result_title(reanalysis.result)}"
+            if figure := figures(reanalysis.result, reanalysis.analysis).get(request.figure):
+                named.append((name, figure))
+            else:
+                left_out.append(name)
+        caveat = f"No {request.figure} to draw for {'; '.join(left_out)}." if left_out else None
+        drawn = plot("overlay", overlay(named)) if named else None
+        return RenderResponse(fragment("drawing", drawn, caveat).encode())
+
+
+def _drawing(reanalysis: Reanalysis, whole: bool) -> RenderResponse:
+    found = figures(reanalysis.result, reanalysis.analysis)
+    zoom_url = f"/results/{reanalysis.result.seq}/zoom" if reanalysis.analysis else None
+    drawn: Markup | None
+    if whole:
+        drawn = result_section(reanalysis.result, found, zoom_url)
+    else:
+        name = next((each for each in ("spectrum", "raw", "distribution") if each in found), None)
+        drawn = plot(name, found[name], zoom_url) if name else None
+    return RenderResponse(fragment("drawing", drawn, reanalysis.caveat).encode())
