@@ -1,6 +1,7 @@
 """The page of control charts."""
 
 import asyncio
+from enum import Enum
 
 from aiohttp import web
 
@@ -14,12 +15,16 @@ from processing.output.report.render import plot
 from processing.output.report.style import BLUE, GREY, ORANGE, VERMILION, Figure, figure
 from processing.workflows.control_chart import Chart, Point
 
-MARKERS = {
-    "guide set": ("circle-open", GREY),
-    "in control": ("circle", BLUE),
-    "Westgard rule": ("triangle-up", ORANGE),
-    "alarm": ("x", VERMILION),
-}
+
+class Marker(Enum):
+    """How a run is drawn on a chart: its name in the legend, plotly's symbol and the colour."""
+
+    REFERENCE_PERIOD = "guide set", "circle-open", GREY
+    IN_CONTROL = "in control", "circle", BLUE
+    WESTGARD_RULE = "Westgard rule", "triangle-up", ORANGE
+    ALARM = "alarm", "x", VERMILION
+
+
 # By standard deviations from the mean: label, colour and dash.
 LIMITS = {0: ("mean", GREY, "solid"), 2: ("±2s", ORANGE, "dot"), 3: ("±3s", VERMILION, "dash")}
 
@@ -56,11 +61,12 @@ def chart_figure(chart: Chart) -> Figure:
             "showlegend": False,
         }
     ]
-    for kind, (symbol, colour) in MARKERS.items():
-        if chosen := [(run, point) for run, point in runs if _kind(point) == kind]:
+    for marker in Marker:
+        name, symbol, colour = marker.value
+        if chosen := [(run, point) for run, point in runs if _marker(point) is marker]:
             traces.append(
                 {
-                    "name": kind,
+                    "name": name,
                     "x": [run for run, _ in chosen],
                     "y": [point.value for _, point in chosen],
                     "text": [" ".join((f"result {p.seq}", *p.rules)) for _, p in chosen],
@@ -94,7 +100,9 @@ def _limit(z: int, level: float) -> dict[str, object]:
     }
 
 
-def _kind(point: Point) -> str:
+def _marker(point: Point) -> Marker:
     if point.is_guide:
-        return "guide set"
-    return "alarm" if point.alarm else "Westgard rule" if point.rules else "in control"
+        return Marker.REFERENCE_PERIOD
+    if point.alarm:
+        return Marker.ALARM
+    return Marker.WESTGARD_RULE if point.rules else Marker.IN_CONTROL
