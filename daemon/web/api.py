@@ -1,7 +1,6 @@
 """The routes for programs. See docs/interfaces.md."""
 
 import asyncio
-import time
 
 import msgspec
 from aiohttp import web
@@ -13,7 +12,6 @@ from daemon.web.parameters import whole_number
 from daemon.web.replies import json_reply, problem
 
 DEFAULT_LIMIT, MAX_LIMIT = 100, 1000
-STALLED_S = 30.0  # without a new status from the main loop
 METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 routes = web.RouteTableDef()
@@ -56,7 +54,7 @@ async def metrics(request: web.Request) -> web.Response:
 
 @routes.get("/healthz")
 async def health(request: web.Request) -> web.Response:
-    if time.monotonic() - request.app[CONTEXT].updated_at > STALLED_S:
+    if request.app[CONTEXT].is_stalled:
         return web.Response(status=503, text="the main loop has stalled\n")
     return web.Response(text="ok\n")
 

@@ -9,6 +9,8 @@ from daemon.monitoring.metrics import Metrics
 from daemon.monitoring.status import Status
 from daemon.store.journal import Journal
 
+STALLED_S = 30.0  # without a new status from the main loop
+
 
 @dataclass
 class WebContext:
@@ -19,6 +21,11 @@ class WebContext:
     status: Status
     token: str | None
     updated_at: float = field(default_factory=time.monotonic)
+
+    @property
+    def is_stalled(self) -> bool:
+        """Whether the main loop has stopped renewing `status`."""
+        return time.monotonic() - self.updated_at > STALLED_S
 
 
 CONTEXT = web.AppKey("context", WebContext)

@@ -11,7 +11,6 @@ from markupsafe import Markup
 from daemon.store.alerts import Alerts
 from daemon.store.browsing import Filter, newest, page_of, plate_of
 from daemon.store.results import Results
-from daemon.web.api import STALLED_S
 from daemon.web.context import CONTEXT, WebContext
 from daemon.web.html_replies import html_reply
 from daemon.web.parameters import LARGEST, whole_number
@@ -104,11 +103,10 @@ def _overview(results: Results) -> dict[str, Markup]:
 
 def _state(context: WebContext) -> dict[str, Markup]:
     status, firing = context.status, Alerts(context.journal.database).firing()
-    stalled = time.monotonic() - context.updated_at > STALLED_S
     is_empty = not context.journal.results.last_seq
     return {
         "problems": fragment(
-            "problems", ["the main loop has stalled"] if stalled else status.problems
+            "problems", ["the main loop has stalled"] if context.is_stalled else status.problems
         ),
         "welcome": fragment("welcome", status.folders) if is_empty else Markup(),
         "alerts": fragment("alerts", [each.alert for each in firing]),
