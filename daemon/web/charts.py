@@ -19,7 +19,7 @@ from processing.workflows.control_chart import Chart, Point
 class Marker(Enum):
     """How a run is drawn on a chart: its name in the legend, plotly's symbol and the colour."""
 
-    REFERENCE_PERIOD = "guide set", "circle-open", GREY
+    REFERENCE_PERIOD = "reference period", "circle-open", GREY
     IN_CONTROL = "in control", "circle", BLUE
     WESTGARD_RULE = "Westgard rule", "triangle-up", ORANGE
     ALARM = "alarm", "x", VERMILION
@@ -49,7 +49,7 @@ def _render(results: Results, wanted: str | None) -> str:
 
 
 def chart_figure(chart: Chart) -> Figure:
-    """A Levey-Jennings chart. It has no limits until the guide set is full."""
+    """A Levey-Jennings chart. It has no limits until the reference period is complete."""
     runs = list(enumerate(chart.points, start=1))
     traces: list[dict[str, object]] = [
         {

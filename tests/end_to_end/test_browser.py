@@ -135,5 +135,7 @@ def test_a_control_chart_has_its_limits_and_its_alarm(make_daemon, visit, tmp_pa
     expect(page.locator("main")).to_contain_text("Mn is out of control")
     chart = page.locator(f"{DRAWN}[data-figure=Mn]")
     expect(chart.locator(".shapelayer path")).to_have_count(5)
-    expect(chart.locator(".legendtext")).to_contain_text(["guide set", "alarm", "mean", "±3s"])
+    expect(chart.locator(".legendtext")).to_contain_text(
+        ["reference period", "alarm", "mean", "±3s"]
+    )
     expect(chart.locator(".scatterlayer .point")).to_have_count(10)

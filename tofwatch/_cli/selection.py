@@ -80,10 +80,10 @@ class FromStore:
         from tofwatch._stored import recall
 
         if not (count := sum(1 for _ in self.selection.find(self.journal.results))):
-            raise UnreadableError(f"no result in {self.journal.database.state} fits")
+            raise UnreadableError(f"no result in {self.journal.database.state} matches")
         if count > MAX_DRAWN:
             raise SettingsError(
-                f"{count:,} stored results fit, and a report holds at most {MAX_DRAWN:,}; "
+                f"{count:,} stored results match, and a report holds at most {MAX_DRAWN:,}; "
                 "choose with --under, --sample, --after or --seq"
             )
         for each in progress(self.selection.find(self.journal.results), count):
