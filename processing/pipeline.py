@@ -8,8 +8,8 @@ from processing.calibration.correction import apply_correction, fit_correction
 from processing.errors import UnreadableError
 from processing.interpret.analysis import Analysis
 from processing.interpret.copolymer.step import with_copolymer
-from processing.interpret.distribution.hump import find_hump, stands_out
 from processing.interpret.distribution.moments import molar_masses
+from processing.interpret.distribution.unresolved import find_unresolved_envelope, stands_out
 from processing.interpret.homopolymer.candidates import Chemistry
 from processing.interpret.homopolymer.identify import mean_adduct
 from processing.interpret.homopolymer.step import with_homopolymer
@@ -24,7 +24,7 @@ from processing.preprocess.pickup import remove_pickup
 from processing.preprocess.sampling import Trace, recover_trace
 from processing.qc.quality import measure_quality
 from processing.repeat.contaminant import find_contaminant
-from processing.repeat.search import BEYOND_DOUBT, Search, find_ladders
+from processing.repeat.search import CONCLUSIVE_STRENGTH, Search, find_series
 from processing.repeat.windowed_snr import windowed_snr
 
 SEARCH_STEP_U = 0.5
@@ -74,15 +74,15 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
     signal = mean_signal(trace, max(SEARCH_STEP_U, span_u / MAX_SEARCH_BINS))
 
     # The search needs no baseline, whereas a good baseline needs the repeat.
-    search = find_ladders(signal, method, trace.step_at)
-    ladder = search.ladders[0] if search.ladders else None
-    profile = windowed_snr(signal, ladder.period_u, ladder.evidence.apex_mz) if ladder else None
+    search = find_series(signal, method, trace.step_at)
+    found = search.series[0] if search.series else None
+    profile = windowed_snr(signal, found.period_u, found.evidence.apex_mz) if found else None
     if (
         profile
-        and len(search.ladders) == 1
+        and len(search.series) == 1
         and (other := find_contaminant(signal, profile, method.library))
     ):
-        search = replace(search, ladders=(*search.ladders, other))
+        search = replace(search, series=(*search.series, other))
     corrected, baseline = subtract_baseline(BaselineInput(trace, signal, settings, profile))
     grid = to_mass_grid(corrected, settings.resampling)
 
@@ -97,29 +97,32 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
         grid=grid,
     )
     resolved = with_homopolymer(analysis, profile, corrected) if profile else None
-    analysis = resolved or _with_hump(analysis, signal, corrected)
+    analysis = resolved or _with_unresolved_envelope(analysis, signal, corrected)
     analysis = with_copolymer(analysis)
-    if analysis.axis_in_doubt and _is_flight_time(trace, search):
+    if analysis.axis_is_ambiguous and _is_flight_time(trace, search):
         raise UnreadableError(TIME_AXIS)
     return replace(analysis, quality=measure_quality(analysis))
 
 
 def _is_flight_time(trace: Trace, search: Search) -> bool:
-    """Whether peaks that form no ladder on the axis form one on its square."""
+    """Whether peaks that form no series on the axis form one on its square."""
     if search.rejections:
         return search.suggests_time_axis
     squared = Trace(NOMINAL_END_U * (trace.mz / trace.mz[-1]) ** 2, trace.counts)
-    found = find_ladders(mean_signal(squared, SEARCH_STEP_U), Method(), squared.step_at)
-    return any(ladder.evidence.strength > BEYOND_DOUBT for ladder in found.ladders)
+    found = find_series(mean_signal(squared, SEARCH_STEP_U), Method(), squared.step_at)
+    return any(found.evidence.strength > CONCLUSIVE_STRENGTH for found in found.series)
 
 
-def _with_hump(analysis: Analysis, signal: MassGrid, corrected: Trace) -> Analysis:
-    hump = None if analysis.trace.is_peak_list else find_hump(analysis.grid)
-    if hump is None or not stands_out(hump, signal, mean_signal(corrected, signal.step_u)):
+def _with_unresolved_envelope(analysis: Analysis, signal: MassGrid, corrected: Trace) -> Analysis:
+    envelope = None if analysis.trace.is_peak_list else find_unresolved_envelope(analysis.grid)
+    if envelope is None or not stands_out(envelope, signal, mean_signal(corrected, signal.step_u)):
         return analysis
     adduct = mean_adduct((), Chemistry(analysis.method, None, "average"))
     return replace(
-        analysis, ions=hump.ions, snr=hump.snr, distribution=molar_masses(hump.ions, adduct)
+        analysis,
+        ions=envelope.ions,
+        snr=envelope.snr,
+        distribution=molar_masses(envelope.ions, adduct),
     )
 
 

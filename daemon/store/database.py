@@ -11,7 +11,7 @@ from typing import Any
 from daemon.store.schema import APPLICATION_ID, MIGRATIONS
 from processing.errors import ServiceError
 from processing.formats.discovery import STATE_MARKER
-from processing.model.text import fits_pattern
+from processing.model.text import matches_pattern
 
 BUSY_TIMEOUT_S = 20.0
 # What a write raises when the disk is full or failing. The work is kept and tried again.
@@ -44,7 +44,7 @@ class Database:
             connection = sqlite3.connect(self.path, timeout=BUSY_TIMEOUT_S, isolation_level=None)
             connection.execute("PRAGMA synchronous = FULL")
             connection.execute("PRAGMA journal_size_limit = 16000000")
-            connection.create_function("matches", 2, fits_pattern, deterministic=True)
+            connection.create_function("matches", 2, matches_pattern, deterministic=True)
             self._local.connection = connection
         return connection
 

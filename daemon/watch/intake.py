@@ -145,7 +145,7 @@ class Intake:
         needed_s = {
             Completeness.COMPLETE: 0.0,
             Completeness.UNKNOWN: watch.quiet_s,
-            Completeness.DOUBTFUL: min(
+            Completeness.LOOKS_TRUNCATED: min(
                 OPEN_LINE_FACTOR * watch.quiet_s, watch.incomplete_timeout_s
             ),
             Completeness.SHORT: watch.incomplete_timeout_s,

@@ -106,7 +106,7 @@ OTHERS = (
 )
 
 # Evenly spaced peaks that are no polymer, as (what it is, formula gained, formula lost).
-LADDERS = (
+ADDUCT_SERIES = (
     ("sodium adducts", "Na", "H"),
     ("potassium adducts", "K", "H"),
     ("silver clusters", "Ag", None),

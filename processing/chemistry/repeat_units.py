@@ -75,9 +75,9 @@ def match_repeat_units(
     return sorted(fitting, key=misfit)
 
 
-def match_ladder(average_mass_u: float, uncertainty_u: float) -> str | None:
+def match_adduct_series(average_mass_u: float, uncertainty_u: float) -> str | None:
     """The adduct or cluster series that has this spacing, if any."""
-    for name, gained, lost in repeat_table.LADDERS:
+    for name, gained, lost in repeat_table.ADDUCT_SERIES:
         step = parse_formula(gained).average_mass - (
             parse_formula(lost).average_mass if lost else 0
         )

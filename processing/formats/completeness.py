@@ -25,7 +25,7 @@ def proves_its_end(name: str) -> bool:
 class Completeness(Enum):
     COMPLETE = auto()  # the content proves it
     UNKNOWN = auto()  # only a quiet time can tell
-    DOUBTFUL = auto()  # the same, but it looks cut off
+    LOOKS_TRUNCATED = auto()  # the same, but it looks cut off
     SHORT = auto()  # the content disproves it
 
 
@@ -40,7 +40,11 @@ def judge_completeness(acquisition: Acquisition) -> Completeness:
         return Completeness.COMPLETE if ended else Completeness.SHORT
     if not tail.strip(b"\0"):
         return Completeness.SHORT  # empty, or sized in advance
-    return Completeness.UNKNOWN if tail.rstrip(b"\0\x1a")[-1:] in b"\r\n" else Completeness.DOUBTFUL
+    return (
+        Completeness.UNKNOWN
+        if tail.rstrip(b"\0\x1a")[-1:] in b"\r\n"
+        else Completeness.LOOKS_TRUNCATED
+    )
 
 
 def _gzip(data: bytes) -> Completeness:
@@ -50,7 +54,7 @@ def _gzip(data: bytes) -> Completeness:
     except IncompleteError:
         return Completeness.SHORT
     except UnreadableError:
-        return Completeness.DOUBTFUL
+        return Completeness.LOOKS_TRUNCATED
     return Completeness.COMPLETE
 
 

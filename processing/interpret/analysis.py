@@ -31,7 +31,7 @@ from processing.repeat.windowed_snr import SnrProfile
 class Analysis:
     """`raw` has its pickup, `trace` only its baseline, and `grid` neither.
 
-    `snr` is the repeat's or the hump's."""
+    `snr` is the repeat's or the unresolved envelope's."""
 
     spectrum: Spectrum
     method: Method
@@ -43,7 +43,7 @@ class Analysis:
     grid: MassGrid
     calibration: CalibrationUsed | None = None
     quality: Quality = field(default_factory=Quality)
-    # With a hump or a repeat:
+    # With an unresolved envelope or a repeat:
     ions: PolymerIons | None = None
     snr: float | None = None
     distribution: Distribution | None = None
@@ -58,9 +58,9 @@ class Analysis:
     copolymer: Characterized | None = None
 
     @property
-    def axis_in_doubt(self) -> bool:
+    def axis_is_ambiguous(self) -> bool:
         """Evenly spaced peaks settle that an axis is m/z; nothing else does."""
-        return self.spectrum.axis_in_doubt and self.repeat is None and self.copolymer is None
+        return self.spectrum.axis_is_ambiguous and self.repeat is None and self.copolymer is None
 
     @property
     def series_shift_ppm(self) -> float:

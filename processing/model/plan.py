@@ -7,7 +7,7 @@ import msgspec
 from processing.model.method import MassCorrection, Method
 from processing.model.result import Source
 from processing.model.spectrum import Spectrum, seconds_since_1970
-from processing.model.text import fits_pattern
+from processing.model.text import matches_pattern
 
 SAME_RANGE = 1e-4  # relative; another range means other settings or another calibration
 
@@ -23,12 +23,12 @@ class Rule(msgspec.Struct, frozen=True):
     sample: tuple[str, ...] = ()
     spot: tuple[str, ...] = ()
 
-    def fits(self, source: Source) -> bool:
+    def matches(self, source: Source) -> bool:
         parent = f"{PurePosixPath(source.path or '').parent}/"
         folders = tuple(f"*/{pattern.strip('/')}/*" for pattern in self.folder)
         tests = ((folders, parent), (self.sample, source.sample), (self.spot, source.spot))
         return all(
-            not patterns or any(fits_pattern(text, each) for each in patterns)
+            not patterns or any(matches_pattern(text, each) for each in patterns)
             for patterns, text in tests
         )
 
@@ -45,7 +45,7 @@ class CalibrantSpot(msgspec.Struct, frozen=True):
 
 
 class Plan(msgspec.Struct, frozen=True):
-    """The first rule that fits wins. `seen_at` stands in for a missing time of acquisition."""
+    """The first rule that matches wins. `seen_at` stands in for a missing time of acquisition."""
 
     default: Method = Method()
     rules: tuple[Rule, ...] = ()
@@ -61,7 +61,7 @@ class Plan(msgspec.Struct, frozen=True):
         return any(rule.method.role == "calibrant" for rule in self.rules)
 
     def method_for(self, source: Source) -> Method:
-        return next((rule.method for rule in self.rules if rule.fits(source)), self.default)
+        return next((rule.method for rule in self.rules if rule.matches(source)), self.default)
 
     def calibrant_for(self, spectrum: Spectrum, method: Method) -> CalibrantSpot | None:
         """The latest one that was measured before the spectrum and in the same way."""

@@ -29,8 +29,8 @@ class Spectrum:
     """Intensities against m/z, one entry for each row or sample of the file.
 
     `sample_interval_ns` is set only when the entries are known to be consecutive digitiser
-    samples, and `centroided` only where the file says so. `axis_in_doubt` marks an axis that could
-    also be flight time, and `inverted` a signal whose peaks point downward. The reader's
+    samples, and `centroided` only where the file says so. `axis_is_ambiguous` is set if the axis
+    could also be flight time, and `inverted` if the peaks point downward. The reader's
     `assumptions` become notes of the result.
     """
 
@@ -40,7 +40,7 @@ class Spectrum:
     metadata: Metadata = field(default_factory=Metadata)
     assumptions: tuple[Assumption, ...] = ()
     centroided: bool | None = None
-    axis_in_doubt: bool = False
+    axis_is_ambiguous: bool = False
     inverted: bool = False
     calibration: Calibration | None = None  # what gave `mz`, where the file holds flight times
     calibration_source: Literal["file", "method"] = "file"

@@ -10,6 +10,6 @@ def printable(text: str) -> str:
     return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
 
 
-def fits_pattern(text: str | None, pattern: str) -> bool:
+def matches_pattern(text: str | None, pattern: str) -> bool:
     """With shell wildcards, in any letter case."""
     return text is not None and fnmatchcase(text.lower(), pattern.lower())

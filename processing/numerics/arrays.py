@@ -96,7 +96,7 @@ def runs(mask: Mask) -> list[tuple[int, int]]:
     return [(int(start), int(stop)) for start, stop in changes.reshape(-1, 2)]
 
 
-def summit(values: NDArray[np.floating], index: int) -> tuple[float, float]:
+def apex_at(values: NDArray[np.floating], index: int) -> tuple[float, float]:
     """Position and height of the parabola through a local maximum and its two neighbours."""
     if 0 < index < len(values) - 1:
         left, top, right = values[index - 1 : index + 2].tolist()
@@ -107,11 +107,11 @@ def summit(values: NDArray[np.floating], index: int) -> tuple[float, float]:
     return float(index), float(values[index])
 
 
-def summit_near(values: Floats, centre: float, reach: float) -> tuple[float, float]:
-    """`summit` of the highest value within `reach` of the index `centre`."""
+def apex_near(values: Floats, centre: float, reach: float) -> tuple[float, float]:
+    """`apex_at` of the highest value within `reach` of the index `centre`."""
     start = min(max(round(centre - reach), 0), len(values) - 1)
     stop = round(centre + reach) + 1
-    return summit(values, start + int(values[start:stop].argmax()))
+    return apex_at(values, start + int(values[start:stop].argmax()))
 
 
 def extent_above(values: Floats, index: int, level: float | Floats) -> tuple[int, int]:

@@ -9,7 +9,7 @@ from processing.interpret.distribution.moments import (
     Exclusion,
     FragmentTail,
 )
-from processing.interpret.homopolymer.candidates import GIVEN_DOUBT, contradicts_cations
+from processing.interpret.homopolymer.candidates import GIVEN_UNCERTAINTY, contradicts_cations
 from processing.model.assumptions import (
     Assumption,
     ColumnsChosen,
@@ -149,7 +149,7 @@ def _on_the_calibration(analysis: Analysis) -> Iterator[str]:
     used = analysis.calibration
     if analysis.method.processing.recalibrate and not (used and used.internal):
         yield "The axis was not recalibrated, since no series of known formula was found."
-    if abs(error := analysis.series_shift_ppm) > 1e6 * GIVEN_DOUBT:
+    if abs(error := analysis.series_shift_ppm) > 1e6 * GIVEN_UNCERTAINTY:
         yield (
             f"The axis was moved by {-error:+.0f} ppm to fit the end groups and "
             "cation, so the fit afterwards does not confirm them."
@@ -168,7 +168,9 @@ def _on_the_chemistry(analysis: Analysis) -> Iterator[str]:
         main, named = analysis.homopolymer.series[0], [each.name for each in method.cations]
         if main.series.cation not in (None, *named):
             yield f"The main series has the cation {main.series.cation}, not {' or '.join(named)}."
-        elif not main.series.cation and contradicts_cations(main.oligomers.seed.mark_odds, method):
+        elif not main.series.cation and contradicts_cations(
+            main.oligomers.candidate.signature_odds, method
+        ):
             yield (
                 f"The isotope pattern does not fit the cation {' or '.join(named)}, unless the "
                 "ends hold a halogen, so no cation was taken off the averages."

@@ -41,7 +41,7 @@ def find_peaks(grid: MassGrid, merge_isotopes: bool = False) -> Peaks:
 
 
 def without_single_ions(peaks: Peaks, counts: Floats) -> Peaks:
-    """A thresholded trace has no noise for its stray counts to be judged against.
+    """A thresholded trace has no noise for its isolated counts to be judged against.
 
     So the S/N of a peak is held to twice the number of digitiser steps in it.
     """
@@ -98,8 +98,8 @@ def _pick(grid: MassGrid, width: int, blur: float) -> Floats:
     area = (grid.values[window] * summed) @ (np.abs(offsets) <= AREA_WIDTHS * width + 2)
     full = np.sqrt(np.maximum((half[0] + half[1]) ** 2 - (FWHM_PER_SIGMA * blur) ** 2, 1.0))
     before, after = shapes[:, reach - 1], shapes[:, reach + 1]
-    summit = (0.5 * (after - before) / (2 - before - after + TINY)).clip(-0.5, 0.5)
-    asymmetry = (foot[1] - summit) / np.maximum(foot[0] + summit, 0.1)
+    apex = (0.5 * (after - before) / (2 - before - after + TINY)).clip(-0.5, 0.5)
+    asymmetry = (foot[1] - apex) / np.maximum(foot[0] + apex, 0.1)
     mz = grid.start_mz + (centre + 0.5) * grid.step_u
     return np.array([mz, area, full * grid.step_u, height / noise, asymmetry])
 
@@ -125,6 +125,6 @@ def _noise(smooth: Floats) -> float:
     """From the lower half of the values, which peaks do not reach."""
     sample = np.sort(smooth[:: len(smooth) // 1000 + 1])
     low, middle, high = (float(sample[int(share * len(sample))]) for share in (0.1, 0.4, 0.75))
-    # A thresholded trace has no lower half, so its stray counts stand in.
+    # A thresholded trace has no lower half, so its isolated counts stand in.
     spread = (middle - low) / 1.03 if middle > low else high - low
     return max(spread, float(smooth.max()) / DYNAMIC_RANGE, 1e-100)

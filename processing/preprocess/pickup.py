@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from processing.numerics.arrays import TINY, Floats, block_sums, quantile, row_medians, summit
+from processing.numerics.arrays import TINY, Floats, apex_at, block_sums, quantile, row_medians
 from processing.numerics.fourier import round_size
 from processing.preprocess.sampling import Trace
 
@@ -25,7 +25,7 @@ COARSENING = 8
 # line that moves a weak spectrum's Mn by 0.3 % is found in one export and missed in another.
 SEARCHED_SAMPLES = 32_768
 DETUNINGS_PER_CYCLE = 10  # tried for each cycle that a line may drift over the trace
-# A mass ladder drifts against a clock by (cycles x relative mass range) / 16 cycles. Where that is
+# A mass series drifts against a clock by (cycles x relative mass range) / 16 cycles. Where that is
 # less than this, a slow line could be a polymer and is left alone.
 MIN_DRIFT_CYCLES = 2.5
 SHORTEST_REPEAT_U = 10.0
@@ -46,12 +46,12 @@ def remove_pickup(trace: Trace) -> tuple[Trace, tuple[Line, ...]]:
     tried: list[float] = []
     for _ in range(2):
         known = len(lines)
-        for suspect, doubt in _suspects(counts):
-            if any(abs(suspect - each) < 1.5 * doubt for each in tried):
+        for suspect, uncertainty in _suspects(counts):
+            if any(abs(suspect - each) < 1.5 * uncertainty for each in tried):
                 continue
             tried.append(suspect)
-            if not _could_be_a_ladder(suspect, trace) and (
-                fit := _steady_fit(counts, suspect, doubt)
+            if not _could_be_a_series(suspect, trace) and (
+                fit := _steady_fit(counts, suspect, uncertainty)
             ):
                 wave = _wave(*fit, len(counts))
                 counts = np.subtract(counts, wave, out=wave)
@@ -71,8 +71,8 @@ def _suspects(counts: Floats) -> list[tuple[float, float]]:
     coarse, scale = counts, 1
     while len(coarse) >= 8 * FLOOR_BINS:
         stretch, typical_step = _quietest(coarse)
-        doubt = 1 / (scale * len(stretch))
-        found += [(each / scale, doubt) for each in _narrow_lines(stretch, typical_step)]
+        uncertainty = 1 / (scale * len(stretch))
+        found += [(each / scale, uncertainty) for each in _narrow_lines(stretch, typical_step)]
         # The clipping below hides slow lines, which therefore get a pass of their own.
         coarse, scale = block_sums(coarse, COARSENING), scale * COARSENING
     return [each for each in found if each[0] * len(counts) >= MIN_CYCLES]
@@ -98,16 +98,18 @@ def _narrow_lines(counts: Floats, typical_step: float) -> list[float]:
     blocks = height[: len(height) // FLOOR_BINS * FLOOR_BINS].reshape(-1, FLOOR_BINS)
     contrast = blocks.max(axis=1) / (blocks.mean(axis=1) + 1e-6)
     best = [int(n) for n in np.argsort(-contrast)[:MAX_LINES] if contrast[n] > LINE_HEIGHT]
-    return [summit(height, n * FLOOR_BINS + int(blocks[n].argmax()))[0] / size for n in best]
+    return [apex_at(height, n * FLOOR_BINS + int(blocks[n].argmax()))[0] / size for n in best]
 
 
-def _could_be_a_ladder(frequency: float, trace: Trace) -> bool:
+def _could_be_a_series(frequency: float, trace: Trace) -> bool:
     cycles, span = frequency * len(trace.mz), float(trace.mz[-1] - trace.mz[0])
     drift = cycles * span / float(trace.mz[len(trace.mz) // 2]) / 16
     return drift < MIN_DRIFT_CYCLES and span / cycles > SHORTEST_REPEAT_U
 
 
-def _steady_fit(counts: Floats, frequency: float, doubt: float) -> tuple[float, complex] | None:
+def _steady_fit(
+    counts: Floats, frequency: float, uncertainty: float
+) -> tuple[float, complex] | None:
     """The refined frequency and complex amplitude, if the line runs through the whole trace.
 
     Each short segment gives a phasor. Those with peaks in them are far off and get little weight.
@@ -121,7 +123,7 @@ def _steady_fit(counts: Floats, frequency: float, doubt: float) -> tuple[float, 
     phasors = segments @ probe.real + 1j * (segments @ probe.imag)
     phasors *= np.exp(-2j * np.pi * frequency * centres)
 
-    steps = round(DETUNINGS_PER_CYCLE * min(doubt, 0.25 / length) * len(counts))
+    steps = round(DETUNINGS_PER_CYCLE * min(uncertainty, 0.25 / length) * len(counts))
     detunings = np.arange(-steps, steps + 1) / (DETUNINGS_PER_CYCLE * len(counts))
     angles = (-2 * np.pi * np.outer(detunings, centres)).astype(np.float32)
     turns = np.cos(angles) + np.complex64(1j) * np.sin(angles)
@@ -131,7 +133,7 @@ def _steady_fit(counts: Floats, frequency: float, doubt: float) -> tuple[float, 
             np.complex64
         )
         fits = np.abs(turns @ weights)
-        detuning = (summit(fits, int(fits.argmax()))[0] - steps) / (
+        detuning = (apex_at(fits, int(fits.argmax()))[0] - steps) / (
             DETUNINGS_PER_CYCLE * len(counts)
         )
         aligned = phasors * np.exp(-2j * np.pi * detuning * centres)

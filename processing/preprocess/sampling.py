@@ -23,7 +23,7 @@ STEP_CHUNKS = 24  # stretches of the axis in which the row spacing is measured
 STEP_ROWS = 1024  # of each stretch
 EXPONENT_TOLERANCE = 0.2  # around 0.5 for a digitiser and 0 for an even mass grid
 GAP_BLOCK_ROWS = 128
-STRAY_GAP_FRACTION = 0.002  # fewer missing samples than this are glitches, not dropped zeros
+GLITCH_FRACTION = 0.002  # fewer missing samples than this are glitches, not dropped zeros
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ def _from_rows(mz: Floats, intensity: Floats, jacobian_applied: bool) -> Trace:
         return np.interp(position, centres, steps)
 
     after, missing = _missing_rows(mz, gaps, precision, step_at)
-    has_gaps = missing.sum() > STRAY_GAP_FRACTION * len(mz)
+    has_gaps = missing.sum() > GLITCH_FRACTION * len(mz)
     if missing.any():
         skipped = np.bincount(after, missing, len(gaps)).astype(np.float64)
         mz, intensity = _fill_gaps(mz, intensity, skipped, with_zeros=bool(has_gaps and regular))

@@ -6,7 +6,7 @@ from processing.chemistry.repeat_units import match_repeat_units
 from processing.interpret.analysis import Analysis
 from processing.model.result import Finding
 
-MIN_SECOND_STRENGTH = 1.1  # of the evidence; a doubtful second series is not worth an alarm
+MIN_SECOND_STRENGTH = 1.1  # of the evidence; a marginal second series is not worth an alarm
 SEARCH_UNCERTAINTY_U = 0.05  # of a period that has not been refined
 
 
@@ -37,7 +37,7 @@ def unexpected_repeat(analysis: Analysis) -> Iterator[Finding]:
 def contamination(analysis: Analysis) -> Iterator[Finding]:
     if analysis.repeat is None or analysis.condensation:
         return
-    main, *others = analysis.search.ladders
+    main, *others = analysis.search.series
     second = next((each for each in others if each.evidence.strength >= MIN_SECOND_STRENGTH), None)
     if second is None:
         return

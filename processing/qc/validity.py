@@ -3,13 +3,17 @@
 from collections.abc import Iterator
 
 from processing.interpret.analysis import Analysis
-from processing.interpret.distribution.hump import MIN_WEIGHT_BEYOND, hump_beyond, weight_share
+from processing.interpret.distribution.unresolved import (
+    MIN_WEIGHT_BEYOND,
+    unresolved_envelope_beyond,
+    weight_share,
+)
 from processing.model.result import Finding
 
 # An end that fades into the noise is a rough figure, so it is given this much more room.
 FADING_ALLOWANCE = 2.0
 EDGE_REPEATS = 1.5  # an end this close to that of the acquired range is cut off by it
-EDGE_FRACTION = 0.02  # the same for a hump, as a fraction of the acquired range
+EDGE_FRACTION = 0.02  # the same for an unresolved envelope, as a fraction of the acquired range
 
 
 def truncated_distribution(analysis: Analysis) -> Iterator[Finding]:
@@ -48,23 +52,27 @@ def truncated_distribution(analysis: Analysis) -> Iterator[Finding]:
         )
 
 
-def hump_left_out(analysis: Analysis) -> Iterator[Finding]:
-    """Nothing proves that a detached hump is the same polymer, so it is named and not counted."""
-    if analysis.repeat and analysis.ions and (hump := hump_beyond(analysis.grid, analysis.ions)):
-        share = weight_share(hump.ions, analysis.ions)
+def unresolved_envelope_left_out(analysis: Analysis) -> Iterator[Finding]:
+    """Nothing proves that a detached envelope is the same polymer, so it is named, not counted."""
+    if (
+        analysis.repeat
+        and analysis.ions
+        and (envelope := unresolved_envelope_beyond(analysis.grid, analysis.ions))
+    ):
+        share = weight_share(envelope.ions, analysis.ions)
         yield Finding(
             check="truncated_distribution",
             level="warn",
             value=round(share, 3),
             limit=MIN_WEIGHT_BEYOND,
-            message=f"A hump at m/z {hump.ions.peak_mz:.0f}, with {share:.1%} of the weight, shows "
-            "no oligomers and was left out. If it is polymer too, the averages are too low; set "
-            "processing.mz_min below it to measure it alone.",
+            message=f"A hump at m/z {envelope.ions.peak_mz:.0f}, with {share:.1%} of the weight, "
+            "shows no oligomers and was left out. If it is polymer too, the averages are too "
+            "low; set processing.mz_min below it to measure it alone.",
         )
 
 
 def ambiguous_axis(analysis: Analysis) -> Iterator[Finding]:
-    if analysis.axis_in_doubt:
+    if analysis.axis_is_ambiguous:
         yield Finding(
             check="ambiguous_axis",
             level="warn",
@@ -109,13 +117,13 @@ def mass_error(analysis: Analysis) -> Iterator[Finding]:
     limit = analysis.method.limits.max_mass_error_ppm
     if used is None:
         return
-    what, error, doubt = "The masses are", used.mass_error_ppm, 0.0
+    what, error, uncertainty = "The masses are", used.mass_error_ppm, 0.0
     if used.mass_error_after_ppm is not None:
         what, error = "Even after recalibration the masses are", used.mass_error_after_ppm
     elif error is None and repeat:
         what, error = f"The spacing of {repeat.name or repeat.formula} is", used.spacing_error_ppm
-        doubt = 2e6 * repeat.mass_uncertainty / repeat.mass
-    if error is not None and abs(error) > limit + doubt:
+        uncertainty = 2e6 * repeat.mass_uncertainty / repeat.mass
+    if error is not None and abs(error) > limit + uncertainty:
         yield Finding(
             check="mass_error",
             level="warn",

@@ -19,7 +19,7 @@ SAMPLE_CHECKS: tuple[Check, ...] = (
     instrument.dominant_baseline,
     instrument.interference,
     validity.truncated_distribution,
-    validity.hump_left_out,
+    validity.unresolved_envelope_left_out,
     validity.broad_distribution,
     validity.mass_error,
     validity.far_recalibration,

@@ -11,8 +11,8 @@ from processing.repeat.autocorrelation import autocorrelate
 from processing.repeat.candidates import flatten
 from processing.repeat.evidence import weigh_evidence
 from processing.repeat.pyramid import Pyramid
-from processing.repeat.remainder import without_ladder
-from processing.repeat.search import Ladder, is_multiple
+from processing.repeat.remainder import without_series
+from processing.repeat.search import OligomerSeries, is_multiple
 from processing.repeat.windowed_snr import CELLS_PER_PEAK, SnrProfile
 
 MULTIPLES = np.arange(1, 6)
@@ -27,7 +27,7 @@ FILTER_GAIN = 1.22
 
 def find_contaminant(
     signal: MassGrid, profile: SnrProfile, library: tuple[RepeatUnit, ...]
-) -> Ladder | None:
+) -> OligomerSeries | None:
     period, occupied = profile.fold.period_u, profile.fold.row_mz[profile.has_signal]
     stretch = signal.crop(float(occupied[0]) - period, float(occupied[-1]) + period)
     lags = np.array([each.mass("average") for each in library if each.everyday])
@@ -43,7 +43,7 @@ def find_contaminant(
         return None
     # Its peaks are about as wide as the main polymer's, so finer bins would show no more.
     stretch = Pyramid(stretch).at(min(profile.peak_width_u / CELLS_PER_PEAK, COARSEST_STEP_U))
-    rest, step = without_ladder(stretch, period), 2 * stretch.step_u
+    rest, step = without_series(stretch, period), 2 * stretch.step_u
     flat = flatten(np.convolve(rest.values, SMOOTHING, "same")[::2], MAX_UNIT_U / step)
     acf = autocorrelate(flat, int(MULTIPLES[-1] * MAX_UNIT_U / step) + 2)
     teeth = np.interp(np.outer(lags, MULTIPLES) / step, np.arange(len(acf)), acf)
@@ -56,4 +56,4 @@ def find_contaminant(
     evidence = weigh_evidence(rest, lag, centre)
     if evidence is None or evidence.strength < 1:
         return None
-    return Ladder(lag, replace(evidence, ions=evidence.ions / FILTER_GAIN))
+    return OligomerSeries(lag, replace(evidence, ions=evidence.ions / FILTER_GAIN))

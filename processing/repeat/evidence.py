@@ -1,4 +1,4 @@
-"""Decide whether a lag belongs to a real ladder of peaks, and where that ladder lies."""
+"""Decide whether a lag belongs to a real oligomer series, and where that series lies."""
 
 from dataclasses import dataclass
 from itertools import count
@@ -13,20 +13,20 @@ from processing.repeat.row_correlation import RowCorrelation
 # Examined on each side of a candidate's window: this fraction of its m/z, but at least these rows.
 REACH_FRACTION, REACH_ROWS = 0.3, 24
 # Lengths of run in rows, and the lags pooled in each. Fewer than five peaks are no series, and
-# long lags tell a ladder from lumpy chemical noise, which soon loses its phase.
+# long lags tell a series from lumpy chemical noise, which soon loses its phase.
 RUNS = {5: (1, 2, 3), 7: (1, 2, 3), 10: (1, 2, 4), 15: (1, 4, 7), 24: (1, 4, 7), 40: (1, 4, 7)}
 # Two tests, both set on simulated blanks and measured non-polymers (benchmarks/accuracy.py).
-# The t statistic guards against noise. The likeness, (rows - 1) x -ln(1 - correlation), guards
+# The t statistic guards against noise. The correlation score, (rows - 1) x -ln(1 - r), guards
 # against a few unrelated peaks that happen to be evenly spaced, which no noise model foresees.
 MIN_SNR_SHORT, MIN_SNR_LONG = 16.0, 11.0
 LONG_RUN = 15
-MIN_LIKENESS = 9.0
-LIKENESS_CAP = 0.93
+MIN_CORRELATION_SCORE = 9.0
+CORRELATION_CAP = 0.93
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """`strength` reaches 1 where a ladder is accepted. `ions` ranks ladders by their signal."""
+    """`strength` reaches 1 where a series is accepted. `ions` ranks seriess by their signal."""
 
     strength: float
     mz_min: float
@@ -56,9 +56,9 @@ def weigh_evidence(signal: MassGrid, lag_u: float, centre_mz: float) -> Evidence
 
     runs = {length: lags for length, lags in RUNS.items() if length <= len(rows)}
     windows, lengths = rows.windows(runs, pairs), np.array(list(runs))[:, None, None]
-    likeness = (1 - lengths) * np.log1p(-np.minimum(windows.correlation, LIKENESS_CAP))
+    correlation_score = (1 - lengths) * np.log1p(-np.minimum(windows.correlation, CORRELATION_CAP))
     min_snr = np.where(lengths >= LONG_RUN, MIN_SNR_LONG, MIN_SNR_SHORT)
-    strengths = np.minimum(windows.snr / min_snr, likeness / MIN_LIKENESS)
+    strengths = np.minimum(windows.snr / min_snr, correlation_score / MIN_CORRELATION_SCORE)
     top, length, best = max(zip(strengths.max(axis=(1, 2)).tolist(), runs, count(), strict=False))
     # Of the bandwidths that do about equally well, the widest tells the most.
     bands = len(rows.limits)
@@ -72,14 +72,14 @@ def weigh_evidence(signal: MassGrid, lag_u: float, centre_mz: float) -> Evidence
     # The mean amplitude of the harmonics that adjacent rows share is about the area of their peaks.
     shared_power = np.maximum(pairs[1], 0) * np.minimum(before, after)
     area = np.sqrt((shared_power / rows.limits).max(axis=1)) * fold.cell_u
-    in_ladder = moving_mean(pairs[1][:, bandwidth], 5) > 0.5 * pairs[1][run, bandwidth].mean()
+    in_series = moving_mean(pairs[1][:, bandwidth], 5) > 0.5 * pairs[1][run, bandwidth].mean()
     boundary_mz = fold.row_mz[:-1] + lag_u / 2
     return Evidence(
         strength=top,
         mz_min=fold.start_mz + first * lag_u,
         mz_max=fold.start_mz + (first + length) * lag_u,
         apex_mz=float(boundary_mz[run][np.argmax(area[run])]),
-        ions=float((area / np.sqrt(boundary_mz))[in_ladder].sum()),
+        ions=float((area / np.sqrt(boundary_mz))[in_series].sum()),
         strongest_harmonic=1 + int(np.argmax(np.abs(unit.sum(axis=0)))),
         harmonics=int(rows.limits[bandwidth]),
     )

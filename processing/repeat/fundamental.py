@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from processing.numerics.arrays import TINY, Floats, blurred, summit_near
+from processing.numerics.arrays import TINY, Floats, apex_near, blurred
 from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.autocorrelation import autocorrelate
 from processing.repeat.candidates import flatten
@@ -35,10 +35,10 @@ class LagProfile:
         self.longest_u = (lags - 2) * self._step
         # Independent values in the stretch, from the width of the central peak.
         central = self._acf[: max(int(np.argmax(self._acf <= 0)), 1)]
-        self._freedom = len(flat) / max(2 * float(central @ central) - 1, 1)
+        self._degrees_of_freedom = len(flat) / max(2 * float(central @ central) - 1, 1)
 
     def peak(self, lag_u: float, reach_u: float) -> tuple[float, float]:
-        position, height = summit_near(self._acf, lag_u / self._step, max(reach_u / self._step, 1))
+        position, height = apex_near(self._acf, lag_u / self._step, max(reach_u / self._step, 1))
         return position * self._step, height
 
     def tuned(self, lag_u: float) -> float:
@@ -84,7 +84,9 @@ class LagProfile:
                 between = heights[multiple + chosen - 1 : 2 * multiple - 1 : chosen]
                 again = (heights[multiple - 1] + heights[2 * multiple - 1]) / 2
                 gain = min(gain, 2 * (again - sum(between) / len(between)))
-            noise = 3 * (1 - min(heights[multiple - 1], 1) ** 2) * np.sqrt(2 / self._freedom)
+            noise = (
+                3 * (1 - min(heights[multiple - 1], 1) ** 2) * np.sqrt(2 / self._degrees_of_freedom)
+            )
             if gain <= noise + TOLERANCE_FOR_KNOWN_LONGER:
                 continue
             known = is_known(chosen * base_u), is_known(multiple * base_u)

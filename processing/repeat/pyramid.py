@@ -1,4 +1,4 @@
-"""The signal at a ladder of resolutions, so that long lags cost no more than short ones."""
+"""The signal at ever coarser resolutions, so that long lags cost no more than short ones."""
 
 import numpy as np
 

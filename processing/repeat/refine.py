@@ -11,7 +11,7 @@ import numpy as np
 from processing.chemistry.formula import MassType
 from processing.chemistry.repeat_units import match_repeat_units
 from processing.model.method import Method
-from processing.numerics.arrays import FWHM_PER_SIGMA, Floats, blurred, moving_mean, summit_near
+from processing.numerics.arrays import FWHM_PER_SIGMA, Floats, apex_near, blurred, moving_mean
 from processing.preprocess.mass_grid import MassGrid, to_mass_grid
 from processing.preprocess.sampling import Trace
 from processing.repeat.autocorrelation import autocorrelate
@@ -23,7 +23,7 @@ FINE_ROWS = 5  # on each side of the apex
 FINE_SPAN_U = 2400.0  # at most, unless that is fewer than two rows on each side
 FINEST_ISOTOPE_STEP_U, COARSEST_ISOTOPE_STEP_U = 0.035, 0.3
 MIN_ISOTOPE_CONTRAST = 0.15  # depth of the dips beside the peak at the repeat lag
-LEAST_ISOTOPE_DOUBT = 0.015  # grid steps; the error that simulated spectra show
+LEAST_ISOTOPE_UNCERTAINTY = 0.015  # grid steps; the error that simulated spectra show
 TYPICAL_MASS_RATIO = 0.9993  # monoisotopic over average mass, for organic matter
 
 
@@ -59,17 +59,19 @@ def measure_spacing(
     still have isotopes.
     """
     period_u, mass_weighted = profile.fold.period_u, method.processing.mass_weighted_autocorrelation
-    envelope, doubt = _envelope_spacing(polymer, period_u, profile.peak_width_u, mass_weighted)
+    envelope, uncertainty = _envelope_spacing(
+        polymer, period_u, profile.peak_width_u, mass_weighted
+    )
     reach = period_u * (max(min(FINE_ROWS, FINE_SPAN_U / 2 // period_u), 2) + 0.5)
     # Heavy isotopes can put the average a whole isotope or more above the monoisotopic mass.
-    known = match_repeat_units(envelope, doubt, "average", method.library)
+    known = match_repeat_units(envelope, uncertainty, "average", method.library)
     ratio = (
         known[0].mass("monoisotopic") / known[0].mass("average") if known else TYPICAL_MASS_RATIO
     )
     near = _finely(corrected, grid, apex - reach, apex + reach)
     if near and (fine := _isotope_spacing(near, ratio * envelope, mass_weighted)):
-        return Spacing(*fine, "monoisotopic", envelope, doubt)
-    return Spacing(envelope, doubt, "average", envelope, doubt)
+        return Spacing(*fine, "monoisotopic", envelope, uncertainty)
+    return Spacing(envelope, uncertainty, "average", envelope, uncertainty)
 
 
 def _envelope_spacing(
@@ -112,21 +114,21 @@ def _isotope_spacing(
     step = grid.step_u
     values = grid.values * grid.mz if mass_weighted else grid.values
     acf = blurred(autocorrelate(values, int((MULTIPLES + 0.5) * expected_u / step) + 1), 1.0)
-    tallest = summit_near(acf, expected_u / step, 0.8 / step)[0] * step
-    lag, height = summit_near(acf, (tallest - round(tallest - expected_u)) / step, 0.2 / step)
+    tallest = apex_near(acf, expected_u / step, 0.8 / step)[0] * step
+    lag, height = apex_near(acf, (tallest - round(tallest - expected_u)) / step, 0.2 / step)
     # An unknown unit with chlorine or bromine shows itself by a taller peak one isotope down.
-    lower, lower_height = summit_near(acf, lag - 1 / step, 0.2 / step)
+    lower, lower_height = apex_near(acf, lag - 1 / step, 0.2 / step)
     if lower_height > 1.2 * height:
         lag, height = lower, lower_height
     # Noise and chance peaks are told from isotopes by their dips on both sides, at twice the lag
     # too.
     for multiple in (1, 2):
-        centre, top = summit_near(acf, multiple * lag, 0.1 / step)
+        centre, top = apex_near(acf, multiple * lag, 0.1 / step)
         dips = np.interp(centre + np.array([-0.5, 0.5]) / step, np.arange(len(acf)), acf)
         if top <= 0 or dips.max() > (1 - MIN_ISOTOPE_CONTRAST) * top:
             return None
     mass, scatter = _through_multiples(acf, step, lag * step, 0.2, MULTIPLES)
-    return mass, max(scatter, LEAST_ISOTOPE_DOUBT * step)
+    return mass, max(scatter, LEAST_ISOTOPE_UNCERTAINTY * step)
 
 
 def _through_multiples(
@@ -135,7 +137,7 @@ def _through_multiples(
     """Weighted mean and scatter of the spacings that the peaks at 1, 2 ... times the lag imply."""
     spacings, weights = [], []
     for multiple in range(1, multiples + 1):
-        position, height = summit_near(acf, multiple * lag_u / step_u, reach_u / step_u)
+        position, height = apex_near(acf, multiple * lag_u / step_u, reach_u / step_u)
         spacings.append(position * step_u / multiple)
         weights.append((multiple * max(height, 1e-6)) ** 2)
         lag_u = float(np.dot(spacings, weights)) / sum(weights)

@@ -1,4 +1,4 @@
-"""What is left of a signal without a ladder that has already been found."""
+"""What is left of a signal without an oligomer series that has already been found."""
 
 import numpy as np
 
@@ -7,11 +7,11 @@ from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.candidates import MULTIPLES, WINDOW_LAGS, Candidate, flatten
 
 LEFT_BEHIND = 0.15  # of a main peak, since its neighbours differ in height and isotopes
-# Of the correlation that a candidate keeps. Second ladders are proposed at 0.3 and more.
+# Of the correlation that a candidate keeps. Second seriess are proposed at 0.3 and more.
 MIN_KEPT_CORRELATION = 0.15
 
 
-def without_ladder(stretch: MassGrid, period_u: float) -> MassGrid:
+def without_series(stretch: MassGrid, period_u: float) -> MassGrid:
     """Less the adjoining repeats, with the little that the main peaks leave behind blanked out."""
     values, shift = stretch.values, period_u / stretch.step_u
     whole, part, count = int(shift), shift % 1, len(stretch.values)
@@ -25,13 +25,13 @@ def without_ladder(stretch: MassGrid, period_u: float) -> MassGrid:
 
 
 def outlives(candidate: Candidate, signal: MassGrid, period_u: float) -> bool:
-    """Whether the lag still correlates without the ladder.
+    """Whether the lag still correlates without the series.
 
-    Flattening makes a ladder ring at shorter lags, and to examine each would take most of the time.
+    Flattening makes a series ring at shorter lags, and to examine each would take most of the time.
     """
     reach = WINDOW_LAGS * candidate.lag_u
     low, high = candidate.centre_mz - reach, candidate.centre_mz + reach
-    rest = without_ladder(signal.crop(low - period_u, high + period_u), period_u).crop(low, high)
+    rest = without_series(signal.crop(low - period_u, high + period_u), period_u).crop(low, high)
     lag = candidate.lag_u / signal.step_u
     flat = flatten(np.convolve(rest.values, [1.0, 2.0, 3.0, 2.0, 1.0], "same"), 2 * lag)
     teeth = [_correlation(flat, round(multiple * lag)) for multiple in range(1, MULTIPLES + 1)]

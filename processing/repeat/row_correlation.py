@@ -62,10 +62,12 @@ class RowCorrelation:
     def against(self, templates: NDArray[np.complex128]) -> Floats:
         """Correlation of each row with its own template, in standard deviations of chance."""
         norm = np.sqrt(self.power * self._products(templates, templates)) + TINY
-        return np.asarray(self._products(self.harmonics, templates) / norm * np.sqrt(self.freedom))
+        return np.asarray(
+            self._products(self.harmonics, templates) / norm * np.sqrt(self.degrees_of_freedom)
+        )
 
     @cached_property
-    def freedom(self) -> Floats:
+    def degrees_of_freedom(self) -> Floats:
         """Independent noise values in each row (Bartlett's formula), shape (rows, bandwidths).
 
         The noise is what differs between adjacent rows, so smoothed traces get fewer.
@@ -79,17 +81,21 @@ class RowCorrelation:
     def windows(self, runs: Mapping[int, Sequence[int]], pairs: Mapping[int, Floats]) -> Windows:
         """Pool `pairs`, given by lag, over every run of rows. `runs` gives each length's lags."""
         below = {lag: running_sums(each) for lag, each in pairs.items()}
-        freedom_below = running_sums(self.freedom)
-        correlation, freedom = np.zeros((2, len(runs), len(self) - min(runs) + 1, len(self.limits)))
+        degrees_below = running_sums(self.degrees_of_freedom)
+        correlation, degrees_of_freedom = np.zeros(
+            (2, len(runs), len(self) - min(runs) + 1, len(self.limits))
+        )
         for number, (rows, lags) in enumerate(runs.items()):
             count, starts = sum(rows - lag for lag in lags), len(self) - rows + 1
             total = sum(below[lag][rows - lag :] - below[lag][:starts] for lag in lags)
             correlation[number, :starts] = total / count
-            freedom[number, :starts] = (
-                count / rows * (freedom_below[rows:] - freedom_below[:starts])
+            degrees_of_freedom[number, :starts] = (
+                count / rows * (degrees_below[rows:] - degrees_below[:starts])
             )
         correlation.clip(-MAX_CORRELATION, MAX_CORRELATION, out=correlation)
-        return Windows(correlation, correlation * np.sqrt(freedom / (1 - correlation**2)))
+        return Windows(
+            correlation, correlation * np.sqrt(degrees_of_freedom / (1 - correlation**2))
+        )
 
     def _products(self, left: NDArray[np.complex128], right: NDArray[np.complex128]) -> Floats:
         return (left.view(np.float64) * right.view(np.float64)) @ self._parts_in_band

@@ -1,11 +1,11 @@
-"""From a signal to the ladders of evenly spaced peaks that it holds."""
+"""From a signal to the oligomer series that it holds."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from processing.chemistry.repeat_units import RepeatUnit, match_ladder, match_repeat_units
+from processing.chemistry.repeat_units import RepeatUnit, match_adduct_series, match_repeat_units
 from processing.model.method import Method
 from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.axis_test import periodic_axis
@@ -32,17 +32,17 @@ SHORTEST_PERIOD_U = 9.0  # anything shorter is isotopes or electronics
 BINS_PER_LAG = 64  # at least, where the grid is fine enough
 TUNING_ROWS = 7  # on each side of a candidate's centre
 WORTH_A_SECOND_LOOK = 0.35  # strength of evidence; a multiple of the true lag has fewer rows
-BEYOND_DOUBT = 4.0  # strength of evidence that need not be weighed again
+CONCLUSIVE_STRENGTH = 4.0  # strength of evidence that need not be weighed again
 STEADY, WIDE_RUN = 6.0, 0.4  # strength of evidence, and its range as a fraction of its m/z
-MAX_RATIO_TERM = 4  # lags in a ratio p/q with q up to this belong to one ladder
+MAX_RATIO_TERM = 4  # lags in a ratio p/q with q up to this belong to one series
 RATIO_TOLERANCE = 0.004
-SAME_LADDER = 0.025  # a poor calibration changes the spacing along one ladder by 1 % or more
-SECOND_LADDER_SCORE = 0.45  # once one is found, only clear candidates are worth the time
+SAME_SERIES = 0.025  # a poor calibration changes the spacing along one series by 1 % or more
+SECOND_SERIES_SCORE = 0.45  # once one is found, only clear candidates are worth the time
 MAX_REJECTIONS = 2  # later ones are mostly multiples of the first
 
 
 @dataclass(frozen=True)
-class Ladder:
+class OligomerSeries:
     """Peaks whose envelopes lie `period_u` apart."""
 
     period_u: float
@@ -51,11 +51,11 @@ class Ladder:
 
 @dataclass(frozen=True)
 class Search:
-    """The accepted ladders, most ions first, and why others were turned down."""
+    """The accepted series, most ions first, and why others were turned down."""
 
-    ladders: tuple[Ladder, ...]
+    series: tuple[OligomerSeries, ...]
     rejections: tuple[Rejection, ...]
-    crowded_span: tuple[float, float] | None = None  # of a ladder too fine for a repeat unit
+    crowded_span: tuple[float, float] | None = None  # of a series too fine for a repeat unit
 
     @property
     def suggests_time_axis(self) -> bool:
@@ -63,47 +63,50 @@ class Search:
         return any(isinstance(each, PeriodicInSquare) for each in self.rejections)
 
 
-def find_ladders(signal: MassGrid, method: Method, step_at: Callable[[float], float]) -> Search:
+def find_series(signal: MassGrid, method: Method, step_at: Callable[[float], float]) -> Search:
     """`step_at` gives the distance between measured points at an m/z."""
     pyramid, library = Pyramid(signal), method.library
     low, high = method.processing.repeat_min_u, method.processing.repeat_max_u
     if expected := method.expected_unit:
         library = (expected, *library)
-    ladders: list[Ladder] = []
+    series: list[OligomerSeries] = []
     rejections: list[Rejection] = []
     trials, crowded = 0, None
     for candidate in propose_lags(pyramid, low, high):
-        if ladders and candidate.score < SECOND_LADDER_SCORE:
+        if series and candidate.score < SECOND_SERIES_SCORE:
             break
-        if any(_explains(ladder, candidate) for ladder in ladders):
+        if any(_explains(found, candidate) for found in series):
             continue
         if (trials := trials + 1) > MAX_TRIALS:
             break
         coarse = pyramid.at(candidate.lag_u / BINS_PER_LAG)
-        if not all(outlives(candidate, coarse, each.period_u) for each in ladders):
+        if not all(outlives(candidate, coarse, each.period_u) for each in series):
             continue
-        ladder = _examine(pyramid, candidate, library, ladders)
-        if ladder is None or ladder.evidence.strength < 1:
+        found = _examine(pyramid, candidate, library, series)
+        if found is None or found.evidence.strength < 1:
             continue
-        if ladder.period_u < MIN_POINTS_PER_REPEAT * step_at(ladder.evidence.apex_mz):
+        if found.period_u < MIN_POINTS_PER_REPEAT * step_at(found.evidence.apex_mz):
             continue
-        if rejection := _rejection(pyramid, ladder, library, low, high):
+        if rejection := _rejection(pyramid, found, library, low, high):
             rejections.append(rejection)
             if crowded is None and isinstance(rejection, OutsideRepeatRange):
-                crowded = ladder.evidence.mz_min * 0.85, ladder.evidence.mz_max * 1.15
+                crowded = found.evidence.mz_min * 0.85, found.evidence.mz_max * 1.15
         else:
-            ladders.append(ladder)
+            series.append(found)
     # The method's own polymer is the one to report on, even beside a stronger contaminant.
     wanted = expected.mass("average") if expected else np.inf
-    ladders.sort(
+    series.sort(
         key=lambda each: (abs(each.period_u / wanted - 1) > EXPECTED_TOLERANCE, -each.evidence.ions)
     )
-    return Search(tuple(ladders), tuple(rejections[:MAX_REJECTIONS]), crowded)
+    return Search(tuple(series), tuple(rejections[:MAX_REJECTIONS]), crowded)
 
 
 def _examine(
-    pyramid: Pyramid, candidate: Candidate, library: tuple[RepeatUnit, ...], known: list[Ladder]
-) -> Ladder | None:
+    pyramid: Pyramid,
+    candidate: Candidate,
+    library: tuple[RepeatUnit, ...],
+    known: list[OligomerSeries],
+) -> OligomerSeries | None:
     lag, centre = candidate.lag_u, candidate.centre_mz
     signal = pyramid.at(lag / BINS_PER_LAG)
     lag = proposed = LagProfile(_around(signal, centre, TUNING_ROWS * lag), lag).tuned(lag)
@@ -119,19 +122,23 @@ def _examine(
     if lag < SHORTEST_PERIOD_U or any(is_multiple(lag / each.period_u) for each in known):
         return None
     is_settled = (
-        evidence.strength > BEYOND_DOUBT
+        evidence.strength > CONCLUSIVE_STRENGTH
         and abs(lag / proposed - 1) < RATIO_TOLERANCE
         and abs(evidence.apex_mz - centre) < 0.7 * reach_of(lag, centre)
     )
     if not is_settled:
         evidence = weigh_evidence(pyramid.at(lag / BINS_PER_LAG), lag, evidence.apex_mz)
-    return Ladder(lag, evidence) if evidence else None
+    return OligomerSeries(lag, evidence) if evidence else None
 
 
 def _rejection(
-    pyramid: Pyramid, ladder: Ladder, library: tuple[RepeatUnit, ...], low: float, high: float
+    pyramid: Pyramid,
+    found: OligomerSeries,
+    library: tuple[RepeatUnit, ...],
+    low: float,
+    high: float,
 ) -> Rejection | None:
-    lag, evidence = ladder.period_u, ladder.evidence
+    lag, evidence = found.period_u, found.evidence
     centre = 0.5 * (evidence.mz_min + evidence.mz_max)
     # On another axis the lag would drift too far over so wide a run for its rows to be so alike.
     is_steady = evidence.strength > STEADY and evidence.mz_max - evidence.mz_min > WIDE_RUN * centre
@@ -140,25 +147,25 @@ def _rejection(
         return PeriodicInTime(lag, centre) if axis == "time" else PeriodicInSquare(centre)
     if not low <= lag <= high:
         return OutsideRepeatRange(lag, evidence.apex_mz, (low, high))
-    doubt = PERIOD_UNCERTAINTY * lag
-    if not match_repeat_units(lag, doubt, "average", library) and (
-        name := match_ladder(lag, doubt)
+    uncertainty = PERIOD_UNCERTAINTY * lag
+    if not match_repeat_units(lag, uncertainty, "average", library) and (
+        name := match_adduct_series(lag, uncertainty)
     ):
         return AdductsOrClusters(lag, evidence.apex_mz, name)
     return None
 
 
-def _explains(ladder: Ladder, candidate: Candidate) -> bool:
-    """Whether the candidate is a multiple or simple fraction of the ladder's period."""
-    ratio = candidate.lag_u / ladder.period_u
+def _explains(found: OligomerSeries, candidate: Candidate) -> bool:
+    """Whether the candidate is a multiple or simple fraction of the period of the series."""
+    ratio = candidate.lag_u / found.period_u
     terms = range(1, MAX_RATIO_TERM + 1)
     simple = any(abs(ratio * q - round(ratio * q)) < RATIO_TOLERANCE * ratio * q for q in terms)
-    overlaps = ladder.evidence.mz_min <= candidate.centre_mz <= ladder.evidence.mz_max
+    overlaps = found.evidence.mz_min <= candidate.centre_mz <= found.evidence.mz_max
     return is_multiple(ratio) or (simple and overlaps)
 
 
 def is_multiple(ratio: float) -> bool:
-    return ratio > 0.5 and abs(ratio - round(ratio)) < max(SAME_LADDER, RATIO_TOLERANCE * ratio)
+    return ratio > 0.5 and abs(ratio - round(ratio)) < max(SAME_SERIES, RATIO_TOLERANCE * ratio)
 
 
 def _around(signal: MassGrid, centre_mz: float, reach_u: float) -> MassGrid:

@@ -135,8 +135,10 @@ def _rows_with_signal(rows: RowCorrelation, snr: Floats, significant: Mask, leng
     templates = neighbour_sum(shapes.view(np.float64), TEMPLATE_ROWS).view(np.complex128)
     # A row full of other peaks would add more error than signal, so it must match better.
     apex_power = row_medians(rows.power[weight >= 0.5 * weight.max()].T)
-    loudness = np.sqrt(rows.power / rows.freedom / apex_power)
-    matches = rows.against(templates) - np.minimum(EDGE_SIGMAS + 10 * loudness, LOUD_EDGE_SIGMAS)
+    relative_amplitude = np.sqrt(rows.power / rows.degrees_of_freedom / apex_power)
+    matches = rows.against(templates) - np.minimum(
+        EDGE_SIGMAS + 10 * relative_amplitude, LOUD_EDGE_SIGMAS
+    )
 
     has_signal = np.zeros(len(rows), dtype=bool)
     for start, stop in runs(significant):

@@ -33,7 +33,7 @@ class Point(Record, frozen=True, kw_only=True):
 class Chart(Record, frozen=True, kw_only=True):
     """The runs of one quantity.
 
-    `levels` are its values at -3 to +3 standard deviations, and empty until the guide set is full.
+    `levels` lie at -3 to +3 standard deviations; there are none during the reference period.
     """
 
     quantity: str
@@ -47,11 +47,11 @@ class Chart(Record, frozen=True, kw_only=True):
         return bool(self.points) and self.points[-1].alarm
 
 
-def control_charts(results: Sequence[Result], guide_runs: int) -> list[Chart]:
+def control_charts(results: Sequence[Result], reference_runs: int) -> list[Chart]:
     """`results` are in order of acquisition. The first that did not fail fix the limits."""
     # Another polymer on the spot says nothing about the instrument.
     results = [each for each in results if not _is_foreign(each)]
-    return [_chart(quantity, results, guide_runs) for quantity in CHARTED]
+    return [_chart(quantity, results, reference_runs) for quantity in CHARTED]
 
 
 def _is_foreign(result: Result) -> bool:
@@ -60,24 +60,24 @@ def _is_foreign(result: Result) -> bool:
     return is_named and any(each.check == "unexpected_repeat" for each in result.qc.findings)
 
 
-def _chart(quantity: Quantity, results: Sequence[Result], guide_runs: int) -> Chart:
+def _chart(quantity: Quantity, results: Sequence[Result], reference_runs: int) -> Chart:
     usable: list[tuple[int | None, float]] = []
     for result in results:
         value = quantity.of(result)
-        unfit_as_guide = len(usable) < guide_runs and result.qc.verdict == "fail"
-        if value is not None and not unfit_as_guide and (value > 0 or not quantity.merit):
+        unfit_as_reference = len(usable) < reference_runs and result.qc.verdict == "fail"
+        if value is not None and not unfit_as_reference and (value > 0 or not quantity.merit):
             usable.append((result.seq, value))
-    points = [Point(seq=seq, value=value, is_guide=True) for seq, value in usable[:guide_runs]]
+    points = [Point(seq=seq, value=value, is_guide=True) for seq, value in usable[:reference_runs]]
     levels: tuple[float, ...] = ()
-    if len(usable) >= guide_runs:
+    if len(usable) >= reference_runs:
         values = np.array([value for _, value in usable])
         values = np.log(values) if quantity.merit else values
-        mean = float(values[:guide_runs].mean())
-        sd = max(float(values[:guide_runs].std(ddof=1)), SMALLEST_SD * max(abs(mean), 1.0))
+        mean = float(values[:reference_runs].mean())
+        sd = max(float(values[:reference_runs].std(ddof=1)), SMALLEST_SD * max(abs(mean), 1.0))
         lines = mean + sd * np.arange(-3, 4)
         levels = tuple((np.exp(lines) if quantity.merit else lines).tolist())
-        z = (values[guide_runs:] - mean) / sd
-        sums, alarms = cusum(z, guide_runs, quantity.merit)
+        z = (values[reference_runs:] - mean) / sd
+        sums, alarms = cusum(z, reference_runs, quantity.merit)
         points += [
             Point(
                 seq=seq,
@@ -88,7 +88,7 @@ def _chart(quantity: Quantity, results: Sequence[Result], guide_runs: int) -> Ch
                 rules=westgard_rules(z[: n + 1]),
                 alarm=alarms[n],
             )
-            for n, (seq, value) in enumerate(usable[guide_runs:])
+            for n, (seq, value) in enumerate(usable[reference_runs:])
         ]
     return Chart(
         quantity=quantity.name,
@@ -99,10 +99,10 @@ def _chart(quantity: Quantity, results: Sequence[Result], guide_runs: int) -> Ch
     )
 
 
-def cusum(z: Floats, guide_runs: int, only_decline: bool) -> tuple[list[float], list[bool]]:
+def cusum(z: Floats, reference_runs: int, only_decline: bool) -> tuple[list[float], list[bool]]:
     """The signed sum after each run, and whether it is an alarm."""
-    # The guide set only estimates the mean and the deviation, so z is Student's t, not normal.
-    tail = stdtr(guide_runs - 1, -np.abs(z) / np.sqrt(1 + 1 / guide_runs))
+    # The reference period only estimates the mean and deviation, so z is Student's t, not normal.
+    tail = stdtr(reference_runs - 1, -np.abs(z) / np.sqrt(1 + 1 / reference_runs))
     normal = -np.sign(z) * ndtri(np.maximum(tail, 1e-300))
     up = down = 0.0
     sums, alarms = [], []

@@ -38,7 +38,7 @@ def test_mean_ion_mass(real_polymer, name, mean, cation):
     assert found.m_n + (cation if found.basis == "neutral" else 0) == pytest.approx(mean, rel=0.005)
 
 
-def test_a_hump_has_no_repeat(real_polymer):
+def test_an_unresolved_envelope_has_no_repeat(real_polymer):
     result = real_polymer("ps-40k-unresolved")
     assert result.repeat is None
     assert "unresolved" in checks(result)

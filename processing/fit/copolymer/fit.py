@@ -1,4 +1,4 @@
-"""Fit all compositions at once, find the mass error, and rule out ghosts of the same mass."""
+"""Fit all compositions at once, find the mass error, and rule out isobaric compositions."""
 
 from dataclasses import dataclass
 
@@ -16,12 +16,14 @@ CONTINUITY_ROUNDS = 6
 PRIOR_SPREAD = 1.0  # how far a composition may differ from its neighbours, relative to them
 MODEL_ERROR = 0.02  # of the typical signal; no peak shape is right to better than this
 NEIGHBOURS = np.array([[1, 2, 1], [2, 0, 2], [1, 2, 1]]) / 12
-GHOST_WITHIN_U = 1.0
+ISOBARIC_WITHIN_U = 1.0
 ISLAND_LEVEL = 0.03  # of the maximum; the contour that parts the main island from the others
-SUMMIT_LEVEL, DOWNHILL = 0.05, 1.1  # of the highest summit; the least ratio of a step down
+APEX_LEVEL, DOWNHILL = 0.05, 1.1  # of the highest apex; the least ratio of a step down
 TRIED_ERRORS, WORTH_TRYING = 3, 6.0  # the latter in times the least misfit
-RIVAL_MISFIT = 1.3  # another mass error that fits this nearly as well leaves the answer open
-TWIN_CORRELATION = 0.98  # of two compositions' peaks, for the spectrum not to tell them apart
+ALTERNATIVE_MISFIT = 1.3  # another mass error that fits this nearly as well leaves the answer open
+INDISTINGUISHABLE_CORRELATION = (
+    0.98  # of two compositions' peaks, for the spectrum not to tell them apart
+)
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def scan_mass_error(
 def best_fit(design: Design, central: Design, grid: MassGrid) -> tuple[Fit, bool]:
     """The fit at the likeliest mass error, and whether other compositions fit nearly as well.
 
-    A whole contour and its ghost differ by little more than a mass error (EO29 and PO22 by
+    A whole contour and its isobar differ by little more than a mass error (EO29 and PO22 by
     0.16 u), so only whole fits, in which the isotope patterns count, can choose between them.
     """
 
@@ -69,12 +71,12 @@ def best_fit(design: Design, central: Design, grid: MassGrid) -> tuple[Fit, bool
 
     fits = [fit_compositions(design, grid, error) for error, _ in scan_mass_error(central, grid)]
     best, *others = sorted(fits, key=cost)
-    has_rival = any(
-        cost(each) < cost(best) + np.log(RIVAL_MISFIT)
+    has_alternative = any(
+        cost(each) < cost(best) + np.log(ALTERNATIVE_MISFIT)
         and np.minimum(each.amounts, best.amounts).sum() < 0.5 * best.amounts.sum()
         for each in others
     )
-    return best, has_rival
+    return best, has_alternative
 
 
 def fit_compositions(design: Design, grid: MassGrid, scale_error: float) -> Fit:
@@ -102,26 +104,26 @@ def fit_compositions(design: Design, grid: MassGrid, scale_error: float) -> Fit:
 
 
 def _from_neighbours(design: Design, amounts: Floats) -> Floats:
-    """What the adjoining compositions, and the share of its kind, say of each one."""
+    """What the adjoining compositions, and the share of its ion type, say of each one."""
     lattice = design.lattice
     matrix = lattice.matrix(amounts)
     present = lattice.matrix(np.ones(len(lattice))) > 0
     smooth = convolve(matrix, NEIGHBOURS, mode="constant") / np.maximum(
         convolve(present * 1.0, NEIGHBOURS, mode="constant"), 0.25
     )
-    kind_share = np.bincount(lattice.kind, amounts) / amounts.sum()
-    plausible = _slopes(matrix)[lattice.a, lattice.b] & ~_ghosts(design, matrix, smooth)
-    return np.asarray(smooth[lattice.a, lattice.b] * kind_share[lattice.kind] * plausible)
+    kind_share = np.bincount(lattice.ion_type, amounts) / amounts.sum()
+    plausible = _slopes(matrix)[lattice.a, lattice.b] & ~_isobaric_artefacts(design, matrix, smooth)
+    return np.asarray(smooth[lattice.a, lattice.b] * kind_share[lattice.ion_type] * plausible)
 
 
 def _slopes(matrix: Floats) -> Mask:
-    """What can be reached downhill from a clear summit.
+    """What can be reached downhill from a clear apex.
 
-    The rest is noise, which a non-negative fit rectifies, and faint ghosts. They are little of
+    The rest is noise, which a non-negative fit rectifies, and faint isobars. They are little of
     the abundance but, lying far out, much of the variance.
     """
     height = gaussian_filter(matrix, 1.0, mode="nearest")
-    reached = height >= SUMMIT_LEVEL * height.max()
+    reached = height >= APEX_LEVEL * height.max()
     while True:
         grown = reached | (maximum_filter(height * reached, 3) > DOWNHILL * height)
         if (grown == reached).all():
@@ -129,7 +131,7 @@ def _slopes(matrix: Floats) -> Mask:
         reached = grown
 
 
-def _ghosts(design: Design, matrix: Floats, smooth: Floats) -> Mask:
+def _isobaric_artefacts(design: Design, matrix: Floats, smooth: Floats) -> Mask:
     """Compositions far from the main contour that weigh the same as one near it."""
     lattice = design.lattice
     islands, _ = label(smooth > ISLAND_LEVEL * smooth.max(), np.ones((3, 3)))
@@ -145,7 +147,7 @@ def _ghosts(design: Design, matrix: Floats, smooth: Floats) -> Mask:
     distance = np.sqrt((offset * (spread @ offset)).sum(axis=0))
     nearest = distance.copy()
     for shift in range(1, min(len(design.band), len(lattice))):
-        close = lattice.average_mz[shift:] - lattice.average_mz[:-shift] < GHOST_WITHIN_U
+        close = lattice.average_mz[shift:] - lattice.average_mz[:-shift] < ISOBARIC_WITHIN_U
         if not close.any():
             break
         nearest[shift:] = np.minimum(nearest[shift:], np.where(close, distance[:-shift], np.inf))
@@ -164,10 +166,12 @@ def _local_variance(design: Design, target: Floats, amounts: Floats) -> Floats:
 
 
 def _ambiguous_share(design: Design, amounts: Floats, prior: Floats) -> float:
-    """Of the abundance, what could as well belong to a twin that is about as plausible."""
+    """Of the abundance, what could as well belong to an isobar that is about as plausible."""
     own, ambiguous = np.sqrt(design.band[0]), np.zeros(len(amounts), dtype=bool)
     for shift in range(1, min(len(design.band), len(amounts))):
-        alike = design.band[shift, :-shift] > TWIN_CORRELATION * own[:-shift] * own[shift:]
+        alike = (
+            design.band[shift, :-shift] > INDISTINGUISHABLE_CORRELATION * own[:-shift] * own[shift:]
+        )
         ambiguous[:-shift] |= alike & (prior[shift:] > 0.25 * prior[:-shift])
         ambiguous[shift:] |= alike & (prior[:-shift] > 0.25 * prior[shift:])
     return float(amounts[ambiguous].sum() / (amounts.sum() + TINY))

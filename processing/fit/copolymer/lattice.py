@@ -19,8 +19,8 @@ class TooManyError(Exception):
 
 
 @dataclass(frozen=True)
-class Kind:
-    """End groups with a cation."""
+class IonType:
+    """What an ion holds besides its repeat units: a pair of end groups and a cation."""
 
     ends: Formula
     cation: Cation
@@ -37,10 +37,10 @@ class Lattice:
     Patterns have shape (compositions, peaks).
     """
 
-    kinds: tuple[Kind, ...]
+    ion_types: tuple[IonType, ...]
     a: Indices
     b: Indices
-    kind: Indices
+    ion_type: Indices
     average_mz: Floats
     masses: Floats
     abundances: Floats
@@ -59,26 +59,26 @@ class Lattice:
 
 
 def enumerate_compositions(
-    units: tuple[Formula, Formula], kinds: Sequence[Kind], span: tuple[float, float]
+    units: tuple[Formula, Formula], ion_types: Sequence[IonType], span: tuple[float, float]
 ) -> Lattice:
     mass_a, mass_b = (unit.average_mass for unit in units)
-    expected = len(kinds) * (span[1] ** 2 - span[0] ** 2) / (2 * mass_a * mass_b)
+    expected = len(ion_types) * (span[1] ** 2 - span[0] ** 2) / (2 * mass_a * mass_b)
     if expected > MAX_COMPOSITIONS:
         raise TooManyError(round(expected))
-    a, b, kind = np.indices(
-        (int(span[1] / mass_a) + 1, int(span[1] / mass_b) + 1, len(kinds))
+    a, b, ion_type = np.indices(
+        (int(span[1] / mass_a) + 1, int(span[1] / mass_b) + 1, len(ion_types))
     ).reshape(3, -1)
-    mz = a * mass_a + b * mass_b + np.array([each.average_mass for each in kinds])[kind]
+    mz = a * mass_a + b * mass_b + np.array([each.average_mass for each in ion_types])[ion_type]
     inside = np.flatnonzero((mz >= span[0]) & (mz <= span[1]) & (a + b > 0))
     inside = inside[np.argsort(mz[inside], kind="stable")]
-    a, b, kind, mz = a[inside], b[inside], kind[inside], mz[inside]
+    a, b, ion_type, mz = a[inside], b[inside], ion_type[inside], mz[inside]
     if not len(a):
-        return Lattice(tuple(kinds), a, b, kind, mz, np.empty((0, 1)), np.empty((0, 1)))
+        return Lattice(tuple(ion_types), a, b, ion_type, mz, np.empty((0, 1)), np.empty((0, 1)))
 
     parts = [(units[0], a.astype(float)), (units[1], b.astype(float))]
-    for number, each in enumerate(kinds):
+    for number, each in enumerate(ion_types):
         parts += [
-            (formula, (kind == number).astype(float))
+            (formula, (ion_type == number).astype(float))
             for formula in (each.ends, each.cation.formula)
             if formula
         ]
@@ -90,10 +90,10 @@ def enumerate_compositions(
     width = int((abundances.shape[1] - visible[:, ::-1].argmax(axis=1) - first).max())
     columns = np.minimum(first, abundances.shape[1] - width)[:, None] + np.arange(width)
     return Lattice(
-        tuple(kinds),
+        tuple(ion_types),
         a,
         b,
-        kind,
+        ion_type,
         mz,
         np.take_along_axis(masses, columns, 1),
         np.take_along_axis(abundances, columns, 1),

@@ -16,12 +16,12 @@ from processing.model.result import CopolymerUnit, Lag
 from processing.numerics.arrays import (
     Floats,
     Mask,
+    apex_near,
     block_sums,
     blurred,
     high_pass,
     median,
     moving_rms,
-    summit_near,
 )
 from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.autocorrelation import autocorrelate
@@ -32,12 +32,12 @@ TRIED_PEAKS = 8
 # Multiples of A and of B whose lags must all correlate, and how well.
 REQUIRED = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, 0), (0, 2)])
 MIN_CORRELATION, MIN_AT_THIRD_MULTIPLE = 0.3, 0.1
-# Two units this close to a ratio p/q are one ladder and its isotopes: q and the distance.
+# Two units this close to a ratio p/q are one series and its isotopes: q and the distance.
 COMMENSURATE_U = ((1, 3.5), (2, 1.5), (3, 1.5))
 # A with A + B, or A with B - A, give the same lags as A with B; familiar units settle near ties.
 KNOWN_BONUS, EVERYDAY_BONUS = 0.005, 0.07
-LADDER_PARTS = ((1, 1.3), (2, 0.9), (3, 0.9))  # and the distance in u; 1.3 takes in an isotope
-LADDER_SLACK = 0.003  # relative; an error of the repeat grows with its multiple
+SERIES_PARTS = ((1, 1.3), (2, 0.9), (3, 0.9))  # and the distance in u; 1.3 takes in an isotope
+SERIES_SLACK = 0.003  # relative; an error of the repeat grows with its multiple
 LISTED_MULTIPLES = 4
 MIN_LISTED_CORRELATION = 0.05
 
@@ -88,14 +88,14 @@ def propose_units(
     ]
     options: list[tuple[float, RepeatUnit | None]] = [
         each
-        for each, fits in zip(masses, _ladder_at(acf, [mass for mass, _ in masses]), strict=True)
-        if fits and _has_summit_at(acf, each[0])
+        for each, fits in zip(masses, _recurs_at(acf, [mass for mass, _ in masses]), strict=True)
+        if fits and _has_apex_at(acf, each[0])
     ]
     known_u = np.array([mass for mass, _ in options])
     options += [
         (lag, None)
         for lag in _peaks(acf)
-        if _ladder_at(acf, [lag])[0]
+        if _recurs_at(acf, [lag])[0]
         and not match_repeat_units(lag, 0.0, kind, library)
         and not _is_multiple_of_any(lag, known_u)
     ]
@@ -108,7 +108,7 @@ def propose_units(
             for q, within in COMMENSURATE_U
         ):
             continue
-        if repeat_u and _on_one_ladder(np.array([light, heavy]), repeat_u):
+        if repeat_u and _on_one_series(np.array([light, heavy]), repeat_u):
             continue
         heights = acf.at(REQUIRED @ [light, heavy])
         score = heights.mean() + sum(
@@ -141,29 +141,29 @@ def explained_lags(acf: Correlogram, a_u: float, b_u: float) -> tuple[Lag, ...]:
     )
 
 
-def _on_one_ladder(lags_u: Floats, repeat_u: float) -> bool:
+def _on_one_series(lags_u: Floats, repeat_u: float) -> bool:
     """Multiples of a repeat correlate, as do those of its half or third between even series."""
-    steps = [(repeat_u / parts, within) for parts, within in LADDER_PARTS]
+    steps = [(repeat_u / parts, within) for parts, within in SERIES_PARTS]
     return any(
         (
             np.abs(lags_u - step * np.rint(lags_u / step))
-            < within + LADDER_SLACK * lags_u * (step == repeat_u)
+            < within + SERIES_SLACK * lags_u * (step == repeat_u)
         ).all()
         for step, within in steps
         if step >= min(repeat_u, UNIT_RANGE_U[0])
     )
 
 
-def _has_summit_at(acf: Correlogram, lag_u: float) -> bool:
-    summit_u = summit_near(acf.values, lag_u / acf.step_u, 0.4 / acf.step_u)[0] * acf.step_u
-    return abs(summit_u - lag_u) < NAMING_TOLERANCE * lag_u
+def _has_apex_at(acf: Correlogram, lag_u: float) -> bool:
+    apex_u = apex_near(acf.values, lag_u / acf.step_u, 0.4 / acf.step_u)[0] * acf.step_u
+    return abs(apex_u - lag_u) < NAMING_TOLERANCE * lag_u
 
 
 def _is_multiple_of_any(lag_u: float, units_u: Floats) -> bool:
     return bool((np.abs(lag_u - units_u * np.rint(lag_u / units_u)) < 5e-4 * lag_u).any())
 
 
-def _ladder_at(acf: Correlogram, lags_u: list[float]) -> Mask:
+def _recurs_at(acf: Correlogram, lags_u: list[float]) -> Mask:
     once, twice, thrice = acf.at(np.outer([1.0, 2.0, 3.0], lags_u))
     return np.asarray(
         (np.minimum(once, twice) >= MIN_CORRELATION) & (thrice >= MIN_AT_THIRD_MULTIPLE)
@@ -175,6 +175,6 @@ def _peaks(acf: Correlogram) -> list[float]:
     tops = np.flatnonzero(acf.values == maximum_filter1d(acf.values, round(8 / acf.step_u) | 1))
     tops = tops[(tops >= low) & (tops <= high)]
     return [
-        summit_near(acf.values, top, 0)[0] * acf.step_u
+        apex_near(acf.values, top, 0)[0] * acf.step_u
         for top in tops[np.argsort(-acf.values[tops])][:TRIED_PEAKS]
     ]

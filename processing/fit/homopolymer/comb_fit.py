@@ -11,7 +11,7 @@ from processing.numerics.arrays import TINY, Floats
 
 SERIES_COST = 8.0  # chi-squared that one more series has to gain
 MIN_IMPROVEMENT = 2.5  # and the factor by which it has to lower chi-squared
-MIXED_MARKS_COST = 6.0  # overlapping series mostly share their cation
+MIXED_SIGNATURES_COST = 6.0  # overlapping series mostly share their cation
 MAX_PER_COMB = 4
 
 
@@ -26,12 +26,12 @@ class Fit:
 
 
 class CombFit:
-    """`shapes` is (marks, positions, teeth). Columns count through its first two axes."""
+    """`shapes` is (signatures, positions, teeth). Columns count through its first two axes."""
 
-    def __init__(self, shapes: Floats, target: Floats, mark_costs: Sequence[float]) -> None:
+    def __init__(self, shapes: Floats, target: Floats, signature_costs: Sequence[float]) -> None:
         self._teeth = len(target)
         self._shapes, self._target = shapes.reshape(-1, self._teeth), target
-        self._costs = np.repeat(SERIES_COST + np.array(mark_costs), self._teeth)
+        self._costs = np.repeat(SERIES_COST + np.array(signature_costs), self._teeth)
         self._along, self._own = self._shapes @ target, (self._shapes**2).sum(axis=1)
         self._total = float(target @ target)
         self._solved: dict[tuple[int, ...], Fit] = {}
@@ -62,9 +62,9 @@ class CombFit:
             else:
                 amounts, norm = nnls(self._shapes.take(columns, axis=0).T, self._target)
                 misfit = norm**2
-            marks = {column // self._teeth for column in columns}
+            signatures = {column // self._teeth for column in columns}
             cost = sum(self._costs[column] for column in columns)
-            cost += misfit + MIXED_MARKS_COST * (len(marks) - 1)
+            cost += misfit + MIXED_SIGNATURES_COST * (len(signatures) - 1)
             self._solved[columns] = Fit(float(cost), misfit, columns, amounts)
         return self._solved[columns]
 
@@ -86,12 +86,12 @@ class CombFit:
         return self.solve((*columns, self._additions[key]))
 
     def _best_pair(self) -> Fit:
-        """Tries every pair, since two overlapping series look like one with another mark."""
+        """Tries every pair, since two overlapping series look like one with another signature."""
         gram, along, own = self._shapes @ self._shapes.T, self._along, self._own
         determinant = np.outer(own * (1 + 1e-9), own) - gram**2 + TINY
         amount = (np.outer(along, own) - gram * along) / determinant
-        mark = np.arange(len(along)) // self._teeth
+        signature = np.arange(len(along)) // self._teeth
         half = np.where(amount > 0, amount * along[:, None] - self._costs[:, None], -np.inf)
-        gain = half + half.T - MIXED_MARKS_COST * (mark != mark[:, None])
+        gain = half + half.T - MIXED_SIGNATURES_COST * (signature != signature[:, None])
         np.fill_diagonal(gain, -np.inf)
         return self.solve(divmod(int(gain.argmax()), len(along)))

@@ -13,7 +13,7 @@ from processing.numerics.arrays import Floats, even_steps, median
 from processing.preprocess.folding import widen_phase
 from processing.preprocess.mass_grid import MassGrid
 
-STRAY_FACTOR = 2.5  # times the taller of the adjoining repeats
+UNASSIGNED_FACTOR = 2.5  # times the taller of the adjoining repeats
 
 
 @dataclass(frozen=True)
@@ -44,11 +44,11 @@ class Correlation:
 def end_group_correlation(
     grid: MassGrid, repeat_u: float, span: tuple[float, float], step_u: float
 ) -> Correlation:
-    """Ions against their mass modulo the repeat, over the m/z `span`, without stray peaks."""
+    """Ions against their mass modulo the repeat, over the m/z `span`, without unassigned peaks."""
     first, stop = int(span[0] / repeat_u), int(span[1] / repeat_u) + 1
     columns = max(int(repeat_u / step_u), 8)
     edges = even_steps(repeat_u * (first - 1), repeat_u / columns, (stop - first + 2) * columns + 1)
     rows = grid.crop(edges[0], edges[-1]).sums_between(edges).reshape(-1, columns)
     taller = widen_phase(np.maximum(rows[:-2], rows[2:]))
-    ceiling = STRAY_FACTOR * np.maximum(taller, 0) + 0.01 * median(rows.max(axis=1))
+    ceiling = UNASSIGNED_FACTOR * np.maximum(taller, 0) + 0.01 * median(rows.max(axis=1))
     return Correlation(repeat_u, first, np.minimum(rows[1:-1], ceiling))

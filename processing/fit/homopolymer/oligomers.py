@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from processing.chemistry.formula import Formula
 from processing.fit.homopolymer.patterns import Patterns, chain_patterns
-from processing.fit.homopolymer.seed import Seed
+from processing.fit.homopolymer.series_candidate import SeriesCandidate
 from processing.model.peaks import Peaks
 from processing.numerics.arrays import FWHM_PER_SIGMA, TINY, Floats, running_sums
 from processing.preprocess.mass_grid import MassGrid
@@ -38,7 +38,7 @@ class Geometry:
 class Oligomers:
     """One series. `lengths` count repeats above the residual mass; `mz` is NaN where no peak is."""
 
-    seed: Seed
+    candidate: SeriesCandidate
     lengths: Floats
     expected_mz: Floats
     average_mz: Floats
@@ -48,12 +48,16 @@ class Oligomers:
 
 
 def measure_oligomers(
-    seeds: list[Seed], geometry: Geometry, ions: MassGrid, columns: int, peaks: Peaks
+    candidates: list[SeriesCandidate],
+    geometry: Geometry,
+    ions: MassGrid,
+    columns: int,
+    peaks: Peaks,
 ) -> list[Oligomers]:
     """`ions` holds rows of `columns` cells, one repeat each."""
     if geometry.unit is not None:
         peaks = peaks[~(peaks.width_u > MAX_ISOTOPE_WIDTH_U)]
-    series = [_lay_out(seed, geometry, ions) for seed in seeds]
+    series = [_lay_out(candidate, geometry, ions) for candidate in candidates]
     lengths, positions, patterns = zip(*series, strict=True)
     drift = _drift(positions[0], patterns[0], geometry, peaks)
     positions = tuple(each + drift(each) for each in positions)
@@ -82,13 +86,13 @@ def measure_oligomers(
     ]
     purities = _purities(sticks, amounts, geometry)
     found = []
-    for number, seed in enumerate(seeds):
+    for number, candidate in enumerate(candidates):
         shift, snr = _locate(
             sticks[number], patterns[number].abundances, purities[number], geometry, peaks
         )
         found.append(
             Oligomers(
-                seed,
+                candidate,
                 lengths[number],
                 positions[number],
                 centres[number],
@@ -107,15 +111,17 @@ def _by_nearest(centres: Floats, mz: Floats, counts: Floats) -> Floats:
     return below[1:] - below[:-1]
 
 
-def _lay_out(seed: Seed, geometry: Geometry, ions: MassGrid) -> tuple[Floats, Floats, Patterns]:
+def _lay_out(
+    candidate: SeriesCandidate, geometry: Geometry, ions: MassGrid
+) -> tuple[Floats, Floats, Patterns]:
     first, last = (
-        (mz - seed.residual_u) / geometry.repeat_u for mz in (ions.start_mz, ions.end_mz)
+        (mz - candidate.residual_u) / geometry.repeat_u for mz in (ions.start_mz, ions.end_mz)
     )
     lengths = np.arange(max(np.floor(first), 0), max(np.floor(last), 1) + 1)
-    positions = seed.residual_u + lengths * geometry.repeat_u
+    positions = candidate.residual_u + lengths * geometry.repeat_u
     if geometry.unit is None:
         return lengths, positions, Patterns(np.zeros((len(lengths), 1)), np.ones((len(lengths), 1)))
-    return lengths, positions, chain_patterns(geometry.unit, seed.mark, positions)
+    return lengths, positions, chain_patterns(geometry.unit, candidate.signature, positions)
 
 
 def _drift(

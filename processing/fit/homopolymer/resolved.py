@@ -15,8 +15,8 @@ from processing.chemistry.formula import Formula
 from processing.fit.homopolymer.comb_fit import CombFit
 from processing.fit.homopolymer.correlation import Correlation
 from processing.fit.homopolymer.patterns import ISOTOPE_STEP_U, SHAPES, mean_patterns
-from processing.fit.homopolymer.seed import MAX_SERIES, MIN_SHARE, Seed
-from processing.numerics.arrays import SIGMA_PER_MAD, TINY, Floats, median, quantile, summit
+from processing.fit.homopolymer.series_candidate import MAX_SERIES, MIN_SHARE, SeriesCandidate
+from processing.numerics.arrays import SIGMA_PER_MAD, TINY, Floats, apex_at, median, quantile
 
 MIN_SNR = 6.0
 # Measured isotope ratios are off by this much of their own and of their comb's tallest peak.
@@ -37,26 +37,33 @@ class _Comb:
 
 
 def find_resolved_series(
-    ecf: Correlation, width_u: float, units: tuple[Formula, ...], mark_costs: Mapping[str, float]
-) -> tuple[list[Seed], Formula]:
+    ecf: Correlation,
+    width_u: float,
+    units: tuple[Formula, ...],
+    signature_costs: Mapping[str, float],
+) -> tuple[list[SeriesCandidate], Formula]:
     """The series, and which of `units` explains the strongest comb best."""
     combs = list(_combs(ecf, width_u))
     if not combs:
         return [], units[0]
-    tried = [(_explain(combs[0], ecf, unit, mark_costs), unit) for unit in units]
-    (_, seeds), unit = min(tried, key=lambda each: each[0][0])
+    tried = [(_explain(combs[0], ecf, unit, signature_costs), unit) for unit in units]
+    (_, candidates), unit = min(tried, key=lambda each: each[0][0])
     # The other series are likely to have the main one's cation, however rare that is.
-    likely = {**mark_costs, SHAPES[max(seeds, key=lambda seed: seed.amount).mark]: 0.0}
+    likely = {
+        **signature_costs,
+        SHAPES[max(candidates, key=lambda candidate: candidate.amount).signature]: 0.0,
+    }
     for comb in combs[1:]:
-        for seed in _explain(comb, ecf, unit, likely)[1]:
+        for candidate in _explain(comb, ecf, unit, likely)[1]:
             gaps = (
-                (seed.residual_u - each.residual_u + SAME_SERIES_U) % ecf.repeat_u for each in seeds
+                (candidate.residual_u - each.residual_u + SAME_SERIES_U) % ecf.repeat_u
+                for each in candidates
             )
             if min(gaps) > 2 * SAME_SERIES_U:
-                seeds.append(seed)
-    total = sum(seed.amount for seed in seeds)
-    strong = (seed for seed in seeds if seed.amount >= MIN_SHARE * total)
-    return sorted(strong, key=lambda seed: -seed.amount)[:MAX_SERIES], unit
+                candidates.append(candidate)
+    total = sum(candidate.amount for candidate in candidates)
+    strong = (candidate for candidate in candidates if candidate.amount >= MIN_SHARE * total)
+    return sorted(strong, key=lambda candidate: -candidate.amount)[:MAX_SERIES], unit
 
 
 def _combs(ecf: Correlation, width_u: float) -> Iterator[_Comb]:
@@ -80,7 +87,7 @@ def _combs(ecf: Correlation, width_u: float) -> Iterator[_Comb]:
         if not free.any():
             return
         first = int(np.argmax(free))
-        centre = (summit(around, int(tops[first]) + 1)[0] - 0.5) * step
+        centre = (apex_at(around, int(tops[first]) + 1)[0] - 0.5) * step
         # Walk out along the comb until two teeth in a row are empty; silver leaves every other low.
         reach = int(ecf.repeat_u / 2)
         teeth = np.arange(-reach, reach)
@@ -105,13 +112,13 @@ def _combs(ecf: Correlation, width_u: float) -> Iterator[_Comb]:
         weights = np.maximum(ecf.rows[:, cells.ravel() % columns] @ kernel.ravel(), 0) + TINY
         # What fills the gaps on both sides of a tooth also lies under it.
         gap = height(positions + np.array([[-0.5], [0.5]])).min(axis=0)
-        doubt = np.hypot(noise, OVERLAP_ERROR * gap)
-        yield _Comb(float(positions[0]), areas, doubt, weights / weights.sum())
+        uncertainty = np.hypot(noise, OVERLAP_ERROR * gap)
+        yield _Comb(float(positions[0]), areas, uncertainty, weights / weights.sum())
 
 
 def _explain(
-    comb: _Comb, ecf: Correlation, unit: Formula, mark_costs: Mapping[str, float]
-) -> tuple[float, list[Seed]]:
+    comb: _Comb, ecf: Correlation, unit: Formula, signature_costs: Mapping[str, float]
+) -> tuple[float, list[SeriesCandidate]]:
     """The cost of the best explanation, and its series."""
     teeth = len(comb.areas)
     error = np.sqrt(
@@ -126,11 +133,13 @@ def _explain(
     index = np.arange(teeth, 2 * teeth) - starts[:, :, None]
     shapes = padded[np.arange(len(SHAPES))[:, None, None], index]
     fitter = CombFit(
-        shapes / error, comb.areas / error, [mark_costs[mark] for mark in SHAPES.values()]
+        shapes / error,
+        comb.areas / error,
+        [signature_costs[signature] for signature in SHAPES.values()],
     )
     best = fitter.best()
 
-    seeds = []
+    candidates = []
     for place, column in enumerate(best.columns):
         shape, tooth = divmod(column, teeth)
         start, others = int(starts[shape, tooth]), best.columns[:place] + best.columns[place + 1 :]
@@ -145,5 +154,7 @@ def _explain(
         scale, least = 4 * max(best.misfit / teeth, 1.0), min(misfits.values())
         odds = {other: math.exp((least - misfit) / scale) for other, misfit in misfits.items()}
         residual = (comb.start_u + (start + 1) * ISOTOPE_STEP_U) % ecf.repeat_u
-        seeds.append(Seed(residual, float(best.amounts[place]), list(SHAPES)[shape], odds))
-    return best.cost, seeds
+        candidates.append(
+            SeriesCandidate(residual, float(best.amounts[place]), list(SHAPES)[shape], odds)
+        )
+    return best.cost, candidates

@@ -46,7 +46,7 @@ def read_text(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
         spectrum = read_time_trace(table, heading, axis, intensity, method, metadata)
     else:
         _require_order(table, axis)
-        spectrum = Spectrum(axis, intensity, metadata=metadata, axis_in_doubt=kind == "unknown")
+        spectrum = Spectrum(axis, intensity, metadata=metadata, axis_is_ambiguous=kind == "unknown")
     if choice.assumption:
         spectrum = replace(spectrum, assumptions=(*spectrum.assumptions, choice.assumption))
     yield _upright(spectrum, method, may_be_inverted=kind == "time" or intensity.max() <= 0)

@@ -23,7 +23,7 @@ MAX_SURROUNDING_LINES = 2000  # above the data, and below
 MAX_TRANSPOSED_LINES = 12
 OPENING = 30_000  # characters, which show how the lines of a long file end
 MAX_TRANSPOSED_OPENING_LINES = 100
-STRAY_ROWS = 2  # this few rows of numbers, and then text again, are part of the header
+HEADER_NUMBER_ROWS = 2  # this few rows of numbers, and then text again, are part of the header
 HEADING_LINES = 3  # names, units and comments may each have a line
 EMPTY = re.compile(r'[\s,;|"\x1a]*')
 NO_NUMBERS = "it holds no rows of two numbers (m/z or time, then intensity)"
@@ -158,9 +158,9 @@ def _first_row(lines: list[str], is_row: Callable[[str], bool]) -> int:
     for number, line in enumerate(lines):
         if is_row(line):
             start, run = number if start is None else start, run + 1
-            if run > STRAY_ROWS:
+            if run > HEADER_NUMBER_ROWS:
                 break
-        elif line.lstrip(' "')[:1].isalpha() and len(lines) - number > 10 * STRAY_ROWS:
+        elif line.lstrip(' "')[:1].isalpha() and len(lines) - number > 10 * HEADER_NUMBER_ROWS:
             start, run = None, 0
     if start is None:
         raise UnreadableError(NO_NUMBERS)

@@ -13,7 +13,7 @@ from processing.fit.copolymer.design import Design
 from processing.fit.copolymer.fit import Fit, best_fit, scan_mass_error
 from processing.fit.copolymer.lattice import (
     MAX_COMPOSITIONS,
-    Kind,
+    IonType,
     Lattice,
     TooManyError,
     enumerate_compositions,
@@ -32,7 +32,7 @@ from processing.preprocess.mass_grid import MassGrid
 LIST_WIDTH_U = 0.25  # allows for the scatter of listed masses
 MIN_PEAKS, MIN_PEAK_SNR = 20, 6.0  # so many clear peaks are needed to judge range and width
 SCAN_SPAN_U = 500.0  # around the apex, where the mass error and unknown ends are looked for
-TRIED_ENDS, TRIED_CATIONS, LISTED_KINDS = 6, 3, 8  # where the method names none
+TRIED_ENDS, TRIED_CATIONS, LISTED_ION_TYPES = 6, 3, 8  # where the method names none
 ENDS_MASS_ERROR = 4e-5  # relative; the most that is allowed for while ranking end groups
 FITS_ALIKE = 0.03  # shifting the model moves compositions across the edges of the scan
 MAX_CROWDING = 1.0  # compositions within one merged peak
@@ -61,12 +61,12 @@ class _Setting:
     width_u: float
     is_list: bool
 
-    def design(self, kinds: list[Kind], around_apex: bool = False) -> Design | None:
+    def design(self, ion_types: list[IonType], around_apex: bool = False) -> Design | None:
         low, high = self.span
         if around_apex:
             reach = max(SCAN_SPAN_U, sum(unit.average_mass for unit in self.units) * 2) / 2
             low, high = max(low, self.apex_mz - reach), min(high, self.apex_mz + reach)
-        lattice = enumerate_compositions(self.units, kinds, (low, high))
+        lattice = enumerate_compositions(self.units, ion_types, (low, high))
         level = not self.is_list and self.width_u < MAX_ISOTOPE_WIDTH_U
         return (
             Design(lattice, self.width_u, None if self.is_list else self.apex_mz, level)
@@ -132,27 +132,28 @@ def _setting(units: tuple[Formula, Formula], grid: MassGrid, peaks: Peaks) -> _S
 
 
 def _fit(section: Copolymer, setting: _Setting, method: Method, negative: bool) -> Characterized:
-    kinds = [Kind(ends, cation) for ends in method.end_groups for cation in method.cations]
-    if not kinds:
-        ranked = _rank_kinds(setting, method, negative)
+    ion_types = [IonType(ends, cation) for ends in method.end_groups for cation in method.cations]
+    if not ion_types:
+        ranked = _rank_ion_types(setting, method, negative)
         cation = ranked[0][0].cation if ranked else None
-        kinds = [Kind(ends, cation) for ends in method.end_groups if cation] or [
-            kind for kind, _ in ranked[:1]
+        ion_types = [IonType(ends, cation) for ends in method.end_groups if cation] or [
+            ion_type for ion_type, _ in ranked[:1]
         ]
         listed = (
-            CopolymerEnds(kind.ends.hill, kind.cation.name, round(fit, 3)) for kind, fit in ranked
+            CopolymerEnds(ion_type.ends.hill, ion_type.cation.name, round(fit, 3))
+            for ion_type, fit in ranked
         )
         section = replace(section, candidates=tuple(listed))
     central, design = (
-        (setting.design(kinds, around_apex) for around_apex in (True, False))
-        if kinds
+        (setting.design(ion_types, around_apex) for around_apex in (True, False))
+        if ion_types
         else (None, None)
     )
     if central is None or design is None:
         return Characterized(
             replace(section, reason="No composition of these units lies in the mass range.")
         )
-    fit, has_rival = best_fit(design, central, setting.grid)
+    fit, has_alternative = best_fit(design, central, setting.grid)
     section = replace(section, explained=round(fit.explained, 3))
     if fit.explained < method.limits.min_explained:
         reason = (
@@ -179,7 +180,8 @@ def _fit(section: Copolymer, setting: _Setting, method: Method, negative: bool) 
         )
     composition = Composition(lattice.matrix(fit.amounts / fit.amounts.sum()))
     neutral = (
-        lattice.average_mz - np.array([kind.cation.average_mass for kind in kinds])[lattice.kind]
+        lattice.average_mz
+        - np.array([ion_type.cation.average_mass for ion_type in ion_types])[lattice.ion_type]
     )
     order = np.argsort(neutral)
     distribution = averages(
@@ -192,18 +194,20 @@ def _fit(section: Copolymer, setting: _Setting, method: Method, negative: bool) 
         reason = "The chains hold next to none of one of the two units; it is a homopolymer."
         return Characterized(replace(section, reason=reason), ions, distribution, model)
     section = _described(section, composition, lattice, fit, setting.units)
-    is_whole = max(ions.edge_heights) < MAX_EDGE_HEIGHT and not has_rival
+    is_whole = max(ions.edge_heights) < MAX_EDGE_HEIGHT and not has_alternative
     # Diblocks in a triblock couple the unit counts and drift, just as a gradient does.
     is_mimicked = method.polymer.triblock and composition.topology != "block"
     section = replace(
         section,
-        ambiguous=1.0 if has_rival else section.ambiguous,
+        ambiguous=1.0 if has_alternative else section.ambiguous,
         topology=composition.topology if is_whole and not is_mimicked else None,
     )
     return Characterized(section, ions, distribution, model, composition)
 
 
-def _rank_kinds(setting: _Setting, method: Method, negative: bool) -> list[tuple[Kind, float]]:
+def _rank_ion_types(
+    setting: _Setting, method: Method, negative: bool
+) -> list[tuple[IonType, float]]:
     """End groups and cations with the share that each explains (after Staal 2005, section 6.5).
 
     Ends that differ by n A - m B fit alike, and then the commoner goes first.
@@ -218,13 +222,13 @@ def _rank_kinds(setting: _Setting, method: Method, negative: bool) -> list[tuple
     found = []
     for cation in cations:
         # The ends hardly change the patterns, so one model serves for all, shifted by their mass.
-        if design := setting.design([Kind(ends[0], cation)], around_apex=True):
+        if design := setting.design([IonType(ends[0], cation)], around_apex=True):
             for each in ends:
                 shift = each.monoisotopic_mass - ends[0].monoisotopic_mass
                 _, misfit = scan_mass_error(design, setting.grid, shift, ENDS_MASS_ERROR)[0]
-                found.append((Kind(each, cation), 1 - misfit))
+                found.append((IonType(each, cation), 1 - misfit))
     best = max((fit for _, fit in found), default=0.0)
-    return sorted(found, key=lambda each: int((best - each[1]) / FITS_ALIKE))[:LISTED_KINDS]
+    return sorted(found, key=lambda each: int((best - each[1]) / FITS_ALIKE))[:LISTED_ION_TYPES]
 
 
 def _ions(lattice: Lattice, amounts: Floats, units: tuple[Formula, Formula]) -> PolymerIons:
@@ -255,7 +259,7 @@ def _described(
     weights = [mean * unit.average_mass for mean, unit in zip(means, units, strict=True)]
     shares: dict[tuple[int, int, str], float] = defaultdict(float)
     for index in np.flatnonzero(fit.amounts):
-        ends = lattice.kinds[lattice.kind[index]].ends.hill
+        ends = lattice.ion_types[lattice.ion_type[index]].ends.hill
         shares[int(lattice.a[index]), int(lattice.b[index]), ends] += fit.amounts[index]
     total = fit.amounts.sum()
     return replace(

@@ -126,7 +126,7 @@ class Composition:
 
     @property
     def departure_from_blocks(self) -> float:
-        """How far the drift curve strays from that of uncoupled blocks, at the most."""
+        """How far the drift curve departs from that of uncoupled blocks, at the most."""
         (share, fraction), (expected_share, expected) = self.by_length, self.blocks.by_length
         well_filled = np.minimum(share, 5 * expected_share) > 5 * CURVE_FLOOR * share.max()
         return float(np.abs(fraction - expected)[well_filled].max(initial=0.0))

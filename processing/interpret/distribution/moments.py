@@ -39,7 +39,7 @@ class PolymerIons:
     peak_mz: float
     edge_heights: tuple[float, float]
     exclusions: tuple[Exclusion, ...] = ()
-    unfitted: MassGrid | None = None  # the same range with only the strays taken out
+    unfitted: MassGrid | None = None  # the same range with only unassigned peaks taken out
 
 
 def edge_heights(mz: Floats, amounts: Floats) -> tuple[float, float]:

@@ -20,11 +20,11 @@ from processing.preprocess.folding import Fold, neighbour_sum, smooth_phase, wid
 from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.windowed_snr import SnrProfile
 
-STRAY_FACTOR = 1.6  # no oligomer is this much taller than both of its neighbours
-STRAY_SIGMAS = 4.0
+UNASSIGNED_FACTOR = 1.6  # no oligomer is this much taller than both of its neighbours
+UNASSIGNED_SIGMAS = 4.0
 SHAPE_ROWS = 20  # on each side; their sum says in which columns the series lie
 SHAPE_FLOOR = 0.003  # of the tallest column
-MIN_LIKENESS = 0.95  # correlation with the adjoining rows, above which a row needs no fit
+MIN_CORRELATION = 0.95  # correlation with the adjoining rows, above which a row needs no fit
 MERGED_FLOOR = 5e-4  # of the maximum by weight
 PEDESTAL_HEIGHT = 0.04  # of the most abundant oligomer
 PEDESTAL_ROWS = 6
@@ -41,7 +41,9 @@ def polymer_ions(grid: MassGrid, profile: SnrProfile, keep_background: bool) -> 
     rows = np.flatnonzero(present)
     first, stop = int(rows[0]), int(rows[-1]) + 1
     around = slice(max(first - 1, 0), stop + 1)
-    cells = _without_strays(fold.cells[around])[first - around.start : stop - around.start]
+    cells = _without_unassigned_peaks(fold.cells[around])[
+        first - around.start : stop - around.start
+    ]
     unfitted = MassGrid(fold.start_mz + first * fold.period_u, fold.cell_u, cells.ravel())
     if not keep_background:
         resolved = fold.row_mz[first:stop] < profile.resolved_below_mz
@@ -70,7 +72,7 @@ def polymer_ions(grid: MassGrid, profile: SnrProfile, keep_background: bool) -> 
     )
 
 
-def _without_strays(cells: Floats) -> Floats:
+def _without_unassigned_peaks(cells: Floats) -> Floats:
     """Replace peaks that have no counterpart in the adjoining repeats by what those predict."""
     columns = cells.shape[1]
     second = min(1, len(cells) - 1)
@@ -78,19 +80,21 @@ def _without_strays(cells: Floats) -> Floats:
     expected = 0.5 * (padded[:-2] + padded[2:])
     widened = widen_phase(padded)
     ceiling = np.maximum(np.maximum(widened[:-2], widened[2:]), 0)
-    ceiling[[0, -1]] *= 2  # with only one neighbour, a steep flank is no stray
+    ceiling[[0, -1]] *= 2  # with only one neighbour, a steep flank is no unassigned peak
     scatter = SIGMA_PER_MAD * row_medians(np.abs(cells - expected))
     noise = median_filter(scatter, 5, mode="mirror")[:, None]
-    stray = (cells > STRAY_FACTOR * ceiling + STRAY_SIGMAS * noise).ravel()
-    if not stray.any():
+    unassigned = (cells > UNASSIGNED_FACTOR * ceiling + UNASSIGNED_SIGMAS * noise).ravel()
+    if not unassigned.any():
         return cells
-    # The flanks of a stray peak go with it.
-    flanks = maximum_filter1d(stray, columns // 12 | 1).reshape(cells.shape) & (cells > ceiling)
-    return np.where(stray.reshape(cells.shape) | flanks, expected, cells)
+    # The flanks of an unassigned peak go with it.
+    flanks = maximum_filter1d(unassigned, columns // 12 | 1).reshape(cells.shape) & (
+        cells > ceiling
+    )
+    return np.where(unassigned.reshape(cells.shape) | flanks, expected, cells)
 
 
 def _merged_rows(cells: Floats, profile: SnrProfile) -> Mask:
-    """Rows that continue the series as a smooth hump, where its peaks are too wide to show."""
+    """Rows that continue the series as a smooth envelope, where its peaks are too wide to show."""
     amounts = cells.sum(axis=1)
     mz = profile.fold.row_mz
     floor = (
@@ -111,15 +115,15 @@ def _recurring_part(cells: Floats) -> Floats:
     """
     smooth = smooth_phase(cells, 3)
     centred = smooth - smooth.mean(axis=1, keepdims=True)
-    likeness = _cosine(centred, neighbour_sum(centred, 1))
-    shape = neighbour_sum(cells * np.maximum(likeness, 0.05)[:, None] ** 4, SHAPE_ROWS)
+    correlation = _cosine(centred, neighbour_sum(centred, 1))
+    shape = neighbour_sum(cells * np.maximum(correlation, 0.05)[:, None] ** 4, SHAPE_ROWS)
     outline = smooth_phase(shape, 3)
     occupied = outline >= SHAPE_FLOOR * outline.max(axis=1, keepdims=True)
     occupied = widen_phase(occupied)
     outline -= outline.mean(axis=1, keepdims=True)
     scale = (centred * outline).sum(axis=1) / ((outline**2).sum(axis=1) + TINY)
     fitted = shape * scale[:, None]
-    return np.asarray(np.where(likeness[:, None] >= MIN_LIKENESS, cells, fitted) * occupied)
+    return np.asarray(np.where(correlation[:, None] >= MIN_CORRELATION, cells, fitted) * occupied)
 
 
 def _cosine(left: Floats, right: Floats) -> Floats:

@@ -18,7 +18,7 @@ from processing.chemistry import end_table
 from processing.chemistry.cations import Cation, find_cation
 from processing.chemistry.end_groups import EndGroups, end_library, search_formulas
 from processing.chemistry.formula import Formula, MassType, parse_formula
-from processing.fit.homopolymer.patterns import MARKS, marks_of
+from processing.fit.homopolymer.patterns import SIGNATURES, signatures_of
 from processing.interpret.homopolymer.end_mass import EndMass
 from processing.model.method import Method
 from processing.model.result import Candidate
@@ -29,14 +29,14 @@ CATION_ASSERTED = 0.9  # the same for a cation alone
 UNKNOWN_WEIGHT = 0.25
 HALOGEN_IN_UNKNOWN = 0.04
 GIVEN_WEIGHT = 20.0  # of what the method names, against all the rest
-GIVEN_DOUBT = 1.5e-4  # relative; named chemistry is confirmed through this much mass error
-TRUSTED_DOUBT = 2e-3  # the same for a series that is to calibrate the axis
+GIVEN_UNCERTAINTY = 1.5e-4  # relative; named chemistry is confirmed through this much mass error
+TRUSTED_UNCERTAINTY = 2e-3  # the same for a series that is to calibrate the axis
 # With a larger uncertainty the ranking only repeats what is common, so it decides nothing.
 DECISIVE_U = 0.1
 SAME_CHAIN = 0.5  # the chance that a second series is the first with another cation
 DEFECT_WINDOW_U = 0.15  # organic masses crowd into this much of every unit
 WRONG_PATTERN = 1e-4
-RULED_OUT = 1e-3  # odds of an isotope mark, against the one that fits best
+RULED_OUT = 1e-3  # odds of an isotope signature, against the one that fits best
 MAX_CANDIDATES = 6
 SEARCH_BELOW_U = 0.03  # with a larger uncertainty nearly any formula fits
 SEARCH_MAX_MASS_U = 300.0
@@ -80,7 +80,7 @@ class Assignment:
 def assign_series(
     series: Sequence[tuple[EndMass, Mapping[str, float]]], chemistry: Chemistry
 ) -> list[Assignment]:
-    """Each series is its end mass and the odds of each isotope mark, if isotopes are resolved."""
+    """Each series is its end mass and, if resolved, the odds of each isotope signature."""
     prior = chemistry.cation_weights
     alone = [_by_pattern(prior, odds) for _, odds in series]
     assignments: list[Assignment] = []
@@ -98,23 +98,26 @@ def assign_series(
                     weights[cation] *= factor
         if number == 0 and end.uncertainty_u > DECISIVE_U and chemistry.method.cations:
             weights = _as_named(weights, odds, chemistry.method)
-        assignment = _rank(end, odds, weights, chemistry, GIVEN_DOUBT)
+        assignment = _rank(end, odds, weights, chemistry, GIVEN_UNCERTAINTY)
         # Ends that fit the axis as it is are not given up for others that need it moved.
         if number == 0 and chemistry.method.calibrates_itself and assignment.ends is None:
-            assignment = _rank(end, odds, weights, chemistry, TRUSTED_DOUBT)
+            assignment = _rank(end, odds, weights, chemistry, TRUSTED_UNCERTAINTY)
         assignments.append(assignment)
     return assignments
 
 
 def contradicts_cations(odds: Mapping[str, float], method: Method) -> bool:
     """Whether the isotope pattern rules out every cation that the method names."""
-    marks = [
-        mark
+    signatures = [
+        signature
         for cation in method.cations
         for ends in (None, *method.end_groups)
-        for mark in marks_of(cation.formula, ends)
+        for signature in signatures_of(cation.formula, ends)
     ]
-    return bool(odds and marks) and max(odds.get(mark, 0.0) for mark in marks) < RULED_OUT
+    return (
+        bool(odds and signatures)
+        and max(odds.get(signature, 0.0) for signature in signatures) < RULED_OUT
+    )
 
 
 def _as_named(
@@ -129,17 +132,19 @@ def _as_named(
 
 
 @cache
-def _possible_marks(cation: Cation) -> tuple[tuple[float, tuple[str, ...]], ...]:
+def _possible_signatures(cation: Cation) -> tuple[tuple[float, tuple[str, ...]], ...]:
     """With ordinary ends and with a halogen in them, and how likely each is."""
-    halogens = (marks_of(cation.formula, parse_formula(each)) for each in ("Br", "Cl"))
-    return (1.0, marks_of(cation.formula)), *((HALOGEN_IN_UNKNOWN, each) for each in halogens)
+    halogens = (signatures_of(cation.formula, parse_formula(each)) for each in ("Br", "Cl"))
+    return (1.0, signatures_of(cation.formula)), *((HALOGEN_IN_UNKNOWN, each) for each in halogens)
 
 
 def _unknown_fit(cation: Cation, odds: Mapping[str, float]) -> float:
     total = 0.0
-    for weight, marks in _possible_marks(cation):
+    for weight, signatures in _possible_signatures(cation):
         total += weight * (
-            max([odds.get(mark, 0.0) for mark in marks]) + WRONG_PATTERN if odds else 1
+            max([odds.get(signature, 0.0) for signature in signatures]) + WRONG_PATTERN
+            if odds
+            else 1
         )
     return total
 
@@ -211,18 +216,22 @@ def _table(
     cations: tuple[Cation, ...],
     mass_type: MassType,
 ) -> tuple[tuple[EndGroups, ...], Floats, Floats, NDArray[np.bool_]]:
-    """The given and the library's ends, their masses and weights, and the marks that they show.
+    """The given and the library's ends, their masses and weights, and their isotope signatures.
 
-    The last has the shape (marks, cations, ends).
+    The last has the shape (signatures, cations, ends).
     """
     library = (
         *(EndGroups(None, formula, GIVEN_WEIGHT) for formula in given),
         *end_library(unit, dict(names)),
     )
-    shown = [[marks_of(cation.formula, ends.formula) for ends in library] for cation in cations]
-    marks = np.array([[[mark in each for each in row] for row in shown] for mark in MARKS])
+    shown = [
+        [signatures_of(cation.formula, ends.formula) for ends in library] for cation in cations
+    ]
+    signatures = np.array(
+        [[[signature in each for each in row] for row in shown] for signature in SIGNATURES]
+    )
     masses = np.array([ends.formula.mass(mass_type) for ends in library])
-    return library, masses, np.array([ends.weight for ends in library]), marks
+    return library, masses, np.array([ends.weight for ends in library]), signatures
 
 
 def _rank(
@@ -230,20 +239,23 @@ def _rank(
     odds: Mapping[str, float],
     cation_weights: Mapping[Cation, float],
     chemistry: Chemistry,
-    given_doubt: float,
+    given_uncertainty: float,
 ) -> Assignment:
     method, kind, cations = chemistry.method, chemistry.mass_type, tuple(cation_weights)
     given, names = tuple(method.end_groups), tuple(method.end_group_names.items())
-    library, masses, weights, marks = _table(chemistry.unit, given, names, cations, kind)
+    library, masses, weights, signatures = _table(chemistry.unit, given, names, cations, kind)
     sigma = np.full(len(library), end.uncertainty_u + 1e-4)
-    sigma[: len(given)] = np.hypot(end.uncertainty_u, given_doubt * end.mean_mz)
+    sigma[: len(given)] = np.hypot(end.uncertainty_u, given_uncertainty * end.mean_mz)
 
     # An end mass from regression is in the instrument's own, stretched scale.
     stretch = end.repeat_u / chemistry.unit.mass(kind) if chemistry.unit else 1.0
     adducts = np.array([chemistry.adduct(cation) for cation in cations])
     miss = _wrapped(end.mass_u - (masses + adducts[:, None]) * stretch, end.repeat_u)
     pattern = (
-        (marks * np.array([odds.get(mark, 0.0) for mark in MARKS])[:, None, None]).max(axis=0)
+        (
+            signatures
+            * np.array([odds.get(signature, 0.0) for signature in SIGNATURES])[:, None, None]
+        ).max(axis=0)
         + WRONG_PATTERN
         if odds
         else 1.0

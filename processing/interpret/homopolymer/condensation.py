@@ -100,13 +100,13 @@ def _regress(
     if origin:
         lengths, loops = lengths + origin[0], loops + origin[1]
     (slope, intercept), covariance = np.polyfit(lengths, loops, 1, cov=True)
-    slope_doubt, intercept_doubt = np.sqrt(np.diag(covariance))
+    slope_uncertainty, intercept_uncertainty = np.sqrt(np.diag(covariance))
     return Condensation(
         lost_molecule=lost.hill,
         slope=round(float(slope), 4),
-        slope_uncertainty=round(float(slope_doubt) + 5e-5, 4),
+        slope_uncertainty=round(float(slope_uncertainty) + 5e-5, 4),
         intercept=round(float(intercept), 3) if origin else None,
-        intercept_uncertainty=round(float(intercept_doubt) + 5e-4, 3) if origin else None,
+        intercept_uncertainty=round(float(intercept_uncertainty) + 5e-4, 3) if origin else None,
         n=tuple(int(each) for each in lengths) if origin else (),
         loops=tuple(loops.round(3).tolist()) if origin else (),
     )

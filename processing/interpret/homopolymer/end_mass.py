@@ -14,7 +14,7 @@ MIN_OLIGOMERS = 4
 UNSEEN_SHARE = 0.1
 # If the spacing is off by a fraction e, the intercept is off by 0 for an error of scale and by
 # e times the mass for an error of the start time.
-INTERCEPT_DOUBT = 0.45
+INTERCEPT_UNCERTAINTY = 0.45
 ERROR_PER_SPACING_ERROR = 1.5  # the masses are off by e or by 2e in those two cases
 
 
@@ -46,10 +46,10 @@ def fit_end_mass(
     lengths: Floats,
     mz: Floats,
     exact_repeat_u: float | None,
-    calibration_doubt: float,
+    calibration_uncertainty: float,
     sigma_u: float | None = None,
 ) -> EndMass:
-    """`calibration_doubt` is relative.
+    """`calibration_uncertainty` is relative.
 
     Without `sigma_u`, that of one mass, the scatter gives it.
     """
@@ -64,31 +64,50 @@ def fit_end_mass(
             float(np.sqrt(residual @ residual / max(count - 2, 1)) * (1 + 1.5 / max(count - 2, 1)))
             + 1e-5
         )
-    slope_doubt, mean_doubt = sigma_u / math.sqrt(spread), sigma_u / math.sqrt(count)
-    intercept_doubt = float(np.hypot(mean_doubt, lengths.mean() * slope_doubt))
+    slope_uncertainty, mean_uncertainty = sigma_u / math.sqrt(spread), sigma_u / math.sqrt(count)
+    intercept_uncertainty = float(np.hypot(mean_uncertainty, lengths.mean() * slope_uncertainty))
     regression = Regression(
-        round(slope, 6), round(slope_doubt, 6), round(intercept, 5), round(intercept_doubt, 5)
+        round(slope, 6),
+        round(slope_uncertainty, 6),
+        round(intercept, 5),
+        round(intercept_uncertainty, 5),
     )
     mean_mz = float(mz.mean())
     if exact_repeat_u is None:
-        doubt = float(np.hypot(intercept_doubt, INTERCEPT_DOUBT * calibration_doubt * mean_mz))
-        return EndMass(regression, None, intercept, doubt, mean_doubt, slope, mean_mz, None)
+        uncertainty = float(
+            np.hypot(
+                intercept_uncertainty, INTERCEPT_UNCERTAINTY * calibration_uncertainty * mean_mz
+            )
+        )
+        return EndMass(
+            regression, None, intercept, uncertainty, mean_uncertainty, slope, mean_mz, None
+        )
 
     average = float(np.mean(mz - lengths * exact_repeat_u))
-    averaging = Averaging(round(average, 5), round(mean_doubt, 5))
-    error, error_doubt = slope / exact_repeat_u - 1, slope_doubt / exact_repeat_u
+    averaging = Averaging(round(average, 5), round(mean_uncertainty, 5))
+    error, error_uncertainty = slope / exact_repeat_u - 1, slope_uncertainty / exact_repeat_u
     # A spacing that agrees with the formula vouches for the calibration, as far as it is precise.
-    shown = ERROR_PER_SPACING_ERROR * float(np.hypot(error, error_doubt))
-    is_off = abs(error) > 3 * error_doubt
-    scale_doubt = np.hypot(
-        shown if is_off else min(shown, calibration_doubt), UNSEEN_SHARE * calibration_doubt
+    shown = ERROR_PER_SPACING_ERROR * float(np.hypot(error, error_uncertainty))
+    is_off = abs(error) > 3 * error_uncertainty
+    scale_uncertainty = np.hypot(
+        shown if is_off else min(shown, calibration_uncertainty),
+        UNSEEN_SHARE * calibration_uncertainty,
     )
-    by_averaging = float(np.hypot(mean_doubt, scale_doubt * mean_mz))
-    by_regression = float(np.hypot(intercept_doubt, INTERCEPT_DOUBT * scale_doubt * mean_mz))
-    if is_off and abs(error) > calibration_doubt / 2 and by_regression < by_averaging:
+    by_averaging = float(np.hypot(mean_uncertainty, scale_uncertainty * mean_mz))
+    by_regression = float(
+        np.hypot(intercept_uncertainty, INTERCEPT_UNCERTAINTY * scale_uncertainty * mean_mz)
+    )
+    if is_off and abs(error) > calibration_uncertainty / 2 and by_regression < by_averaging:
         return EndMass(
-            regression, averaging, intercept, by_regression, mean_doubt, slope, mean_mz, error
+            regression, averaging, intercept, by_regression, mean_uncertainty, slope, mean_mz, error
         )
     return EndMass(
-        regression, averaging, average, by_averaging, mean_doubt, exact_repeat_u, mean_mz, error
+        regression,
+        averaging,
+        average,
+        by_averaging,
+        mean_uncertainty,
+        exact_repeat_u,
+        mean_mz,
+        error,
     )

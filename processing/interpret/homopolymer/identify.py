@@ -14,9 +14,13 @@ from processing.fit.homopolymer.oligomers import (
     Oligomers,
     measure_oligomers,
 )
-from processing.fit.homopolymer.patterns import MARKS, STAND_INS, chain_patterns, marks_of
+from processing.fit.homopolymer.patterns import SIGNATURES, STAND_INS, chain_patterns, signatures_of
 from processing.fit.homopolymer.resolved import find_resolved_series
-from processing.fit.homopolymer.seed import MIN_SHARE, Seed, find_merged_series
+from processing.fit.homopolymer.series_candidate import (
+    MIN_SHARE,
+    SeriesCandidate,
+    find_merged_series,
+)
 from processing.interpret.distribution.moments import PolymerIons, averages
 from processing.interpret.homopolymer.candidates import (
     Assignment,
@@ -36,8 +40,8 @@ MODE_DIP = 0.6  # a second mode has a valley this low toward the first
 MODE_DRIFT = 5e-4  # of the distance between two modes
 LIST_WIDTH_U = 0.12  # the peaks of a list are drawn about this wide
 MASS_SNR = 10.0  # peaks below it place no end group (van Rooij et al. 1996)
-ENVELOPE_DOUBT = 0.05  # of its width: how far an envelope's top may lie from its mass
-AVERAGE_DOUBT_FACTOR = 4.0  # a linear calibration is this much less sure than a reflector's
+ENVELOPE_UNCERTAINTY = 0.05  # of its width: how far an envelope's top may lie from its mass
+AVERAGE_UNCERTAINTY_FACTOR = 4.0  # a linear calibration is this much less sure than a reflector's
 MIN_LISTED_SHARE = 1e-4
 
 
@@ -78,26 +82,28 @@ def identify_series(
         span = float(strong[0]), float(min(strong[-1], max(apex * 0.6 / width, apex + repeat_u)))
         ecf = end_group_correlation(grid, repeat_u, span, max(width / 4, grid.step_u))
         units = (chemistry.unit,) if chemistry.unit else tuple(map(parse_formula, STAND_INS))
-        seeds, unit = find_resolved_series(ecf, width, units, _mark_costs(chemistry))
+        candidates, unit = find_resolved_series(ecf, width, units, _signature_costs(chemistry))
         geometry = Geometry(repeat_u, unit, width, apex)
     else:
 
-        def around(centre: float) -> tuple[Correlation, list[Seed], float]:
+        def around(centre: float) -> tuple[Correlation, list[SeriesCandidate], float]:
             reach, width = MAX_MERGED_ROWS * repeat_u, typical_width(peaks, centre, repeat_u)
             span = max(float(strong[0]), centre - reach), min(float(strong[-1]), centre + reach)
             ecf = end_group_correlation(grid, repeat_u, span, max(width / 8, grid.step_u))
             return ecf, *find_merged_series(ecf, max(0.15 * width, min(width, 0.7)))
 
-        ecf, seeds, width = around(apex)
+        ecf, candidates, width = around(apex)
         for mode in row_mz[_other_modes(amounts)].tolist():
             _, found, there = around(mode)
-            # A poor calibration moves one series against the ladder, the more so the further off.
-            seeds += _unlike(found[:1], seeds, there + MODE_DRIFT * abs(mode - apex), repeat_u)
+            # A poor calibration moves one series against the repeat, the more so the further off.
+            candidates += _unlike(
+                found[:1], candidates, there + MODE_DRIFT * abs(mode - apex), repeat_u
+            )
         geometry = Geometry(repeat_u, None, width, apex)
-    if not seeds:
+    if not candidates:
         return Homopolymer(ecf, ())
 
-    measured = measure_oligomers(seeds, geometry, ions.grid, columns, peaks)
+    measured = measure_oligomers(candidates, geometry, ions.grid, columns, peaks)
     total = sum(each.counts.sum() for each in measured)
     kept = [
         each
@@ -127,27 +133,32 @@ def _other_modes(amounts: Floats) -> list[int]:
     ]
 
 
-def _unlike(found: list[Seed], known: list[Seed], within_u: float, repeat_u: float) -> list[Seed]:
-    def gap(one: Seed, other: Seed) -> float:
+def _unlike(
+    found: list[SeriesCandidate], known: list[SeriesCandidate], within_u: float, repeat_u: float
+) -> list[SeriesCandidate]:
+    def gap(one: SeriesCandidate, other: SeriesCandidate) -> float:
         return abs((one.residual_u - other.residual_u + repeat_u / 2) % repeat_u - repeat_u / 2)
 
-    return [seed for seed in found if all(gap(seed, each) > within_u for each in known)]
+    return [
+        candidate for candidate in found if all(gap(candidate, each) > within_u for each in known)
+    ]
 
 
 def _recurs(series: Oligomers, main: Oligomers) -> bool:
-    """A stray peak or two is no series."""
+    """An unassigned peak or two is no series."""
     return series is main or series.counts.max() < 0.6 * series.counts.sum()
 
 
-def _mark_costs(chemistry: Chemistry) -> dict[str, float]:
-    """Chi-squared for assuming each mark: twice the logarithm of how rare it is."""
-    weights = dict.fromkeys(MARKS, 0.004) | {"Cl": 0.02, "Ag": 0.01}  # halogens in the ends
+def _signature_costs(chemistry: Chemistry) -> dict[str, float]:
+    """Chi-squared for assuming each signature: twice the logarithm of how rare it is."""
+    weights = dict.fromkeys(SIGNATURES, 0.004) | {"Cl": 0.02, "Ag": 0.01}  # halogens in the ends
     for cation, weight in chemistry.cation_weights.items():
         for ends in chemistry.method.end_groups or [None]:
-            for mark in marks_of(cation.formula, ends):
-                weights[mark] += weight
+            for signature in signatures_of(cation.formula, ends):
+                weights[signature] += weight
     return {
-        mark: 2 * float(np.log(max(weights.values()) / weight)) for mark, weight in weights.items()
+        signature: 2 * float(np.log(max(weights.values()) / weight))
+        for signature, weight in weights.items()
     }
 
 
@@ -162,7 +173,9 @@ def _identified(
         _end_mass(each, used, geometry, chemistry, is_profile)
         for each, used in zip(found, placed, strict=True)
     ]
-    known = [(end, each.seed.mark_odds) for end, each in zip(ends, found, strict=True) if end]
+    known = [
+        (end, each.candidate.signature_odds) for end, each in zip(ends, found, strict=True) if end
+    ]
     assigned = iter(assign_series(known, chemistry))
     assignments = [next(assigned) if end else None for end in ends]
     total = sum(each.counts.sum() for each in found)
@@ -206,13 +219,16 @@ def _end_mass(
     if used.sum() < MIN_OLIGOMERS:
         return None
     exact = chemistry.unit.mass(chemistry.mass_type) if chemistry.unit else None
-    doubt = 1e-6 * chemistry.method.processing.calibration_uncertainty_ppm
+    uncertainty = 1e-6 * chemistry.method.processing.calibration_uncertainty_ppm
     if chemistry.mass_type == "average":
-        doubt *= AVERAGE_DOUBT_FACTOR
-    end = fit_end_mass(series.lengths[used], series.mz[used], exact, doubt)
+        uncertainty *= AVERAGE_UNCERTAINTY_FACTOR
+    end = fit_end_mass(series.lengths[used], series.mz[used], exact, uncertainty)
     if geometry.unit is None and is_profile:
         end = replace(
-            end, uncertainty_u=float(np.hypot(end.uncertainty_u, ENVELOPE_DOUBT * geometry.width_u))
+            end,
+            uncertainty_u=float(
+                np.hypot(end.uncertainty_u, ENVELOPE_UNCERTAINTY * geometry.width_u)
+            ),
         )
     return end
 
@@ -243,7 +259,7 @@ def _describe(
         reason = end.undecided
     return Series(
         share=round(float(series.counts.sum() / total), 4),
-        residual_mass=round(end.mass_u % end.repeat_u if end else series.seed.residual_u, 4),
+        residual_mass=round(end.mass_u % end.repeat_u if end else series.candidate.residual_u, 4),
         residual_uncertainty=round(end.uncertainty_u + 5e-5, 4) if end else None,
         mass_type=chemistry.mass_type,
         cation=cation.name if cation else None,
@@ -273,7 +289,9 @@ def _describe(
 def mean_adduct(series: tuple[Identified, ...], chemistry: Chemistry) -> tuple[float, float] | None:
     """The average mass that the cations add to all ions and to the main series', if known."""
     given = chemistry.method.cations[0] if len(chemistry.method.cations) == 1 else None
-    if series and contradicts_cations(series[0].oligomers.seed.mark_odds, chemistry.method):
+    if series and contradicts_cations(
+        series[0].oligomers.candidate.signature_odds, chemistry.method
+    ):
         given = None
     cations = [(each.assignment.cation if each.assignment else None) or given for each in series]
     known = [

@@ -71,8 +71,8 @@ def end_groups_of(
         iter(match_repeat_units(float(line[0]), 0.0, mass_type, method.library)), None
     )
 
-    doubt = 1e-6 * method.processing.calibration_uncertainty_ppm
-    end = fit_end_mass(counted, mz, unit.mass(mass_type) if unit else None, doubt, sigma_u)
+    uncertainty = 1e-6 * method.processing.calibration_uncertainty_ppm
+    end = fit_end_mass(counted, mz, unit.mass(mass_type) if unit else None, uncertainty, sigma_u)
     end = replace(end, mass_u=end.mass_u - carbon_13 * CARBON_13_U)
     (found,) = assign_series(
         [(end, {})], Chemistry(method, unit.formula if unit else None, mass_type)

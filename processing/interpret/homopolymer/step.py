@@ -1,4 +1,4 @@
-"""The pipeline's step from a ladder of peaks to its repeat unit, series and distribution."""
+"""The pipeline's step from evenly spaced peaks to their repeat unit, series and distribution."""
 
 from dataclasses import replace
 
@@ -23,7 +23,7 @@ from processing.repeat.refine import Spacing, measure_spacing
 from processing.repeat.windowed_snr import SnrProfile
 
 MERGED_WIDTH_U = 0.8  # from here on the peaks that are picked are no longer single isotopes
-SMEARING_U = 0.004  # an error of the repeat that smears the end-group correlation into ghosts
+SMEARING_U = 0.004  # an error of the repeat that smears the end-group correlation into false series
 
 
 def with_homopolymer(analysis: Analysis, profile: SnrProfile, corrected: Trace) -> Analysis | None:
@@ -46,7 +46,7 @@ def with_homopolymer(analysis: Analysis, profile: SnrProfile, corrected: Trace) 
         spacing, with_isotopes = spacing.of_envelopes, False
         peaks = find_peaks(grid.crop(*span), merge_isotopes=True)
 
-    def read_ladder(spacing: Spacing) -> tuple[Repeat, Chemistry, Homopolymer]:
+    def read_series(spacing: Spacing) -> tuple[Repeat, Chemistry, Homopolymer]:
         repeat = name_repeat(spacing, profile.peak_snr, method)
         unit = parse_formula(repeat.formula) if repeat.formula else None
         negative = analysis.spectrum.metadata.polarity == "negative"
@@ -57,9 +57,9 @@ def with_homopolymer(analysis: Analysis, profile: SnrProfile, corrected: Trace) 
         )
         return repeat, chemistry, found
 
-    repeat, chemistry, homopolymer = read_ladder(spacing)
+    repeat, chemistry, homopolymer = read_series(spacing)
     if with_isotopes and (better := _sharper_spacing(spacing, homopolymer)):
-        repeat, chemistry, homopolymer = read_ladder(better)
+        repeat, chemistry, homopolymer = read_series(better)
     return replace(
         analysis,
         profile=profile,

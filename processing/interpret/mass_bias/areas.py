@@ -17,7 +17,7 @@ from processing.numerics.arrays import Floats, Mask, runs
 from processing.preprocess.mass_grid import MassGrid
 
 MIN_CONTRAST = 20.0  # tallest area over the level; a normal distribution then loses 1.4 %
-MIN_RUN = 3  # adjoining oligomers; fewer are stray peaks
+MIN_RUN = 3  # adjoining oligomers; fewer are unassigned peaks
 NARROWED = 0.8  # of a window, for a second sum that shows how much its edges matter
 MAX_WINDOW_EFFECT = 0.05  # on a series' total; beyond it that sum understates the error
 MAX_EDGE_HEIGHT = 0.05  # of the tallest oligomer, at an end of the acquired range
@@ -44,10 +44,10 @@ def series_masses(analysis: Analysis, ends: Formula) -> Floats:
     """The neutral masses of the method's oligomers with these ends."""
     unit = analysis.method.expected_unit
     assert unit is not None
-    return ladder(analysis, ends.average_mass, unit.formula.average_mass)
+    return evenly_spaced_masses(analysis, ends.average_mass, unit.formula.average_mass)
 
 
-def ladder(analysis: Analysis, anchor_u: float, step_u: float) -> Floats:
+def evenly_spaced_masses(analysis: Analysis, anchor_u: float, step_u: float) -> Floats:
     """Masses `step_u` apart, through `anchor_u`, whose ions lie well inside the acquired range."""
     if analysis.repeat is None or abs(analysis.repeat.mass / step_u - 1) > REPEAT_TOLERANCE:
         raise TofwatchError(f"it shows no resolved oligomers that are {step_u:.2f} u apart")
@@ -60,7 +60,11 @@ def ladder(analysis: Analysis, anchor_u: float, step_u: float) -> Floats:
 def measure_areas(
     analysis: Analysis, mass: Floats, others: Sequence[Floats] = (), blank: MassGrid | None = None
 ) -> Areas:
-    """`mass` is a ladder. `others` are those of further series, which the windows keep clear of."""
+    """Integrate the peak of each oligomer of the evenly spaced neutral masses `mass`, in u.
+
+    `others` are the masses of further series, which the windows keep clear of. A peak counts
+    only if it exceeds what the `blank` spot has in the same window.
+    """
     if analysis.trace.is_peak_list:
         raise TofwatchError("it is a peak list, and peak areas need the profile")
     if analysis.homopolymer is None:

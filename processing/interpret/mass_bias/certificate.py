@@ -5,7 +5,7 @@ import numpy as np
 from processing.chemistry import srm2881
 from processing.errors import TofwatchError
 from processing.interpret.analysis import Analysis
-from processing.interpret.mass_bias.areas import ladder, measure_areas
+from processing.interpret.mass_bias.areas import evenly_spaced_masses, measure_areas
 from processing.interpret.mass_bias.response import (
     Moments,
     range_warnings,
@@ -17,7 +17,7 @@ from processing.model.result import Record
 from processing.numerics.arrays import Floats
 from processing.preprocess.mass_grid import MassGrid
 
-MAX_OFF_LADDER = 0.02  # of the repeat, for a certified mass
+MAX_OFF_SERIES = 0.02  # of the repeat, for a certified mass
 MAX_EXCESS = 0.05  # share of the chains beyond the certified ones, over what the certificate leaves
 
 
@@ -47,9 +47,9 @@ def compare(
     analysis: Analysis, certificate: Certificate, blank: MassGrid | None = None
 ) -> Comparison:
     """The measured fractions of the certified oligomers are scaled to the certificate's sum."""
-    mass, certified, doubt = np.array(sorted(certificate.oligomers or srm2881.OLIGOMERS)).T
+    mass, certified, uncertainty = np.array(sorted(certificate.oligomers or srm2881.OLIGOMERS)).T
     step, bias = _spacing(mass), analysis.method.mass_bias
-    series = ladder(analysis, float(mass[0]), step)
+    series = evenly_spaced_masses(analysis, float(mass[0]), step)
     if not len(series) or mass[0] < series[0] - step / 2 or mass[-1] > series[-1] + step / 2:
         raise TofwatchError("its m/z range does not cover the certified oligomers")
     counts = measure_areas(analysis, series, blank=blank).counts
@@ -58,12 +58,12 @@ def compare(
         raise TofwatchError("none of the certified oligomers is in it")
     measured = seen / response(mass, bias)
     measured *= certified.sum() / measured.sum()
-    deviation = (measured - certified) / doubt
+    deviation = (measured - certified) / uncertainty
     outside, uncertified = int((np.abs(deviation) > 1).sum()), float(1 - seen.sum() / counts.sum())
     warnings = list(range_warnings(mass, measured, bias))
     if has_excess := bool(uncertified > max(1 - certified.sum(), 0) + MAX_EXCESS):
         warnings.append(f"{uncertified:.0%} of the series lies beyond the certified oligomers.")
-    rows = np.column_stack([mass, certified, doubt, measured, deviation]).tolist()
+    rows = np.column_stack([mass, certified, uncertainty, measured, deviation]).tolist()
     return Comparison(
         certificate.name,
         bias is not None,
@@ -83,7 +83,7 @@ def _spacing(mass: Floats) -> float:
     lengths = np.append(0, np.rint(gaps / np.median(gaps[gaps < 1.5 * gaps.min()])).cumsum())
     step = float((mass[-1] - mass[0]) / lengths[-1])
     off = np.abs(mass - mass[0] - step * lengths)
-    if off.max() > MAX_OFF_LADDER * step:
+    if off.max() > MAX_OFF_SERIES * step:
         raise TofwatchError(
             f"the certified masses are not one series; check those near {mass[off.argmax()]:g} u"
         )

@@ -15,7 +15,7 @@ from processing.numerics.arrays import Floats
 MIN_RESPONSE = 0.1  # of that at M0; nearer to zero the correction magnifies noise without bound
 MAX_EXTRAPOLATED = 0.05  # share of the chains outside the calibrated range
 OTHER_POLYMER = 0.01  # relative, in the repeat mass; more than a poor calibration explains
-HUMP_STEPS, HUMP_SMOOTHING = 400, 10.0  # in which the top of an unresolved hump is followed
+ENVELOPE_STEPS, ENVELOPE_SMOOTHING = 400, 10.0  # to follow the apex of an unresolved envelope
 
 
 class Moments(Record, frozen=True):
@@ -104,10 +104,10 @@ def corrected_distribution(analysis: Analysis) -> Distribution | None:
     except TofwatchError:
         return None
     grid, mass = analysis.ions.grid, chain_masses(analysis)
-    step = analysis.repeat.mass if analysis.repeat else (mass[-1] - mass[0]) / HUMP_STEPS
+    step = analysis.repeat.mass if analysis.repeat else (mass[-1] - mass[0]) / ENVELOPE_STEPS
     rows = np.rint((mass - seen.m_p) / step).astype(np.intp)
     sums = [np.bincount(rows - rows[0], each).astype(float) for each in (grid.values, counts)]
     if analysis.repeat is None:
-        sums = [gaussian_filter1d(each, HUMP_SMOOTHING) for each in sums]
+        sums = [gaussian_filter1d(each, ENVELOPE_SMOOTHING) for each in sums]
     peak = seen.m_p + float(step * (sums[1].argmax() - sums[0].argmax()))
     return averages(mass, counts, peak, 0.0 if seen.basis == "neutral" else None)

@@ -1,7 +1,7 @@
 """A decaying baseline through the parts that hold no signal (Staal 2005, section 2.4).
 
 Where oligomers overlap, the valleys are part of the polymer. A decay is convex, so whatever rises
-above the lower convex hull of the valleys is a hump, and the baseline has to pass under it.
+above the lower convex hull of the valleys is an unresolved envelope, and must be bridged.
 """
 
 import numpy as np
@@ -11,21 +11,21 @@ from processing.numerics.arrays import Floats, Mask, extent_above, moving_mean, 
 from processing.preprocess.baseline.valleys import Valleys
 
 SMOOTHING_ROWS = 5
-HUMP_SIGMAS = 8.0  # above the hull, which itself lies about two below the noise
+ENVELOPE_SIGMAS = 8.0  # above the hull, which itself lies about two below the noise
 FOOT_HALF_WIDTHS = 3.4  # from the apex; a Gaussian has fallen to 0.03 % there
-END_FRACTION = 0.02  # of the valleys at each end, which are anchors whatever the hump's feet say
+END_FRACTION = 0.02  # of the valleys at each end, which are anchors even under an envelope
 DECAY_RATES = np.geomspace(0.05, 40, 24)  # tried for the exponential, per length of the record
 
 
 def decay_level(valleys: Valleys, trusted: Mask, occupied: Mask) -> Floats:
     """The baseline at each valley. `trusted` valleys are known to reach down to it.
 
-    `occupied` ones lie among the polymer's peaks, and may be raised without forming a hump.
+    `occupied` ones lie among the polymer's peaks, and may be raised without being an envelope.
     """
     time = np.sqrt(valleys.mz)
     time = (time - time[0]) / (time[-1] - time[0])
     smooth = smooth_level(valleys.level)
-    anchors = trusted | ~_under_humps(valleys, time, smooth, occupied)
+    anchors = trusted | ~_under_envelopes(valleys, time, smooth, occupied)
     if anchors.all() or anchors.sum() < 2:
         return valleys.level if anchors.all() else np.full(len(time), smooth.min())
     # The exponential supplies the curvature across a gap; the anchors keep the last word.
@@ -47,23 +47,23 @@ def smooth_level(level: Floats) -> Floats:
     return moving_mean(np.pad(level, width, "reflect", reflect_type="odd"), width | 1)[width:-width]
 
 
-def _under_humps(valleys: Valleys, time: Floats, smooth: Floats, occupied: Mask) -> Mask:
+def _under_envelopes(valleys: Valleys, time: Floats, smooth: Floats, occupied: Mask) -> Mask:
     excess = smooth - np.minimum.accumulate(_lower_hull(time, smooth))
     significance = excess / valleys.noise * np.sqrt(SMOOTHING_ROWS)
     log_mz = np.log(valleys.mz)
     covered = occupied.copy()
-    humps = np.zeros(len(time), dtype=bool)
-    for start, stop in runs(significance > HUMP_SIGMAS / 2):
-        if significance[start:stop].max() < HUMP_SIGMAS:
+    envelopes = np.zeros(len(time), dtype=bool)
+    for start, stop in runs(significance > ENVELOPE_SIGMAS / 2):
+        if significance[start:stop].max() < ENVELOPE_SIGMAS:
             continue
-        humps[start:stop] = True
+        envelopes[start:stop] = True
         apex = start + int(np.argmax(excess[start:stop]))
         left, right = extent_above(excess, apex, excess[apex] / 2)
         feet = log_mz[apex] + FOOT_HALF_WIDTHS * (log_mz[[left, right - 1]] - log_mz[apex])
         covered |= (log_mz >= feet[0]) & (log_mz <= feet[1])
     end = max(int(END_FRACTION * len(time)), 3)
     covered[:end] = covered[-end:] = False
-    return covered | humps
+    return covered | envelopes
 
 
 def _lower_hull(x: Floats, y: Floats) -> Floats:

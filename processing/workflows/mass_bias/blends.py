@@ -100,16 +100,16 @@ def fit_bias(blends: Blends, m0: float | None, weighing: float) -> BiasFit:
         return BiasFit(pairs, warnings=tuple(warnings))
 
     lever = levers(pairs, MassBias(q, m0))
-    slope, doubt = np.array([(each.slope, each.slope_uncertainty) for each in pairs]).T
+    slope, uncertainty = np.array([(each.slope, each.slope_uncertainty) for each in pairs]).T
     norm, misfit = float(np.linalg.norm(lever)), slope - 1 - q * lever
-    type_a = float(np.linalg.norm(lever * doubt)) / norm**2
+    type_a = float(np.linalg.norm(lever * uncertainty)) / norm**2
     if len(pairs) > 1:  # pairs may disagree by more than their own spectra do
         type_a = max(type_a, float(np.linalg.norm(misfit) / np.sqrt(len(pairs) - 1)) / norm)
     from_weighing = weighing * float(np.linalg.norm(lever * slope)) / norm**2
     from_sums = float(np.linalg.norm([_iterate(each, m0)[0] - q for each in _variants(blends)]))
     total = float(np.linalg.norm([type_a, from_weighing, from_sums]))
 
-    if (np.abs(misfit) > MAX_MISFIT_SIGMAS * np.hypot(doubt, max(weighing, 0.01))).any():
+    if (np.abs(misfit) > MAX_MISFIT_SIGMAS * np.hypot(uncertainty, max(weighing, 0.01))).any():
         warnings.append(
             "The pairs' slopes do not lie on one line. Check the weights; "
             "the bias may not be linear, or the end groups may not ionise alike."

@@ -52,13 +52,13 @@ class Budget(Record, frozen=True):
 
 
 def guttman_uncertainty(
-    sd: Floats, bias_doubt: Floats, count: int
+    sd: Floats, bias_uncertainty: Floats, count: int
 ) -> tuple[Floats, Floats, Floats]:
     """The total, that of the mean, and the expanded one, as in Table C1.
 
-    That table divides the doubt of the correction by the root of the count too.
+    That table divides the uncertainty of the correction by the root of the count too.
     """
-    total = np.hypot(sd, bias_doubt)
+    total = np.hypot(sd, bias_uncertainty)
     return total, total / count**0.5, COVERAGE * total / count**0.5
 
 
@@ -96,7 +96,7 @@ def uncertainty_budget(
     groups = [np.array([quantities(each) for each in own]) for own in preparations.values()]
     means = np.array([each.mean(axis=0) for each in groups])
     value, sd = means.mean(axis=0), means.std(axis=0, ddof=1)
-    type_a, type_b, doubt = sd / len(groups) ** 0.5, np.zeros(len(value)), np.zeros(len(mass))
+    type_a, type_b, uncertainty = sd / len(groups) ** 0.5, np.zeros(len(value)), np.zeros(len(mass))
     if bias:
         # One error of Q/k0 moves all oligomers together, so it is carried through the sums.
         change = (bias.q_over_k0_uncertainty or 0.0) * (mass - bias.m0)
@@ -108,7 +108,7 @@ def uncertainty_budget(
             for kind in zip(*([(a, v) for v in a.varied()] for a in spectra), strict=True)
         ]
         type_b = np.linalg.norm([from_bias, *from_sums], axis=0)
-        doubt = fractions * change
+        uncertainty = fractions * change
     estimates = [
         Estimate(
             float(value[column]),
@@ -119,7 +119,7 @@ def uncertainty_budget(
         )
         for column in range(len(value))
     ]
-    published = guttman_uncertainty(sd[3:], doubt, len(groups))[2]
+    published = guttman_uncertainty(sd[3:], uncertainty, len(groups))[2]
     rows = map(OligomerBudget, mass.round(3).tolist(), estimates[3:], published.tolist())
     oligomers = tuple(each for each in rows if each.fraction.value > 0)
     warnings = (*_warnings(groups, bias), *range_warnings(mass, value[3:], bias))

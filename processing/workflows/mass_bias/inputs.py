@@ -116,9 +116,9 @@ def read_replicates(table: Path, spots: Spots) -> dict[str, list[Areas]]:
 
 def read_certificate(table: Path) -> Certificate:
     sheet = load_sheet(table, CERTIFICATE, min_rows=3)
-    mass, fraction, doubt = (sheet.numbers[each.name] for each in CERTIFICATE)
+    mass, fraction, uncertainty = (sheet.numbers[each.name] for each in CERTIFICATE)
     if "%" in sheet.units["uncertainty"] and (
-        "%" not in sheet.units["fraction"] or np.median(doubt / fraction) > 1
+        "%" not in sheet.units["fraction"] or np.median(uncertainty / fraction) > 1
     ):
         raise UnreadableError(
             f"{table}: an uncertainty in % may be relative; give it on the scale of the fraction"
@@ -128,7 +128,7 @@ def read_certificate(table: Path) -> Certificate:
     for row in range(len(sheet)):
         if mass[row] in mass[:row]:
             raise sheet.refusal(row, f"mass {mass[row]:g} is listed twice")
-    rows = zip(mass.tolist(), fraction.tolist(), doubt.tolist(), strict=True)
+    rows = zip(mass.tolist(), fraction.tolist(), uncertainty.tolist(), strict=True)
     return Certificate(table.stem, tuple(rows))
 
 
@@ -172,9 +172,9 @@ def _parts(
     spans: Sequence[tuple[float, float]],
     blank: MassGrid | None,
 ) -> tuple[Areas, ...]:
-    ladders, parts = [series_masses(analysis, each) for each in ends], []
-    for letter, own, mass, (low, high) in zip(letters, ends, ladders, spans, strict=True):
-        others = [ladder for each, ladder in zip(ends, ladders, strict=True) if each != own]
+    series, parts = [series_masses(analysis, each) for each in ends], []
+    for letter, own, mass, (low, high) in zip(letters, ends, series, spans, strict=True):
+        others = [masses for each, masses in zip(ends, series, strict=True) if each != own]
         with blamed_on(f"polymer {letter}"):
             inside = mass[(mass >= low) & (mass < high)]
             parts.append(require_whole(measure_areas(analysis, inside, others, blank)))

@@ -20,11 +20,11 @@ class Linearity(Record, frozen=True):
 
 def check_linearity(weighed: Floats, measured: Floats) -> Linearity:
     line = stats.linregress(np.log(weighed), np.log(measured))
-    off, doubt = abs(float(line.slope) - 1), float(line.stderr)
-    chance = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(weighed) - 2)) * doubt
+    off, uncertainty = abs(float(line.slope) - 1), float(line.stderr)
+    chance = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(weighed) - 2)) * uncertainty
     linear = None
-    if off > max(TOLERANCE, chance) or off > max(PLAINLY_BENT, PLAIN_SIGMAS * doubt):
+    if off > max(TOLERANCE, chance) or off > max(PLAINLY_BENT, PLAIN_SIGMAS * uncertainty):
         linear = False
-    elif max(off, doubt) <= TOLERANCE:
+    elif max(off, uncertainty) <= TOLERANCE:
         linear = True
-    return Linearity(float(line.slope), doubt, linear)
+    return Linearity(float(line.slope), uncertainty, linear)

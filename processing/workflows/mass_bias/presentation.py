@@ -48,11 +48,11 @@ def show_fit(fit: BiasFit) -> Page:
         ("M0", f"{bias.m0:.0f} u"),
         ("Calibrated", f"{bias.mass_min:.0f} to {bias.mass_max:.0f} u"),
     ]
-    slope, doubt = np.array([(each.slope, each.slope_uncertainty) for each in fit.pairs]).T
+    slope, uncertainty = np.array([(each.slope, each.slope_uncertainty) for each in fit.pairs]).T
     lever = levers(fit.pairs, bias)
     span = np.array([min(lever.min(), 0), max(lever.max(), 0)])
     slopes = [
-        _with_bars("Pairs", lever, slope, doubt),
+        _with_bars("Pairs", lever, slope, uncertainty),
         style.line("Fit", span, 1 + bias.q_over_k0 * span),
     ]
     figures["Mass bias"] = style.figure(slopes, "Difference in Mw over B's response (u)", "Slope")
@@ -104,8 +104,11 @@ def show_comparison(found: Comparison) -> Page:
     forms = ".2f", ".4f", ".4f", ".4f", "+.2f"
     rows = [["Mass (u)", "Certified", "U (k = 2)", "Measured", "Deviation / U"]]
     rows += [list(map(format, each, forms)) for each in table]
-    mass, certified, doubt, measured, deviation = table.T
-    both = [_with_bars("Certified", mass, certified, doubt), style.line("Measured", mass, measured)]
+    mass, certified, uncertainty, measured, deviation = table.T
+    both = [
+        _with_bars("Certified", mass, certified, uncertainty),
+        style.line("Measured", mass, measured),
+    ]
     figures = {
         "Distributions": style.figure(both, MASS, "Number fraction"),
         "Deviation": style.figure(
@@ -144,6 +147,6 @@ def _cells(each: Estimate, form: str) -> list[str]:
     return [*cells, f"{anova.p:.2g}" if anova else "-"]
 
 
-def _with_bars(name: str, x: Floats, y: Floats, doubt: Floats) -> style.Part:
-    bars = {"array": doubt.tolist(), "color": style.ORANGE, "thickness": 1, "width": 2}
+def _with_bars(name: str, x: Floats, y: Floats, uncertainty: Floats) -> style.Part:
+    bars = {"array": uncertainty.tolist(), "color": style.ORANGE, "thickness": 1, "width": 2}
     return style.markers(name, x, y, color=style.ORANGE) | {"error_y": bars}

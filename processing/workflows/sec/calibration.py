@@ -43,9 +43,9 @@ def calibrate(volume: Floats, values: Floats, order: int | None = None) -> Colum
     def improves(degree: int, more: int) -> bool:
         if degree + more > min(MAX_ORDER, standards - 2) or squares(degree) < EXACT:
             return False
-        freedom, rest = len(volume) - degree - more - 1, squares(degree + more)
-        critical = float(stats.f.ppf(CONFIDENCE, more, freedom))
-        return (squares(degree) - rest) / more * freedom > critical * rest
+        degrees_of_freedom, rest = len(volume) - degree - more - 1, squares(degree + more)
+        critical = float(stats.f.ppf(CONFIDENCE, more, degrees_of_freedom))
+        return (squares(degree) - rest) / more * degrees_of_freedom > critical * rest
 
     if order is None:
         # An S-shaped column needs its cubic term although the square adds nothing.

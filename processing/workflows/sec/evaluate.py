@@ -16,8 +16,8 @@ from processing.workflows.sec.distribution import Curve
 from processing.workflows.sec.inputs import hydrodynamic_volumes
 from processing.workflows.sec.methods import Eluted
 
-WARN_DOUBT = np.array([0.01, 0.01, 0.05])  # relative standard uncertainties of Mn, Mw and Mz
-MAX_DOUBT = 0.2  # of Mn or Mw
+WARN_UNCERTAINTY = np.array([0.01, 0.01, 0.05])  # relative standard uncertainties of Mn, Mw and Mz
+MAX_UNCERTAINTY = 0.2  # of Mn or Mw
 WARN_EXTRAPOLATED, MAX_EXTRAPOLATED = 0.1, 1 / 3  # by number or in Mw; by weight
 SOLVENT_BELOW_U = 500.0
 MAX_RESIDUAL = 0.04  # in log10 M, of a standard; 10 %
@@ -26,7 +26,7 @@ WARN_MISFIT = 0.004  # in log10 of two detectors' ratio; 1 %
 SLOPE_RATIO = 0.85, 1.15
 MAX_MISMATCH = 0.02  # between two ways to one Mw, or to one dispersity
 MAX_MASS_RATIO = 5.0  # to the Mw from the standards; more suggests a wrong unit
-DELAY_DOUBT_ML = 0.05  # about the scatter of the delays in Staal 2005, appendix 3C
+DELAY_UNCERTAINTY_ML = 0.05  # about the scatter of the delays in Staal 2005, appendix 3C
 DELAYS = {"viscometer": "--viscometer-delay-ml", "light_scattering": "--scattering-delay-ml"}
 
 Solver = Callable[[Chromatogram], Eluted]
@@ -89,7 +89,7 @@ def evaluate(trace: Sheet, standards: Sheet | None, request: Request) -> Evaluat
             found = solve(run)
             warnings = [
                 *_range_warnings(run, found, request.limits_ml is not None),
-                *_doubt_warnings(_doubt(solve, found, choices, noises)),
+                *_uncertainty_warnings(_relative_uncertainty(solve, found, choices, noises)),
                 *_detector_warnings(name, run, found, reference, request),
             ]
             if name in DELAYS and not request.mark_houwink:
@@ -152,10 +152,12 @@ def _range_warnings(run: Chromatogram, found: Eluted, has_limits: bool) -> Itera
     if (last_ml := run.last_peak_ml()) is not None:
         at = int(np.searchsorted(run.volume, last_ml))
         if 10 ** found.log_mass[at] < SOLVENT_BELOW_U or not found.covered[at]:
-            doubt = f"the peak at {last_ml:.2f} mL may be solvent"
+            suspicion = f"the peak at {last_ml:.2f} mL may be solvent"
             if not has_limits:
-                raise UnreadableError(f"{doubt}; say what belongs to the polymer with --limits-ml")
-            yield f"Mn is too low if, as it seems, {doubt}."
+                raise UnreadableError(
+                    f"{suspicion}; say what belongs to the polymer with --limits-ml"
+                )
+            yield f"Mn is too low if, as it seems, {suspicion}."
     mass = 10**found.log_mass
     for average, amounts in (("Mn", run.weight / mass), ("Mw", run.weight * mass)):
         if (share := _outside(amounts, found)) > WARN_EXTRAPOLATED:
@@ -165,7 +167,7 @@ def _range_warnings(run: Chromatogram, found: Eluted, has_limits: bool) -> Itera
             )
 
 
-def _doubt(
+def _relative_uncertainty(
     solve: Solver, found: Eluted, choices: list[Chromatogram], noises: list[Chromatogram]
 ) -> Floats:
     """Relative standard uncertainties of Mn, Mw and Mz, from the processing and the noise."""
@@ -174,34 +176,34 @@ def _doubt(
         for each in runs:
             try:
                 yield np.log(solve(each).curve.averages / found.curve.averages) ** 2
-            except UnreadableError:  # whose result is so near a refusal is in doubt
-                yield (2 * WARN_DOUBT) ** 2
+            except UnreadableError:  # a result so near a refusal is uncertain
+                yield (2 * WARN_UNCERTAINTY) ** 2
 
     return np.asarray(np.sqrt(sum(squares(choices)) + sum(squares(noises)) / len(noises)))
 
 
-def _doubt_warnings(doubt: Floats) -> Iterator[str]:
-    if doubt[:2].max() > MAX_DOUBT:
+def _uncertainty_warnings(uncertainty: Floats) -> Iterator[str]:
+    if uncertainty[:2].max() > MAX_UNCERTAINTY:
         raise UnreadableError(
-            f"noise and the baseline move Mn or Mw by {doubt[:2].max():.0%}; "
+            f"noise and the baseline move Mn or Mw by {uncertainty[:2].max():.0%}; "
             "if the baseline is curved, set --limits-ml close to each side of the peak"
         )
-    if (doubt > WARN_DOUBT).any():
-        m_n, m_w, m_z = (f"{each:.1%}" for each in doubt)
+    if (uncertainty > WARN_UNCERTAINTY).any():
+        m_n, m_w, m_z = (f"{each:.1%}" for each in uncertainty)
         yield f"Noise and the baseline make Mn uncertain by {m_n}, Mw by {m_w} and Mz by {m_z}."
 
 
 def _delay_warnings(solve: Solver, run: Chromatogram, found: Eluted) -> Iterator[str]:
     """A small error in a delay looks just like another Mark-Houwink exponent."""
     try:
-        moved = solve(run.delayed(DELAY_DOUBT_ML)).curve.averages / found.curve.averages - 1
+        moved = solve(run.delayed(DELAY_UNCERTAINTY_ML)).curve.averages / found.curve.averages - 1
     except UnreadableError:
-        yield f"A delay that is {DELAY_DOUBT_ML:g} mL longer gives no result at all."
+        yield f"A delay that is {DELAY_UNCERTAINTY_ML:g} mL longer gives no result at all."
         return
     if np.abs(moved[:2]).max() > MAX_MISMATCH:
         yield (
-            f"A delay that is {DELAY_DOUBT_ML:g} mL longer would move Mn by {moved[0]:+.1%} and Mw "
-            f"by {moved[1]:+.1%}, and only --mark-houwink lets so small an error be seen."
+            f"A delay that is {DELAY_UNCERTAINTY_ML:g} mL longer would move Mn by {moved[0]:+.1%} "
+            f"and Mw by {moved[1]:+.1%}, and only --mark-houwink lets so small an error be seen."
         )
 
 

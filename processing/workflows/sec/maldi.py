@@ -23,7 +23,7 @@ class Measured:
     warnings: list[str]
 
     def all_signal(self) -> Curve:
-        """With the peaks that were taken for strays left in."""
+        """With the unassigned peaks left in."""
         assert self.analysis.ions
         ions = self.analysis.ions.grid
         grid = self.analysis.grid.crop(ions.start_mz, ions.end_mz)

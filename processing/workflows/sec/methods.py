@@ -22,7 +22,7 @@ class Eluted:
     """What one method makes of a chromatogram.
 
     `log_mass` and `covered` are for each slice; `covered` is 1 within the standards and the
-    detectors' reach. `misfit` is how far two detectors' ratio strays from a smooth curve, in log10.
+    detectors' reach. `misfit` is how far two detectors' ratio lies from a smooth curve, in log10.
     """
 
     curve: Curve

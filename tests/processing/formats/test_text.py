@@ -202,7 +202,7 @@ def test_a_scope_file_that_is_short_of_its_record_length_is_incomplete():
 
 @pytest.mark.parametrize("repeat", ["PEG", "PS", "PDMS"])
 @pytest.mark.parametrize("m_n", [1200, 2500, 4000])
-def test_any_ladder_in_flight_time_asks_for_a_calibration(repeat, m_n):
+def test_any_series_in_flight_time_asks_for_a_calibration(repeat, m_n):
     spot = Spot((Chains(repeat, m_n, 1.05),), baseline="none")
     timed = simulate(spot, INSTRUMENT, np.random.default_rng(m_n))
     assert "[calibration]" in error_of(result_of(lines("%.4f %d\n", timed.time_ns, timed.counts)))
@@ -212,10 +212,10 @@ def test_nanoseconds_with_no_heading_and_no_calibration_are_not_taken_for_masses
     assert "[calibration]" in error_of(
         result_of(lines("%.4f %d\n", SIMULATED.time_ns, SIMULATED.counts))
     )
-    hump = np.random.default_rng(0).poisson(
+    envelope = np.random.default_rng(0).poisson(
         1000 * np.exp(-0.5 * ((SIMULATED.time_ns - 80_000) / 4000) ** 2)
     )
-    assert "ambiguous_axis" in checks(result_of(lines("%.4f %d\n", SIMULATED.time_ns, hump)))
+    assert "ambiguous_axis" in checks(result_of(lines("%.4f %d\n", SIMULATED.time_ns, envelope)))
 
 
 @pytest.mark.parametrize(("unit", "mass_type"), [(44.02621, "monoisotopic"), (44.0526, "average")])

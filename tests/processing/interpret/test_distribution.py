@@ -36,9 +36,9 @@ def test_the_range_and_the_windows_mark_where_the_polymer_is():
     assert np.interp(7000, windows.mz, windows.snr) < windows.threshold
 
 
-def test_tall_strays_inside_and_below_the_range_are_kept_out():
-    strays = tuple(Peak(mz, 20_000) for mz in (450, 620, 1333, 1710, 2871))
-    assert measured(Chains(), peaks=strays).distribution.m_n == pytest.approx(
+def test_tall_unassigned_peaks_inside_and_below_the_range_are_kept_out():
+    unassigned_peaks = tuple(Peak(mz, 20_000) for mz in (450, 620, 1333, 1710, 2871))
+    assert measured(Chains(), peaks=unassigned_peaks).distribution.m_n == pytest.approx(
         measured(Chains()).distribution.m_n, rel=0.002
     )
 
@@ -73,7 +73,7 @@ def test_the_methods_range_is_respected():
     )
 
 
-def test_a_protein_and_its_other_charge_states_are_no_hump():
+def test_a_protein_and_its_other_charge_states_are_no_unresolved_envelope():
     albumin = (Peak(66_400, 3000), Peak(33_200, 1500), Peak(22_140, 400))
     result = measured(on=replace(HEAVY, resolution=35), peaks=albumin)
     assert (result.distribution, checks(result)) == (None, {"no_polymer"})
@@ -83,24 +83,24 @@ def test_a_protein_and_its_other_charge_states_are_no_hump():
     "shape", [lambda x: 1 - x, lambda x: np.exp(-4 * x**2)], ids=["straight", "shoulder"]
 )
 @pytest.mark.parametrize("end_mz", [25_000, 120_000])
-def test_a_baseline_that_arches_in_time_is_no_hump(shape, end_mz):
+def test_a_baseline_that_arches_in_time_is_no_unresolved_envelope(shape, end_mz):
     mz = np.linspace(np.sqrt(end_mz / 8), np.sqrt(end_mz), 20_000) ** 2
     counts = np.random.default_rng(0).normal(1000 * shape((mz - mz[0]) / np.ptp(mz)), 3)
     result = tofwatch.analyze_arrays(mz, counts)
     assert (result.distribution, checks(result)) == (None, {"no_polymer"})
 
 
-def test_what_snip_leaves_of_a_ramp_is_no_hump():
+def test_what_snip_leaves_of_a_ramp_is_no_unresolved_envelope():
     mz, snip = np.linspace(63_220, 442_540, 880), method(processing={"baseline": "snip"})
     assert tofwatch.analyze_arrays(mz, np.arange(880.0), snip).distribution is None
 
 
-def test_a_hump_that_is_only_a_bulge_in_a_steep_baseline_is_kept():
+def test_an_unresolved_envelope_that_is_only_a_bulge_in_a_steep_baseline_is_kept():
     result = measured(Chains("PS", 45_000, 1.01), on=HEAVY, height=300, baseline_level=5000)
     assert result.distribution.m_n == pytest.approx(45_000, rel=0.01)
 
 
-def test_the_dimer_of_a_hump_is_left_out():
+def test_the_dimer_of_an_unresolved_envelope_is_left_out():
     chains = Chains("PS", 40_000, 1.003)
     result = measured(chains, replace(chains, m_n=80_000, share=0.2), on=HEAVY)
     assert result.distribution.m_n == pytest.approx(40_023, rel=0.003)

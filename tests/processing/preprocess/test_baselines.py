@@ -57,12 +57,12 @@ def test_with_no_baseline_it_counts_as_polymer():
 
 def test_the_default_follows_the_resolution():
     heavy = replace(LINEAR, mz_min=20_000, mz_max=80_000, resolution=150)
-    hump = Chains("PS", 45_000, 1.01)
+    envelope = Chains("PS", 45_000, 1.01)
     assert measured(Chains()).processing.baseline == "valley"
-    assert measured(hump, on=heavy).processing.baseline == "decay"
-    assert measured(hump, on=heavy).distribution.m_n == pytest.approx(45_023, rel=0.003)
+    assert measured(envelope, on=heavy).processing.baseline == "decay"
+    assert measured(envelope, on=heavy).distribution.m_n == pytest.approx(45_023, rel=0.003)
     assert (
-        measured(hump, on=heavy, using=method(processing={"baseline": "valley"})).distribution
+        measured(envelope, on=heavy, using=method(processing={"baseline": "valley"})).distribution
         is None
     )
 

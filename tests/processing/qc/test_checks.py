@@ -151,12 +151,19 @@ def test_westgards_rules(z, rules):
 
 
 def test_the_limits_stay_fixed_while_a_drift_is_caught_and_recovers(runs):
-    guide = 2000 + 5 * np.random.default_rng(1).normal(size=20)
-    assert control_charts(runs(guide[:19]), 20)[0].levels == ()
+    reference = 2000 + 5 * np.random.default_rng(1).normal(size=20)
+    assert control_charts(runs(reference[:19]), 20)[0].levels == ()
     chart = control_charts(
-        runs([*guide, *[guide.mean() + 2.2 * guide.std(ddof=1)] * 5, *[guide.mean()] * 3]), 20
+        runs(
+            [
+                *reference,
+                *[reference.mean() + 2.2 * reference.std(ddof=1)] * 5,
+                *[reference.mean()] * 3,
+            ]
+        ),
+        20,
     )[0]
-    assert chart.levels[3] == pytest.approx(guide.mean())
+    assert chart.levels[3] == pytest.approx(reference.mean())
     assert [point.alarm for point in chart.points[20:]] == [
         False,
         False,

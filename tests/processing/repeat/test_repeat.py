@@ -97,9 +97,9 @@ def test_pickup_is_measured_and_removed_from_under_a_polymer():
 
 
 @pytest.mark.parametrize(("step", "name"), [(21.982, "sodium adducts"), (259.81, "caesium iodide")])
-def test_adduct_and_cluster_ladders_are_named_and_refused(step, name):
-    ladder = tuple(Peak(1000 + step * n, 3000 * 0.9**n) for n in range(16))
-    result = measured(on=LINEAR, peaks=ladder)
+def test_adduct_and_cluster_series_are_named_and_refused(step, name):
+    peaks = tuple(Peak(1000 + step * n, 3000 * 0.9**n) for n in range(16))
+    result = measured(on=LINEAR, peaks=peaks)
     assert result.repeat is None
     assert any(name in note for note in result.notes)
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import tofwatch
 from processing.chemistry.cations import find_cation
 from processing.chemistry.formula import parse_formula
-from processing.fit.copolymer.lattice import Kind, enumerate_compositions
+from processing.fit.copolymer.lattice import IonType, enumerate_compositions
 from processing.interpret.copolymer.statistics import Composition
 from processing.model.method import Method
 from processing.model.spectrum import Spectrum
@@ -19,7 +19,7 @@ from testkit.scoring import copolymers, qc
 from testkit.scoring.copolymers import POLOXAMERS, method_for, spectrum_of
 
 POLOXAMER = CopolymerChains()
-DIOL = Kind(parse_formula("H2O"), find_cation("Na"))
+DIOL = IonType(parse_formula("H2O"), find_cation("Na"))
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +56,7 @@ def test_units_of_134_and_74_explain_the_published_lags():
 
 
 @pytest.mark.parametrize("number", range(len(POLOXAMERS)))
-def test_poloxamers_are_told_from_their_ghosts(number):
+def test_poloxamers_are_told_from_isobaric_compositions(number):
     assert (copolymers.poloxamer_errors(number) < [0.02, 0.02, 0.01, 0.02]).all()
 
 
@@ -85,7 +85,7 @@ def test_measured_pbttt_is_no_homopolymer_and_gets_no_name_by_chance(data, name)
 
 def test_a_spacing_below_the_range_of_repeats_is_what_starts_the_search_for_two_units(poloxamer):
     analysis = analyze_spectrum(Spectrum(*poloxamer), Method())
-    assert not analysis.search.ladders
+    assert not analysis.search.series
     assert any(isinstance(each, OutsideRepeatRange) for each in analysis.search.rejections)
     assert analysis.search.crowded_span is not None
     assert analysis.copolymer is not None

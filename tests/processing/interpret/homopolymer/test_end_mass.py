@@ -97,11 +97,11 @@ def test_table_5_and_the_ends_of_the_pvp():
 
 @pytest.mark.parametrize("ends", PEG4000)
 def test_the_two_derivatives_of_peg_4000_are_told_apart(ends):
-    masses, first, average, doubt = PEG4000[ends]
+    masses, first, average, uncertainty = PEG4000[ends]
     exact = method(polymer={"cations": ["Na"]}, processing={"calibration_uncertainty_ppm": 0})
     found = analyzed(masses, first, 0.06, exact, carbon_13=2)
     assert (found.averaging.end_mass, found.averaging.end_uncertainty) == pytest.approx(
-        (average, doubt), abs=1e-3
+        (average, uncertainty), abs=1e-3
     )
     proposed = [each.end_groups for each in found.candidates]
     assert ends in proposed

@@ -235,7 +235,7 @@ def test_several_series_are_taken_for_no_copolymer_and_no_double_repeat(seed, na
 
 
 @pytest.mark.parametrize("samples", [12, 16, 20])
-def test_isotopes_one_sample_wide_leave_no_ghost_series(data, samples):
+def test_isotopes_one_sample_wide_leave_no_spurious_series(data, samples):
     table = np.loadtxt(data / "polymers/ps-1k.txt")
     binned = table[: len(table) // samples * samples].reshape(-1, samples, 2).mean(axis=1)
     result = result_of("".join(f"{mz} {counts}\n" for mz, counts in binned).encode())
@@ -269,7 +269,7 @@ def test_recalibration_does_not_bend_a_true_axis_to_wrong_ends(data, ends):
     assert (result.series[0].end_groups, result.qc.verdict) == ("H2O", "fail")
 
 
-def test_recalibration_by_more_than_half_a_repeat_is_doubted(data):
+def test_recalibration_by_more_than_half_a_repeat_is_questioned(data):
     using = method(polymer=PS, processing={"recalibrate": True})
     (result,) = tofwatch.analyze(data / "polymers/ps-20k-miscalibrated.txt", using)
     assert "mass_error" in checks(result)

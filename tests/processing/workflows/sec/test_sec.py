@@ -138,7 +138,7 @@ def overloaded(traces):
         (Case(sim.Run(), replace(ALL, scattering_delay_ml=None)), "viscometer", True, "No delay"),
     ],
 )
-def test_a_doubtful_run_says_why(tmp_path, case, method, is_determined, said):
+def test_an_unreliable_run_says_why(tmp_path, case, method, is_determined, said):
     found = case.evaluate(tmp_path, 0)
     assert (found.curves[method] is not None) == is_determined
     assert said in " ".join(found.warnings)

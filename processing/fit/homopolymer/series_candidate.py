@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from processing.fit.homopolymer.correlation import Correlation
-from processing.numerics.arrays import FWHM_PER_SIGMA, extent_above, median, summit
+from processing.numerics.arrays import FWHM_PER_SIGMA, apex_at, extent_above, median
 
 MAX_SERIES = 12
 MIN_SHARE = 0.03
@@ -16,16 +16,20 @@ MIN_SNR = 6.0
 
 
 @dataclass(frozen=True)
-class Seed:
-    """`mark_odds` says how well each isotope mark fits; it is empty where isotopes are merged."""
+class SeriesCandidate:
+    """A series that the end-group correlation suggests, at `residual_u` modulo the repeat.
+
+    `signature_odds` is the likelihood of each isotope signature (none, K, Cl, Ag and so on). It is
+    empty when isotopes are unresolved.
+    """
 
     residual_u: float
     amount: float
-    mark: str = ""
-    mark_odds: Mapping[str, float] = field(default_factory=dict)
+    signature: str = ""
+    signature_odds: Mapping[str, float] = field(default_factory=dict)
 
 
-def find_merged_series(ecf: Correlation, blur_u: float) -> tuple[list[Seed], float]:
+def find_merged_series(ecf: Correlation, blur_u: float) -> tuple[list[SeriesCandidate], float]:
     """One series for each distinct peak, and the width of the tallest in u.
 
     A shoulder is not split off, since a tailing peak has the same shape.
@@ -44,16 +48,16 @@ def find_merged_series(ecf: Correlation, blur_u: float) -> tuple[list[Seed], flo
         np.sqrt(max((right - left) ** 2 - (FWHM_PER_SIGMA * blur) ** 2, 1.0))
     )
 
-    seeds: list[Seed] = []
+    candidates: list[SeriesCandidate] = []
     tops = np.flatnonzero(profile == maximum_filter1d(profile, (right - left) | 1, mode="wrap"))
     for top in tops[np.argsort(-profile[tops])][:MAX_SERIES]:
         start, stop = extent_above(-profile, int(top), -profile[top] - 1e-12 * profile.max())
         valley = max(
             profile[start : top + 1].min(), profile[top:stop].min() if stop < len(profile) else 0.0
         )
-        if not seeds or profile[top] - valley >= max(
+        if not candidates or profile[top] - valley >= max(
             MIN_PROMINENCE * profile.max(), MIN_SNR * noise
         ):
-            position = (summit(profile, int(top))[0] + shift + 0.5) * ecf.step_u
-            seeds.append(Seed(position % ecf.repeat_u, float(profile[top])))
-    return seeds, width_u
+            position = (apex_at(profile, int(top))[0] + shift + 0.5) * ecf.step_u
+            candidates.append(SeriesCandidate(position % ecf.repeat_u, float(profile[top])))
+    return candidates, width_u

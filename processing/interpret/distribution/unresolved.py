@@ -1,7 +1,7 @@
-"""A polymer whose oligomers have merged into one hump: no repeat, yet a distribution.
+"""A polymer whose oligomers have merged into an unresolved envelope: no repeat, yet a distribution.
 
-Nothing in a hump proves that it is a polymer, so everything else that is broad must be ruled out:
-proteins are narrower or carry sharp peaks, and a matrix background is light and lopsided.
+Nothing proves that an envelope is a polymer, so everything else that is broad must be ruled out:
+proteins are narrower or carry sharp peaks, and a matrix background is light and asymmetric.
 """
 
 from dataclasses import dataclass
@@ -22,26 +22,26 @@ MIN_SNR = 10.0  # apex over the scatter of one block
 MIN_MZ = 5000.0  # below it any instrument resolves oligomers
 MIN_RELATIVE_WIDTH = 0.05  # FWHM / m. Proteins stay under 0.04; Poisson PEG of 60,000 u has 0.064
 MIN_BLOCKS = 6  # across the half width
-MAX_LOPSIDEDNESS = 2.2  # ratio of the two half widths on a logarithmic mass axis
+MAX_ASYMMETRY = 2.2  # ratio of the two half widths on a logarithmic mass axis
 MAX_FOOT_RATIO = 2.3  # width at a tenth over width at half height: Gaussian 1.8, Lorentzian 3
-MAX_ROUGHNESS = 0.06  # structure on the hump beyond noise, over its height
+MAX_ROUGHNESS = 0.06  # structure on the envelope beyond noise, over its height
 MIN_SHARE = 0.5  # of all the ions above MIN_MZ
-MIN_RISE = 0.1  # of the uncorrected signal above both its sides, over the hump's height
+MIN_RISE = 0.1  # of the uncorrected signal above both its sides, over the envelope's height
 FOOT_SIGMAS = 3.3  # a Gaussian has fallen to 0.4 % there
 MIN_BULGE = 0.01  # of the signal there; no baseline is drawn more exactly
 MIN_COMPANION_HEIGHT = 0.03
 MIN_WEIGHT_BEYOND = 0.005  # share by weight
-ECHO_TOLERANCE = 0.04  # around half, twice and three times the main hump's m/z
+MULTIPLE_TOLERANCE = 0.04  # around half, twice and three times the main envelope's m/z
 
 
 @dataclass(frozen=True)
-class Hump:
+class UnresolvedEnvelope:
     ions: PolymerIons
     snr: float
 
 
-def find_hump(grid: MassGrid) -> Hump | None:
-    """`grid` must have had a baseline taken off that passes under humps."""
+def find_unresolved_envelope(grid: MassGrid) -> UnresolvedEnvelope | None:
+    """`grid` must have had a baseline taken off that passes under envelopes."""
     size = max(len(grid.values) // BLOCKS, 1)
     count = len(grid.values) // size
     if count < 8 * MIN_BLOCKS or grid.end_mz < MIN_MZ:
@@ -62,14 +62,14 @@ def find_hump(grid: MassGrid) -> Hump | None:
         if not _is_polymer_like(blocks, smooth, noise, apex):
             if apex == main:
                 return None
-        elif _is_echo(float(blocks.mz[apex] / blocks.mz[main])):
+        elif _is_charge_or_cluster(float(blocks.mz[apex] / blocks.mz[main])):
             exclusions.append(ChargeOrClusterEnvelope(float(blocks.mz[apex])))
         else:
             present[start:stop] = True
     heavy = float(np.maximum(blocks.values - 2 * noise, 0)[blocks.mz >= MIN_MZ].sum())
-    # Narrow peaks on the hump are no part of it.
-    stray = blocks.values > 1.2 * np.maximum(smooth, 0) + 5 * noise
-    counts = np.where(stray, smooth, blocks.values) * present
+    # Narrow peaks on the envelope are no part of it.
+    unassigned = blocks.values > 1.2 * np.maximum(smooth, 0) + 5 * noise
+    counts = np.where(unassigned, smooth, blocks.values) * present
     if not present.any() or counts.sum() < MIN_SHARE * heavy:
         return None
 
@@ -81,16 +81,16 @@ def find_hump(grid: MassGrid) -> Hump | None:
         edge_heights=edge_heights(blocks.mz[span], smooth[span]),
         exclusions=tuple(exclusions),
     )
-    return Hump(ions, float(smooth[main] / noise[main]))
+    return UnresolvedEnvelope(ions, float(smooth[main] / noise[main]))
 
 
-def stands_out(hump: Hump, signal: MassGrid, corrected: MassGrid) -> bool:
-    """Whether the hump is more than a baseline of another shape than the one drawn.
+def stands_out(envelope: UnresolvedEnvelope, signal: MassGrid, corrected: MassGrid) -> bool:
+    """Whether the envelope is more than a baseline of another shape than the one drawn.
 
-    It must be a summit of the uncorrected signal, or a bulge with bare baseline on both sides.
+    It must be a maximum of the uncorrected signal, or a bulge with bare baseline on both sides.
     Both grids hold the mean counts of a sample.
     """
-    ions = hump.ions.grid
+    ions = envelope.ions.grid
     edges = np.linspace(ions.start_mz, ions.end_mz, 8 * MIN_BLOCKS + 1)
     level, net = (each.sums_between(edges)[1:-1] for each in (signal, corrected))
     sides = np.maximum(np.minimum.accumulate(level), np.minimum.accumulate(level[::-1])[::-1])
@@ -103,16 +103,16 @@ def stands_out(hump: Hump, signal: MassGrid, corrected: MassGrid) -> bool:
     return bool(room > FOOT_SIGMAS * spread and net.max() > MIN_BULGE * level[net.argmax()])
 
 
-def hump_beyond(grid: MassGrid, ions: PolymerIons) -> Hump | None:
-    """A hump above the resolved oligomers that is not their dimer, and would change Mw."""
+def unresolved_envelope_beyond(grid: MassGrid, ions: PolymerIons) -> UnresolvedEnvelope | None:
+    """An envelope above the resolved oligomers that is not their dimer, and would change Mw."""
     total = float(ions.grid.values.sum())
     beyond = float(grid.sums_between(np.array([ions.grid.end_mz, grid.end_mz]))[0])
     if beyond * grid.end_mz < MIN_WEIGHT_BEYOND * total * ions.peak_mz:
         return None
-    hump = find_hump(grid.crop(ions.grid.end_mz, grid.end_mz))
-    if hump is None or _is_echo(hump.ions.peak_mz / ions.peak_mz):
+    envelope = find_unresolved_envelope(grid.crop(ions.grid.end_mz, grid.end_mz))
+    if envelope is None or _is_charge_or_cluster(envelope.ions.peak_mz / ions.peak_mz):
         return None
-    return hump if weight_share(hump.ions, ions) >= MIN_WEIGHT_BEYOND else None
+    return envelope if weight_share(envelope.ions, ions) >= MIN_WEIGHT_BEYOND else None
 
 
 def weight_share(part: PolymerIons, rest: PolymerIons) -> float:
@@ -138,15 +138,15 @@ def _is_polymer_like(blocks: MassGrid, smooth: Floats, noise: Floats, apex: int)
     fine = blocks.values[start:stop] - moving_mean(smooth, (stop - start) // 4 | 1)[start:stop]
     return bool(
         (stop - start) * blocks.step_u >= MIN_RELATIVE_WIDTH * blocks.mz[apex]
-        and max(left, right) <= MAX_LOPSIDEDNESS * min(left, right)
+        and max(left, right) <= MAX_ASYMMETRY * min(left, right)
         and feet <= MAX_FOOT_RATIO * (left + right)
         and np.quantile(np.abs(fine), 0.9)
         <= MAX_ROUGHNESS * height + min(2 * noise[apex], 0.1 * height)
     )
 
 
-def _is_echo(ratio: float) -> bool:
-    return any(abs(ratio / echo - 1) < ECHO_TOLERANCE for echo in (0.5, 2.0, 3.0))
+def _is_charge_or_cluster(ratio: float) -> bool:
+    return any(abs(ratio / multiple - 1) < MULTIPLE_TOLERANCE for multiple in (0.5, 2.0, 3.0))
 
 
 def _apex_mz(mz: Floats, smooth: Floats, apex: int) -> float:
