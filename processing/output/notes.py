@@ -131,7 +131,7 @@ def _excluded(exclusion: Exclusion) -> str:
             )
         case ChargeOrClusterEnvelope(mz):
             return (
-                f"A hump at m/z {mz:.0f} was left out as doubly charged or clustered "
+                f"An envelope at m/z {mz:.0f} was left out as doubly charged or clustered "
                 "ions of the main one."
             )
     assert_never(exclusion)

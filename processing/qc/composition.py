@@ -58,7 +58,7 @@ def diblocks(analysis: Analysis) -> Iterator[Finding]:
             level="warn",
             value=round(departure, 3),
             limit=DIBLOCK_DEPARTURE,
-            message=f"The composition drift strays by {departure:.2f} from that of a clean "
+            message=f"The composition drift departs by {departure:.2f} from that of a clean "
             "triblock, as it does with diblocks in the sample. "
             "Look at the short chains in the fingerprint.",
         )

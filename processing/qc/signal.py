@@ -8,7 +8,7 @@ from processing.model.result import Finding, Level
 
 def no_polymer(analysis: Analysis) -> Iterator[Finding]:
     if analysis.ions is None and analysis.copolymer is None:
-        seen = "There is no series of evenly spaced peaks and no polymer hump."
+        seen = "There is no series of evenly spaced peaks and no unresolved polymer envelope."
         if not analysis.trace.counts.any():
             seen = "Every intensity is zero."
         yield Finding(
@@ -46,7 +46,7 @@ def unresolved(analysis: Analysis) -> Iterator[Finding]:
         yield Finding(
             check="unresolved",
             level="warn",
-            message="The signal is one hump with no oligomer peaks, so the repeat unit is not "
+            message="The signal is one envelope with no oligomer peaks, so the repeat unit is not "
             "determined, and the averages assume singly charged polymer. This is usual above about "
             "25,000 u; below that, lower the laser power and tune the extraction delay.",
         )

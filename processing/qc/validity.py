@@ -65,9 +65,9 @@ def unresolved_envelope_left_out(analysis: Analysis) -> Iterator[Finding]:
             level="warn",
             value=round(share, 3),
             limit=MIN_WEIGHT_BEYOND,
-            message=f"A hump at m/z {envelope.ions.peak_mz:.0f}, with {share:.1%} of the weight, "
-            "shows no oligomers and was left out. If it is polymer too, the averages are too "
-            "low; set processing.mz_min below it to measure it alone.",
+            message=f"An unresolved envelope at m/z {envelope.ions.peak_mz:.0f}, with {share:.1%} "
+            "of the weight, shows no oligomers and was left out. If it is polymer too, the "
+            "averages are too low; set processing.mz_min below it to measure it alone.",
         )
 
 

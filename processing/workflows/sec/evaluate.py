@@ -229,7 +229,7 @@ def _detector_warnings(
             )
     if found.misfit > WARN_MISFIT:
         yield (
-            f"The two detectors' ratio strays {10**found.misfit - 1:.0%} from a smooth curve. "
+            f"The two detectors' ratio departs {10**found.misfit - 1:.0%} from a smooth curve. "
             f"Check {DELAYS[name]} and the baselines."
         )
     if name == "light_scattering" and request.optical_constant:

@@ -140,4 +140,6 @@ def test_an_unresolved_mode_beyond_the_oligomers_is_not_dropped_in_silence(m_n, 
     instrument = Instrument("linear", 1000, 70_000, 60_000, resolution=180)
     result = measured(Chains("PS", 4000, 1.03, "C4H10", "Ag"), *heavy, on=instrument, height=50_000)
     assert result.distribution.m_n == pytest.approx(4050, rel=0.02)
-    assert any("A hump at m/z" in each.message for each in result.qc.findings) == named
+    assert (
+        any("An unresolved envelope at m/z" in each.message for each in result.qc.findings) == named
+    )
