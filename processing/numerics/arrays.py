@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter1d, median_filter, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 FWHM_PER_SIGMA = 2.3548  # of a Gaussian
-SIGMA_PER_MAD = 1.4826  # standard deviation per median absolute deviation, for Gaussian noise
 TINY = 1e-300  # added to a denominator that is zero only where the numerator is
 SHORT_KERNEL_REACH = 5  # up to here numpy convolves several times faster than scipy
 
@@ -96,6 +95,18 @@ def runs(mask: Mask) -> list[tuple[int, int]]:
     return [(int(start), int(stop)) for start, stop in changes.reshape(-1, 2)]
 
 
+def local_maxima(values: Floats, above: float, within: int) -> Indices:
+    """The inner maxima higher than `above` that nothing up to `within` entries away exceeds.
+
+    Of a flat top it gives the first entry. Only the few maxima are compared with their
+    surroundings, which is several times faster than scipy's maximum filter over everything.
+    """
+    rising = values[1:] > values[:-1]
+    found = 1 + np.flatnonzero((rising[:-1] > rising[1:]) & (values[1:-1] > above))
+    around = values.take(found + np.arange(-within, within + 1)[:, None], mode="clip")
+    return np.asarray(found[around.max(axis=0) == values[found]])
+
+
 def apex_at(values: NDArray[np.floating], index: int) -> tuple[float, float]:
     """Position and height of the parabola through a local maximum and its two neighbours."""
     if 0 < index < len(values) - 1:
@@ -119,10 +130,3 @@ def extent_above(values: Floats, index: int, level: float | Floats) -> tuple[int
     below = (values <= level).tobytes()  # bytes can be searched from either end
     after = below.find(1, index + 1)
     return below.rfind(1, 0, index) + 1, after if after >= 0 else len(values)
-
-
-def local_scatter(values: Floats, width: int = 41) -> Floats:
-    """The standard deviation of the noise on a smooth curve, from its second differences."""
-    roughness = np.abs(np.diff(values, 2)) * SIGMA_PER_MAD / np.sqrt(6)
-    padded = np.concatenate([roughness[:1], roughness, roughness[-1:]])
-    return median_filter(padded, min(width, len(values)), mode="mirror")

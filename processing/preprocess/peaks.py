@@ -10,11 +10,12 @@ from processing.numerics.arrays import (
     FWHM_PER_SIGMA,
     TINY,
     Floats,
-    Indices,
     block_sums,
     blurred,
     extent_above,
+    local_maxima,
 )
+from processing.numerics.noise import noise_under_peaks
 from processing.preprocess.mass_grid import MassGrid
 
 MIN_SNR = 4.0
@@ -23,7 +24,6 @@ BINS_PER_WIDTH = 8  # finer bins are summed first, which saves time and loses no
 SMOOTHING = 0.15  # standard deviation, in peak widths
 ENVELOPE_BLUR_U = 0.7  # merges isotopes that are half resolved
 REACH_WIDTHS, AREA_WIDTHS = 2.5, 1.5  # how far a flank is followed, and summed
-DYNAMIC_RANGE = 1e4  # within a stretch; it stands in for the noise of a trace that has none
 
 
 def find_peaks(grid: MassGrid, merge_isotopes: bool = False) -> Peaks:
@@ -82,8 +82,9 @@ def _reach(width: int) -> int:
 def _pick(grid: MassGrid, width: int, blur: float) -> Floats:
     """`grid` has a margin of twice the reach at each end. `width` and `blur` are in bins."""
     reach, smooth = _reach(width), blurred(grid.values, blur)
-    noise = _noise(smooth[2 * reach : -2 * reach])
-    tops = _tops(smooth, MIN_SNR * noise, max(width // 2, 1), reach)
+    noise = noise_under_peaks(smooth[2 * reach : -2 * reach])
+    tops = local_maxima(smooth, MIN_SNR * noise, max(width // 2, 1))
+    tops = tops[(tops >= reach) & (tops < len(smooth) - reach)]
     height, offsets = smooth[tops], np.arange(-reach, reach + 1)
     window = tops[:, None] + offsets
     shapes = smooth[window] / height[:, None]
@@ -104,14 +105,6 @@ def _pick(grid: MassGrid, width: int, blur: float) -> Floats:
     return np.array([mz, area, full * grid.step_u, height / noise, asymmetry])
 
 
-def _tops(smooth: Floats, least: float, within: int, margin: int) -> Indices:
-    """The maxima above `least` that nothing `within` so many bins exceeds."""
-    rising = smooth[margin : 1 - margin] > smooth[margin - 1 : -margin]
-    tops = margin + np.flatnonzero((rising[:-1] > rising[1:]) & (smooth[margin:-margin] > least))
-    around = smooth[tops + np.arange(-within, within + 1)[:, None]]
-    return np.asarray(tops[around.max(axis=0) == smooth[tops]])
-
-
 def _crossing(flanks: Floats, level: float) -> Floats:
     """Bins from the top to where each row first falls below `level`, or else to its valley."""
     index = (flanks < level).argmax(axis=1)  # zero if never, since each row begins at 1
@@ -119,12 +112,3 @@ def _crossing(flanks: Floats, level: float) -> Floats:
     flat = index + flanks.shape[1] * np.arange(len(flanks))
     outer, inner = flanks.take(flat), flanks.take(flat - 1)
     return np.asarray(index - ((level - outer) / (inner - outer + TINY)).clip(0, 0.99))
-
-
-def _noise(smooth: Floats) -> float:
-    """From the lower half of the values, which peaks do not reach."""
-    sample = np.sort(smooth[:: len(smooth) // 1000 + 1])
-    low, middle, high = (float(sample[int(share * len(sample))]) for share in (0.1, 0.4, 0.75))
-    # A thresholded trace has no lower half, so its isolated counts stand in.
-    spread = (middle - low) / 1.03 if middle > low else high - low
-    return max(spread, float(smooth.max()) / DYNAMIC_RANGE, 1e-100)

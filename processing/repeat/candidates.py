@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
-from processing.numerics.arrays import Floats, Indices, high_pass, moving_rms
+from processing.numerics.arrays import Floats, Indices, high_pass, local_maxima, moving_rms
 from processing.numerics.fourier import Singles, round_size
 from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.pyramid import Pyramid
@@ -74,7 +74,7 @@ def _search_octave(signal: MassGrid, shortest_u: float, longest_u: float) -> lis
     best = score.max(axis=1)
     if best.max() <= MIN_SCORE:
         return []
-    tops = np.flatnonzero(((best == maximum_filter1d(best, 13)) & (best > MIN_SCORE))[1:-1]) + 1
+    tops = local_maxima(best, MIN_SCORE, within=6)
     return [
         Candidate(
             lag_u=float(lags[top]) * signal.step_u,

@@ -16,7 +16,8 @@ from processing.fit.homopolymer.comb_fit import CombFit
 from processing.fit.homopolymer.correlation import Correlation
 from processing.fit.homopolymer.patterns import ISOTOPE_STEP_U, SHAPES, mean_patterns
 from processing.fit.homopolymer.series_candidate import MAX_SERIES, MIN_SHARE, SeriesCandidate
-from processing.numerics.arrays import SIGMA_PER_MAD, TINY, Floats, apex_at, median, quantile
+from processing.numerics.arrays import TINY, Floats, apex_at, median, quantile
+from processing.numerics.noise import SIGMA_PER_MAD
 
 MIN_SNR = 6.0
 # Measured isotope ratios are off by this much of their own and of their comb's tallest peak.

@@ -4,9 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.model.result import Distribution
+from processing.model.result import Distribution, Record
 from processing.numerics.arrays import TINY, Floats
 from processing.preprocess.mass_grid import MassGrid
+
+
+class Moments(Record, frozen=True):
+    """The number, weight and z averages of the molar mass in u, and the dispersity Mw / Mn."""
+
+    m_n: float
+    m_w: float
+    m_z: float
+    dispersity: float
+
+    @classmethod
+    def of(cls, m_n: float, m_w: float, m_z: float) -> "Moments":
+        """From averages in u, rounded as a result shows them."""
+        return cls(round(m_n, 2), round(m_w, 2), round(m_z, 2), round(m_w / m_n, 5))
 
 
 @dataclass(frozen=True)
@@ -42,6 +56,23 @@ class PolymerIons:
     unfitted: MassGrid | None = None  # the same range with only unassigned peaks taken out
 
 
+def moments(mass: Floats, amounts: Floats) -> Floats:
+    """Mn, Mw and Mz in u, of `amounts` chains of each `mass`: sum(N M^k) / sum(N M^(k-1)), k = 1-3.
+
+    All three are NaN if noise in the amounts leaves any of the sums at or below zero.
+    """
+    sums, weighted = np.empty(4), amounts
+    for power in range(4):
+        sums[power] = weighted.sum()
+        weighted = weighted * mass
+    return sums[1:] / sums[:-1] if sums.min() > 0 else np.full(3, np.nan)
+
+
+def rounded_moments(mass: Floats, amounts: Floats) -> Moments:
+    """The averages of `amounts` chains of each `mass` in u, rounded as a result shows them."""
+    return Moments.of(*moments(mass, amounts).tolist())
+
+
 def edge_heights(mz: Floats, amounts: Floats) -> tuple[float, float]:
     """`amounts` lie at even steps of `mz`."""
     amounts = np.maximum(amounts, 1e-9 * amounts.max() + TINY)
@@ -69,14 +100,8 @@ def averages(
 ) -> Distribution | None:
     """Mn, Mw, Mz and Mp in u; None if noise has left no valid distribution."""
     adduct = adduct_u or 0.0
-    mass, weighted = mz - adduct, counts
-    sums = []
-    for _ in range(4):
-        sums.append(float(weighted.sum()))
-        weighted = weighted * mass
-    if min(sums) <= 0:
-        return None
-    m_n, m_w, m_z = (sums[power + 1] / sums[power] for power in range(3))
+    mass = mz - adduct
+    m_n, m_w, m_z = moments(mass, counts).tolist()
     if not mass[0] <= m_n <= m_w <= m_z <= mass[-1]:
         return None
     return Distribution(

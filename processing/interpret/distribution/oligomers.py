@@ -5,17 +5,16 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter
 
 from processing.interpret.distribution.moments import FragmentTail, PolymerIons, edge_heights
 from processing.numerics.arrays import (
-    SIGMA_PER_MAD,
     TINY,
     Floats,
     Mask,
     extent_above,
-    local_scatter,
     moving_mean,
     quantile,
     row_medians,
     runs,
 )
+from processing.numerics.noise import SIGMA_PER_MAD, local_noise_on_curve
 from processing.preprocess.folding import Fold, neighbour_sum, smooth_phase, widen_phase
 from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.windowed_snr import SnrProfile
@@ -98,7 +97,8 @@ def _merged_rows(cells: Floats, profile: SnrProfile) -> Mask:
     amounts = cells.sum(axis=1)
     mz = profile.fold.row_mz
     floor = (
-        0.5 * local_scatter(amounts) + MERGED_FLOOR * (amounts * mz)[profile.has_signal].max() / mz
+        0.5 * local_noise_on_curve(amounts)
+        + MERGED_FLOOR * (amounts * mz)[profile.has_signal].max() / mz
     )
     raised = (moving_mean(amounts, 9) > floor) & (mz >= profile.resolved_below_mz)
     merged = np.zeros(len(amounts), dtype=bool)

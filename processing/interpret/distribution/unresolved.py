@@ -14,7 +14,8 @@ from processing.interpret.distribution.moments import (
     PolymerIons,
     edge_heights,
 )
-from processing.numerics.arrays import Floats, extent_above, local_scatter, moving_mean
+from processing.numerics.arrays import Floats, extent_above, moving_mean
+from processing.numerics.noise import local_noise_on_curve
 from processing.preprocess.mass_grid import MassGrid
 
 BLOCKS = 512
@@ -49,7 +50,7 @@ def find_unresolved_envelope(grid: MassGrid) -> UnresolvedEnvelope | None:
     cells = grid.values[: count * size].reshape(count, size)
     blocks = MassGrid(grid.start_mz, grid.step_u * size, cells.sum(axis=1))
     smooth = moving_mean(median_filter(blocks.values, 5, mode="nearest"), 3)
-    noise = local_scatter(blocks.values) + 1e-6 * np.abs(smooth).max() + 1e-100
+    noise = local_noise_on_curve(blocks.values) + 1e-6 * np.abs(smooth).max() + 1e-100
 
     remaining = np.where(blocks.mz >= MIN_MZ, smooth, 0.0)
     main = int(np.argmax(remaining))

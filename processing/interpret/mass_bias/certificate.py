@@ -5,13 +5,9 @@ import numpy as np
 from processing.chemistry import srm2881
 from processing.errors import TofwatchError
 from processing.interpret.analysis import Analysis
+from processing.interpret.distribution.moments import Moments, rounded_moments
 from processing.interpret.mass_bias.areas import evenly_spaced_masses, measure_areas
-from processing.interpret.mass_bias.response import (
-    Moments,
-    range_warnings,
-    response,
-    rounded_moments,
-)
+from processing.interpret.mass_bias.response import range_warnings, response
 from processing.model.method import Certificate
 from processing.model.result import Record
 from processing.numerics.arrays import Floats

@@ -9,26 +9,13 @@ from processing.errors import TofwatchError
 from processing.interpret.analysis import Analysis
 from processing.interpret.distribution.moments import averages
 from processing.model.method import MassBias
-from processing.model.result import Distribution, Record
+from processing.model.result import Distribution
 from processing.numerics.arrays import Floats
 
 MIN_RESPONSE = 0.1  # of that at M0; nearer to zero the correction magnifies noise without bound
 MAX_EXTRAPOLATED = 0.05  # share of the chains outside the calibrated range
 OTHER_POLYMER = 0.01  # relative, in the repeat mass; more than a poor calibration explains
 ENVELOPE_STEPS, ENVELOPE_SMOOTHING = 400, 10.0  # to follow the apex of an unresolved envelope
-
-
-class Moments(Record, frozen=True):
-    """In u."""
-
-    m_n: float
-    m_w: float
-    m_z: float
-    dispersity: float
-
-    @classmethod
-    def of(cls, m_n: float, m_w: float, m_z: float) -> "Moments":
-        return cls(round(m_n, 2), round(m_w, 2), round(m_z, 2), round(m_w / m_n, 5))
 
 
 def response(mass: Floats, bias: MassBias | None) -> Floats:
@@ -42,16 +29,6 @@ def response(mass: Floats, bias: MassBias | None) -> Floats:
             f"is below {MIN_RESPONSE:g} of that at M0, so a linear mass bias does not hold there"
         )
     return line
-
-
-def moments(mass: Floats, amounts: Floats) -> Floats:
-    """Mn, Mw and Mz in u."""
-    sums = np.array([amounts @ mass**power for power in range(4)])
-    return np.asarray(sums[1:] / sums[:-1])
-
-
-def rounded_moments(mass: Floats, amounts: Floats) -> Moments:
-    return Moments.of(*moments(mass, amounts).tolist())
 
 
 def calibrated_range(bias: MassBias) -> tuple[float, float]:

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
 
 from processing.errors import TofwatchError
-from processing.numerics.arrays import SIGMA_PER_MAD, Floats, extent_above
+from processing.numerics.arrays import Floats, extent_above
+from processing.numerics.noise import SIGMA_PER_MAD
 from processing.preprocess.mass_grid import MassGrid
 
 ISOTOPE_VARIANCE = 8.5e-4  # u² for each u of chain, from the 13C of a hydrocarbon

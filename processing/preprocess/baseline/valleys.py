@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import median_filter
 
-from processing.numerics.arrays import Floats, local_scatter, row_medians
+from processing.numerics.arrays import Floats, row_medians
+from processing.numerics.noise import local_noise_on_curve
 from processing.preprocess.folding import Fold, fold_signal, neighbour_sum, smooth_phase
 from processing.preprocess.mass_grid import MassGrid
 
@@ -56,7 +57,7 @@ def find_valleys(signal: MassGrid, repeats: Fold | None) -> Valleys:
     spread = median_filter(residual.std(axis=1), 7, mode="mirror")[:, None]
     ordinary = np.abs(residual - row_medians(residual)[:, None]) <= OUTLIER_SIGMAS * spread
     level = rough + (residual * ordinary).sum(axis=1) / np.maximum(ordinary.sum(axis=1), 1)
-    noise = local_scatter(level) + 1e-9 * np.abs(level).max() + 1e-100
+    noise = local_noise_on_curve(level) + 1e-9 * np.abs(level).max() + 1e-100
     return Valleys(centre, _despiked(level), noise)
 
 

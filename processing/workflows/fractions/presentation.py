@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from processing.interpret.mass_bias.response import Moments
+from processing.interpret.distribution.moments import Moments
 from processing.model.result import Record
 from processing.output.report import style
 from processing.output.report.page import NOT_DETERMINED, Page

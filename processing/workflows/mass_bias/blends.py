@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.errors import TofwatchError
+from processing.interpret.distribution.moments import moments
 from processing.interpret.mass_bias.areas import Areas
-from processing.interpret.mass_bias.response import moments, response
+from processing.interpret.mass_bias.response import response
 from processing.model.method import MassBias
 from processing.model.result import Record
 from processing.numerics.arrays import Floats

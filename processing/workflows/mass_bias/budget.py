@@ -6,8 +6,9 @@ import numpy as np
 from scipy import stats
 
 from processing.errors import SettingsError, TofwatchError
+from processing.interpret.distribution.moments import moments
 from processing.interpret.mass_bias.areas import Areas
-from processing.interpret.mass_bias.response import moments, range_warnings, response
+from processing.interpret.mass_bias.response import range_warnings, response
 from processing.model.method import MassBias
 from processing.model.result import Record
 from processing.numerics.arrays import Floats

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from processing.interpret.distribution.moments import Moments
 from processing.interpret.mass_bias.certificate import Comparison
-from processing.interpret.mass_bias.response import Moments
 from processing.numerics.arrays import Floats
 from processing.output.report import style
 from processing.output.report.page import NOT_DETERMINED, Page

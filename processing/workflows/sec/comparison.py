@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from processing.interpret.mass_bias.response import Moments
+from processing.interpret.distribution.moments import Moments
 from processing.model.result import Record
 from processing.workflows.sec.distribution import Curve, broaden, fit_flory_schulz
 

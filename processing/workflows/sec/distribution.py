@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage, optimize
 
 from processing.errors import UnreadableError
-from processing.interpret.mass_bias.response import Moments
+from processing.interpret.distribution.moments import Moments, moments
 from processing.numerics.arrays import Floats
 
 STEP = 0.005  # in log10 M; a tenth of a usual band broadening
@@ -45,15 +45,15 @@ class Curve:
 
 def from_slices(mass: Floats, weight: Floats, smoothed: Floats | None = None) -> Curve:
     """`mass` rises. `smoothed` weights, if given, shape the curve but not the averages."""
-    sums = [float((weight * mass**power).sum()) for power in (-1, 0, 1, 2)]
-    if min(sums) <= 0 or not 1 < sums[1] / sums[0] <= sums[2] / sums[1] <= sums[3] / sums[2] < 1e9:
+    m_n, m_w, m_z = moments(mass, weight / mass).tolist()
+    if not 1 < m_n <= m_w <= m_z < 1e9:
         raise UnreadableError(
             "the signal gives no valid distribution; check its range and baseline"
         )
     shown = weight if smoothed is None else smoothed
     below = (np.cumsum(shown) - shown / 2) / shown.sum()
     density = np.diff(np.interp(EDGES, np.log10(mass), below, left=0, right=1)) / STEP
-    return Curve(density, sums[1] / sums[0], sums[2] / sums[1], sums[3] / sums[2])
+    return Curve(density, m_n, m_w, m_z)
 
 
 def mix(curves: Sequence[Curve], weights: Sequence[float]) -> Curve:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from processing.numerics import arrays
 from processing.numerics.fourier import round_size
@@ -75,3 +75,11 @@ def test_a_cropped_grid_sums_its_own_bins_only(seed, low, span):
     edges = np.linspace(250, 1200, 40)
     fresh = MassGrid(part.start_mz, part.step_u, part.values)
     np.testing.assert_allclose(part.sums_between(edges), fresh.sums_between(edges), atol=1e-9)
+
+
+@given(seeds, st.integers(3, 200), st.integers(1, 12))
+def test_local_maxima_are_those_of_a_maximum_filter(seed, count, within):
+    values = noise(seed, count)
+    is_top = (values == maximum_filter1d(values, 2 * within + 1)) & (values > 0.2)
+    expected = 1 + np.flatnonzero(is_top[1:-1])
+    np.testing.assert_array_equal(arrays.local_maxima(values, 0.2, within), expected)

@@ -6,8 +6,8 @@ from scipy import stats
 
 from processing.chemistry import srm2881
 from processing.errors import TofwatchError
+from processing.interpret.distribution.moments import moments
 from processing.interpret.mass_bias.areas import Areas
-from processing.interpret.mass_bias.response import moments
 from processing.model.method import MassBias
 from processing.workflows.mass_bias.blends import Blend, fit_bias, tuning_score
 from processing.workflows.mass_bias.budget import (

@@ -12,9 +12,9 @@ import tofwatch as api
 from processing.chemistry import srm2881
 from processing.chemistry.formula import parse_formula
 from processing.errors import TofwatchError
+from processing.interpret.distribution.moments import moments
 from processing.interpret.mass_bias.areas import measure_areas, require_whole, series_masses
 from processing.interpret.mass_bias.certificate import compare
-from processing.interpret.mass_bias.response import moments
 from processing.model.method import Certificate
 from processing.model.spectrum import Spectrum
 from processing.output.export.tables import RESULT_COLUMNS, csv_text, result_row
