@@ -1,17 +1,17 @@
 """Robust estimates of the standard deviation of noise, in the unit of the values.
 
 Second differences suit a smooth curve whose level is unknown. The lower half of the values suits
-a spectrum without its baseline, whose peaks are as sharp as its noise but only ever add.
+a spectrum, whose peaks are as sharp as its noise but only ever add.
 """
 
 import numpy as np
 from scipy.ndimage import median_filter
 
-from processing.numerics.arrays import Floats, median
+from processing.numerics.arrays import Floats, median, quantile
 
 SIGMA_PER_MAD = 1.4826  # standard deviation per median absolute deviation, for Gaussian noise
 SIGMAS_FROM_10_TO_40_PERCENT = 1.03  # between these quantiles of Gaussian noise
-QUANTILE_SAMPLES = 1000  # at most; the estimate is then good to about 6 %
+QUANTILE_SAMPLES = 1000  # at most; the estimate is then good to about 5 %
 DYNAMIC_RANGE = 1e4  # tallest peak over the least noise, for a trace that has none
 
 
@@ -28,7 +28,7 @@ def local_noise_on_curve(values: Floats, width: int = 41) -> Floats:
 
 
 def noise_under_peaks(values: Floats) -> float:
-    """Of the noise in a spectrum without baseline, from quantiles that its peaks do not reach.
+    """Of the noise in a stretch of a corrected spectrum, which peaks may cover up to a half.
 
     It holds for correlated noise too, and is never below 1e-4 of the tallest value.
     """
@@ -37,6 +37,18 @@ def noise_under_peaks(values: Floats) -> float:
     # A thresholded trace has no lower half, so its isolated counts stand in.
     spread = (middle - low) / SIGMAS_FROM_10_TO_40_PERCENT if middle > low else high - low
     return max(spread, float(values.max()) / DYNAMIC_RANGE, 1e-100)
+
+
+def noise_about_baseline(counts: Floats, baseline: Floats) -> float:
+    """Of one sample of a whole trace: from the 16 % quantile of counts - baseline to the median.
+
+    Unlike `noise_under_peaks` it ignores the lowest sixth of the values, where a baseline that is
+    too high over some stretch would pass for noise.
+    """
+    stride = len(baseline) // 4000 | 1
+    corrected = counts[::stride] - baseline[::stride]
+    low, middle = (quantile(corrected, share) for share in (0.16, 0.5))
+    return max(middle - low, float(counts.max()) / DYNAMIC_RANGE, 1e-100)
 
 
 def _scaled_second_differences(values: Floats) -> Floats:

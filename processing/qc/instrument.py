@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from processing.interpret.analysis import Analysis
 from processing.model.result import Finding
-from processing.numerics.arrays import quantile
+from processing.numerics.noise import noise_about_baseline
 
 # Unless the method sets a limit. Below that m/z, a reflector should resolve the isotopes.
 MIN_RESOLUTION, MIN_REFLECTOR_RESOLUTION, REFLECTOR_BELOW_MZ = 200.0, 1500.0, 4000.0
@@ -84,7 +84,7 @@ def interference(analysis: Analysis) -> Iterator[Finding]:
     interval_ns = analysis.spectrum.sample_interval_ns
     remedy = "Check the earthing and shielding of the detector cable, and nearby equipment."
     lines = sorted(analysis.pickup, key=lambda line: -line.amplitude)[:MAX_INTERFERENCE_FINDINGS]
-    noise = _noise(analysis) if lines else 1.0
+    noise = noise_about_baseline(analysis.trace.counts, analysis.baseline) if lines else 1.0
     for line in (each for each in lines if each.amplitude > limit * noise):
         rate = f"with a period of {1 / line.cycles_per_sample:.2f} samples"
         if interval_ns:
@@ -97,11 +97,3 @@ def interference(analysis: Analysis) -> Iterator[Finding]:
             message=f"An oscillation {rate} is {line.amplitude / noise:.1f} times as large as the "
             f"noise; it was taken out before the analysis. {remedy}",
         )
-
-
-def _noise(analysis: Analysis) -> float:
-    """Of one sample, from the lower half of the corrected trace, which peaks do not reach."""
-    stride = len(analysis.baseline) // 4000 | 1
-    corrected = analysis.trace.counts[::stride] - analysis.baseline[::stride]
-    low, middle = (quantile(corrected, share) for share in (0.16, 0.5))
-    return max(float(middle - low), 1e-4 * float(analysis.trace.counts.max()), 1e-100)

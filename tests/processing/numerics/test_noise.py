@@ -3,7 +3,12 @@
 import numpy as np
 import pytest
 
-from processing.numerics.noise import local_noise_on_curve, noise_on_curve, noise_under_peaks
+from processing.numerics.noise import (
+    local_noise_on_curve,
+    noise_about_baseline,
+    noise_on_curve,
+    noise_under_peaks,
+)
 
 SIGMA = 3.0
 NOISE = np.random.default_rng(0).normal(0, SIGMA, 20_000)
@@ -23,6 +28,11 @@ def test_the_local_noise_follows_a_change_in_level():
 def test_peaks_are_no_noise():
     values = NOISE + 500 * (np.arange(len(NOISE)) % 100 < 5)
     assert noise_under_peaks(values) == pytest.approx(SIGMA, rel=0.15)
+
+
+def test_a_baseline_that_is_too_high_over_a_stretch_is_little_noise():
+    baseline = 100.0 * (np.arange(len(NOISE)) < 1000)
+    assert noise_about_baseline(NOISE, baseline) == pytest.approx(SIGMA, rel=0.2)
 
 
 @pytest.mark.parametrize("height", [0.0, 500.0])
