@@ -9,10 +9,12 @@ from scipy.signal import find_peaks
 from processing.errors import UnreadableError
 from processing.formats.sheets.sheet import Sheet, blamed_on
 from processing.numerics.arrays import Floats
+from processing.numerics.noise import noise_on_curve
 from processing.workflows.sec.inputs import MIN_POINTS
 from processing.workflows.sec.trace import Trace, end_points, level_trace
 
 MIN_PEAK_POINTS = 10
+EDGE_SIGMAS = 3.3  # of noise; a rise at the end of a trace counts only beyond this
 RATIO_ORDER = 3  # of the polynomial through the ratio of two detectors
 WIDENING = 0.1  # of the peak's range, on each side
 NOISE_TRIALS = 8
@@ -113,8 +115,8 @@ def _edge_height(trace: Trace) -> float:
     ends = end_points(len(trace.signal))
     inside = trace.signal[ends : 2 * ends].mean(), trace.signal[-2 * ends : -ends].mean()
     # A peak that is cut off also passes for noise at the ends, so that is judged point to point.
-    noise = float(np.median(np.abs(np.diff(trace.signal[trace.quiet], 2))))
-    return float((max(inside) - 2 * noise) / trace.top)
+    noise = noise_on_curve(trace.signal[trace.quiet])
+    return float((max(inside) - EDGE_SIGMAS * noise) / trace.top)
 
 
 def _is_clipped(trace: Trace) -> bool:
