@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from processing.calibration.correction import Matches, corrected_mz, fit_correction
+from processing.chemistry.isotopes import ISOTOPE_STEP_U
 from processing.errors import UnreadableError
 from processing.model.peaks import Peaks
 from processing.numerics.arrays import Floats
@@ -14,7 +15,6 @@ MIN_SNR = 10.0
 FAINTEST = 1e-3  # of the largest peak; below it, any window holds some chemical noise
 RESOLVED_BELOW_U = 0.75  # a narrower peak is one isotope, and a wider one an envelope
 MASS_EXCESS = 6.3e-4  # (average - monoisotopic) / mass of a peptide
-ISOTOPE_STEP_U = 1.0029
 # Below this mass no isotope peak of an organic ion is under a quarter of the next one.
 FIRST_ISOTOPE_SEEN_BELOW, MIN_ISOTOPE_RATIO = 4000.0, 0.15
 

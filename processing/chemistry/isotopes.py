@@ -11,7 +11,10 @@ from processing.numerics.arrays import Floats
 
 NEGLIGIBLE = 1e-10  # an abundance that is lost in rounding
 PATTERN_REACH_SIGMAS = 8.0
-CARBON_13_EXCESS_U = 0.003  # over 1 u; places the peaks that are too faint to have a mean mass
+CARBON_13_SHIFT_U = 1.0033548  # 13C less 12C
+# Between adjacent isotope peaks of a large organic ion. It is below the shift of 13C, since 15N,
+# 18O and the heavier isotopes of Si, S, Cl and Ag add less for each neutron.
+ISOTOPE_STEP_U = 1.0025
 
 
 def series_patterns(
@@ -57,7 +60,8 @@ def composition_patterns(parts: Sequence[tuple[Formula, Floats]]) -> tuple[Float
     pattern = np.maximum(fft.irfft(np.exp(exponent), size), 0.0)
     mean_excess = fft.irfft(np.exp(exponent) * excess, size) / np.maximum(pattern, NEGLIGIBLE)
     neutrons = first[:, None] + np.arange(size)
-    excess_u = np.where(pattern > NEGLIGIBLE, mean_excess, CARBON_13_EXCESS_U * neutrons)
+    # Peaks that are too faint to have a mean mass are placed at the usual step.
+    excess_u = np.where(pattern > NEGLIGIBLE, mean_excess, (ISOTOPE_STEP_U - 1) * neutrons)
     return lightest[:, None] + neutrons + excess_u, pattern
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from processing.chemistry.isotopes import ISOTOPE_STEP_U
 from processing.numerics.arrays import Floats, median, quantile
 
 MIN_PROFILE_POINTS = 64
 COARSEST_PROFILE_STEP = 2e-3  # of m/z; no instrument samples its peaks more coarsely
-ISOTOPE_STEP_U = (0.99, 1.012)
+ISOTOPE_GAPS_U = (0.99, 1.012)  # between listed isotope peaks, with the error of their centroids
 MIN_EVEN_SHARE = 0.15  # of the steps in a profile equal the step before; zeros may be dropped
 DRAWING_STEP_U = 0.03
 MAX_DRAWING_POINTS = 400_000
@@ -25,7 +26,7 @@ def looks_like_peak_list(mz: Floats, precision_u: float) -> bool:
         return True
     rounding = 2.1 * precision_u + 3e-7 * position
     even = np.abs(after - before) <= rounding + 1e-3 * after
-    isotopic = (after >= ISOTOPE_STEP_U[0]) & (after <= ISOTOPE_STEP_U[1])
+    isotopic = (after >= ISOTOPE_GAPS_U[0]) & (after <= ISOTOPE_GAPS_U[1])
     # A grid of whole units is a profile; isotope peaks lie a little further apart, in clusters.
     if (
         isotopic.mean() > 0.4
@@ -39,7 +40,7 @@ def looks_like_peak_list(mz: Floats, precision_u: float) -> bool:
 
 def has_isotopes(mz: Floats) -> bool:
     steps = np.diff(mz)
-    return bool(len(steps) and np.mean(np.abs(steps - 1.003) < 0.05) > 0.2)
+    return bool(len(steps) and np.mean(np.abs(steps - ISOTOPE_STEP_U) < 0.05) > 0.2)
 
 
 def draw_peaks(mz: Floats, intensity: Floats) -> tuple[Floats, Floats]:

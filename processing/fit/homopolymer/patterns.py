@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from processing.chemistry.formula import Formula, parse_formula
-from processing.chemistry.isotopes import series_patterns
+from processing.chemistry.isotopes import ISOTOPE_STEP_U, series_patterns
 from processing.numerics.arrays import Floats
 
 # Only a few elements leave an isotope signature. Bromine looks like silver.
@@ -21,7 +21,6 @@ SHAPES = {
 STAND_INS = ("C2H4O", "C8H8", "C2H6OSi")
 ORDINARY_ENDS, PLAIN_CATION = "C4H8O", "Na"
 LENGTH_BLOCK = 16
-ISOTOPE_STEP_U = 1.0025
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,10 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from processing.chemistry.formula import Formula
+from processing.chemistry.isotopes import ISOTOPE_STEP_U
 from processing.fit.homopolymer.comb_fit import CombFit
 from processing.fit.homopolymer.correlation import Correlation
-from processing.fit.homopolymer.patterns import ISOTOPE_STEP_U, SHAPES, mean_patterns
+from processing.fit.homopolymer.patterns import SHAPES, mean_patterns
 from processing.fit.homopolymer.series_candidate import MAX_SERIES, MIN_SHARE, SeriesCandidate
 from processing.numerics.arrays import TINY, Floats, apex_at, median, quantile
 from processing.numerics.noise import SIGMA_PER_MAD

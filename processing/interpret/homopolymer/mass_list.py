@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from processing.chemistry.formula import MassType
+from processing.chemistry.isotopes import CARBON_13_SHIFT_U
 from processing.chemistry.repeat_units import match_repeat_units
 from processing.errors import UnreadableError
 from processing.interpret.homopolymer.candidates import Chemistry, assign_series
@@ -14,7 +15,6 @@ from processing.model.method import Method
 from processing.model.result import Averaging, Candidate, Record, Regression
 from processing.numerics.arrays import Floats
 
-CARBON_13_U = 1.0033548
 MAX_MISS = 0.02  # of a repeat; a mass further from the line belongs to another series
 
 
@@ -73,7 +73,7 @@ def end_groups_of(
 
     uncertainty = 1e-6 * method.processing.calibration_uncertainty_ppm
     end = fit_end_mass(counted, mz, unit.mass(mass_type) if unit else None, uncertainty, sigma_u)
-    end = replace(end, mass_u=end.mass_u - carbon_13 * CARBON_13_U)
+    end = replace(end, mass_u=end.mass_u - carbon_13 * CARBON_13_SHIFT_U)
     (found,) = assign_series(
         [(end, {})], Chemistry(method, unit.formula if unit else None, mass_type)
     )
