@@ -70,6 +70,8 @@ def _load_runnable(load: Callable[[], Config]) -> tuple[Config, tuple[Channel, .
 
 
 class Coordinator:
+    """Starts every part of the daemon, and leaves the closing of each to `resources`."""
+
     def __init__(
         self,
         config: Config,
@@ -139,6 +141,7 @@ class Coordinator:
             )
 
     def serve(self, turn: Callable[[Status], bool]) -> None:
+        """Run the main loop until a signal stops it, or `turn` returns False for a status."""
         poller = zmq.Poller()
         for source in (*self._gateway.sockets.values(), self._wakeup.fileno()):
             poller.register(source, zmq.POLLIN)

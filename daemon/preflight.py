@@ -30,12 +30,15 @@ TIMEOUT_S = 5.0
 
 @dataclass(frozen=True)
 class Check:
+    """One line of `tofwatch check`: what was looked at, and what was found."""
+
     subject: str
     ok: bool
     detail: str
 
 
 def preflight(config: Config) -> Iterator[Check]:
+    """Check all that a daemon with these settings needs. Each check gets `TIMEOUT_S`."""
     settings, workers = config.settings, config.settings.workers
     yield Check("settings", True, f"valid; the method is {config.method.name!r}")
     if not settings.folders:

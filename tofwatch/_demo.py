@@ -20,7 +20,10 @@ POLOXAMER = 'polymer = {repeat = "PEG", comonomer = "PPG", end_groups = ["H2O"],
 def run_demo(
     spectra: int | None, interval_s: float, listen: str | None, publish: str | None
 ) -> None:
-    """Without `spectra`, one plate is measured and the daemon then runs on."""
+    """Run a daemon in a temporary folder, and write it a spot every `interval_s`.
+
+    It stops after `spectra` results. With None, one plate is measured and the daemon runs on.
+    """
     with tempfile.TemporaryDirectory(prefix="tofwatch-demo-") as scratch:
         exports, stop = Path(scratch, "exports"), threading.Event()
         exports.mkdir()

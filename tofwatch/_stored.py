@@ -18,7 +18,10 @@ PAGE = 500  # results in memory at a time
 
 @dataclass(frozen=True)
 class Selection:
-    """All conditions must hold. Only `seqs` reaches results that later ones have replaced."""
+    """A choice of stored results, in which all conditions must hold.
+
+    Only `seqs` reaches results that later ones have superseded.
+    """
 
     seqs: Sequence[int] = ()
     after: int = 0
@@ -27,6 +30,7 @@ class Selection:
     under: Path | None = None
 
     def find(self, results: Results) -> Iterator[StoredResult]:
+        """The matching results, oldest first. Raises `UnreadableError` for an unknown `seq`."""
         for seq in self.seqs:
             if results.get(seq) is None:
                 raise UnreadableError(f"there is no result {seq}; the last is {results.last_seq}")

@@ -35,6 +35,8 @@ class _NoRedirect(urllib.request.HTTPRedirectHandler):
 
 @dataclass(frozen=True)
 class Channel:
+    """One `[[notify]]` table with its secrets read. `kinds` limits the alerts that it gets."""
+
     name: str
     kind: Literal["webhook", "apprise"]
     url: str = field(repr=False)
@@ -54,10 +56,11 @@ class Channel:
             )
 
     def wants(self, alert: Alert) -> bool:
+        """Whether this channel is to be notified of alerts of that kind."""
         return not self.kinds or alert.kind in self.kinds
 
     def send(self, alert: Alert) -> None:
-        """Raises `ServiceError`, with a cause that is safe to log."""
+        """Deliver the alert once, now. Raises `ServiceError`, with a cause that is safe to log."""
         if self.kind == "webhook":
             self._post(alert)
             return

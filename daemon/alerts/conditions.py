@@ -21,6 +21,8 @@ FAILED = "verdict IN ('fail', 'error')"
 
 @dataclass(frozen=True)
 class Snapshot:
+    """What a condition is judged on. `started_at` is the daemon's start, in seconds since 1970."""
+
     status: Status
     database: Database
     standards: Mapping[str, Standard]
@@ -30,7 +32,7 @@ class Snapshot:
 
 @dataclass(frozen=True)
 class Condition:
-    """It fires once it has held for `patience_s`."""
+    """Something that is wrong now. It becomes an alert once it has held for `patience_s`."""
 
     subject: str
     summary: str
@@ -39,7 +41,7 @@ class Condition:
 
 
 def failed_spot(snapshot: Snapshot) -> Iterator[Condition]:
-    """Failures in one folder form one alert for as long as they keep coming."""
+    """The spots that failed in one folder, as one alert until none has come for `group_s`."""
     for folder in snapshot.status.folders:
         query = (
             f"SELECT stored_at, sample, spot FROM results WHERE live AND {FAILED} AND folder = ? "
@@ -61,6 +63,7 @@ def failed_spot(snapshot: Snapshot) -> Iterator[Condition]:
 
 
 def failure_run(snapshot: Snapshot) -> Iterator[Condition]:
+    """The last `failure_run` spots of a folder all failed."""
     length = snapshot.limits.failure_run
     for folder in snapshot.status.folders:
         rows = snapshot.database.rows(
@@ -77,6 +80,7 @@ def failure_run(snapshot: Snapshot) -> Iterator[Condition]:
 
 
 def out_of_control(snapshot: Snapshot) -> Iterator[Condition]:
+    """A control chart of a reference standard is in alarm."""
     for standard in snapshot.standards.values():
         alarms = [
             f"{chart.label} is {chart.points[-1].value:.5g} (usually {chart.levels[3]:.5g})"
@@ -91,6 +95,7 @@ def out_of_control(snapshot: Snapshot) -> Iterator[Condition]:
 
 
 def folder_lost(snapshot: Snapshot) -> Iterator[Condition]:
+    """A watched folder is missing, empty or hung, or has not started."""
     for folder in snapshot.status.folders:
         if folder.state != "watching":
             yield Condition(
@@ -101,6 +106,7 @@ def folder_lost(snapshot: Snapshot) -> Iterator[Condition]:
 
 
 def no_workers(snapshot: Snapshot) -> Iterator[Condition]:
+    """No worker is in touch with the coordinator."""
     if not snapshot.status.workers:
         yield Condition(
             "",
@@ -110,6 +116,7 @@ def no_workers(snapshot: Snapshot) -> Iterator[Condition]:
 
 
 def backlog_growing(snapshot: Snapshot) -> Iterator[Condition]:
+    """A new spectrum has been queued for longer than `backlog_age_s`."""
     oldest = snapshot.database.value("SELECT min(seen_at) FROM jobs WHERE live")
     limit_s = snapshot.limits.backlog_age_s
     if oldest is not None and time.time() - oldest > limit_s:
@@ -119,6 +126,7 @@ def backlog_growing(snapshot: Snapshot) -> Iterator[Condition]:
 
 
 def low_disk(snapshot: Snapshot) -> Iterator[Condition]:
+    """The state folder has less than `low_disk_mb` free, or cannot be written to."""
     if (
         snapshot.status.pause_reason
         or snapshot.status.free_bytes < snapshot.limits.low_disk_mb * BYTES_PER_MB
@@ -131,6 +139,7 @@ def low_disk(snapshot: Snapshot) -> Iterator[Condition]:
 
 
 def instrument_silent(snapshot: Snapshot) -> Iterator[Condition]:
+    """A folder has had no new spectrum for `silent_after_s`."""
     if (limit_s := snapshot.limits.silent_after_s) is None:
         return
     for folder in snapshot.status.folders:

@@ -22,6 +22,8 @@ REMINDER_FACTOR = 10  # people hear of a group again when it has grown this much
 
 
 class AlertManager(threading.Thread):
+    """Reviews every condition twice a second, and owns one `Sender` for each channel."""
+
     def __init__(
         self,
         results: Results,
@@ -41,6 +43,7 @@ class AlertManager(threading.Thread):
         self.apply(limits, channels)
 
     def apply(self, limits: AlertLimits, channels: Sequence[Channel]) -> None:
+        """Use these limits from now on, and restart the senders if the channels have changed."""
         self._limits = limits
         if [each.channel for each in self._senders] != list(channels):
             previous = self._senders
@@ -53,6 +56,7 @@ class AlertManager(threading.Thread):
                 sender.start()
 
     def close(self) -> None:
+        """Ask this thread and the senders to end, without waiting for them."""
         self._stopping.set()
         for sender in self._senders:
             sender.stop()

@@ -30,6 +30,7 @@ class Sender(threading.Thread):
             metrics.deliveries.labels(channel.name, outcome)
 
     def stop(self) -> None:
+        """Ask the thread to end after the notification in hand."""
         self._stopping.set()
 
     def run(self) -> None:

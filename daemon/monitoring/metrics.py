@@ -26,6 +26,8 @@ BUCKETS_S = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
 
 
 class Metrics:
+    """The registry behind `/metrics`. Every name begins with `tofwatch_`."""
+
     def __init__(self) -> None:
         disable_created_metrics()  # type: ignore[no-untyped-call]
         self.registry = CollectorRegistry()
@@ -85,7 +87,7 @@ class Metrics:
             self.reloads.labels(outcome)
 
     def count(self, stored: StoredResult, result: Result, folder: str | None) -> None:
-        """`folder` is the label of the result's folder, if that is still watched."""
+        """Count a new result. `folder` is the label of its folder, or None if no longer watched."""
         for each in CHARTED if folder else ():
             _show(self._latest[each.name], str(folder), each.of(result))
         self._results.labels(result.qc.verdict).inc()
@@ -96,6 +98,7 @@ class Metrics:
             self._latency.observe(max(time.time() - stored.origin.seen_at, 0))
 
     def show(self, status: Status) -> None:
+        """Set the gauges of readiness, backlog, disk, workers and folders."""
         self._ready.set(status.ready)
         self._paused.set(status.pause_reason is not None)
         self._backlog.set(status.backlog)
@@ -109,6 +112,7 @@ class Metrics:
             self._folders.labels(state).set(states[state])
 
     def show_standard(self, standard: Standard) -> None:
+        """Set a reference standard's gauges: whether it is in control, and its latest values."""
         self._in_control.labels(standard.name).set(
             not any(chart.in_alarm for chart in standard.charts)
         )
@@ -120,6 +124,7 @@ class Metrics:
             )
 
     def show_alerts(self, firing: list[str], kinds: Iterable[str]) -> None:
+        """Set the number of firing alerts for each of `kinds`. `firing` has the kind of each."""
         for kind in kinds:
             self._firing.labels(kind).set(firing.count(kind))
 

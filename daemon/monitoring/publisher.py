@@ -31,7 +31,10 @@ class Publisher:
         self.endpoint = bind(self._socket, endpoint, "--publish")
 
     def publish_new(self, label: Callable[[str], str | None]) -> list[StoredResult]:
-        """`label` gives the name of a folder in the metrics."""
+        """Announce the next batch of stored results, and return it.
+
+        `label` gives a folder's name in the metrics, from its path.
+        """
         batch = self._results.after(self.last_seq, BATCH)
         for stored in batch:
             self.last_seq, result = stored.seq, stored.result
@@ -41,6 +44,7 @@ class Publisher:
         return batch
 
     def publish_alerts(self) -> None:
+        """Send every alert that waits in the outbox for the PUB socket."""
         while notification := self._alerts.next_notification(PUB_CHANNEL):
             self._alerts.discard(notification)
             self._send("alert", msgspec.json.encode(notification.alert).decode())
@@ -49,6 +53,7 @@ class Publisher:
         self._socket.send_multipart([topic.encode(), json.encode()])
 
     def close(self) -> None:
+        """Close the socket, giving unsent messages `LINGER_MS` to leave."""
         self._socket.close()
 
 

@@ -14,7 +14,7 @@ FOLDER_STATES: tuple[FolderState, ...] = get_args(FolderState)
 
 
 class FolderStatus(msgspec.Struct, frozen=True):
-    """`waiting` counts files that have been seen but not yet queued."""
+    """One watched folder. `waiting` counts files that have been seen but not yet queued."""
 
     path: str
     state: str
@@ -25,6 +25,8 @@ class FolderStatus(msgspec.Struct, frozen=True):
 
 
 class WorkerStatus(msgspec.Struct, frozen=True):
+    """One worker that is in touch with the coordinator. Its `name` is `HOST:PID`."""
+
     name: str
     remote: bool
     busy: bool
@@ -39,12 +41,14 @@ class Endpoints(msgspec.Struct, frozen=True):
     workers: str | None = None
 
     def save(self, state: Path) -> None:
+        """Write `endpoints.json` into the state folder, whole or not at all."""
         partial = state / f"{ENDPOINTS_NAME}.partial"
         partial.write_bytes(msgspec.json.encode(self))
         partial.rename(state / ENDPOINTS_NAME)
 
     @classmethod
     def load(cls, state: Path) -> "Endpoints":
+        """Those of the daemon on this state folder. Raises `ServiceError` if none has left any."""
         try:
             return msgspec.json.decode((state / ENDPOINTS_NAME).read_bytes(), type=cls)
         except (OSError, msgspec.DecodeError) as error:

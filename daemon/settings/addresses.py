@@ -16,6 +16,7 @@ def split_address(address: str) -> tuple[str, int]:
 
 
 def is_loopback(host: str) -> bool:
+    """Whether a host name or IP address means this machine alone. No name is resolved."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

@@ -36,9 +36,11 @@ class Config:
 
     @property
     def method(self) -> Method:
+        """The method for spots that no rule matches."""
         return self.plan.default
 
     def folder_label(self, path: str) -> str | None:
+        """A watched folder's label in the metrics, or None if that path is not watched."""
         numbered = enumerate(self.settings.folders, start=1)
         return next(
             (each.name or f"folder{number}" for number, each in numbered if each.path == path), None
@@ -46,6 +48,7 @@ class Config:
 
     @property
     def state(self) -> Path:
+        """The state folder: as set, else the default."""
         return Path(self.settings.state) if self.settings.state else default_state()
 
     def token(self) -> str | None:
@@ -62,7 +65,7 @@ class Config:
         return token or None
 
     def required_token(self) -> str | None:
-        """The same, for the server, which may not listen off loopback without one."""
+        """The HTTP token, if any. Raises `SettingsError` if `listen` needs one that is not set."""
         token = self.token()
         if token is None and not is_loopback(split_address(self.settings.listen)[0]):
             raise SettingsError(
@@ -73,7 +76,10 @@ class Config:
 
 
 def load_config(path: Path | None, overrides: Overrides | None = None) -> Config:
-    """Paths in the file are relative to it, and those on the command line to the current folder."""
+    """Read the settings in `path`, if any, and the methods that they name.
+
+    Paths in the file are relative to it, and those in `overrides` to the current folder.
+    """
     overrides = overrides or Overrides()
     raw = _anchored(read_toml(path), path.absolute().parent) if path else {}
     raw = _merged(raw, _anchored(overrides.settings, Path()))
@@ -107,6 +113,7 @@ def default_state() -> Path:
 
 
 def read_secret(path: Path, key: str) -> str:
+    """A file's text, stripped. If there is none, raises `SettingsError` naming setting `key`."""
     try:
         secret = decode_text(path.read_bytes()).strip()
     except OSError as error:

@@ -16,6 +16,8 @@ Size = Annotated[float, msgspec.Meta(ge=0)]
 
 
 class Folder(Table, frozen=True):
+    """One of `folders`: a watched folder, and the patterns that choose its files."""
+
     path: Annotated[str, msgspec.Meta(min_length=1)]
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
@@ -24,6 +26,8 @@ class Folder(Table, frozen=True):
 
 
 class RuleSettings(Table, frozen=True):
+    """One of `[[rules]]`: the method file for spots that match all its patterns."""
+
     method: str
     folder: str | tuple[str, ...] = ()
     sample: str | tuple[str, ...] = ()
@@ -31,6 +35,8 @@ class RuleSettings(Table, frozen=True):
 
 
 class AlertLimits(Table, frozen=True):
+    """`[alerts]`: when a condition becomes an alert."""
+
     group_s: Positive = 600.0
     failure_run: Annotated[int, msgspec.Meta(ge=2, le=10_000)] = 5
     patience_s: Size = 30.0
@@ -40,7 +46,7 @@ class AlertLimits(Table, frozen=True):
 
 
 class Notify(Table, frozen=True):
-    """The URL and the token are secrets, so the settings only say where they are."""
+    """One of `[[notify]]`. The URL and the token are secrets, so it only says where they are."""
 
     name: Annotated[str, msgspec.Meta(pattern=r"^[\w-]+$")]
     kind: Literal["webhook", "apprise"]
@@ -52,6 +58,8 @@ class Notify(Table, frozen=True):
 
 
 class Watch(Table, frozen=True):
+    """`[watch]`: how often folders are polled, and when a file counts as complete."""
+
     poll: bool = False
     poll_interval_s: Positive = 1.0
     quiet_s: Positive = 2.0
@@ -60,6 +68,8 @@ class Watch(Table, frozen=True):
 
 
 class Workers(Table, frozen=True):
+    """`[workers]`: local processes, their time limits, and where remote ones connect."""
+
     count: Count = max(1, min(2, os.cpu_count() or 1))
     heartbeat_timeout_s: Annotated[float, msgspec.Meta(ge=1)] = 10.0
     job_timeout_s: Positive = 60.0
@@ -70,16 +80,22 @@ class Workers(Table, frozen=True):
 
 
 class Storage(Table, frozen=True):
+    """`[storage]`: limits on the state folder's use of the disk."""
+
     max_acquisitions_mb: Size = 10_000.0
     min_free_mb: Size = 100.0
 
 
 class Log(Table, frozen=True):
+    """`[log]`: what is logged, and in which form."""
+
     level: Literal["debug", "info", "warning", "error"] = "info"
     format: Literal["auto", "console", "json"] = "auto"
 
 
 class Settings(Table, frozen=True):
+    """The whole settings file. docs/settings.md lists every key."""
+
     folders: tuple[Folder, ...] = ()
     state: str | None = None
     listen: str = "127.0.0.1:8750"

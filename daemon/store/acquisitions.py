@@ -22,6 +22,8 @@ def fingerprint_of(acquisition: Acquisition) -> str:
 
 
 class Acquisitions:
+    """The files in the state's `acquisitions` folder, and the table that lists them."""
+
     def __init__(self, database: Database) -> None:
         self._database = database
         self._folder = database.state / "acquisitions"
@@ -31,6 +33,7 @@ class Acquisitions:
 
     @property
     def total_bytes(self) -> int:
+        """The size of all kept copies."""
         if (total := self._total_bytes) is None:
             total = self._database.value("SELECT coalesce(sum(size_bytes), 0) FROM acquisitions")
             self._total_bytes = total
@@ -56,6 +59,7 @@ class Acquisitions:
         return size
 
     def record(self, fingerprint: str, size_bytes: int) -> None:
+        """List a copy that `write` has made as the newest. Call it inside a transaction."""
         total = self.total_bytes
         known = self._database.rows(
             "DELETE FROM acquisitions WHERE fingerprint = ? RETURNING 1", fingerprint
@@ -68,7 +72,7 @@ class Acquisitions:
         self._total_bytes = total if known else total + size_bytes
 
     def read(self, fingerprint: str, path: str) -> Acquisition | None:
-        """None if the copy was pruned or is damaged."""
+        """The copy with this fingerprint, as the file `path`. None if it is pruned or damaged."""
         try:
             packed = self._path(fingerprint).read_bytes()
             data, header = msgspec.msgpack.decode(packed, type=tuple[bytes, bytes | None])

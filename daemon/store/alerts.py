@@ -43,7 +43,7 @@ class Overview(msgspec.Struct, frozen=True):
 
 @dataclass(frozen=True)
 class AlertRecord:
-    """`notified_count` is the alert's count when people were last told; 0 if never."""
+    """An alert, and its count when the channels were last notified of it; 0 if never."""
 
     alert: Alert
     notified_count: int
@@ -51,6 +51,8 @@ class AlertRecord:
 
 @dataclass(frozen=True)
 class Notification:
+    """An alert in one channel's outbox. `attempts` have failed, and the next is at `due_at`."""
+
     id: int
     alert: Alert
     queued_at: float
@@ -59,17 +61,22 @@ class Notification:
 
 
 def iso(moment: float) -> str:
+    """Seconds since 1970 as ISO 8601 in UTC, to the second."""
     return datetime.fromtimestamp(moment, UTC).isoformat(timespec="seconds")
 
 
 class Alerts:
+    """The tables of alerts, silences and the outbox. `number` is an alert's `id`."""
+
     def __init__(self, database: Database) -> None:
         self.database = database
 
     def firing(self) -> list[AlertRecord]:
+        """The alerts that are not resolved, oldest first."""
         return self._select("resolved_at IS NULL ORDER BY id")
 
     def overview(self) -> Overview:
+        """The firing alerts, the latest resolved ones and the silences, for `/api/alerts`."""
         resolved = self._select("resolved_at IS NOT NULL ORDER BY id DESC LIMIT ?", RESOLVED_SHOWN)
         return Overview(
             [each.alert for each in self.firing()],
@@ -78,9 +85,11 @@ class Alerts:
         )
 
     def get(self, number: int) -> AlertRecord | None:
+        """The alert with this id, or None."""
         return next(iter(self._select("id = ?", number)), None)
 
     def fire(self, kind: str, subject: str, severity: str, summary: str, count: int) -> AlertRecord:
+        """Store a new alert. Only one of a kind and subject can be firing."""
         number = self._write(
             "INSERT INTO alerts (kind, subject, severity, summary, count, fired_at)"
             " VALUES (?, ?, ?, ?, ?, ?) RETURNING id",
@@ -89,14 +98,17 @@ class Alerts:
         return self._select("id = ?", number)[0]
 
     def update(self, number: int, summary: str, count: int) -> AlertRecord:
+        """Give an alert a new summary and count of spots."""
         self._write("UPDATE alerts SET summary = ?, count = ? WHERE id = ?", summary, count, number)
         return self._select("id = ?", number)[0]
 
     def resolve(self, number: int) -> Alert:
+        """Mark an alert as resolved now."""
         self._write("UPDATE alerts SET resolved_at = ? WHERE id = ?", time.time(), number)
         return self._select("id = ?", number)[0].alert
 
     def acknowledge(self, number: int) -> Alert | None:
+        """Mark an alert as seen now, unless it was before. None if there is no such alert."""
         self._write(
             "UPDATE alerts SET acknowledged_at = coalesce(acknowledged_at, ?) WHERE id = ?",
             time.time(),
@@ -105,10 +117,11 @@ class Alerts:
         return found.alert if (found := self.get(number)) else None
 
     def mark_notified(self, alert: Alert) -> None:
+        """Note that the channels have been notified of the alert at its present count."""
         self._write("UPDATE alerts SET notified_count = count WHERE id = ?", alert.id)
 
     def silence(self, kind: str, duration_s: float) -> None:
-        """`kind` may be `all`. A duration of 0 ends the silence."""
+        """Send no notifications of a kind, or of `all`, for so long. 0 ends the silence."""
         self._write("REPLACE INTO silences VALUES (?, ?)", kind, time.time() + duration_s)
 
     def silences(self) -> dict[str, str]:
@@ -121,6 +134,7 @@ class Alerts:
         }
 
     def enqueue(self, channel: str, alert: Alert) -> None:
+        """Put the alert, as it is now, in a channel's outbox."""
         now = time.time()
         self._write(
             "INSERT INTO outbox (channel, json, queued_at, due_at) VALUES (?, ?, ?, ?)",
@@ -131,7 +145,7 @@ class Alerts:
         )
 
     def next_notification(self, channel: str) -> Notification | None:
-        """The oldest, so that a resolution never overtakes its alert."""
+        """The oldest in a channel's outbox, so that a resolution never overtakes its alert."""
         rows = self.database.rows(
             "SELECT id, json, queued_at, attempts, due_at FROM outbox"
             " WHERE channel = ? ORDER BY id LIMIT 1",
@@ -146,6 +160,7 @@ class Alerts:
         )
 
     def postpone(self, notification: Notification, delay_s: float) -> None:
+        """Count a failed attempt to deliver, and make the next one due after `delay_s`."""
         self._write(
             "UPDATE outbox SET attempts = attempts + 1, due_at = ? WHERE id = ?",
             time.time() + delay_s,
@@ -153,9 +168,11 @@ class Alerts:
         )
 
     def discard(self, notification: Notification) -> None:
+        """Take a notification out of the outbox, once it is delivered or given up."""
         self._write("DELETE FROM outbox WHERE id = ?", notification.id)
 
     def waiting(self) -> dict[str, int]:
+        """The number of notifications in the outbox, by channel."""
         return dict(self.database.rows("SELECT channel, count(*) FROM outbox GROUP BY channel"))
 
     def _write(self, sql: str, *parameters: object) -> object:

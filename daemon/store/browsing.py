@@ -23,7 +23,10 @@ MATCHES_FILTER = (
 
 @dataclass(frozen=True)
 class Filter:
-    """`sample` is part of the name, or of the path where there is none. Times are since 1970."""
+    """Which current results the history shows. Times are seconds since 1970.
+
+    `sample` is part of the name, or of the path where there is none.
+    """
 
     sample: str | None = None
     verdict: str | None = None
@@ -33,24 +36,25 @@ class Filter:
 
     @property
     def parameters(self) -> tuple[object, ...]:
-        """For `MATCHES_FILTER`."""
+        """The values for ?1 to ?5 in `MATCHES_FILTER`."""
         pattern = self.sample and "%" + re.sub("[%_!]", r"!\g<0>", self.sample) + "%"
         return self.since, self.until, self.verdict, self.method, pattern
 
 
 def count_matching(results: Results, wanted: Filter) -> int:
+    """How many current results match the filter."""
     query = f"SELECT count(*) FROM results WHERE {MATCHES_FILTER}"
     return int(results.database.value(query, *wanted.parameters))
 
 
 def page_of(results: Results, wanted: Filter, before: int, limit: int) -> list[StoredResult]:
-    """Newest first."""
+    """Up to `limit` matching results with a `seq` below `before`, newest first."""
     condition = f"{MATCHES_FILTER} AND seq < ?6 ORDER BY seq DESC LIMIT ?7"
     return results.select(condition, *wanted.parameters, before, limit)
 
 
 def all_matching(results: Results, wanted: Filter) -> Iterator[Result]:
-    """Oldest first, and without holding a transaction open in between."""
+    """Every matching result, oldest first, read in batches with no transaction held open."""
     after, last = 0, results.last_seq
     condition = f"{MATCHES_FILTER} AND seq > ?6 AND seq <= ?7 ORDER BY seq LIMIT ?8"
     while batch := results.select(condition, *wanted.parameters, after, last, BATCH):
@@ -59,12 +63,13 @@ def all_matching(results: Results, wanted: Filter) -> Iterator[Result]:
 
 
 def method_names(results: Results) -> list[str]:
+    """The names of all methods that a stored result was made with, sorted."""
     query = "SELECT DISTINCT name FROM methods ORDER BY 1"
     return [name for (name,) in results.database.rows(query)]
 
 
 def successor_of(results: Results, stored: StoredResult) -> int | None:
-    """The number of the result that now stands in the place of this one."""
+    """The `seq` of the latest result that has superseded this one, or None."""
     seq: int | None = results.database.value(
         "SELECT max(seq) FROM results WHERE path = ? AND spectrum_index = ? AND seq > ?",
         *(stored.origin.path, stored.result.source.index, stored.seq),
@@ -73,6 +78,7 @@ def successor_of(results: Results, stored: StoredResult) -> int | None:
 
 
 def newest(results: Results) -> StoredResult | None:
+    """The result for the live view: the latest live one if it is recent, else the latest."""
     last = results.last_seq
     live = results.select(
         "seq > ?1 - ?2 AND live AND current"

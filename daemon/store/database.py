@@ -49,10 +49,11 @@ class Database:
         return connection
 
     def rows(self, sql: str, *parameters: object) -> list[Any]:
+        """Run one statement on this thread's connection, and return all its rows."""
         return self._connection.execute(sql, parameters).fetchall()
 
     def value(self, sql: str, *parameters: object) -> Any:
-        """The first column of the first row, or None."""
+        """Run one statement, and return the first column of its first row, or None."""
         rows = self.rows(sql, *parameters)
         return rows[0][0] if rows else None
 

@@ -17,7 +17,10 @@ from processing.model.result import Result
 
 @dataclass(frozen=True)
 class FileState:
-    """A file in one state. A higher `priority` is analysed sooner."""
+    """A watched file as it was at `seen_at`, in seconds since 1970.
+
+    `signature` holds its size and times. A higher `priority` is analysed sooner.
+    """
 
     path: str
     folder: str
@@ -28,28 +31,35 @@ class FileState:
     is_calibrant: bool = False
 
     def origin(self, fingerprint: str) -> Origin:
+        """What a result records of this file, given the hash of its content."""
         return Origin(self.path, self.folder, fingerprint, self.live, self.seen_at)
 
 
 @dataclass(frozen=True)
 class Job:
+    """A queued acquisition. `attempts` counts the analyses of it that have failed."""
+
     id: int
     origin: Origin
     attempts: int
 
 
 class Journal:
+    """The watched files and the queue of jobs, beside the results and the kept copies."""
+
     def __init__(self, database: Database) -> None:
         self.database = database
         self.results = Results(database)
         self.acquisitions = Acquisitions(database)
 
     def is_settled(self, path: str, signature: str) -> bool:
+        """Whether the file has been queued, ignored or refused with this very size and times."""
         return bool(
             self.database.value("SELECT signature = ? FROM files WHERE path = ?", signature, path)
         )
 
     def knows_files_under(self, folder: str) -> bool:
+        """Whether any file below this folder has ever been dealt with."""
         prefix = folder.rstrip("/")  # "0" is the character after "/"
         query = "SELECT 1 FROM files WHERE path > ? AND path < ? LIMIT 1"
         return bool(self.database.value(query, prefix + "/", prefix + "0"))
@@ -59,6 +69,7 @@ class Journal:
         self._remember(file.path, file.signature, None)
 
     def was_a_spectrum(self, path: str) -> bool:
+        """Whether the file was taken for a spectrum when it was last dealt with."""
         return self._fingerprint(path) is not None
 
     def enqueue(self, file: FileState, acquisition: Acquisition) -> None:
@@ -102,7 +113,7 @@ class Journal:
         return count, size
 
     def next_job(self, unavailable: Collection[int]) -> Job | None:
-        """The most urgent job.
+        """The most urgent job whose id is not in `unavailable`, or None.
 
         Two states of one file are taken in the order in which they were seen, and the spots of a
         folder wait for its calibrants.
@@ -122,6 +133,7 @@ class Journal:
         return next((job for job in jobs if job.id not in unavailable), None)
 
     def count_attempt(self, job: Job) -> None:
+        """Count a failed analysis of the job, which stays in the queue."""
         with self.database.transaction():
             self.database.rows("UPDATE jobs SET attempts = attempts + 1 WHERE id = ?", job.id)
 

@@ -23,7 +23,7 @@ PRUNED = (
 
 @dataclass(frozen=True)
 class Reanalysis:
-    """`result` is the stored one. `caveat` says why `analysis` is missing or may not match it."""
+    """A stored result and its arrays. `caveat` says why `analysis` is missing or may differ."""
 
     result: Result
     analysis: Analysis | None = None
@@ -31,7 +31,7 @@ class Reanalysis:
 
 
 def reanalyze(journal: Journal, stored: StoredResult) -> Reanalysis:
-    """With the method and the calibrant's correction that the result was made with."""
+    """Analyse a result's stored bytes with the method and calibrant that it was made with."""
     result = stored.result
     if result.qc.verdict == "error":
         return Reanalysis(result)

@@ -15,6 +15,8 @@ from processing.model.version import VERSION
 
 @dataclass(frozen=True)
 class Outcome:
+    """What became of one file, and its new results if it was reprocessed."""
+
     path: str
     kind: Literal["reprocessed", "unchanged", "pruned", "changed_meanwhile"]
     results: tuple[Result, ...] = ()
@@ -33,7 +35,10 @@ def select_paths(
 
 
 def reprocess(journal: Journal, paths: list[str], plan: Plan) -> Iterator[Outcome]:
-    """Safe beside a running daemon, and resumable: what this method has done is skipped."""
+    """Analyse the kept copies of these files by `plan`, and store the new results.
+
+    It is safe beside a running daemon, and resumable: what this method has done is skipped.
+    """
     for path in paths:
         before = journal.results.current_of(path)
         origin = before[0].origin

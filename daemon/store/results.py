@@ -30,12 +30,15 @@ class Origin:
 
 @dataclass(frozen=True)
 class StoredResult:
+    """A result as the store holds it: its number, its file and the JSON that is published."""
+
     seq: int
     origin: Origin
     json: str
 
     @property
     def result(self) -> Result:
+        """The JSON, decoded afresh at each use."""
         return msgspec.json.decode(self.json, type=Result)
 
 
@@ -43,11 +46,14 @@ COLUMNS = "seq, path, folder, fingerprint, live, seen_at, json"
 
 
 class Results:
+    """The tables of results, and of the methods that they were made with."""
+
     def __init__(self, database: Database) -> None:
         self.database = database
 
     @property
     def last_seq(self) -> int:
+        """The number of the latest result; 0 if there is none."""
         return int(self.database.value("SELECT coalesce(max(seq), 0) FROM results"))
 
     def add(self, origin: Origin, results: Sequence[Result], methods: Iterable[Method]) -> None:
@@ -85,22 +91,29 @@ class Results:
                 )
 
     def after(self, seq: int, limit: int) -> list[StoredResult]:
+        """Up to `limit` results after number `seq`, oldest first, superseded ones included."""
         return self.select("seq > ? ORDER BY seq LIMIT ?", seq, limit)
 
     def get(self, seq: int) -> StoredResult | None:
+        """The result with this number, or None."""
         return next(iter(self.select("seq = ?", seq)), None)
 
     def current_of(self, path: str) -> list[StoredResult]:
+        """A file's results that nothing has superseded, one for each of its spectra."""
         return self.select("path = ? AND current ORDER BY seq", path)
 
     def method(self, used: MethodUsed) -> Method | None:
+        """The whole method that a result names by its digest, or None if it is not stored."""
         text = self.database.value(
             "SELECT json FROM methods WHERE name = ? AND digest = ?", used.name, used.digest
         )
         return msgspec.json.decode(text, type=Method) if text else None
 
     def select(self, condition: str, *parameters: object) -> list[StoredResult]:
-        """`condition` is SQL of our own; whatever a user supplies goes in `parameters`."""
+        """The results for `condition`, an SQL WHERE clause that may also order and limit.
+
+        The clause is our own; whatever a user supplies goes in `parameters`.
+        """
         rows = self.database.rows(
             f"SELECT {COLUMNS} FROM results JOIN bodies USING (seq) WHERE {condition}", *parameters
         )

@@ -11,7 +11,7 @@ BYTES_PER_MB = 1e6
 
 
 class DiskSpace:
-    """Any thread reports a failed write; the main loop calls `check` to end the pause."""
+    """Free space in the state folder, and in `pause_reason` why work is paused, if it is."""
 
     def __init__(self, state: Path) -> None:
         self._state = state
@@ -21,11 +21,13 @@ class DiskSpace:
         self.pause_reason: str | None = None
 
     def report(self, error: Exception) -> None:
+        """Pause the work for at least `RETRY_S` after a failed write. Any thread may call it."""
         self._failure = f"the state folder cannot be written to: {error}"
         self._failed_at = time.monotonic()
         self._set(self._failure)
 
     def check(self, min_free_mb: float) -> None:
+        """Measure the free space, and begin or end the pause. The main loop calls it."""
         try:
             self.free_bytes = shutil.disk_usage(self._state).free
         except OSError as error:

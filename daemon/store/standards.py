@@ -16,7 +16,7 @@ MAX_REPLICATES = 2000
 
 
 class Standard(msgspec.Struct, frozen=True):
-    """A reference standard is known by the name of its method."""
+    """The control charts of a reference standard, which is known by the name of its method."""
 
     name: str
     charts: tuple[Chart, ...]
@@ -24,6 +24,7 @@ class Standard(msgspec.Struct, frozen=True):
 
 
 def calibrant_spots(results: Results, folder: str) -> tuple[CalibrantSpot, ...]:
+    """A folder's recent calibrant spots that gave a mass correction, newest first."""
     condition = "role = 'calibrant' AND current AND folder = ? AND verdict IN ('pass', 'warn')"
     spots = []
     for stored in results.select(
@@ -47,6 +48,7 @@ def calibrant_spots(results: Results, folder: str) -> tuple[CalibrantSpot, ...]:
 
 
 def standard_names(results: Results) -> list[str]:
+    """The names of the reference methods that have a stored result, sorted."""
     return [
         name
         for (name,) in results.database.rows(
@@ -56,6 +58,7 @@ def standard_names(results: Results) -> list[str]:
 
 
 def load_standard(results: Results, name: str) -> Standard | None:
+    """A standard's charts over its reference period and latest runs. None if it has no result."""
     condition = "role = 'reference' AND method = ? AND current"
     newest = results.select(f"{condition} ORDER BY seq DESC LIMIT 1", name)
     if not newest:
@@ -78,7 +81,7 @@ def load_standard(results: Results, name: str) -> Standard | None:
 
 
 def replicates_of(results: Results, sample: str) -> list[Replicates]:
-    """The latest spots of a sample."""
+    """Statistics of a sample's spots within `REPLICATE_WINDOW_S` of its latest one."""
     latest = results.database.value(
         "SELECT max(measured_at) FROM results WHERE sample = ? AND current", sample
     )

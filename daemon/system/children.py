@@ -11,16 +11,19 @@ PR_SET_PDEATHSIG = 1  # from linux/prctl.h
 
 
 def child_command(module: str, argument: str) -> list[str]:
-    """With -P, nothing in the working directory can stand in for one of our modules."""
+    """The command that runs one of our modules in this Python.
+
+    With -P, nothing in the working directory can stand in for that module.
+    """
     return [sys.executable, "-P", "-m", module, argument]
 
 
 def child_environment() -> dict[str, str]:
-    """Only the coordinator speaks to systemd."""
+    """This environment, with one numerical thread and without the socket to systemd."""
     return {key: value for key, value in os.environ.items() if key != "NOTIFY_SOCKET"} | ONE_THREAD
 
 
 def die_with_parent() -> None:
-    """A child that is busy or frozen would not notice that its standard input has ended."""
+    """Have Linux kill this process when its parent ends, even if it is busy or frozen."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)

@@ -33,6 +33,7 @@ class _LibraryHandler(logging.Handler):
 
 
 def configure_logging(settings: Log) -> None:
+    """Set the level and format of `log`, and pass the warnings of libraries through it."""
     on_terminal = sys.stderr.isatty()
     ending: list[Processor]
     if settings.format == "console" or (settings.format == "auto" and on_terminal):

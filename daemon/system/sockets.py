@@ -11,7 +11,7 @@ LINK_TIMEOUT_MS = 60_000  # a single large frame holds back the pings
 
 
 def new_socket(context: Context, kind: int, max_message_bytes: int, queue: int) -> Socket:
-    """A socket with none of ZeroMQ's unbounded defaults."""
+    """A ZeroMQ socket with heartbeats, which queues at most `queue` messages each way."""
     socket = context.socket(kind)
     socket.linger = 0
     socket.maxmsgsize = max_message_bytes
@@ -21,7 +21,7 @@ def new_socket(context: Context, kind: int, max_message_bytes: int, queue: int) 
 
 
 def bind(socket: Socket, endpoint: str, setting: str) -> str:
-    """Returns the endpoint with the port that was really taken."""
+    """Bind, and return the endpoint with the port really taken. An error names `setting`."""
     socket.ipv6 = "[" in endpoint
     try:
         socket.bind(endpoint.replace("tcp://localhost:", "tcp://127.0.0.1:"))

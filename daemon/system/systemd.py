@@ -7,6 +7,8 @@ import time
 
 
 class SystemdNotifier:
+    """Reports to the socket in NOTIFY_SOCKET. It never blocks and never raises."""
+
     def __init__(self) -> None:
         address = os.environ.get("NOTIFY_SOCKET", "")
         self._address = "\0" + address[1:] if address.startswith("@") else address
@@ -17,6 +19,7 @@ class SystemdNotifier:
         self._fed_at = -float("inf")
 
     def send(self, *assignments: str) -> None:
+        """Send assignments such as `READY=1` as one datagram."""
         if self._address:
             with (
                 contextlib.suppress(OSError),
@@ -26,9 +29,11 @@ class SystemdNotifier:
                 link.sendto("\n".join(assignments).encode(errors="replace"), self._address)
 
     def reloading(self) -> None:
+        """Say that a reload has begun. `READY=1` must follow."""
         self.send("RELOADING=1", f"MONOTONIC_USEC={time.monotonic_ns() // 1000}")
 
     def feed_watchdog(self) -> None:
+        """Say that the process is alive, if that is due. It may be called at any rate."""
         if self._interval_s is not None and time.monotonic() - self._fed_at >= self._interval_s:
             self._fed_at = time.monotonic()
             self.send("WATCHDOG=1")

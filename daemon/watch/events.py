@@ -38,6 +38,7 @@ class Hints(events.FileSystemEventHandler):
 
     @property
     def alive(self) -> bool:
+        """Whether events are still being received."""
         return self._observer.is_alive() and all(
             each.is_alive() for each in self._observer.emitters
         )
@@ -51,9 +52,11 @@ class Hints(events.FileSystemEventHandler):
         self._wake()
 
     def take(self) -> set[str]:
+        """The directories with an event since the last call."""
         with self._lock:
             taken, self._directories = self._directories, set()
         return taken
 
     def stop(self) -> None:
+        """Stop listening for events."""
         self._observer.stop()

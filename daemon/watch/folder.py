@@ -27,6 +27,8 @@ RETRY_EVENTS_S = 60.0
 
 
 class FolderWatcher(threading.Thread):
+    """Scans one folder and queues its spectra, calling `queued` after each."""
+
     def __init__(
         self,
         folder: Folder,
@@ -51,10 +53,12 @@ class FolderWatcher(threading.Thread):
 
     @property
     def is_scanning(self) -> bool:
+        """Whether it knows of directories that it has not listed yet."""
         tree = self._tree
         return tree is not None and tree.is_exploring
 
     def stop(self) -> None:
+        """Ask the thread to end, without waiting: it may be stuck in a hung mount."""
         self._stopping = True
         self._wakeup.set()
 

@@ -16,6 +16,8 @@ STOP_WAIT_S = 1.0
 
 
 class Folders:
+    """One `FolderWatcher` for each folder in the settings."""
+
     def __init__(self, journal: Journal, space: DiskSpace, queued: Callable[[], None]) -> None:
         self._journal, self._space, self._queued = journal, space, queued
         self._watchers: dict[Folder, FolderWatcher] = {}
@@ -44,6 +46,7 @@ class Folders:
         return tuple(self._supervise(watcher) for watcher in list(self._watchers.values()))
 
     def close(self) -> None:
+        """Stop all watchers, and wait at most `STOP_WAIT_S` for them."""
         for watcher in self._watchers.values():
             watcher.stop()
         deadline = time.monotonic() + STOP_WAIT_S

@@ -42,6 +42,8 @@ class _Pending:
 
 
 class Intake:
+    """The files of one watched folder that have been seen and are not yet queued."""
+
     def __init__(
         self, folder: str, journal: Journal, config: Config, queued: Callable[[], None]
     ) -> None:
@@ -58,6 +60,10 @@ class Intake:
         return len(self._pending)
 
     def offer(self, path: str, current: str, fresh: bool) -> None:
+        """Take on a file with the signature `current`, unless that state of it is known.
+
+        `fresh` is False for what the watcher finds as it first lists the folder.
+        """
         known = self._pending.get(path)
         if known.signature == current if known else self._journal.is_settled(_label(path), current):
             return
@@ -72,7 +78,10 @@ class Intake:
             heapq.heappush(self._line, (-priority, path))
 
     def work(self, alive: Callable[[], None]) -> float:
-        """Deal with what is due, and return the seconds until more is."""
+        """Read the files that are due and queue the complete ones; return the seconds to wait.
+
+        `alive` is called before each file, to show that the mount still answers.
+        """
         started = time.monotonic()
         while self._timers and self._timers[0][0] <= started:
             due_at, path = heapq.heappop(self._timers)

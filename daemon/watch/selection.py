@@ -11,16 +11,21 @@ from processing.formats.discovery import is_skipped_file, is_skipped_folder
 
 
 class PathFilter:
-    """A pattern matches the path below the folder, or any run of its parts, in any letter case."""
+    """A folder's `include` and `exclude`, on top of the names that are always skipped.
+
+    A pattern matches the path below the folder, or any run of its parts, in any letter case.
+    """
 
     def __init__(self, folder: Folder) -> None:
         self._prefix_length = len(folder.path.rstrip("/"))
         self._include, self._exclude = _compile(folder.include), _compile(folder.exclude)
 
     def wants_directory(self, entry: os.DirEntry[str]) -> bool:
+        """Whether to search this directory."""
         return not is_skipped_folder(entry.name) and not self._matches(self._exclude, entry)
 
     def wants_file(self, entry: os.DirEntry[str]) -> bool:
+        """Whether, going by its path alone, to look at this file."""
         if is_skipped_file(entry.name) or self._matches(self._exclude, entry):
             return False
         return self._include is None or self._matches(self._include, entry)
@@ -42,10 +47,12 @@ def signature(path: str) -> str:
 
 
 def size_of(signature: str) -> int:
+    """The file's size in bytes, from its `signature`."""
     return int(signature.partition(":")[0])
 
 
 def modified_at(signature: str) -> float:
+    """The file's modification time in seconds since 1970, from its `signature`."""
     return int(signature.split(":")[1]) / 1e9
 
 

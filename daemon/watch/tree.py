@@ -91,6 +91,7 @@ class Tree:
 
     @property
     def is_exploring(self) -> bool:
+        """Whether there are directories that have been found and not yet listed."""
         return bool(self._unvisited)
 
     def follow(self, hints: Iterable[str]) -> None:
@@ -105,6 +106,7 @@ class Tree:
             self._list(*self._unvisited.popitem())
 
     def scan(self, sweep_period_s: float) -> None:
+        """Look for changes, within the budgets. All is listed at most once in `sweep_period_s`."""
         now = time.monotonic()
         self._hot = {
             path: at for path, at in list(self._hot.items())[-MAX_HOT:] if now - at < HOT_S

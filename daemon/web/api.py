@@ -31,10 +31,12 @@ async def result(request: web.Request) -> web.Response:
 
 
 async def requested_result(request: web.Request) -> StoredResult:
+    """The result that the route's `{seq}` names. Raises a 400 or a 404."""
     return await stored_result(request, whole_number(request.match_info, "seq", 0))
 
 
 async def stored_result(request: web.Request, seq: int) -> StoredResult:
+    """The result with this number. Raises a 404 if there is none."""
     stored = await asyncio.to_thread(request.app[CONTEXT].journal.results.get, seq)
     if stored is None:
         raise problem(web.HTTPNotFound, f"there is no result {seq}")

@@ -27,6 +27,7 @@ routes = web.RouteTableDef()
 
 
 async def add_security_headers(request: web.Request, response: web.StreamResponse) -> None:
+    """Put `SECURITY_HEADERS` on a response that is about to be sent."""
     response.headers.update(SECURITY_HEADERS)
 
 

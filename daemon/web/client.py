@@ -27,28 +27,39 @@ class _Page(msgspec.Struct):
 
 @dataclass(frozen=True)
 class Client:
-    """`locate` gives the daemon's URL. It is asked each time, since a restart may change it."""
+    """The HTTP API from outside. Its calls raise `ServiceError` if no daemon answers.
+
+    `locate` gives the daemon's URL. It is asked each time, since a restart may change it.
+    """
 
     locate: Callable[[], str]
     token: str | None = None
 
     def status(self) -> Status:
+        """The daemon's folders, workers and backlog."""
         return self._ask("/api/status", Status)
 
     def results(self, after: int) -> list[Result]:
+        """Up to 500 results after number `after`, oldest first."""
         return self._ask(f"/api/results?after={after}&limit=500", _Page).results
 
     def alerts(self) -> Overview:
+        """The firing alerts, the latest resolved ones and the silences."""
         return self._ask("/api/alerts", Overview)
 
     def acknowledge(self, number: int) -> Alert:
+        """Mark the alert with this id as seen, and return it."""
         return self._ask(f"/api/alerts/{number}/acknowledge", Alert, {})
 
     def silence(self, kind: str, duration_s: float) -> Overview:
+        """Silence a kind of alert, or `all`, for so long; 0 ends the silence."""
         return self._ask("/api/silences", Overview, {"kind": kind, "duration_s": duration_s})
 
     def follow(self, after: int, lost: Callable[[str], None]) -> Iterator[Result]:
-        """Every result after `after`, for ever. It reads the store, so an outage leaves no gap."""
+        """Every result after number `after`, for ever and with no gap.
+
+        `lost` is called with the reason at the start of each outage.
+        """
         connected = True
         while True:
             try:

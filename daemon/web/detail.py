@@ -28,6 +28,7 @@ routes = web.RouteTableDef()
 
 
 async def rendered(request: web.Request, wanted: RenderRequest) -> bytes:
+    """What the rendering process makes of `wanted`. A refusal is raised as an HTTP error."""
     response = await request.app[RENDERER].render(wanted)
     if response.refusal:
         raise problem(REFUSALS[response.refusal], response.body.decode())

@@ -16,6 +16,8 @@ OPEN_PATHS = {"/healthz", "/readyz"}  # they tell nothing of the samples
 
 
 def guard(on_loopback: bool) -> Middleware:
+    """The middleware that checks Host, token and Origin. `on_loopback` is where we listen."""
+
     @web.middleware
     async def check(request: web.Request, handler: Handler) -> web.StreamResponse:
         token = request.app[CONTEXT].token

@@ -8,6 +8,7 @@ from daemon.web.templating import page
 
 
 def html_reply(text: str, status: int = 200) -> web.Response:
+    """A response with this HTML, which a browser must not reuse without asking."""
     return web.Response(
         text=text, status=status, content_type="text/html", headers={"Cache-Control": "no-cache"}
     )

@@ -16,7 +16,10 @@ FILTER_KEYS = ("sample", "verdict", "method", "from", "to")
 
 
 def history_filter(query: Mapping[str, str]) -> Filter:
-    """An empty value, as a form sends it, does not filter. Both days are included."""
+    """The filter in a query's `FILTER_KEYS`. Both days are included, in local time.
+
+    An empty value, as a form sends it, does not filter.
+    """
     verdict = one_of(query, "verdict", VERDICTS) if query.get("verdict") else None
     since, until = _midnight(query, "from", 0), _midnight(query, "to", 1)
     if since is not None and until is not None and since >= until:
@@ -26,12 +29,14 @@ def history_filter(query: Mapping[str, str]) -> Filter:
 
 
 def one_of(query: Mapping[str, str], name: str, allowed: Sequence[str]) -> str:
+    """The parameter `name`, which is required and must be among `allowed`."""
     if query.get(name) not in allowed:
         raise problem(web.HTTPBadRequest, f"{name} must be one of {', '.join(allowed)}")
     return query[name]
 
 
 def whole_number(values: Mapping[str, str], name: str, default: int, minimum: int = 0) -> int:
+    """The parameter `name` as an integer from `minimum` up, capped at SQLite's largest."""
     text = values.get(name, str(default))
     if not re.fullmatch(r"[0-9]{1,30}", text) or int(text) < minimum:
         raise problem(web.HTTPBadRequest, f"{name} must be a whole number, {minimum} or more")
@@ -39,6 +44,7 @@ def whole_number(values: Mapping[str, str], name: str, default: int, minimum: in
 
 
 def finite_number(query: Mapping[str, str], name: str) -> float:
+    """The parameter `name`, which is required, as a finite float."""
     try:
         value = float(query.get(name, ""))
     except ValueError:

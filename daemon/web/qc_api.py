@@ -17,6 +17,8 @@ routes = web.RouteTableDef()
 
 
 class Silence(msgspec.Struct, forbid_unknown_fields=True):
+    """The body of `POST /api/silences`."""
+
     duration_s: Annotated[float, msgspec.Meta(ge=0, le=LONGEST_SILENCE_S)]
     kind: str = "all"
 

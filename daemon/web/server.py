@@ -24,6 +24,7 @@ MAX_REQUEST_BYTES = 1 << 16
 
 
 def listening_socket(address: str) -> socket.socket:
+    """A TCP socket that listens on `HOST:PORT`. Raises `ServiceError` if it cannot."""
     host, port = split_address(address)
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
@@ -36,6 +37,8 @@ def listening_socket(address: str) -> socket.socket:
 
 
 class WebServer:
+    """Serves all routes from the moment it is made. `url` is where a local client finds it."""
+
     def __init__(self, address: str, context: WebContext) -> None:
         self._socket = listening_socket(address)
         host, port = self._socket.getsockname()[:2]
@@ -59,9 +62,11 @@ class WebServer:
 
     @property
     def is_responsive(self) -> bool:
+        """Whether its event loop has run within the last `UNRESPONSIVE_S`."""
         return time.monotonic() - self._pulse_at < UNRESPONSIVE_S
 
     def close(self) -> None:
+        """Stop serving, giving open requests `SHUTDOWN_S` to end."""
         self._loop.call_soon_threadsafe(self._stop.set)
         self._thread.join(4 * SHUTDOWN_S)
         if not self._thread.is_alive():

@@ -11,15 +11,17 @@ from processing.output.wording import polymer_name
 
 
 def page(name: str, /, **values: object) -> str:
+    """The HTML of `templates/NAME.html`, filled with these values."""
     return _environment().get_template(f"{name}.html").render(view=name, **values)
 
 
 def fragment(name: str, *values: object) -> Markup:
-    """One macro of `fragments.html`."""
+    """The HTML of the macro `name` in `fragments.html`, called with these values."""
     return Markup(getattr(_environment().get_template("fragments.html").module, name)(*values))
 
 
 def local_time(moment: str | None) -> str:
+    """An ISO 8601 time as this machine's local time. Other text is returned as it is."""
     try:
         return f"{datetime.fromisoformat(moment or '').astimezone():%Y-%m-%d %H:%M:%S}"
     except (ValueError, OverflowError, OSError):

@@ -50,7 +50,10 @@ class _Peer:
 
 
 class Dispatcher:
-    """`kill` ends the local worker with a process id, for its supervisor to replace."""
+    """Keeps track of the workers and their leases. Only the main loop calls it.
+
+    `kill` ends the local worker with a process id, for its supervisor to replace.
+    """
 
     def __init__(
         self,
@@ -70,6 +73,7 @@ class Dispatcher:
 
     @property
     def workers(self) -> tuple[WorkerStatus, ...]:
+        """The workers that are in touch, local and remote."""
         return tuple(
             WorkerStatus(peer.name, address.remote, not peer.idle)
             for address, peer in self._peers.items()
@@ -77,9 +81,11 @@ class Dispatcher:
 
     @property
     def local_pids(self) -> set[int]:
+        """The process ids of the local workers that are in touch."""
         return {peer.pid for address, peer in self._peers.items() if not address.remote}
 
     def receive(self) -> None:
+        """Take in the workers' messages. Answers are held for `store_answers`."""
         for address, message in self._gateway.receive():
             if isinstance(message, protocol.Report):
                 self._on_report(address, message)
@@ -89,6 +95,7 @@ class Dispatcher:
                 log.info("worker left", worker=peer.name)
 
     def assign(self) -> None:
+        """Lease the most urgent jobs to the idle workers, one to each."""
         now = time.monotonic()
         self._resting = {job: until for job, until in self._resting.items() if until > now}
         for address, peer in list(self._peers.items()):
@@ -101,7 +108,10 @@ class Dispatcher:
                 self._grant(address, peer, job)
 
     def store_answers(self) -> bool:
-        """Whether there were any. An answer that cannot be stored leaves its job in the queue."""
+        """Store the answers received so far, and return whether there were any.
+
+        An answer that cannot be stored leaves its job in the queue.
+        """
         answered, self._answered = self._answered, []
         for lease, answer in answered:
             self._store(lease, answer)
@@ -124,6 +134,7 @@ class Dispatcher:
                 self._lose(address, f"took more than {settings.job_timeout_s:g} s")
 
     def process_ended(self, pid: int, reason: str) -> None:
+        """Take back the job of a local worker that has ended. `reason` follows "the worker"."""
         for address, peer in list(self._peers.items()):
             if not address.remote and peer.pid == pid:
                 self._lose(address, reason)

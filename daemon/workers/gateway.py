@@ -26,11 +26,15 @@ MAX_MESSAGES_A_TURN = 200
 
 @dataclass(frozen=True)
 class Address:
+    """A worker's connection: by which of the two sockets, and its ZeroMQ routing id."""
+
     remote: bool
     identity: bytes
 
 
 class Gateway:
+    """One ROUTER socket for local workers, and one for remote ones if `listen` is set."""
+
     def __init__(self, context: Context, state: Path, settings: Workers, metrics: Metrics) -> None:
         self._metrics = metrics
         self._authenticator: ThreadAuthenticator | None = None
@@ -55,6 +59,7 @@ class Gateway:
             raise
 
     def receive(self) -> Iterator[tuple[Address, protocol.FromWorker]]:
+        """The valid messages that have arrived, each with its sender. It does not block."""
         for remote, socket in self.sockets.items():
             for _ in range(MAX_MESSAGES_A_TURN):
                 try:
@@ -66,7 +71,7 @@ class Gateway:
                     yield address, message
 
     def send(self, address: Address, frames: list[bytes]) -> bool:
-        """False if the worker is gone or not reading. True is no proof of delivery."""
+        """Queue frames for a worker. False if it is gone or not reading; True proves no arrival."""
         try:
             self.sockets[address.remote].send_multipart(
                 [address.identity, *frames], zmq.NOBLOCK, copy=False
@@ -76,12 +81,14 @@ class Gateway:
         return True
 
     def reject(self, reason: str) -> None:
+        """Count a dropped message, and log the reason unless it is the same as the last."""
         self._metrics.rejected_messages.inc()
         if reason != self._last_complaint:
             self._last_complaint = reason
             log.warning("a worker's message was dropped", reason=reason)
 
     def close(self) -> None:
+        """Close the sockets, and remove the folder of the local one."""
         for socket in self.sockets.values():
             socket.close()
         if self._authenticator:

@@ -57,6 +57,7 @@ class AllowList:
         self._last_refused = b""
 
     def keys(self) -> set[bytes]:
+        """The keys in the folder now, as Z85 text. An unusable file is logged and skipped."""
         keys = set()
         for path in self._folder.glob(f"*{PUBLIC_SUFFIX}"):
             try:
@@ -66,7 +67,7 @@ class AllowList:
         return keys
 
     def callback(self, domain: str, key: bytes) -> bool:
-        """Called by pyzmq's authenticator."""
+        """Whether the worker with this public key may connect. pyzmq's authenticator asks."""
         allowed = key in self.keys()
         if not allowed and key != self._last_refused:
             self._last_refused = key

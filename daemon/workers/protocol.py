@@ -21,7 +21,10 @@ BYTES_PER_SECOND = 1e6  # the slowest that a worker is expected to receive and p
 
 
 class Report(msgspec.Struct, frozen=True, tag=True):
-    """`lease` acknowledges a job, or asks for one if it is None. `done` counts its spectra."""
+    """A worker's heartbeat.
+
+    `lease` acknowledges a job, or asks for one if it is None. `done` counts its finished spectra.
+    """
 
     name: str
     pid: int
@@ -30,6 +33,8 @@ class Report(msgspec.Struct, frozen=True, tag=True):
 
 
 class Answer(msgspec.Struct, frozen=True, tag=True):
+    """A job's results, one for each spectrum, and the time that reading and analysis took."""
+
     lease: str
     results: list[Result]
     read_s: float = 0.0
@@ -41,7 +46,7 @@ class Farewell(msgspec.Struct, frozen=True, tag=True):
 
 
 class Assignment(msgspec.Struct, frozen=True, tag=True):
-    """`timeout_s` is for each spectrum of the file."""
+    """A job for a worker: a file's bytes and the methods. `timeout_s` is for each spectrum."""
 
     lease: str
     timeout_s: float
@@ -57,4 +62,5 @@ to_worker = msgspec.msgpack.Decoder(Assignment)
 
 
 def pack(message: FromWorker | Assignment) -> list[bytes]:
+    """The two frames of a message: this release, and the MessagePack."""
     return [GREETING, msgspec.msgpack.encode(message)]

@@ -16,6 +16,8 @@ STOP_WAIT_S = 2.0
 
 
 class Supervisor:
+    """Starts local workers, which connect to `endpoint`, and waits longer if they keep dying."""
+
     def __init__(self, endpoint: str) -> None:
         self._endpoint = endpoint
         self._processes: dict[subprocess.Popen[bytes], float] = {}  # and when each was started
@@ -48,6 +50,10 @@ class Supervisor:
             )
 
     def maintain(self, count: int, heard_from: set[int]) -> None:
+        """Start or stop workers until there are `count`.
+
+        One whose process id is not in `heard_from` within `START_TIMEOUT_S` is killed.
+        """
         now = time.monotonic()
         self._unheard -= heard_from
         active = [each for each in self._processes if each.pid not in self._retiring]
@@ -62,12 +68,13 @@ class Supervisor:
                 self._start()
 
     def kill(self, pid: int) -> None:
+        """Kill the worker with this process id, if it is one of ours."""
         for process in self._processes:
             if process.pid == pid:
                 process.kill()
 
     def close(self) -> None:
-        """A job in hand is not waited for: it is still in the journal."""
+        """Kill all workers. A job in hand is not waited for: it is still in the journal."""
         for process in self._processes:
             process.kill()
         for process in self._processes:

@@ -35,6 +35,8 @@ STUCK_GRACE_S = 5.0  # the coordinator, which can name the file, gets to act fir
 
 @dataclass(frozen=True)
 class Credentials:
+    """The CURVE files of a remote worker: its own secret key, and the coordinator's public one."""
+
     secret_key: Path
     server_key: Path
 
@@ -64,7 +66,10 @@ class _Task(threading.Thread):
 
 
 class Worker:
-    """`lifeline` is a file descriptor whose end means that the coordinator is gone."""
+    """Works for the coordinator at `endpoint`, on one job at a time.
+
+    `lifeline` is a file descriptor whose end means that the coordinator is gone.
+    """
 
     def __init__(
         self, endpoint: str, credentials: Credentials | None = None, lifeline: int | None = None

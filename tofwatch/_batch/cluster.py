@@ -79,10 +79,12 @@ class Cluster:
             ) from error
 
     def close(self) -> None:
+        """Disconnect from the scheduler, which goes on running."""
         with suppress(OSError):
             self._client.close(timeout=LOOK_INTERVAL_S)
 
     def analyze_files(self, files: Iterable[Path], task: Task) -> Generator[Done]:
+        """The results of each file, in order. Raises `ServiceError` if the scheduler is lost."""
         in_hand: deque[_Sent | Done] = deque()
         held_bytes = 0
         self._advise_on_memory()

@@ -11,6 +11,7 @@ from processing.formats.discovery import expand_paths, walk_paths
 
 
 def find_files(paths: Sequence[Path]) -> list[Path]:
+    """The spectrum files at or below these paths. Raises `UnreadableError` if there is none."""
     if not (files := expand_paths(paths)):
         raise _no_spectra(paths)
     return files
@@ -26,7 +27,7 @@ class Listing:
         self._database.execute("CREATE TABLE folders (path BLOB PRIMARY KEY) WITHOUT ROWID")
 
     def search(self, paths: Sequence[Path], but: Path | None = None) -> Iterable[Path]:
-        """Fills the listing, and yields each file so that progress can be shown."""
+        """List the spectrum files at or below `paths`, except `but`, yielding each as found."""
         left_out = but and path_label(but)
         try:
             for file in walk_paths(paths, lambda: _Folders(self._database)):
@@ -43,13 +44,16 @@ class Listing:
             raise _no_spectra(paths)
 
     def holds(self, label: str) -> bool:
+        """Whether the file with this `source.path` is listed."""
         found = self._database.execute("SELECT 1 FROM files WHERE label = ?", (label,))
         return found.fetchone() is not None
 
     def remove(self, label: str) -> None:
+        """Take the file with this `source.path` off the listing, if it is there."""
         self._database.execute("DELETE FROM files WHERE label = ?", (label,))
 
     def close(self) -> None:
+        """Drop the listing and its temporary file."""
         self._database.close()
 
     def __len__(self) -> int:

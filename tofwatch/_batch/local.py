@@ -22,7 +22,10 @@ FILES_AHEAD = 4  # for each process; bounds the memory that finished results tak
 def analyze_files(
     files: list[Path] | Listing, plan: Plan, jobs: int | None, with_peaks: bool = False
 ) -> Generator[Done]:
-    """`jobs` of None chooses by the number of files and cores."""
+    """The results of each file, in order, from `jobs` processes.
+
+    With None, their number goes by the files and the cores.
+    """
     task, count = Task(plan, with_peaks), len(files)
     jobs = min(jobs or min(count // FILES_PER_PROCESS, os.cpu_count() or 1), count)
     if jobs <= 1:

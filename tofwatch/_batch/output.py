@@ -28,7 +28,7 @@ class _Line(msgspec.Struct):
 
 
 class Output:
-    """Locked while it is open. All results of one input are written together, in order."""
+    """The file of `--output`, locked while open. One input's results are written together."""
 
     def __init__(self, path: Path, resume: bool) -> None:
         self.path = path
@@ -66,12 +66,14 @@ class Output:
         return kept
 
     def write(self, results: Sequence[Result]) -> None:
+        """Append the results of one input, each as a line of JSON."""
         rest = memoryview("".join(f"{each.to_json()}\n" for each in results).encode())
         with self._named_errors():
             while rest:
                 rest = rest[self._file.write(rest) :]
 
     def close(self) -> None:
+        """Flush the file to the disk and close it, which ends the lock."""
         with self._named_errors(), self._file:
             os.fsync(self._file.fileno())
 

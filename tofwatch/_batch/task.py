@@ -24,20 +24,26 @@ class Done:
 
 @dataclass(frozen=True)
 class Task:
+    """The methods for a batch, and whether peak tables are wanted. It travels by pickle."""
+
     plan: Plan
     with_peaks: bool = False
 
     def on_file(self, file: Path) -> Done:
+        """Read and analyse a file. One that cannot be read gives an `error` result."""
         return self._gather(examine_file(file, self.plan))
 
     def on_bytes(self, acquisition: Acquisition) -> Done:
+        """Analyse a file that has been read already."""
         return self._gather(examine(acquisition, self.plan))
 
     def failed(self, file: Path, cause: Exception) -> Done:
+        """The `error` result for a file that `cause` kept from being analysed."""
         source = source_of(path_label(file))
         return Done([failure_result(source, self.plan.method_for(source), cause)])
 
     def killed(self, file: Path) -> Done:
+        """The `error` result for a file whose analysis killed its process."""
         reason = "the process that analysed it was killed, perhaps for lack of memory"
         return self.failed(file, UnreadableError(reason))
 

@@ -79,6 +79,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the command line. An error is one line, and exit code 2 for a setting, else 1."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # JSON is UTF-8, whatever the locale
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -19,11 +19,12 @@ PIPED_WIDTH = 110
 
 
 def say(message: str) -> None:
+    """Tell the user something on standard error, apart from the results."""
     print(f"tofwatch: {printable(message)}", file=sys.stderr, flush=True)
 
 
 def progress(items: Iterable[T], total: int | None, doing: str = "Analysing") -> Generator[T]:
-    """A bar on standard error, if that is a terminal and there may be more than one item."""
+    """Yield the items, with a bar on standard error if that is a terminal and they are many."""
     if total in (0, 1) or not sys.stderr.isatty():
         yield from items
         return
@@ -36,6 +37,7 @@ def progress(items: Iterable[T], total: int | None, doing: str = "Analysing") ->
 
 
 def result_line(result: Result) -> str:
+    """One line for a result: verdict, sample, polymer, averages and the checks that tripped."""
     source, repeat, distribution = result.source, result.repeat, result.distribution
     fields = [f"{result.seq:>5}"] if result.seq is not None else []
     fields += [f"{result.qc.verdict:<5}", f"{source.sample or '':<24}", f"{source.spot or '':<4}"]
@@ -53,6 +55,7 @@ def result_line(result: Result) -> str:
 
 
 def print_summary(result: Result) -> None:
+    """Print a result in full: its figures, series, findings and notes."""
     console = Console(highlight=False, width=None if sys.stdout.isatty() else PIPED_WIDTH)
     verdict, source = result.qc.verdict, result.source
     title = printable(f"{source.path}{f' (spectrum {source.index + 1})' if source.index else ''}")

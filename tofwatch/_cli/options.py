@@ -68,11 +68,13 @@ def method_options(
     cations: list[str] | None,
     recalibrate: bool = False,
 ) -> dict[str, Any]:
+    """What these options change in the method, shaped as its TOML; empty if none was given."""
     polymer = given(repeat=repeat, comonomer=comonomer, end_groups=end_groups, cations=cations)
     return given(polymer=polymer, processing=given(recalibrate=recalibrate or None))
 
 
 def output_file(path: Path, inputs: Iterable[Path | None] = ()) -> TextIO:
+    """Open a file for writing UTF-8. Raises `SettingsError` if it is one of the inputs."""
     if path.exists() and any(each and each.exists() and path.samefile(each) for each in inputs):
         raise SettingsError(f"{path} is one of the inputs, and is not overwritten")
     return path.open("w", encoding="utf-8", newline="")

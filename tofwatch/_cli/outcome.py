@@ -67,6 +67,7 @@ def example_option(simulation: str) -> Any:
 def method_of(
     file: Path | None, repeat: str | None, end_groups: list[str] | None, cations: list[str] | None
 ) -> "Method":
+    """The method in `file`, or the built-in one, changed by the options that were given."""
     changes = opt.method_options(repeat, None, end_groups, cations)
     return opt.configure(None, changes, method=file).method
 
@@ -79,7 +80,10 @@ def emit(
     inputs: Sequence[Path | None],
     warnings: Sequence[str] = (),
 ) -> None:
-    """`warnings` are added to those that the records hold."""
+    """Print the page as text or the records as JSON, and write the page to `output` as HTML.
+
+    `warnings` are added to those that the records hold. None of the `inputs` is overwritten.
+    """
     own = [text for each in records for text in getattr(each, "warnings", ())]
     warnings = list(dict.fromkeys([*own, *warnings]))
     if output:

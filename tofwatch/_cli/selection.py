@@ -46,16 +46,20 @@ Under = Annotated[
 
 @dataclass(frozen=True)
 class FromFiles:
+    """Spectra that are analysed now, from the files `inputs`."""
+
     inputs: list[Path]
     plan: "Plan"
 
     def results(self) -> Iterator["Result"]:
+        """The results in order, from several processes if there are many files."""
         from tofwatch._batch import analyze_files
 
         for done in analyze_files(self.inputs, self.plan, None):
             yield from done.results
 
     def examined(self) -> Iterator["Examined"]:
+        """The results in order, each with the arrays behind it."""
         from processing.evaluate import examine_file
         from tofwatch._cli.display import progress
 
@@ -65,17 +69,22 @@ class FromFiles:
 
 @dataclass(frozen=True)
 class FromStore:
+    """Results that a daemon has stored."""
+
     journal: "Journal"
     selection: "Selection"
 
     @property
     def inputs(self) -> list[Path]:
+        """The database, which a command's output must not overwrite."""
         return [self.journal.database.path]
 
     def results(self) -> Iterator["Result"]:
+        """The selected results, oldest first."""
         return (each.result for each in self.selection.find(self.journal.results))
 
     def examined(self) -> Iterator["Examined"]:
+        """The selected results with their arrays. Raises unless there are 1 to `MAX_DRAWN`."""
         from tofwatch._cli.display import progress
         from tofwatch._stored import recall
 
@@ -91,6 +100,7 @@ class FromStore:
 
 
 def require_known_verdict(verdict: str | None) -> None:
+    """Raise `SettingsError` if `--verdict` was given and names no verdict."""
     from processing.model.result import VERDICTS
 
     if verdict not in (None, *VERDICTS):
@@ -105,7 +115,10 @@ def choose(
     method: Path | None,
     changes: dict[str, object],
 ) -> FromFiles | FromStore:
-    """Options that would have no effect are refused, so that nobody relies on them."""
+    """The files at `paths`, or with none the stored results in `selection`.
+
+    Options that would have no effect are refused, so that nobody relies on them.
+    """
     from daemon.store.database import Database
     from daemon.store.journal import Journal
     from tofwatch._batch import find_files

@@ -71,6 +71,7 @@ def tail(
 
 
 def connect(url: str | None, config: Path | None, state: Path | None) -> "Client":
+    """A client for the daemon at `url`, else the one on the state folder, else at `listen`."""
     from daemon.monitoring.status import Endpoints
     from daemon.settings.addresses import reachable
     from daemon.web.client import Client

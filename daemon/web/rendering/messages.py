@@ -11,7 +11,10 @@ View = Literal["section", "preview", "zoom", "overlay", "csv", "mzml"]
 
 
 class RenderRequest(msgspec.Struct, frozen=True):
-    """Only an overlay is of more than one result. `low` and `high` bound a zoom."""
+    """A view of the stored results `seqs`. Only an overlay is of more than one.
+
+    `figure` names the plot of a zoom or an overlay; `low` and `high` bound a zoom, in m/z.
+    """
 
     view: View
     seqs: tuple[int, ...]
@@ -21,12 +24,13 @@ class RenderRequest(msgspec.Struct, frozen=True):
 
 
 class RenderResponse(msgspec.Struct, frozen=True):
-    """With a `refusal`, `body` is the reason."""
+    """The HTML, JSON or file that was asked for. With a `refusal`, `body` is the reason."""
 
     body: bytes
     refusal: Literal["invalid", "gone", "failed"] | None = None
 
 
 def framed(message: RenderRequest | RenderResponse) -> bytes:
+    """The message as MessagePack, behind its length in bytes."""
     packed = msgspec.msgpack.encode(message)
     return LENGTH.pack(len(packed)) + packed

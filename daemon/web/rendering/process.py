@@ -16,6 +16,7 @@ NICENESS = 5  # where cores are short, the workers go first
 
 
 def serve(state: Path) -> None:
+    """Answer each request on standard input from the store in `state`, on standard output."""
     requests, responses = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr  # an accidental print must not end up among the responses
     views = Views(Journal(Database(state)))

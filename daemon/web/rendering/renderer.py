@@ -25,6 +25,7 @@ class Renderer:
         self._exchange: asyncio.Task[RenderResponse] | None = None
 
     async def render(self, request: RenderRequest) -> RenderResponse:
+        """Wait for a turn, and have the request rendered. A timeout or a crash is a refusal."""
         try:
             async with asyncio.timeout(self._timeout_s):
                 await self._turn.acquire()
@@ -37,6 +38,7 @@ class Renderer:
         return await asyncio.shield(self._exchange)
 
     async def close(self) -> None:
+        """Give up the request in hand, and end the process."""
         if self._exchange and self._exchange.cancel():
             await asyncio.wait([self._exchange])
         await self._end_process()

@@ -17,11 +17,14 @@ KEPT_ANALYSES = 4  # each holds several copies of its trace
 
 
 class Views:
+    """Renders stored results, and keeps its latest analyses for the next zoom."""
+
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
         self._reanalysis = lru_cache(KEPT_ANALYSES)(self._reanalyze)
 
     def render(self, request: RenderRequest) -> RenderResponse:
+        """The view that was asked for, or a refusal. Raises `LookupError` for an unknown `seq`."""
         if request.view == "overlay":
             return self._overlay(request)
         reanalysis = self._reanalysis(request.seqs[0])
