@@ -19,7 +19,7 @@ from tests.support import missing
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 WITHOUT_TOFWATCH = "import sys; sys.modules.update(tofwatch=None, processing=None)"
-ANOTHER_RELEASE = "import processing.version; processing.version.VERSION = '0.0.1'"
+ANOTHER_RELEASE = "import processing.model.version; processing.model.version.VERSION = '0.0.1'"
 
 
 class Cluster:

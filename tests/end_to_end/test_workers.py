@@ -144,7 +144,7 @@ def test_malformed_messages_harm_nothing_and_a_dropped_job_is_retried(
 
 def test_another_release_is_refused_clearly(make_daemon, tmp_path):
     daemon = make_daemon(REMOTE, workers=0).start(ready=False)
-    older = planted(tmp_path, "import processing.version as v; v.VERSION = '0.0.1'")
+    older = planted(tmp_path, "import processing.model.version as v; v.VERSION = '0.0.1'")
     finished = tofwatch("worker", "--connect", daemon.endpoints["workers"], env=os.environ | older)
     assert finished.returncode == 2
     assert "version mismatch: the worker runs tofwatch 0.0.1" in finished.stderr
