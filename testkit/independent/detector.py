@@ -89,7 +89,9 @@ def record(rng, detector, signal, width_samples):
     else:
         trace = trace + rng.uniform(3, 10) * detector.electronic_noise
     if "thresholded" in artefacts:
-        trace = np.where(trace > detector.threshold * detector.noise, trace, 0.0)
+        # Smoothing has lowered the noise, which shows in the dips that no peak touches.
+        noise = detector.noise * np.clip(-np.quantile(trace / detector.noise, 0.16), 0.3, 1)
+        trace = np.where(trace > detector.threshold * noise, trace, 0.0)
     whole_counts = not artefacts & {"smoothed", "subtracted", "noise_free"}
     return np.round(trace * log_uniform(rng, 1, 20), 0 if whole_counts else 4)
 

@@ -44,12 +44,22 @@ def check_chemistry(sample):
         if a.units == b.units:
             gap = mass(a.ends) + mass(a.cation) - mass(b.ends) - mass(b.cation)
             require(distance_to_multiple(gap, mass(a.units[0]) / 2) > 1.5, "series set apart")
+            for short, long in ((a, b), (b, a)):
+                gap = (
+                    2 * mass(short.ends) + mass(short.cation) - mass(long.ends) - mass(long.cation)
+                )
+                if _mean_length(long) > 1.6 * _mean_length(short):
+                    require(distance_to_multiple(gap, mass(a.units[0])) > 1.5, "no cluster's mass")
     for series in sample:
         repeat = mass(series.units[0])
         if series.cluster_share:
             require(distance_to_multiple(mass(series.ends), repeat) > 1.5, "clusters set apart")
         if series.metastable_share:
             require(distance_to_multiple(series.metastable_loss_u, repeat) > 10, "decay set apart")
+
+
+def _mean_length(series):
+    return np.average(series.counts.sum(1), weights=series.amounts)
 
 
 def check_separation(sample, ions, instrument):
