@@ -27,10 +27,12 @@ def evaluate(acquisition: Acquisition, plan: Plan) -> Iterator[Result]:
 
 
 def evaluate_file(path: Path, plan: Plan) -> list[Result]:
+    """One result for each spectrum in a file; an `error` result if it cannot be read."""
     return [each.result for each in examine_file(path, plan)]
 
 
 def examine_file(path: Path, plan: Plan) -> Iterator[Examined]:
+    """The result of each spectrum in a file, with the arrays behind it. Bad input gives one too."""
     try:
         acquisition = load_acquisition(path)
     except (OSError, UnreadableError) as error:
@@ -41,6 +43,7 @@ def examine_file(path: Path, plan: Plan) -> Iterator[Examined]:
 
 
 def examine(acquisition: Acquisition, plan: Plan) -> Iterator[Examined]:
+    """The result of each spectrum in an acquisition, with the arrays behind it."""
     for source, spectrum in read_spectra(acquisition, plan):
         yield examine_spectrum(spectrum, plan, source)
 
@@ -48,6 +51,7 @@ def examine(acquisition: Acquisition, plan: Plan) -> Iterator[Examined]:
 def read_spectra(
     acquisition: Acquisition, plan: Plan
 ) -> Iterator[tuple[Source, Spectrum | UnreadableError]]:
+    """Each spectrum of an acquisition with its source, or in its place why it cannot be read."""
     reuse_freed_memory()
     source = source_of(acquisition.path, acquisition.data)
     try:
@@ -69,6 +73,10 @@ def read_spectra(
 
 
 def examine_spectrum(spectrum: Spectrum | UnreadableError, plan: Plan, source: Source) -> Examined:
+    """Analyse one spectrum by the method that the plan gives its source.
+
+    An unreadable spectrum, or a fault in the analysis, gives a result with the verdict `error`.
+    """
     method = plan.method_for(source)
     if isinstance(spectrum, UnreadableError):
         return Examined(failure_result(source, method, spectrum))

@@ -1,1 +1,1 @@
-"""A true mass axis: from known peaks, from a known series, or from an earlier calibrant spot."""
+"""Match peaks to reference masses, and fit and apply a correction of the mass axis."""

@@ -23,14 +23,17 @@ class Matches:
 
     @property
     def errors_ppm(self) -> Floats:
+        """The error of each peak: 1e6 (measured / true - 1)."""
         return 1e6 * (self.measured / self.true - 1)
 
     @property
     def rms_ppm(self) -> float:
+        """The root mean square of the peaks' errors, in ppm."""
         return float(np.sqrt(np.mean(self.errors_ppm**2)))
 
     @property
     def degree(self) -> int:
+        """The degree of correction that the peaks support: 2 if many over a wide range, else 1."""
         return (
             2
             if len(self.true) >= CURVED_FROM and self.true.max() >= CURVED_RANGE * self.true.min()
@@ -39,6 +42,10 @@ class Matches:
 
 
 def fit_correction(matches: Matches) -> MassCorrection:
+    """Fit sqrt(true m/z) as a polynomial in sqrt(measured m/z), by weighted least squares.
+
+    A single peak gives a plain scale factor.
+    """
     measured, true = np.sqrt(matches.measured), np.sqrt(matches.true)
     if len(true) == 1:
         coefficients = np.array([0.0, true[0] / measured[0]])
@@ -50,7 +57,10 @@ def fit_correction(matches: Matches) -> MassCorrection:
 
 
 def corrected_mz(mz: Floats, correction: MassCorrection) -> Floats:
-    """Beyond the range that it was fitted on, the polynomial goes on as a straight line."""
+    """The true m/z for each measured one.
+
+    Beyond the range that it was fitted on, the polynomial goes on as a straight line.
+    """
     root = np.sqrt(np.maximum(mz, 0))
     inside = np.clip(root, np.sqrt(correction.mz_min), np.sqrt(correction.mz_max))
     slope = polynomial.polyval(inside, polynomial.polyder(correction.coefficients))
@@ -63,4 +73,5 @@ def corrected_mz(mz: Floats, correction: MassCorrection) -> Floats:
 
 
 def apply_correction(spectrum: Spectrum, correction: MassCorrection) -> Spectrum:
+    """The spectrum with its m/z axis corrected, and its intensities as they were."""
     return replace(spectrum, mz=corrected_mz(spectrum.mz, correction))

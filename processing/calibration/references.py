@@ -22,9 +22,11 @@ FIRST_ISOTOPE_SEEN_BELOW, MIN_ISOTOPE_RATIO = 4000.0, 0.15
 def peak_matches(
     peaks: Peaks, masses: Sequence[float], near: Sequence[float] | None = None
 ) -> Matches:
-    """The tallest peak around each mass, or around each m/z in `near`.
+    """Pair each reference mass in u with the tallest clear peak within 1 % of it.
 
-    Where isotopes are resolved the masses are taken to be monoisotopic, and elsewhere average.
+    With `near`, the peaks are looked for around those m/z instead. Where isotopes are resolved the
+    masses are taken to be monoisotopic, and elsewhere average. Raises UnreadableError if a peak is
+    missing.
     """
     clear = peaks[~(peaks.snr < MIN_SNR) & (peaks.area >= FAINTEST * peaks.area.max(initial=0))]
     places = np.array(masses if near is None else near, dtype=float)

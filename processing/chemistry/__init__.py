@@ -1,1 +1,1 @@
-"""Formulas, isotopes, cations and the library of repeat units."""
+"""Formulas, isotope patterns, and the libraries of repeat units, end groups and cations."""

@@ -20,7 +20,7 @@ SYNONYMS = {"deprotonated": DEPROTONATED, "radical": RADICAL}
 
 @dataclass(frozen=True)
 class Cation:
-    """`formula` is what the chain gains, if anything."""
+    """A way of charging a chain. `formula` is what the chain gains, if anything."""
 
     name: str
     formula: Formula | None
@@ -37,6 +37,7 @@ class Cation:
 
     @property
     def average_mass(self) -> float:
+        """Average ion mass minus average neutral mass, in u."""
         return self.mass("average")
 
 

@@ -24,7 +24,10 @@ class EndGroups:
 
 
 def end_library(repeat: Formula | None, additions: Mapping[str, str]) -> tuple[EndGroups, ...]:
-    """Each formula once. Those that differ by whole repeat units are still apart."""
+    """The end groups to try for chains of `repeat`, with the user's (name to formula) added.
+
+    Each formula comes once. Those that differ by whole repeat units are still apart.
+    """
     return _library(repeat.hill if repeat else "", tuple(additions.items()))
 
 
@@ -48,7 +51,7 @@ def find_end_groups(text: str, additions: Mapping[str, str]) -> Formula:
 
 
 def search_formulas(mass_u: float, tolerance_u: float, mass_type: MassType) -> list[Formula]:
-    """Closed-shell formulas of C, H, N, O and S, the plainest first."""
+    """Closed-shell formulas of C, H, N, O and S within `tolerance_u` of a mass, plainest first."""
     carbon, nitrogen, oxygen, sulfur = np.indices(
         [most + 1 for most in MAX_ATOMS.values()]
     ).reshape(4, -1)

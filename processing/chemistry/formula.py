@@ -29,6 +29,7 @@ class Formula:
         return hash(self.hill)
 
     def mass(self, mass_type: MassType) -> float:
+        """The monoisotopic or the average mass, in u."""
         return self.monoisotopic_mass if mass_type == "monoisotopic" else self.average_mass
 
 

@@ -20,7 +20,10 @@ ISOTOPE_STEP_U = 1.0025
 def series_patterns(
     repeat: Formula, lengths: Floats, rest: Sequence[Formula]
 ) -> tuple[Floats, Floats]:
-    """`composition_patterns` of `repeat` x n plus `rest`, for each length n."""
+    """Isotope masses (u) and abundances of `repeat` x n plus `rest`, for each length n.
+
+    Both have the shape (lengths, isotope peaks).
+    """
     return composition_patterns(
         [(repeat, lengths), *((part, np.ones_like(lengths)) for part in rest)]
     )

@@ -17,7 +17,10 @@ EVERYDAY_BONUS = 2.0  # in squared standard errors
 
 @dataclass(frozen=True)
 class RepeatUnit:
-    """`name` is None for a formula that the library does not hold."""
+    """The repeat unit of a polymer. `name` is None for a formula that the library does not hold.
+
+    An `everyday` unit is a common one or the user's own, and is preferred where several match.
+    """
 
     name: str | None
     formula: Formula
@@ -25,6 +28,7 @@ class RepeatUnit:
     everyday: bool = False
 
     def mass(self, mass_type: MassType) -> float:
+        """The monoisotopic or the average mass of one unit, in u."""
         return self.formula.mass(mass_type)
 
 
@@ -35,7 +39,7 @@ def repeat_library(additions: Mapping[str, str]) -> tuple[RepeatUnit, ...]:
 
 
 def find_repeat_unit(text: str, library: tuple[RepeatUnit, ...]) -> RepeatUnit:
-    """Resolve a name or a formula. Names win: PS is polystyrene, not phosphorus sulfide."""
+    """The unit that a name or formula means. Names win: PS is not phosphorus sulfide."""
     names = {name: unit for unit in library[::-1] for name in (unit.name, *unit.synonyms) if name}
     for name, unit in reversed(names.items()):
         if _plain(name) == _plain(text):
@@ -58,7 +62,10 @@ def find_repeat_unit(text: str, library: tuple[RepeatUnit, ...]) -> RepeatUnit:
 def match_repeat_units(
     mass_u: float, uncertainty_u: float, mass_type: MassType, library: tuple[RepeatUnit, ...]
 ) -> list[RepeatUnit]:
-    """The units that fit a measured spacing, likeliest first."""
+    """The units within 0.1 % of a measured spacing in u, likeliest first.
+
+    The spacing's standard uncertainty widens that to at most 0.2 %.
+    """
     variance = uncertainty_u**2 + (TYPICAL_CALIBRATION_ERROR * mass_u) ** 2
 
     def misfit(unit: RepeatUnit) -> float:

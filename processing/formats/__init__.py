@@ -1,1 +1,1 @@
-"""Readers: the bytes of an acquisition in, spectra out."""
+"""Readers of spectra and of tables. `registry` holds the table of spectrum formats."""

@@ -30,6 +30,7 @@ class Parameters:
         return value[1:-1].strip() if value.startswith("<") and value.endswith(">") else value
 
     def number(self, key: str, default: float | None = None) -> float:
+        """The value as a number. Raises UnreadableError if it is absent and has no `default`."""
         if text := self.text(key):
             return _number(text, key)
         if default is None:

@@ -22,10 +22,12 @@ class Acquisition:
 
     @property
     def location(self) -> PurePosixPath:
+        """The path label, for taking apart into folders and name."""
         return PurePosixPath(self.path)
 
 
 def is_bruker_data(name: str) -> bool:
+    """Whether a file name is that of Bruker's raw trace, `fid`, in any letter case."""
     return name.lower() == BRUKER_DATA
 
 

@@ -25,6 +25,7 @@ RUN_FOLDER = re.compile(r"\d+S?(Lin|Ref)", re.IGNORECASE)
 
 
 def read_bruker(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
+    """The one spectrum of a `fid`, calibrated by its `acqu` unless the method replaces that."""
     parameters = require_complete(acquisition)
     _refuse_fragment_spectra(parameters, acquisition.location)
     axis = time_axis(parameters)

@@ -23,6 +23,8 @@ def proves_its_end(name: str) -> bool:
 
 
 class Completeness(Enum):
+    """What the bytes of a file say about whether it has been written to its end."""
+
     COMPLETE = auto()  # the content proves it
     UNKNOWN = auto()  # only a quiet time can tell
     LOOKS_TRUNCATED = auto()  # the same, but it looks cut off
@@ -30,6 +32,7 @@ class Completeness(Enum):
 
 
 def judge_completeness(acquisition: Acquisition) -> Completeness:
+    """Judge by a Bruker header's length, gzip's trailer, XML's closing tag or the last line end."""
     if is_bruker_data(acquisition.location.name):
         return _bruker(acquisition)
     if is_gzip(acquisition.data):

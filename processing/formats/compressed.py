@@ -14,11 +14,12 @@ MAX_RATIO, ALWAYS_ALLOWED_BYTES = 100, 1 << 26
 
 
 def is_gzip(data: bytes) -> bool:
+    """Whether the bytes begin with gzip's signature."""
     return data.startswith(b"\x1f\x8b\x08")
 
 
 def inflate(data: bytes) -> Iterator[bytes]:
-    """The content in pieces."""
+    """The decompressed content in pieces. Raises UnreadableError beyond the limit for its size."""
     limit, total = min(max(MAX_RATIO * len(data), ALWAYS_ALLOWED_BYTES), MAX_FILE_BYTES), 0
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
@@ -35,7 +36,7 @@ def inflate(data: bytes) -> Iterator[bytes]:
 
 
 def inflate_start(head: bytes, length: int) -> bytes:
-    """As much as the start of a file gives; nothing if it is damaged."""
+    """Up to `length` decompressed bytes from the start of a gzip file; none if it is damaged."""
     try:
         return zlib.decompressobj(wbits=31).decompress(head, length)
     except zlib.error:

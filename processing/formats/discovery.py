@@ -34,15 +34,17 @@ MIN_ROWS_ELSEWHERE = 50
 
 
 def is_skipped_folder(name: str) -> bool:
+    """Whether a folder of this name is hidden or of a kind that is never searched for spectra."""
     return name.startswith(".") or name.lower() in SKIPPED_FOLDERS
 
 
 def is_skipped_file(name: str) -> bool:
+    """Whether a file of this name is never taken for a spectrum, whatever it holds."""
     return SKIPPED_FILES.fullmatch(name) is not None
 
 
 def is_meant_as_spectrum(path: Path) -> bool:
-    """False for a note, a photo or the like. Reads at most the start of the file."""
+    """Whether a file's name or start is that of a spectrum, and not of a note or a photo."""
     if is_bruker_data(path.name):
         return True
     suffix = PurePath(path.name.lower().removesuffix(".gz")).suffix
@@ -67,7 +69,9 @@ def is_meant_as_spectrum(path: Path) -> bool:
 class Folders(Protocol):
     """The folders that a search has been through: a set, or for an archive a table on disk."""
 
-    def add(self, folder: str, /) -> None: ...
+    def add(self, folder: str, /) -> None:
+        """Remember that a folder has been searched."""
+
     def __contains__(self, folder: str, /) -> bool: ...
 
 
@@ -80,7 +84,10 @@ def expand_paths(paths: Iterable[Path]) -> list[Path]:
 
 
 def walk_paths(paths: Iterable[Path], new_set: Callable[[], Folders]) -> Iterator[Path]:
-    """The same one by one, and a file as often as the paths name it."""
+    """The files that these paths mean, one by one and as often as the paths name them.
+
+    `new_set` makes the record of searched folders for each path.
+    """
     for path in paths:
         if path.name.lower() in BRUKER_HEADERS:
             path = path.with_name(BRUKER_DATA)

@@ -34,6 +34,7 @@ HEAD_BYTES = 1 << 16
 
 
 def is_binary(text: str) -> bool:
+    """Whether the start of a decoded file holds control characters that no text export has."""
     head = text[:HEAD_BYTES]
     return any(each in head for each in CONTROL_CHARACTERS)
 

@@ -22,6 +22,8 @@ Reading = Iterator[Spectrum | UnreadableError]
 
 @dataclass(frozen=True)
 class Format:
+    """A file format: its name in a result, and the function that reads its spectra."""
+
     name: str
     read: Callable[[Acquisition, Method], Reading]
 

@@ -1,1 +1,1 @@
-"""What the fitted amounts mean: averages, end groups and copolymer statistics."""
+"""What the peaks mean: averages, end groups, mass error and bias, and copolymer statistics."""

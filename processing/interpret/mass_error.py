@@ -10,7 +10,10 @@ from processing.interpret.series_references import series_matches
 
 
 def reference_matches(analysis: Analysis) -> Matches | None:
-    """The method's reference masses if it lists any, else the series whose formula is known."""
+    """Measured and true m/z of the method's reference masses, or else of a known series.
+
+    None if there are neither, or a reference peak is missing.
+    """
     if masses := analysis.method.calibrant.masses:
         try:
             return peak_matches(analysis.all_peaks, masses)
@@ -22,10 +25,12 @@ def reference_matches(analysis: Analysis) -> Matches | None:
 
 
 def mean_error_ppm(matches: Matches | None) -> float | None:
+    """The mean of measured / true - 1 in ppm; None without matches."""
     return None if matches is None else round(float(np.mean(matches.errors_ppm)), 1)
 
 
 def spacing_error_ppm(analysis: Analysis) -> float | None:
+    """The measured repeat over that of its formula, less 1, in ppm; None without a formula."""
     repeat, chemistry = analysis.repeat, analysis.chemistry
     if repeat is None or chemistry is None or chemistry.unit is None:
         return None

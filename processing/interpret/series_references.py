@@ -13,7 +13,7 @@ LENGTH_SHIFTS = range(-8, 9)  # in repeats, by which an anchor may renumber a se
 
 
 def series_matches(series: Sequence[Identified], chemistry: Chemistry) -> Matches | None:
-    """The oligomers of the strongest series whose whole formula is known."""
+    """Measured and calculated m/z of the strongest series whose whole formula is known."""
     for each in series:
         end, assignment = each.end, each.assignment
         if chemistry.unit and end and assignment and assignment.cation and assignment.ends:
@@ -27,9 +27,10 @@ def series_matches(series: Sequence[Identified], chemistry: Chemistry) -> Matche
 
 
 def anchored_matches(series: Identified, chemistry: Chemistry, anchor: Matches) -> Matches:
-    """A series fixes the mass axis but for a whole number of repeats, which one known peak settles.
+    """Measured and calculated m/z of a series with the method's ends and cation.
 
-    Guttman et al., Macromolecules 42 (2009) 1695, section 3.3.
+    A series fixes the mass axis but for a whole number of repeats, which the known peaks in
+    `anchor` settle (Guttman et al., Macromolecules 42 (2009) 1695, section 3.3).
     """
     method = chemistry.method
     if not (chemistry.unit and method.end_groups and method.cations and series.end):

@@ -1,1 +1,1 @@
-"""The values that every layer shares: spectrum, method and result."""
+"""The values that every layer shares: spectrum, peaks, method, plan and result."""

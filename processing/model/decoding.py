@@ -13,16 +13,17 @@ BYTE_ORDER_MARKS = (
 
 
 def decode_text(data: bytes) -> str:
-    """As `decode`, with every line ending in LF."""
+    """The text of a file in any usual encoding, with every line ending in LF."""
     return unify_line_ends(decode(data))
 
 
 def unify_line_ends(text: str) -> str:
+    """The text with LF in place of CR LF and of CR."""
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def decode(data: bytes) -> str:
-    """By the byte-order mark, else as UTF-8, else as Windows-1252."""
+    """The text of a file: by its byte-order mark, else as UTF-16, UTF-8 or Windows-1252."""
     for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")

@@ -11,6 +11,7 @@ MAX_INTENSITY = 1e100  # keeps sums of squares finite
 
 
 def require_points_within_limit(points: float) -> None:
+    """Raise UnreadableError if a spectrum has more than `MAX_POINTS` points."""
     if points > MAX_POINTS:
         raise UnreadableError(
             f"it declares or holds {points:,.0f} points; the limit is {MAX_POINTS:,}"

@@ -62,6 +62,7 @@ class TimeCalibration(Table, frozen=True):
 
     @property
     def curve(self) -> Calibration:
+        """The function from flight time to m/z that these constants define."""
         return Calibration(self.t0_ns, self.c1, self.c2, self.c3, self.mass_offset_u)
 
 
@@ -71,6 +72,8 @@ class Calibrant(Table, frozen=True):
 
 
 class Processing(Table, frozen=True):
+    """The `[processing]` table: mass range, baseline, resampling, repeats and recalibration."""
+
     mz_min: Positive | None = None
     mz_max: Positive | None = None
     baseline: BaselineName = "auto"
@@ -92,6 +95,8 @@ class Processing(Table, frozen=True):
 
 
 class Limits(Table, frozen=True):
+    """The `[limits]` table: the thresholds of the checks, and the sample's specification."""
+
     min_snr: Annotated[float, msgspec.Meta(ge=0)] = 15.0
     max_edge_height: Fraction = 0.05
     max_mass_error_ppm: Positive = 300.0
@@ -136,7 +141,10 @@ class MassBias(Table, frozen=True):
 
 
 class Certificate(Table, frozen=True):
-    """Each oligomer is a neutral average mass, a number fraction and its expanded uncertainty."""
+    """A certified distribution. Without `oligomers` it is that of SRM 2881.
+
+    Each oligomer is a neutral average mass, a number fraction and its expanded uncertainty.
+    """
 
     name: str
     oligomers: tuple[tuple[Positive, Positive, Positive], ...] = ()
@@ -198,30 +206,37 @@ class Method(Table, frozen=True):
 
     @property
     def reference(self) -> MethodUsed:
+        """The name, digest and role by which a result refers to this method."""
         return MethodUsed(self.name, self.digest, self.role)
 
     @property
     def calibrates_itself(self) -> bool:
+        """Whether a spectrum's axis is corrected by its own peaks."""
         return self.processing.recalibrate or self.role == "calibrant"
 
     @property
     def library(self) -> tuple[RepeatUnit, ...]:
+        """The method's own repeat units, followed by the built-in ones."""
         return repeat_library(self.repeat_units)
 
     @property
     def expected_unit(self) -> RepeatUnit | None:
+        """The unit that `polymer.repeat` names, if any."""
         return self._unit(self.polymer.repeat) if self.polymer.repeat else None
 
     @property
     def comonomer_unit(self) -> RepeatUnit | None:
+        """The unit that `polymer.comonomer` names, if any."""
         return self._unit(self.polymer.comonomer) if self.polymer.comonomer else None
 
     @property
     def cations(self) -> tuple[Cation, ...]:
+        """The cations that `polymer.cations` names, in order and each once."""
         return tuple(dict.fromkeys(find_cation(text) for text in self.polymer.cations))
 
     @property
     def end_groups(self) -> tuple[Formula, ...]:
+        """The formula of both ends for each entry of `polymer.end_groups`, each once."""
         return tuple(dict.fromkeys(map(self._ends, self.polymer.end_groups)))
 
     def _ends(self, text: str) -> Formula:

@@ -9,7 +9,7 @@ from processing.numerics.arrays import Floats, Indices, Mask
 
 @dataclass(frozen=True)
 class Peaks:
-    """Ascending in `mz`. Areas are in counts and widths in u, at half height.
+    """Peaks in ascending `mz`, with areas in counts and full widths at half height in u.
 
     `asymmetry` is the trailing over the leading half width at an eighth of the height. A peak list
     that was read from a file has NaN for what it does not give.
@@ -29,6 +29,7 @@ class Peaks:
 
     @classmethod
     def from_list(cls, mz: Floats, intensity: Floats) -> "Peaks":
+        """The peaks of a peak list, with its intensities as their areas."""
         unknown = np.full(len(mz), np.nan)
         return cls(mz, intensity, unknown, unknown, unknown)[np.argsort(mz)]
 

@@ -13,9 +13,9 @@ SAME_RANGE = 1e-4  # relative; another range means other settings or another cal
 
 
 class Rule(msgspec.Struct, frozen=True):
-    """Applies where all its patterns fit, in any letter case.
+    """A method for the spectra whose folder, sample and spot all match, in any letter case.
 
-    An empty list of patterns fits all.
+    An empty list of patterns matches everything.
     """
 
     method: Method
@@ -24,6 +24,7 @@ class Rule(msgspec.Struct, frozen=True):
     spot: tuple[str, ...] = ()
 
     def matches(self, source: Source) -> bool:
+        """Whether the rule applies to a spectrum from this source."""
         parent = f"{PurePosixPath(source.path or '').parent}/"
         folders = tuple(f"*/{pattern.strip('/')}/*" for pattern in self.folder)
         tests = ((folders, parent), (self.sample, source.sample), (self.spot, source.spot))
@@ -45,7 +46,10 @@ class CalibrantSpot(msgspec.Struct, frozen=True):
 
 
 class Plan(msgspec.Struct, frozen=True):
-    """The first rule that matches wins. `seen_at` stands in for a missing time of acquisition."""
+    """The methods and calibrant spots from which each spectrum gets its own.
+
+    The first rule that matches wins. `seen_at` stands in for a missing time of acquisition.
+    """
 
     default: Method = Method()
     rules: tuple[Rule, ...] = ()
@@ -54,17 +58,20 @@ class Plan(msgspec.Struct, frozen=True):
 
     @property
     def methods(self) -> list[Method]:
+        """The default method, then that of each rule."""
         return [self.default, *(rule.method for rule in self.rules)]
 
     @property
     def has_calibrants(self) -> bool:
+        """Whether any rule makes a spot a calibrant."""
         return any(rule.method.role == "calibrant" for rule in self.rules)
 
     def method_for(self, source: Source) -> Method:
+        """The method of the first rule that matches the source, or else the default."""
         return next((rule.method for rule in self.rules if rule.matches(source)), self.default)
 
     def calibrant_for(self, spectrum: Spectrum, method: Method) -> CalibrantSpot | None:
-        """The latest one that was measured before the spectrum and in the same way."""
+        """The latest valid calibrant spot measured before the spectrum, and in the same way."""
         if (
             not self.calibrants
             or method.role == "calibrant"

@@ -23,6 +23,8 @@ class Record(msgspec.Struct, frozen=True, kw_only=True):
 
 
 class Source(Record, frozen=True, kw_only=True):
+    """Where a spectrum came from, and what its file says of it. `index` counts within the file."""
+
     path: str | None = None
     index: int = 0
     format: str | None = None
@@ -36,12 +38,16 @@ class Source(Record, frozen=True, kw_only=True):
 
 
 class MethodUsed(Record, frozen=True):
+    """The method of a result. `digest` identifies its settings."""
+
     name: str
     digest: str
     role: Role = "sample"
 
 
 class SpectrumSummary(Record, frozen=True):
+    """The size, m/z range, tallest point and summed intensity of the spectrum as it was read."""
+
     points: int
     mz_min: float
     mz_max: float
@@ -50,6 +56,8 @@ class SpectrumSummary(Record, frozen=True):
 
 
 class ProcessingUsed(Record, frozen=True):
+    """How the file was sampled, and the baseline and mass grid that were used."""
+
     sampling: Sampling
     baseline: str
     resampling: str
@@ -57,12 +65,16 @@ class ProcessingUsed(Record, frozen=True):
 
 
 class Alternative(Record, frozen=True):
+    """Another repeat unit that matches the measured spacing. `mass` is its own, in u."""
+
     name: str | None
     formula: str
     mass: float
 
 
 class Repeat(Record, frozen=True):
+    """The measured repeat mass and its standard uncertainty in u, and the unit that it matches."""
+
     mass: float
     formula: str | None
     name: str | None
@@ -73,11 +85,15 @@ class Repeat(Record, frozen=True):
 
 
 class SignalRange(Record, frozen=True):
+    """The m/z range in which there is polymer."""
+
     mz_min: float
     mz_max: float
 
 
 class WindowedSnr(Record, frozen=True):
+    """The S/N of the repeat in windows of `width_u`, centred on each `mz`."""
+
     width_u: float
     threshold: float
     mz: tuple[float, ...]
@@ -85,6 +101,11 @@ class WindowedSnr(Record, frozen=True):
 
 
 class Distribution(Record, frozen=True):
+    """Number, weight and z averages and the peak mass in u, and the dispersity Mw / Mn.
+
+    `basis` says whether they are of neutral chains, or of ions with their cation.
+    """
+
     m_n: float
     m_w: float
     m_z: float
@@ -102,6 +123,8 @@ class MassCorrection(Record, frozen=True, forbid_unknown_fields=True):
 
 
 class CalibrationUsed(Record, frozen=True, kw_only=True):
+    """Where the mass axis came from, its errors in ppm, and any correction by its own peaks."""
+
     source: Literal["file", "method", "calibrant"]
     calibrant_seq: int | None = None
     correction: MassCorrection | None = None
@@ -112,6 +135,8 @@ class CalibrationUsed(Record, frozen=True, kw_only=True):
 
 
 class Regression(Record, frozen=True):
+    """Slope and intercept of m/z against chain length, with standard uncertainties, in u."""
+
     repeat_mass: float
     repeat_uncertainty: float
     end_mass: float
@@ -119,11 +144,15 @@ class Regression(Record, frozen=True):
 
 
 class Averaging(Record, frozen=True):
+    """The mean of m/z - length x exact repeat mass, with its standard uncertainty, in u."""
+
     end_mass: float
     end_uncertainty: float
 
 
 class Candidate(Record, frozen=True):
+    """End groups and a cation that would explain a series, and by how many u they miss it."""
+
     end_groups: str
     cation: str
     name: str | None
@@ -132,6 +161,8 @@ class Candidate(Record, frozen=True):
 
 
 class Oligomer(Record, frozen=True):
+    """One chain length `n` of a series: its m/z, and its share of the series' ions."""
+
     n: int | None
     mz: float
     share: float
@@ -139,6 +170,11 @@ class Oligomer(Record, frozen=True):
 
 
 class Series(Record, frozen=True, kw_only=True):
+    """The oligomers with one pair of end groups and one cation, and their share of the ions.
+
+    `residual_mass` is their m/z modulo the repeat, in u. `reason` says why ends are undecided.
+    """
+
     share: float
     residual_mass: float
     residual_uncertainty: float | None
@@ -154,6 +190,8 @@ class Series(Record, frozen=True, kw_only=True):
 
 
 class Condensation(Record, frozen=True, kw_only=True):
+    """The closed `loops` in chains of `n` units, each of which lost a molecule, and their line."""
+
     lost_molecule: str
     slope: float
     slope_uncertainty: float
@@ -164,12 +202,16 @@ class Condensation(Record, frozen=True, kw_only=True):
 
 
 class CopolymerUnit(Record, frozen=True):
+    """One of a copolymer's two repeat units, with its mass in u."""
+
     mass: float
     formula: str | None
     name: str | None
 
 
 class Lag(Record, frozen=True):
+    """A peak of the autocorrelation at `lag` u: the difference of `n` units of A and `m` of B."""
+
     n: int
     m: int
     lag: float
@@ -177,12 +219,16 @@ class Lag(Record, frozen=True):
 
 
 class CopolymerEnds(Record, frozen=True):
+    """End groups and a cation that were tried, and the share of the signal that they explain."""
+
     end_groups: str
     cation: str
     explained: float
 
 
 class Species(Record, frozen=True):
+    """The share of chains that have `a` units of A, `b` of B and these end groups."""
+
     a: int
     b: int
     end_groups: str
@@ -190,11 +236,15 @@ class Species(Record, frozen=True):
 
 
 class Curve(Record, frozen=True):
+    """Points of `y` against `x`."""
+
     x: tuple[float, ...]
     y: tuple[float, ...]
 
 
 class Copolymer(Record, frozen=True, kw_only=True):
+    """The two units of a copolymer and its composition, or the `reason` why that is unknown."""
+
     a: CopolymerUnit
     b: CopolymerUnit
     lags: tuple[Lag, ...] = ()
@@ -225,6 +275,8 @@ class Copolymer(Record, frozen=True, kw_only=True):
 
 
 class Quality(Record, frozen=True, kw_only=True):
+    """Figures of merit: resolution as m / FWHM, peak asymmetry, baseline height and clipping."""
+
     resolution: float | None = None
     asymmetry: float | None = None
     baseline_ratio: float | None = None
@@ -232,6 +284,8 @@ class Quality(Record, frozen=True, kw_only=True):
 
 
 class Finding(Record, frozen=True, kw_only=True):
+    """What one check objects to: its name, how gravely, the value against its limit, and why."""
+
     check: str
     level: Level
     value: float | None = None
@@ -240,6 +294,8 @@ class Finding(Record, frozen=True, kw_only=True):
 
 
 class Qc(Record, frozen=True):
+    """The findings, worst first, and the verdict that is the worst of their levels."""
+
     verdict: Verdict
     findings: tuple[Finding, ...] = ()
 

@@ -61,7 +61,7 @@ def iso_time(text: str) -> str | None:
 
 
 def seconds_since_1970(acquired_at: str | None, fallback: float) -> float:
-    """A time without a zone is taken as local."""
+    """An ISO 8601 time in seconds, or `fallback` if there is none. Without a zone it is local."""
     try:
         return datetime.fromisoformat(acquired_at).timestamp() if acquired_at else fallback
     except (ValueError, OverflowError, OSError):

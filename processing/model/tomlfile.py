@@ -20,6 +20,7 @@ class Table(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """The tables of a TOML file. Raises SettingsError, naming the file, if it cannot be read."""
     try:
         return tomllib.loads(decode_text(path.read_bytes()))
     except OSError as error:

@@ -1,1 +1,1 @@
-"""Array, noise and Fourier helpers that know nothing of spectra."""
+"""Array, noise and Fourier helpers, and the settings that keep numpy fast."""

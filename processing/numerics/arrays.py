@@ -16,6 +16,7 @@ SHORT_KERNEL_REACH = 5  # up to here numpy convolves several times faster than s
 
 
 def even_steps(start: float, step: float, count: int) -> Floats:
+    """`count` values that begin at `start` and lie `step` apart."""
     values = np.arange(count, dtype=np.float64)
     values *= step
     values += start
@@ -23,12 +24,12 @@ def even_steps(start: float, step: float, count: int) -> Floats:
 
 
 def median(values: Floats) -> float:
-    """Of finite values. Sorting is several times faster than numpy's own median."""
+    """The median of finite values. Sorting is several times faster than numpy's own median."""
     return quantile(values, 0.5)
 
 
 def quantile(values: Floats, share: float) -> float:
-    """Of finite values, by linear interpolation."""
+    """The value below which `share` (0 to 1) of the finite values lie, by linear interpolation."""
     ordered = np.sort(values, axis=None)
     position = share * (len(ordered) - 1)
     low, high = float(ordered[int(position)]), float(ordered[math.ceil(position)])
@@ -36,6 +37,7 @@ def quantile(values: Floats, share: float) -> float:
 
 
 def row_medians(rows: Floats) -> Floats:
+    """The median of each row of finite values."""
     ordered, count = np.sort(rows, axis=1), rows.shape[1]
     return 0.5 * (ordered[:, (count - 1) // 2] + ordered[:, count // 2])
 
@@ -48,7 +50,7 @@ def block_sums(values: Floats, size: int) -> Floats:
 
 
 def blurred(values: Floats, sigma: float) -> Floats:
-    """Convolved with a Gaussian of `sigma` entries, with the ends mirrored."""
+    """The values convolved with a Gaussian of `sigma` entries, with the ends mirrored."""
     reach = int(3.5 * sigma + 0.5)
     if not 0 < reach <= min(SHORT_KERNEL_REACH, len(values)):
         return gaussian_filter1d(values, sigma, radius=reach)
@@ -64,7 +66,7 @@ def moving_mean(values: Floats, width: int) -> Floats:
 
 
 def high_pass(values: Floats, width: int) -> Floats:
-    """Without what varies slowly over `width` entries, its curvature included."""
+    """The values without what varies slowly over `width` entries, its curvature included."""
     rest = values - moving_mean(values, width)
     rest -= moving_mean(rest, width)
     return rest
@@ -108,7 +110,7 @@ def local_maxima(values: Floats, above: float, within: int) -> Indices:
 
 
 def apex_at(values: NDArray[np.floating], index: int) -> tuple[float, float]:
-    """Position and height of the parabola through a local maximum and its two neighbours."""
+    """Fractional index and height of the parabola through a maximum and its two neighbours."""
     if 0 < index < len(values) - 1:
         left, top, right = values[index - 1 : index + 2].tolist()
         bend = left - 2 * top + right
@@ -119,7 +121,7 @@ def apex_at(values: NDArray[np.floating], index: int) -> tuple[float, float]:
 
 
 def apex_near(values: Floats, centre: float, reach: float) -> tuple[float, float]:
-    """`apex_at` of the highest value within `reach` of the index `centre`."""
+    """Fractional index and height of the highest point within `reach` of the index `centre`."""
     start = min(max(round(centre - reach), 0), len(values) - 1)
     stop = round(centre + reach) + 1
     return apex_at(values, start + int(values[start:stop].argmax()))

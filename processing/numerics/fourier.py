@@ -9,7 +9,7 @@ Singles = NDArray[np.float32]
 
 
 def to_singles(values: Floats) -> Singles:
-    """Scaled to at most 1, so that no square can overflow."""
+    """The values in single precision, scaled to at most 1 so that no square can overflow."""
     largest = max(float(values.max(initial=0)), -float(values.min(initial=0)), 1e-300)
     scaled = np.empty(values.shape, np.float32)
     np.multiply(values, 1 / largest, out=scaled, casting="same_kind")
@@ -17,6 +17,6 @@ def to_singles(values: Floats) -> Singles:
 
 
 def round_size(least: int) -> int:
-    """A fast length from a short list, since scipy keeps the plans of only a few."""
+    """A fast FFT length of at least `least`, from a short list, since scipy keeps few plans."""
     unit = 1 << max(least.bit_length() - 3, 0)
     return next(unit * factor for factor in (4, 5, 6, 8) if unit * factor >= least)

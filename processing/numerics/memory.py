@@ -9,8 +9,9 @@ BLOCK_BYTES = 24 << 20
 
 @cache
 def reuse_freed_memory() -> None:
-    """glibc keeps twice the largest block ever freed (mallopt(3), dynamic mmap threshold).
+    """Allocate and free one large block, so that glibc keeps freed memory for the next array.
 
-    Without this, fresh pages for the temporary arrays cost up to a fifth of the time.
+    It keeps twice the largest block ever freed (mallopt(3), dynamic mmap threshold). Without this,
+    fresh pages for the temporary arrays cost up to a fifth of the time.
     """
     np.empty(BLOCK_BYTES, np.uint8)

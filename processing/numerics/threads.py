@@ -6,5 +6,5 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 
 
 def use_one_thread() -> None:
-    """Takes effect only if it is called before numpy is imported."""
+    """Limit the numerical libraries to one thread. Call it before numpy is imported."""
     os.environ.update(ONE_THREAD)

@@ -30,6 +30,7 @@ def source_of(path: str, data: bytes | None = None) -> Source:
 def failure_result(
     source: Source, method: Method, cause: Exception, spectrum: SpectrumSummary | None = None
 ) -> Result:
+    """A result with the verdict `error`, whose one finding names the file and the cause."""
     reason = cause.strerror if isinstance(cause, OSError) and cause.strerror else str(cause)
     finding = Finding(
         check="incomplete" if isinstance(cause, IncompleteError) else "unreadable",

@@ -23,6 +23,7 @@ MAX_WINDOWS = 100  # in a result; the analysis itself has one for every repeat
 
 
 def summarize(analysis: Analysis, source: Source) -> Result:
+    """The result of an analysis: its figures without the arrays, the verdict and the notes."""
     span, qc = analysis.signal_range, judge(analysis)
     result = Result(
         version=VERSION,
@@ -55,6 +56,7 @@ def summarize(analysis: Analysis, source: Source) -> Result:
 
 
 def describe_spectrum(spectrum: Spectrum) -> SpectrumSummary:
+    """The number of points, m/z range, tallest point and summed intensity of a spectrum."""
     total = float(spectrum.intensity.sum())
     return SpectrumSummary(
         points=len(spectrum.mz),

@@ -9,6 +9,7 @@ SHOWN_CANDIDATES = 2
 
 
 def facts(result: Result) -> Iterator[tuple[str, str]]:
+    """The main figures of a result, as pairs of a label and a phrase."""
     source = result.source
     if spectrum := result.spectrum:
         shots = source.shots and f"{source.shots} shots"
@@ -74,6 +75,7 @@ def _distribution(each: Distribution) -> str:
 
 
 def polymer_name(result: Result) -> str | None:
+    """A short name for the polymer, such as "PEG" or "PEG/PPG"; None without a repeat."""
     if each := result.copolymer:
         return "/".join(
             unit.name or unit.formula or f"{unit.mass:.1f} u" for unit in (each.a, each.b)
@@ -127,6 +129,7 @@ def _calibration(used: CalibrationUsed) -> str:
 
 
 def describe_ends(series: Series) -> str:
+    """The end groups of a series in words, or the likeliest candidates if they are undecided."""
     if series.end_groups is not None:
         name = series.candidates[0].name if series.end_groups else None
         return f"{ends_label(series.end_groups)}{f' ({name})' if name else ''}"

@@ -1,1 +1,1 @@
-"""From a spectrum as it was read to a corrected trace: sampling, pickup, baseline, Jacobian."""
+"""From a spectrum as it was read to its peaks: sampling, pickup, baseline and Jacobian."""

@@ -20,7 +20,10 @@ MATRIX_ROWS = 256  # up to here a matrix product is faster than a filter
 
 @dataclass(frozen=True)
 class Fold:
-    """`cells` has shape (rows, columns). Only the flat range `inside` lies within the spectrum."""
+    """A signal cut into rows of `period_u`, the first of which begins at `start_mz`.
+
+    `cells` has shape (rows, columns). Only the flat range `inside` lies within the spectrum.
+    """
 
     start_mz: float
     period_u: float
@@ -29,6 +32,7 @@ class Fold:
 
     @property
     def cell_u(self) -> float:
+        """The width of one cell, in u."""
         return self.period_u / int(self.cells.shape[1])
 
     @property
@@ -38,11 +42,12 @@ class Fold:
 
     @property
     def row_mz(self) -> Floats:
-        """The centre of each row."""
+        """The m/z at the centre of each row."""
         return self.start_mz + self.period_u * (np.arange(len(self.cells)) + 0.5)
 
     @property
     def cell_mz(self) -> Floats:
+        """The m/z at the centre of each cell, shape (rows, columns)."""
         centres = even_steps(self.start_mz + 0.5 * self.cell_u, self.cell_u, self.cells.size)
         return centres.reshape(self.cells.shape)
 

@@ -23,6 +23,7 @@ class MassGrid:
 
     @property
     def end_mz(self) -> float:
+        """The m/z at which the last bin ends."""
         return self.start_mz + self.step_u * len(self.values)
 
     @cached_property
@@ -31,6 +32,7 @@ class MassGrid:
         return even_steps(self.start_mz + 0.5 * self.step_u, self.step_u, len(self.values))
 
     def crop(self, mz_min: float, mz_max: float) -> "MassGrid":
+        """The bins from the one that holds `mz_min` to the one that holds `mz_max`."""
         start = max(int((mz_min - self.start_mz) / self.step_u), 0)
         stop = max(int((mz_max - self.start_mz) / self.step_u) + 1, start)
         part = MassGrid(self.start_mz + start * self.step_u, self.step_u, self.values[start:stop])
@@ -43,7 +45,7 @@ class MassGrid:
         vars(self)["_cumulative"] = below
 
     def sums_between(self, edges_mz: Floats) -> Floats:
-        """The content of other bins, each of ours being shared out by overlap."""
+        """The content between each two adjacent edges, with bins shared out by overlap."""
         below = edges_mz - self.start_mz
         below *= 1 / self.step_u
         below.clip(0, len(self.values), out=below)
@@ -61,7 +63,11 @@ class MassGrid:
 def to_mass_grid(
     trace: Trace, resampling: ResamplingName = "partial_integration", step_u: float | None = None
 ) -> MassGrid:
-    """Resample a trace. The default step is its widest sample (equation 4)."""
+    """The ion counts of a trace in equal bins of mass, which applies the Jacobian dt/dm.
+
+    The default step is the trace's widest sample (Wallace and Guttman 2002, equation 4). Plain
+    `interpolation` applies no Jacobian.
+    """
     step_u = step_u or float(trace.edges[-1] - trace.edges[-2])
     bins = int(np.ceil((trace.edges[-1] - trace.edges[0]) / step_u))
     return RESAMPLINGS[resampling](trace, even_steps(trace.edges[0], step_u, bins + 1), step_u)

@@ -16,7 +16,10 @@ PEAK_SIGMA_POINTS = 1.5
 
 
 def looks_like_peak_list(mz: Floats, precision_u: float) -> bool:
-    """`mz` is ascending and was printed to `precision_u`."""
+    """Whether an axis has the few or uneven steps of a peak list, and not those of a profile.
+
+    `mz` is ascending and was printed to `precision_u`.
+    """
     if len(mz) < MIN_PROFILE_POINTS:
         return True
     rows = slice(None, None, max(len(mz) // 5000, 1))
@@ -39,12 +42,13 @@ def looks_like_peak_list(mz: Floats, precision_u: float) -> bool:
 
 
 def has_isotopes(mz: Floats) -> bool:
+    """Whether over a fifth of the steps of an ascending peak list are one isotope long."""
     steps = np.diff(mz)
     return bool(len(steps) and np.mean(np.abs(steps - ISOTOPE_STEP_U) < 0.05) > 0.2)
 
 
 def draw_peaks(mz: Floats, intensity: Floats) -> tuple[Floats, Floats]:
-    """Narrow peaks whose areas are the listed intensities, with room on both sides."""
+    """The m/z and counts of a trace with narrow peaks whose areas are the listed intensities."""
     margin = 1.5 * float(np.quantile(np.diff(mz), 0.98)) + 20 if len(mz) > 1 else 20.0
     low, high = np.sqrt(max(mz[0] - margin, mz[0] / 2)), np.sqrt(mz[-1] + margin)
     points = int(min(2 * high * (high - low) / DRAWING_STEP_U, MAX_DRAWING_POINTS))

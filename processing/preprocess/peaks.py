@@ -27,6 +27,11 @@ REACH_WIDTHS, AREA_WIDTHS = 2.5, 1.5  # how far a flank is followed, and summed
 
 
 def find_peaks(grid: MassGrid, merge_isotopes: bool = False) -> Peaks:
+    """The centroid, area, width, S/N and asymmetry of each peak with an S/N above 4.
+
+    `grid` holds ion counts without a baseline. With `merge_isotopes`, a half-resolved isotope
+    pattern is one peak.
+    """
     count = max(int(np.log(grid.end_mz / max(grid.start_mz, 50.0)) / np.log(STRETCH_RATIO)), 0) + 1
     lowest = max(grid.start_mz, min(50.0, grid.end_mz / 2))
     bounds = lowest * (grid.end_mz / lowest) ** (np.arange(count + 1) / count)
@@ -41,9 +46,10 @@ def find_peaks(grid: MassGrid, merge_isotopes: bool = False) -> Peaks:
 
 
 def without_single_ions(peaks: Peaks, counts: Floats) -> Peaks:
-    """A thresholded trace has no noise for its isolated counts to be judged against.
+    """The peaks that hold more than two digitiser steps of the raw `counts`.
 
-    So the S/N of a peak is held to twice the number of digitiser steps in it.
+    A thresholded trace has no noise for its isolated counts to be judged against, so the S/N of a
+    peak is held to twice the number of digitiser steps in it.
     """
     steps = np.abs(np.diff(counts))
     least = steps.min(where=steps > 0, initial=np.abs(counts).max()) + TINY

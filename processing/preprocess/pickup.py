@@ -33,6 +33,8 @@ SHORTEST_REPEAT_U = 10.0
 
 @dataclass(frozen=True)
 class Line:
+    """A steady sine wave that the electronics added to a trace."""
+
     cycles_per_sample: float
     amplitude: float  # counts
 

@@ -40,10 +40,11 @@ class Trace:
 
     @property
     def is_peak_list(self) -> bool:
+        """Whether the trace was drawn from a list of peaks, and not measured as a profile."""
         return self.sampling == "peak_list"
 
     def step_at(self, mz: float) -> float:
-        """How far apart the measured points lie there, in u."""
+        """How far apart the measured points lie at an m/z, in u."""
         axis = self.mz if self.rows_mz is None else self.rows_mz
         index = min(max(int(axis.searchsorted(mz)), 1), len(axis) - 1)
         return float(axis[index] - axis[index - 1])
@@ -58,11 +59,16 @@ class Trace:
         return edges
 
     def crop(self, mz_min: float | None, mz_max: float | None) -> "Trace":
+        """The samples between two m/z; None leaves that end as it is."""
         start, stop = np.searchsorted(self.mz, [mz_min or 0.0, mz_max or np.inf])
         return replace(self, mz=self.mz[start:stop], counts=self.counts[start:stop])
 
 
 def recover_trace(spectrum: Spectrum, settings: Input = Input()) -> Trace:  # noqa: B008  (frozen)
+    """The spectrum as ion counts in equal intervals of flight time, however it was exported.
+
+    Dropped zeros are put back, other axes are interpolated, and a peak list is drawn as peaks.
+    """
     mz, intensity = _ordered(spectrum)
     is_known_profile = spectrum.sample_interval_ns is not None
     if not is_known_profile and _is_peak_list(spectrum, mz, settings):

@@ -12,6 +12,7 @@ DIBLOCK_DEPARTURE = 0.03
 
 
 def composition(analysis: Analysis) -> Iterator[Finding]:
+    """Report a copolymer whose composition is undetermined, ambiguous or out of specification."""
     if analysis.copolymer is None:
         return
     section, method = analysis.copolymer.section, analysis.method
@@ -46,7 +47,10 @@ def composition(analysis: Analysis) -> Iterator[Finding]:
 
 
 def diblocks(analysis: Analysis) -> Iterator[Finding]:
-    """In a clean triblock the PDR alone sets the drift curve (Roth et al.); diblocks bend it."""
+    """Warn if a supposed triblock drifts in composition as it would with diblocks in it.
+
+    In a clean triblock the PDR alone sets the drift curve (Roth et al.); diblocks bend it.
+    """
     found = analysis.copolymer.composition if analysis.copolymer else None
     if (
         found

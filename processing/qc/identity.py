@@ -11,6 +11,7 @@ SEARCH_UNCERTAINTY_U = 0.05  # of a period that has not been refined
 
 
 def unexpected_repeat(analysis: Analysis) -> Iterator[Finding]:
+    """Fail a spot whose repeat unit is not the one that the method names."""
     expected, repeat = analysis.method.expected_unit, analysis.repeat
     if expected and analysis.copolymer and not analysis.method.polymer.comonomer:
         yield Finding(
@@ -35,6 +36,7 @@ def unexpected_repeat(analysis: Analysis) -> Iterator[Finding]:
 
 
 def contamination(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if a series with another spacing holds more than `max_contamination` of the signal."""
     if analysis.repeat is None or analysis.condensation:
         return
     main, *others = analysis.search.series

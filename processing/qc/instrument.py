@@ -12,6 +12,7 @@ MAX_INTERFERENCE_FINDINGS = 2
 
 
 def saturation(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if more than `max_saturated_samples` samples lie on clipped peak tops."""
     count, limit = analysis.quality.saturated_samples, analysis.method.limits.max_saturated_samples
     if count and count > limit:
         yield Finding(
@@ -26,6 +27,7 @@ def saturation(analysis: Analysis) -> Iterator[Finding]:
 
 
 def poor_resolution(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if m / FWHM is below `min_resolution`, or else below what the mode should reach."""
     resolution, limit = analysis.quality.resolution, analysis.method.limits.min_resolution
     if resolution is None or analysis.ions is None:
         return
@@ -48,7 +50,10 @@ def poor_resolution(analysis: Analysis) -> Iterator[Finding]:
 
 
 def peak_shape(analysis: Analysis) -> Iterator[Finding]:
-    """Staal 2005, section 2.3.1: too short an extraction delay tails, and too long a one fronts."""
+    """Warn if the peaks tail or front by more than `max_asymmetry`.
+
+    Staal 2005, section 2.3.1: too short an extraction delay tails, and too long a one fronts.
+    """
     asymmetry, limit = analysis.quality.asymmetry, analysis.method.limits.max_asymmetry
     if asymmetry is None or 1 / limit <= asymmetry <= limit:
         return
@@ -66,6 +71,7 @@ def peak_shape(analysis: Analysis) -> Iterator[Finding]:
 
 
 def dominant_baseline(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if the baseline exceeds `max_baseline_ratio` times the polymer's tallest peak."""
     ratio, limit = analysis.quality.baseline_ratio, analysis.method.limits.max_baseline_ratio
     if ratio is not None and ratio > limit:
         yield Finding(
@@ -80,6 +86,7 @@ def dominant_baseline(analysis: Analysis) -> Iterator[Finding]:
 
 
 def interference(analysis: Analysis) -> Iterator[Finding]:
+    """Warn of electrical pickup whose amplitude exceeds `max_interference` times the noise."""
     limit = analysis.method.limits.max_interference
     interval_ns = analysis.spectrum.sample_interval_ns
     remedy = "Check the earthing and shielding of the detector cable, and nearby equipment."

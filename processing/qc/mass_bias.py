@@ -11,6 +11,7 @@ from processing.model.result import Finding
 
 
 def mass_bias(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if the method's mass bias cannot be corrected, or only by extrapolating it."""
     bias = analysis.method.mass_bias
     if bias is None or analysis.distribution is None:
         return
@@ -36,6 +37,7 @@ def mass_bias(analysis: Analysis) -> Iterator[Finding]:
 
 
 def certificate(analysis: Analysis) -> Iterator[Finding]:
+    """Report a spot that disagrees with the method's certificate, or cannot be compared with it."""
     certified = analysis.method.certificate
     if certified is None:
         return

@@ -7,6 +7,7 @@ from processing.model.result import Finding
 
 
 def carry_over(analysis: Analysis) -> Iterator[Finding]:
+    """Fail a blank that holds any polymer."""
     if analysis.ions is None and analysis.copolymer is None:
         return
     repeat = analysis.repeat
@@ -28,6 +29,7 @@ def carry_over(analysis: Analysis) -> Iterator[Finding]:
 
 
 def calibration_failed(analysis: Analysis) -> Iterator[Finding]:
+    """Fail a calibrant whose peaks are missing, or miss by more than `max_mass_error_ppm`."""
     after = analysis.calibration.mass_error_after_ppm if analysis.calibration else None
     limit = analysis.method.limits.max_mass_error_ppm
     if after is None or after > limit:

@@ -7,6 +7,7 @@ from processing.model.result import Finding, Level
 
 
 def no_polymer(analysis: Analysis) -> Iterator[Finding]:
+    """Fail a spot with neither an oligomer series nor an unresolved envelope."""
     if analysis.ions is None and analysis.copolymer is None:
         seen = "There is no series of evenly spaced peaks and no unresolved polymer envelope."
         if not analysis.trace.counts.any():
@@ -20,6 +21,7 @@ def no_polymer(analysis: Analysis) -> Iterator[Finding]:
 
 
 def low_snr(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if the polymer's S/N is below `min_snr`; fail if it gives no distribution."""
     limit = analysis.method.limits.min_snr
     if analysis.snr is None:
         return
@@ -42,6 +44,7 @@ def low_snr(analysis: Analysis) -> Iterator[Finding]:
 
 
 def unresolved(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if the polymer is one envelope without oligomer peaks."""
     if analysis.ions is not None and analysis.repeat is None and analysis.copolymer is None:
         yield Finding(
             check="unresolved",

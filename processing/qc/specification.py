@@ -9,6 +9,7 @@ REMEDY = "Measure another spot to confirm it, then check the sample."
 
 
 def averages_out_of_range(analysis: Analysis) -> Iterator[Finding]:
+    """Fail a spot whose Mn, Mw or dispersity lies outside the method's limits."""
     if analysis.distribution is None:
         return
     for field, label in (("m_n", "Mn"), ("m_w", "Mw"), ("dispersity", "The dispersity")):
@@ -23,6 +24,7 @@ def averages_out_of_range(analysis: Analysis) -> Iterator[Finding]:
 def out_of_range(
     name: str, label: str, value: float, bounds: tuple[float, float] | None
 ) -> Iterator[Finding]:
+    """The failure `NAME_out_of_range` if `value`, called `label`, lies outside `bounds`."""
     if bounds and not bounds[0] <= value <= bounds[1]:
         yield Finding(
             check=f"{name}_out_of_range",
@@ -34,6 +36,7 @@ def out_of_range(
 
 
 def end_groups(analysis: Analysis) -> Iterator[Finding]:
+    """Report if the method's end groups are absent, or hold less than `min_series_share`."""
     method = analysis.method
     if not (method.end_groups and analysis.series) or analysis.condensation:
         return

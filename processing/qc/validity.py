@@ -17,6 +17,7 @@ EDGE_FRACTION = 0.02  # the same for an unresolved envelope, as a fraction of th
 
 
 def truncated_distribution(analysis: Analysis) -> Iterator[Finding]:
+    """Warn of each end at which the distribution is still high when its signal stops."""
     if analysis.ions is None or analysis.signal_range is None:
         return
     acquired = float(analysis.trace.mz[0]), float(analysis.trace.mz[-1])
@@ -53,7 +54,10 @@ def truncated_distribution(analysis: Analysis) -> Iterator[Finding]:
 
 
 def unresolved_envelope_left_out(analysis: Analysis) -> Iterator[Finding]:
-    """Nothing proves that a detached envelope is the same polymer, so it is named, not counted."""
+    """Warn of an unresolved envelope above the oligomers, which the averages leave out.
+
+    Nothing proves that a detached envelope is the same polymer, so it is named, not counted.
+    """
     if (
         analysis.repeat
         and analysis.ions
@@ -72,6 +76,7 @@ def unresolved_envelope_left_out(analysis: Analysis) -> Iterator[Finding]:
 
 
 def ambiguous_axis(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if the axis was taken as m/z but could as well be flight time."""
     if analysis.axis_is_ambiguous:
         yield Finding(
             check="ambiguous_axis",
@@ -82,6 +87,7 @@ def ambiguous_axis(analysis: Analysis) -> Iterator[Finding]:
 
 
 def broad_distribution(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if the dispersity exceeds `broad_dispersity`, where MALDI undercounts heavy chains."""
     limit = analysis.method.limits.broad_dispersity
     if analysis.distribution and (dispersity := analysis.distribution.dispersity) > limit:
         yield Finding(
@@ -95,7 +101,10 @@ def broad_distribution(analysis: Analysis) -> Iterator[Finding]:
 
 
 def far_recalibration(analysis: Analysis) -> Iterator[Finding]:
-    """Beyond half a repeat, a series alone cannot say which chain is which."""
+    """Warn if recalibrating on the polymer moved its peaks by more than half a repeat.
+
+    Beyond half a repeat, a series alone cannot say which chain is which.
+    """
     error, repeat, ions = analysis.series_shift_ppm, analysis.repeat, analysis.ions
     if not (repeat and ions):
         return
@@ -113,6 +122,7 @@ def far_recalibration(analysis: Analysis) -> Iterator[Finding]:
 
 
 def mass_error(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if the masses, or else the spacing, are off by more than `max_mass_error_ppm`."""
     used, repeat = analysis.calibration, analysis.repeat
     limit = analysis.method.limits.max_mass_error_ppm
     if used is None:

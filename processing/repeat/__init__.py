@@ -1,1 +1,1 @@
-"""Find the repeat unit with no prior knowledge. `search` joins the steps."""
+"""Find the spacings at which peaks recur, with no prior knowledge. `search` joins the steps."""

@@ -23,6 +23,7 @@ DETUNING = 0.04
 
 
 def periodic_axis(signal: MassGrid, lag_u: float, evidence: Evidence) -> Axis:
+    """Whether a pattern of `lag_u` is most nearly periodic in m/z, in its root or in its square."""
     centre = 0.5 * (evidence.mz_min + evidence.mz_max)
     period = lag_u / evidence.strongest_harmonic
     # Far enough for the time and the mass axis to drift a whole cycle apart.

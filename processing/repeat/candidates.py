@@ -30,13 +30,15 @@ POOLED_GAIN, POOLED_CAP = 1.5, 0.6
 
 @dataclass(frozen=True)
 class Candidate:
+    """A spacing in u that may be a repeat, the m/z where it correlates best, and how well."""
+
     lag_u: float
     centre_mz: float
     score: float
 
 
 def propose_lags(pyramid: Pyramid, min_lag_u: float, max_lag_u: float) -> list[Candidate]:
-    """Candidates, best first."""
+    """The peaks of the windowed autocorrelation between two lags in u, best first."""
     found: list[Candidate] = []
     shortest = min_lag_u
     while shortest < max_lag_u:

@@ -26,7 +26,10 @@ CORRELATION_CAP = 0.93
 
 @dataclass(frozen=True)
 class Evidence:
-    """`strength` reaches 1 where a series is accepted. `ions` ranks seriess by their signal."""
+    """How clearly peaks recur at a lag, and the m/z range in which they do so best.
+
+    `strength` reaches 1 where a series is accepted. `ions` ranks series by their signal.
+    """
 
     strength: float
     mz_min: float
@@ -43,7 +46,11 @@ def reach_of(lag_u: float, centre_mz: float) -> float:
 
 
 def weigh_evidence(signal: MassGrid, lag_u: float, centre_mz: float) -> Evidence | None:
-    """None if the spectrum is too short to hold a series with this lag."""
+    """How clearly the signal around `centre_mz` repeats every `lag_u`.
+
+    The signal is folded at the lag, and the best run of rows is judged by its correlation and by
+    the t statistic of that. None if the spectrum is too short to hold a series with this lag.
+    """
     reach = reach_of(lag_u, centre_mz)
     fold = fold_signal(signal.crop(centre_mz - reach, centre_mz + reach), lag_u).detrended()
     if len(fold.cells) < min(RUNS):

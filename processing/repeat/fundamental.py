@@ -42,7 +42,7 @@ class LagProfile:
         return position * self._step, height
 
     def tuned(self, lag_u: float) -> float:
-        """Least squares through the peaks at the first multiples."""
+        """The lag in u, refined by least squares through the peaks at its first multiples."""
         moment = weight = 0.0
         for multiple in range(1, TUNING_MULTIPLES + 1):
             if multiple * lag_u > self.longest_u:
@@ -54,7 +54,10 @@ class LagProfile:
         return lag_u
 
     def fundamental(self, lag_u: float, is_known: Callable[[float], bool]) -> float:
-        """The shortest lag of this family that correlates as well as any."""
+        """The shortest fraction or multiple of `lag_u` that correlates as well as any, in u.
+
+        `is_known` says whether a lag is the mass of a known repeat unit.
+        """
         height = self.peak(lag_u, 0)[1]
         grid = np.arange(len(self._acf)) * self._step
         shortest = max(SHORTEST_FRACTION_U, 3 * self._step)

@@ -8,6 +8,8 @@ HALVING_KERNEL = np.array([1, 3, 3, 1]) / 8
 
 
 class Pyramid:
+    """A signal and copies of it with bins 2, 4, 8 ... times as wide, made when first needed."""
+
     def __init__(self, signal: MassGrid) -> None:
         self._levels = [signal]
 

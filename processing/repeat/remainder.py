@@ -7,7 +7,7 @@ from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.candidates import MULTIPLES, WINDOW_LAGS, Candidate, flatten
 
 LEFT_BEHIND = 0.15  # of a main peak, since its neighbours differ in height and isotopes
-# Of the correlation that a candidate keeps. Second seriess are proposed at 0.3 and more.
+# Of the correlation that a candidate keeps. Second series are proposed at 0.3 and more.
 MIN_KEPT_CORRELATION = 0.15
 
 

@@ -35,6 +35,11 @@ class Windows:
 
 
 class RowCorrelation:
+    """Correlations between the rows of a fold, from their Fourier harmonics.
+
+    Each is given for several bandwidths, which are numbers of harmonics, since peak widths vary.
+    """
+
     def __init__(self, detrended: Fold) -> None:
         cells = detrended.cells
         ceiling = CLIP_FACTOR * median_filter(np.abs(cells).max(axis=1), 5, mode="mirror")[:, None]

@@ -43,7 +43,7 @@ MAX_REJECTIONS = 2  # later ones are mostly multiples of the first
 
 @dataclass(frozen=True)
 class OligomerSeries:
-    """Peaks whose envelopes lie `period_u` apart."""
+    """Peaks whose isotope envelopes lie `period_u` apart, and the evidence for them."""
 
     period_u: float
     evidence: Evidence
@@ -64,7 +64,11 @@ class Search:
 
 
 def find_series(signal: MassGrid, method: Method, step_at: Callable[[float], float]) -> Search:
-    """`step_at` gives the distance between measured points at an m/z."""
+    """Find the spacings at which peaks recur in a signal, with no knowledge of the polymer.
+
+    `signal` is the mean detector signal, baseline included. `step_at` gives the distance in u
+    between measured points at an m/z. A series with the method's own repeat comes first.
+    """
     pyramid, library = Pyramid(signal), method.library
     low, high = method.processing.repeat_min_u, method.processing.repeat_max_u
     if expected := method.expected_unit:
@@ -165,6 +169,7 @@ def _explains(found: OligomerSeries, candidate: Candidate) -> bool:
 
 
 def is_multiple(ratio: float) -> bool:
+    """Whether a ratio of two spacings is a whole number, within a poor calibration's error."""
     return ratio > 0.5 and abs(ratio - round(ratio)) < max(SAME_SERIES, RATIO_TOLERANCE * ratio)
 
 

@@ -45,7 +45,10 @@ RESOLVED_FILL = 0.22
 
 @dataclass(frozen=True)
 class SnrProfile(PolymerRows):
-    """`snr` is that of the window centred on `window_mz`."""
+    """The S/N of the repeat along the mass axis, and the width of the peaks in u.
+
+    `snr` is that of the window centred on `window_mz`.
+    """
 
     window_rows: int
     window_mz: Floats
@@ -55,7 +58,10 @@ class SnrProfile(PolymerRows):
 
 
 def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfile | None:
-    """None if the signal around `apex_mz` is too faint or too narrow to be a polymer's."""
+    """The S/N of a repeat of `period_u` in windows along the signal, and the rows with polymer.
+
+    None if the signal around `apex_mz` is too faint or too narrow to be a polymer's.
+    """
     near_apex = signal.crop(apex_mz - 4 * period_u, apex_mz + 4 * period_u)
     probe = fold_signal(near_apex, period_u)
     cell_u = _peak_width(probe.detrended(), 0, len(probe.cells)) / CELLS_PER_PEAK

@@ -1,1 +1,1 @@
-"""Spectra of known composition, for tests, benchmarks and the demo."""
+"""Spectra and chromatograms of known composition, for tests, benchmarks and the demo."""

@@ -23,7 +23,7 @@ METHOD = f'[polymer]\nrepeat = "C8H8"\ncations = ["Ag"]\nend_groups = ["{OCTYL}"
 
 @dataclass(frozen=True)
 class Weighed(Chains):
-    """`share` is a weight here, and the ions are counted as equation 2.5 says."""
+    """Chains on a biased instrument (Guttman et al. 2009, equation 2.5). `share` is a weight."""
 
     q_over_k0: float = Q_OVER_K0
 
@@ -31,6 +31,7 @@ class Weighed(Chains):
         return super().number_fractions()
 
     def number_fractions(self) -> tuple[Floats, Floats]:
+        """Chain lengths, and the ions of each for a unit of weight, with the mass bias."""
         lengths, fractions = self.true_fractions()
         mass = lengths * self.unit.average_mass + parse_formula(self.end_groups).average_mass
         gain = np.maximum(1 + self.q_over_k0 * (mass - M0), 0)

@@ -21,10 +21,12 @@ SOLVENT_ML, SOLVENT_WIDTH_ML = 27.5, 0.12
 
 @dataclass(frozen=True)
 class Run:
-    """Each of `modes` is a weight, a median mass in u, and a deviation in log10 M.
+    """A polymer of log-normal modes on the column, and the faults of its traces.
 
-    `noise`, `drift` and `bow` (over the whole run) and `solvent` are relative to each trace's
-    peak. `broadening` is in log10 M.
+    Each of `modes` is a weight, a median mass in u, and a deviation in log10 M.
+
+    `noise`, `drift` and `bow` (over the whole run) and `solvent` are relative to each trace's peak.
+    `broadening` is in log10 M.
     """
 
     modes: tuple[tuple[float, float, float], ...] = ((1.0, 20_000.0, 0.25),)
@@ -67,11 +69,13 @@ class Run:
 
 
 def write_run(path: Path, traces: Floats) -> None:
+    """Save the four columns of `Run.traces` as the CSV that `tofwatch sec` reads."""
     header = "volume (mL),concentration,specific_viscosity,rayleigh_ratio (1/cm)"
     np.savetxt(path, traces, "%.7g", ",", header=header, comments="")
 
 
 def write_standards(path: Path, volumes_ml: tuple[float, float] = (13.0, 26.0)) -> None:
+    """Save a CSV of twelve polystyrene standards that elute evenly between two volumes in mL."""
     k, a = POLYSTYRENE
     rows = (f"{v:.3f},{10 ** COLUMN(v):.0f},{k},{a}\n" for v in np.linspace(*volumes_ml, 12))
     path.write_text(f"volume (mL),mass (u),k (dL/g),a\n{''.join(rows)}")

@@ -33,6 +33,7 @@ class CopolymerChains:
 
     @property
     def units(self) -> tuple[Formula, Formula]:
+        """The formulas of the units A and B."""
         library = repeat_library({})
         a, b = (find_repeat_unit(each, library) for each in (self.repeat, self.comonomer))
         return a.formula, b.formula

@@ -17,6 +17,10 @@ M_W = float(DISPERSITY * WEIGHTS @ MASSES / WEIGHTS.sum())
 
 
 def write_example(folder: Path) -> str:
+    """Save the spectra of each fraction and of their blend, and their table of weights.
+
+    Returns a phrase with the true Mn and Mw.
+    """
     rng = np.random.default_rng(1)
     shares = WEIGHTS / MASSES ** (1 + BIAS)
     shape = 1 / (DISPERSITY - 1)  # a power of M lowers a Schulz distribution's shape by as much

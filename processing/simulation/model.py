@@ -34,6 +34,7 @@ class Chains:
 
     @property
     def unit(self) -> Formula:
+        """The formula of the repeat unit."""
         return find_repeat_unit(self.repeat, repeat_library({})).formula
 
     def number_fractions(self) -> tuple[Floats, Floats]:
@@ -104,7 +105,10 @@ class Instrument:
 
 @dataclass(frozen=True)
 class Spot:
-    """`height` is that of the tallest polymer peak, and `baseline_level` the mean baseline."""
+    """The polymers, other peaks and baseline of one simulated spectrum, in counts.
+
+    `height` is that of the tallest polymer peak, and `baseline_level` the mean baseline.
+    """
 
     chains: tuple[Chains | CopolymerChains, ...] = ()
     height: float = 2000.0

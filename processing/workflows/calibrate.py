@@ -37,7 +37,10 @@ class Reference:
 
 @dataclass(frozen=True)
 class Calibrated:
-    """One of `time` and `correction` is set. `before` is None if the file had no calibration."""
+    """A new calibration, with the reference peaks before and after it.
+
+    One of `time` and `correction` is set. `before` is None if the file had no calibration.
+    """
 
     time: TimeCalibration | None
     correction: MassCorrection | None
@@ -45,6 +48,7 @@ class Calibrated:
     after: Matches
 
     def as_toml(self) -> str:
+        """The `[calibration]` or `[mass_correction]` table, as a method file takes it."""
         name, table = (
             ("calibration", self.time) if self.time else ("mass_correction", self.correction)
         )
@@ -59,7 +63,10 @@ class Calibrated:
 def calibrate(
     acquisition: Acquisition, method: Method, references: Sequence[Reference], with_series: bool
 ) -> Calibrated:
-    """From the references alone, or from the method's series with the references as anchors."""
+    """Fit the mass axis of one spectrum to known peaks.
+
+    With `with_series` it is fitted to the method's oligomer series, with the references as anchors.
+    """
     if len({each.mass for each in references}) < max(len(references), 1 if with_series else 2):
         raise SettingsError(
             "give two or more different --peak masses, or a polymer and one --anchor"

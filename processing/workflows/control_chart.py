@@ -21,6 +21,12 @@ SMALLEST_SD = 1e-5  # relative; results are rounded
 
 
 class Point(Record, frozen=True, kw_only=True):
+    """One run on a chart. `z` is its distance from the mean in standard deviations.
+
+    `is_guide` is set for the runs of the reference period, and `rules` are the Westgard rules
+    broken.
+    """
+
     seq: int | None
     value: float
     is_guide: bool
@@ -44,11 +50,15 @@ class Chart(Record, frozen=True, kw_only=True):
 
     @property
     def in_alarm(self) -> bool:
+        """Whether the latest run is out of control."""
         return bool(self.points) and self.points[-1].alarm
 
 
 def control_charts(results: Sequence[Result], reference_runs: int) -> list[Chart]:
-    """`results` are in order of acquisition. The first that did not fail fix the limits."""
+    """A Levey-Jennings chart for each charted quantity of results in order of acquisition.
+
+    The first `reference_runs` that did not fail fix the limits.
+    """
     # Another polymer on the spot says nothing about the instrument.
     results = [each for each in results if not _is_foreign(each)]
     return [_chart(quantity, results, reference_runs) for quantity in CHARTED]
@@ -100,7 +110,10 @@ def _chart(quantity: Quantity, results: Sequence[Result], reference_runs: int) -
 
 
 def cusum(z: Floats, reference_runs: int, only_decline: bool) -> tuple[list[float], list[bool]]:
-    """The signed sum after each run, and whether it is an alarm."""
+    """The cumulative sum of standard scores `z` after each run, and whether it is an alarm.
+
+    Of the upward and the downward sum it gives the larger, with its sign.
+    """
     # The reference period only estimates the mean and deviation, so z is Student's t, not normal.
     tail = stdtr(reference_runs - 1, -np.abs(z) / np.sqrt(1 + 1 / reference_runs))
     normal = -np.sign(z) * ndtri(np.maximum(tail, 1e-300))

@@ -24,7 +24,10 @@ class Spectra:
         self._seen: dict[str | None, Path] = {}
 
     def examine(self, path: Path) -> tuple[Result, Analysis]:
-        """A spectrum that is used twice would pass for perfect repeatability, and is refused."""
+        """The result and analysis of the one spectrum at a path. Raises if there is not just one.
+
+        A spectrum that is used twice would pass for perfect repeatability, and is refused.
+        """
         if not path.exists():
             raise UnreadableError(f"{path} does not exist")
         files, plan = expand_paths([path]), Plan(self.method)

@@ -8,7 +8,10 @@ from processing.model.result import Result
 
 @dataclass(frozen=True)
 class Quantity:
-    """A `merit` varies by factors, and only its decline is a fault."""
+    """A figure that `of` takes from a result, with its label and unit.
+
+    A `merit` varies by factors, and only its decline is a fault.
+    """
 
     name: str
     label: str

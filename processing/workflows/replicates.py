@@ -22,6 +22,8 @@ class Statistic(Record, frozen=True):
 
 
 class Outlier(Record, frozen=True):
+    """The spot whose Mn, in u, lies too far from those of its replicates."""
+
     spot: str | None
     path: str | None
     seq: int | None
@@ -29,7 +31,10 @@ class Outlier(Record, frozen=True):
 
 
 class Replicates(Record, frozen=True, kw_only=True):
-    """The statistics cover the `count` spots that gave averages, the outlier among them."""
+    """The mean and scatter of the averages over the spots of one sample.
+
+    The statistics cover the `count` spots that gave averages, the outlier among them.
+    """
 
     sample: str | None
     method: str

@@ -38,7 +38,7 @@ class Quantity(Column):
     advice: Mapping[str, str] = field(default_factory=dict)
 
     def factor(self, unit: str) -> float | None:
-        """None for a unit that is not taken."""
+        """The factor from `unit` to the column's own; None for a unit that is not taken."""
         if not unit:
             return 1.0
         if self.units is None:
@@ -46,6 +46,7 @@ class Quantity(Column):
         return {plain_unit(key): value for key, value in self.units.items()}.get(plain_unit(unit))
 
     def unit_refusal(self, unit: str) -> str:
+        """The message for a heading whose unit is not taken, with the way out."""
         advice = [text for key, text in self.advice.items() if re.fullmatch(key, plain_unit(unit))]
         way_out = advice[0] if advice else f"use one of {', '.join(self.units or ())}"
         return f"{self.name} is in {unit!r}; {way_out}"
@@ -59,6 +60,7 @@ def plain_unit(text: str) -> str:
 
 
 def plain_name(text: str) -> str:
+    """A heading in lower case with only its letters and digits, for comparing."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).lower())
 
 

@@ -14,11 +14,14 @@ WITH_UNIT = re.compile(r"(.*?\d)\s*((?![eE][-+\d])(?:[^\W\d_]|%).*)")
 
 
 class BadCell(Exception):  # noqa: N818  (the reader turns it into an error that names the row)
+    """A cell holds no usable number. The reader of the table adds the file and the line."""
+
     def __init__(self, row: int, cause: str) -> None:
         self.row, self.cause = row, cause
 
 
 def is_number(text: str) -> bool:
+    """Whether a cell is a number with either a point or a comma as its decimal mark."""
     return any(each.number(text) is not None for each in DIALECTS.values())
 
 
@@ -27,7 +30,10 @@ def read_numbers(
     columns: Mapping[str, tuple[Quantity, str]],
     delimiter: str,
 ) -> dict[str, list[float]]:
-    """In each column's own unit, given the heading's. An empty cell gives NaN."""
+    """The values of each column in its own unit. An empty cell gives NaN, and a bad one BadCell.
+
+    `columns` gives for each name its quantity and the unit in its heading.
+    """
     table = {
         name: [_readings(row, text, *columns[name]) for row, text in enumerate(cells[name])]
         for name in columns

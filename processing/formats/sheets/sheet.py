@@ -40,13 +40,15 @@ class Sheet:
         return len(self.lines)
 
     def place(self, row: int) -> str:
+        """The file and line of a data row, counted from 0, as a message names them."""
         return f"{self.name}, row {self.lines[row]}"
 
     def refusal(self, row: int, cause: str) -> UnreadableError:
+        """An error to raise that names the file, the line of the row and the cause."""
         return UnreadableError(f"{self.place(row)}: {cause}")
 
     def complete(self, column: str) -> Floats:
-        """An optional column that turns out to be needed."""
+        """The values of an optional column. Raises UnreadableError if it or a cell is missing."""
         if column not in self.numbers:
             raise UnreadableError(f"{self.name}: there is no column {column}")
         if len(empty := np.flatnonzero(np.isnan(self.numbers[column]))):
@@ -64,6 +66,7 @@ def blamed_on(place: str) -> Iterator[None]:
 
 
 def load_sheet(path: Path, columns: Sequence[Column], min_rows: int = 1) -> Sheet:
+    """Read `columns` from a table file of at least `min_rows` rows, in their own units."""
     return read_sheet(str(path), path.read_bytes(), columns, min_rows)
 
 

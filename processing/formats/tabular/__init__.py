@@ -1,1 +1,1 @@
-"""Numbers in text, as people and programs save them."""
+"""Spectra as columns of numbers in text, as people and programs save them."""

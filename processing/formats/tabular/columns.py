@@ -39,6 +39,7 @@ class Choice:
 
 
 def choose_columns(table: Table, settings: Input) -> Choice:
+    """The axis and intensity columns: as the settings say, else by heading, else by content."""
     axis = _given(table, settings.axis_column, "axis_column")
     intensity = _given(table, settings.intensity_column, "intensity_column")
     if axis is None:

@@ -16,6 +16,8 @@ MAX_FIELD = 64  # characters in a number
 
 @dataclass(frozen=True)
 class Dialect:
+    """How a text file separates its columns, and which decimal mark it uses."""
+
     delimiter: str
     decimal: str
 
@@ -52,6 +54,7 @@ class Dialect:
         return fields
 
     def number(self, field: str) -> float | None:
+        """The value of a field, or None if it is no number in this dialect."""
         if len(field) > MAX_FIELD or not self._number.fullmatch(field):
             return None
         return float(field.translate(self._to_plain))

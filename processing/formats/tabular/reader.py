@@ -33,6 +33,7 @@ AXIS_QUESTION = (
 
 
 def read_text(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
+    """The one spectrum in a text file. A flight-time axis needs the method's calibration."""
     table = find_table(decode(acquisition.data))
     choice = choose_columns(table, method.input)
     axis, intensity = table.parse([choice.axis, choice.intensity])

@@ -25,12 +25,17 @@ PRINTED_DIGITS = 1e-4  # relative; Tektronix prints five
 
 
 def is_scope_export(table: Table) -> bool:
+    """Whether the header states a record length, as an oscilloscope's export does."""
     return RECORD_LENGTH.search(_head(table)) is not None
 
 
 def read_time_trace(
     table: Table, heading: str, times: Floats, signal: Floats, method: Method, metadata: Metadata
 ) -> Spectrum:
+    """A spectrum from a signal against flight time, by the method's `[calibration]`.
+
+    The unit of `times` comes from the method, from the column's `heading` or from their size.
+    """
     times, signal, summed = _summed_segments(table, times, signal)
     if method.calibration is None:
         raise UnreadableError(

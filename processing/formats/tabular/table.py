@@ -31,7 +31,10 @@ NO_NUMBERS = "it holds no rows of two numbers (m/z or time, then intensity)"
 
 @dataclass(frozen=True)
 class Table:
-    """`headings` has one entry for each of the file's columns, and `numeric` lists those to use."""
+    """The block of numbers in a text file, not yet parsed, and the lines before it.
+
+    `headings` has one entry for each of the file's columns, and `numeric` lists those to use.
+    """
 
     dialect: Dialect
     preamble: tuple[str, ...]
@@ -49,6 +52,7 @@ class Table:
         return list(np.array(rows).T.copy())
 
     def line_of(self, row: int) -> int:
+        """The line number in the file of a data row, which is counted from 0."""
         return next(islice(self._rows(), row, None))[0]
 
     def _rows(self) -> Iterator[tuple[int, str]]:
@@ -94,7 +98,7 @@ class Table:
 
 
 def find_table(text: str) -> Table:
-    """Lines may end in LF, CR LF or CR."""
+    """The dialect, headings and rows of numbers in a text. Lines may end in LF, CR LF or CR."""
     opening = text[:OPENING].rstrip("\r")
     if opening.count("\r") != opening.count("\r\n") or len(text) <= OPENING:
         text = unify_line_ends(text)  # slow, so a long file with regular CR LF keeps them

@@ -11,7 +11,10 @@ from processing.numerics.arrays import Floats
 
 
 def decode_bytes(text: str | None, compressed: bool, max_values: int | None) -> bytes:
-    """`max_values` is the declared length, which bounds what may be inflated."""
+    """The bytes of a base64 array, inflated if `compressed` with zlib.
+
+    `max_values` is the declared length, which bounds what may be inflated.
+    """
     require_points_within_limit((max_values or 0) / 2)
     try:
         raw = binascii.a2b_base64(text or "")
@@ -35,6 +38,7 @@ def decode_bytes(text: str | None, compressed: bool, max_values: int | None) -> 
 
 
 def to_floats(raw: bytes, dtype: str) -> Floats:
+    """The values that the bytes hold in a numpy `dtype`, in double precision."""
     if len(raw) % np.dtype(dtype).itemsize:
         raise UnreadableError("an array does not hold a whole number of values")
     with np.errstate(invalid="ignore"):  # a signalling NaN is refused later, as any other
@@ -42,12 +46,14 @@ def to_floats(raw: bytes, dtype: str) -> Floats:
 
 
 def float_type(precision: str | None, byte_order: str) -> str:
+    """The numpy dtype for a `precision` of "32" (the default) or "64", and "<" or ">"."""
     if precision not in (None, "32", "64"):
         raise UnreadableError(f"an array has the unknown precision {precision!r}")
     return f"{byte_order}f{int(precision or 32) // 8}"
 
 
 def require_pair(mz: Floats, intensity: Floats, declared: int | None) -> None:
+    """Raise UnreadableError unless both arrays are finite and of the same, declared length."""
     if len(mz) != len(intensity) or declared not in (None, len(mz)):
         expected = "" if declared is None else f" where {declared} are declared"
         raise UnreadableError(

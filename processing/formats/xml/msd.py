@@ -18,6 +18,7 @@ POLARITIES: dict[str, Polarity] = {"1": "positive", "-1": "negative"}
 
 
 def read_msd(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
+    """The profile of an mMass document, or its peak list if it has no profile."""
     profile = peaks = None
     metadata = Metadata()
     for element in walk(acquisition.data, {"spectrum", "peaklist"}):

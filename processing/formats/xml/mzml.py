@@ -39,6 +39,7 @@ OTHER_COMPRESSION = {
 
 
 def read_mzml(acquisition: Acquisition, method: Method) -> Iterator[Spectrum | UnreadableError]:
+    """Each MS1 spectrum of an mzML file. A damaged one gives an error in its place."""
     groups: dict[str, Terms] = {}
     sources: list[tuple[str, str]] = []
     started_at, usable, others = None, 0, set()

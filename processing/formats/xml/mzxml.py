@@ -18,6 +18,7 @@ POLARITIES: dict[str, Polarity] = {"+": "positive", "-": "negative"}
 
 
 def read_mzxml(acquisition: Acquisition, method: Method) -> Iterator[Spectrum | UnreadableError]:
+    """Each MS1 scan of an mzXML file. A damaged one gives an error in its place."""
     parents: list[str] = []
     centroided, usable, skipped = "", 0, 0
     for element in walk(acquisition.data, {"parentFile", "dataProcessing", "scan"}):

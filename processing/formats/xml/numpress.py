@@ -18,7 +18,7 @@ DAMAGED = "a numpress array is damaged"
 
 
 def decode_linear(raw: bytes) -> Floats:
-    """Fixed-point values, of which all but two are stored as second differences."""
+    """Decode linear prediction: fixed-point values, all but two stored as second differences."""
     scale = _fixed_point(raw)
     if len(raw) < 16 and len(raw) not in (8, 12):
         raise UnreadableError(DAMAGED)
@@ -30,10 +30,12 @@ def decode_linear(raw: bytes) -> Floats:
 
 
 def decode_positive_integers(raw: bytes) -> Floats:
+    """Decode positive integer compression: whole numbers in as few half bytes as they need."""
     return _integers(raw).astype(np.float64)
 
 
 def decode_short_logged(raw: bytes) -> Floats:
+    """Decode short logged floats: each 16-bit x stands for exp(x / scale) - 1."""
     scale = _fixed_point(raw)
     if len(raw) % 2:
         raise UnreadableError(DAMAGED)

@@ -14,7 +14,10 @@ MODES: dict[str, Mode] = {"Lin": "linear", "Ref": "reflector"}
 
 
 def describe_origin(locations: Iterable[str], spot_id: str | None) -> Metadata:
-    """Only what all Bruker paths among `locations` agree on. A spot's own id goes first."""
+    """The sample, spot and mode on which all Bruker paths among `locations` agree.
+
+    A spot's own id goes before the spot in the paths.
+    """
     samples, spots, modes = set(), set(), set()
     for location in locations:
         path = unquote(ESCAPE.sub(lambda code: chr(int(code[1], 16)), location)).replace("\\", "/")

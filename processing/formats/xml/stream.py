@@ -74,6 +74,7 @@ def walk(data: bytes, wanted: Collection[str], opening: Collection[str] = ()) ->
 
 
 def whole_number(text: str | None, what: str) -> int | None:
+    """An attribute as a whole number, or None if it is empty. `what` names it in an error."""
     if text is None or not text.strip():
         return None
     if not re.fullmatch(r"\s*[0-9]{1,30}\s*", text):

@@ -27,23 +27,28 @@ class Composition:
 
     @cached_property
     def counts(self) -> tuple[Floats, Floats]:
+        """The numbers of A and of B units at each entry of the matrix."""
         a, b = np.indices(self.matrix.shape, dtype=float)
         return a, b
 
     def mean(self, values: Floats) -> float:
+        """The number average over all chains of a quantity that is given for each composition."""
         return float((self.matrix * values).sum())
 
     @cached_property
     def means(self) -> tuple[float, float]:
+        """The number-average counts of A and of B units in a chain."""
         return self.mean(self.counts[0]), self.mean(self.counts[1])
 
     @cached_property
     def weight_means(self) -> tuple[float, float]:
+        """The weight-average counts of A and of B units: <a²> / <a> and <b²> / <b>."""
         (a, b), (mean_a, mean_b) = self.counts, self.means
         return self.mean(a**2) / mean_a, self.mean(b**2) / mean_b
 
     @property
     def fraction_a(self) -> float:
+        """The molar fraction of A among all units."""
         return self.means[0] / sum(self.means)
 
     @cached_property
@@ -74,11 +79,15 @@ class Composition:
 
     @property
     def block_correlation(self) -> float:
+        """Correlation of the matrix with that of independent blocks of the same lengths."""
         return self._correlation(self.blocks.matrix)
 
     @property
     def random_correlation(self) -> float:
-        """Equation 6.37, with each projection smoothed over one step of the lattice."""
+        """Correlation of the matrix with that of independent length and composition.
+
+        Equation 6.37, with each projection smoothed over one step of the lattice.
+        """
         product = np.ones(self.matrix.shape)
         for coordinate in self.flame:
             step = float(np.hypot(coordinate[1, 0] - coordinate[0, 0], 1.0)) / 4
@@ -93,7 +102,7 @@ class Composition:
 
     @property
     def skewness(self) -> float:
-        """Of the composition coordinate C."""
+        """The skewness of the composition coordinate C, which runs across the chain length."""
         across = self.flame[0]
         return self.mean(across**3) / float(self.mean(across**2) ** 1.5 + TINY)
 
@@ -116,6 +125,7 @@ class Composition:
 
     @property
     def topology(self) -> Topology | None:
+        """Block, random, gradient or alternating; None if the matrix is clearly none of them."""
         if self.composition_spread < ALTERNATING_SPREAD and abs(self.fraction_a - 0.5) < 0.06:
             return "alternating"
         if abs(self.coupling) < INDEPENDENT:
@@ -132,13 +142,16 @@ class Composition:
         return float(np.abs(fraction - expected)[well_filled].max(initial=0.0))
 
     def drift_curve(self) -> Curve:
+        """The molar fraction of A against the chain length in units."""
         share, fraction = self.by_length
         return _curve(np.arange(len(share)), fraction, share)
 
     def chain_lengths(self) -> Curve:
+        """The share of chains against their length in units."""
         return _curve(np.arange(len(self.by_length[0])), self.by_length[0], self.by_length[0])
 
     def block_lengths(self, axis: int) -> Curve:
+        """The share of chains against their number of A units (`axis` 0) or B units (1)."""
         share = self.matrix.sum(axis=1 - axis)
         return _curve(np.arange(len(share)), share, share)
 

@@ -74,7 +74,11 @@ def rounded_moments(mass: Floats, amounts: Floats) -> Moments:
 
 
 def edge_heights(mz: Floats, amounts: Floats) -> tuple[float, float]:
-    """`amounts` lie at even steps of `mz`."""
+    """The signal to expect one step beyond each end of a distribution, over its maximum.
+
+    `amounts` are numbers of chains at even steps of `mz`. The low end is judged by number and the
+    high end by weight.
+    """
     amounts = np.maximum(amounts, 1e-9 * amounts.max() + TINY)
     shortest_chain = len(mz) > 1 and mz[0] < 2.5 * (mz[1] - mz[0])  # there is nothing below it
     return 0.0 if shortest_chain else _next_height(amounts), _next_height((amounts * mz)[::-1])
@@ -87,7 +91,11 @@ def _next_height(inward: Floats) -> float:
 
 
 def molar_masses(ions: PolymerIons, adducts: tuple[float, float] | None) -> Distribution | None:
-    """`adducts` is the mass that cations add to the ions on average, and to the tallest peak."""
+    """Mn, Mw, Mz and Mp of the polymer in u; None if noise has left no valid distribution.
+
+    `adducts` is the mass in u that cations add to the ions on average, and to the tallest peak.
+    Without it the averages are those of the ions.
+    """
     if adducts is None:
         return averages(ions.grid.mz, ions.grid.values, ions.peak_mz, None)
     return averages(
@@ -98,7 +106,10 @@ def molar_masses(ions: PolymerIons, adducts: tuple[float, float] | None) -> Dist
 def averages(
     mz: Floats, counts: Floats, peak_mz: float, adduct_u: float | None
 ) -> Distribution | None:
-    """Mn, Mw, Mz and Mp in u; None if noise has left no valid distribution."""
+    """Mn, Mw, Mz and Mp in u of `counts` ions at each rising `mz`, less the cation's `adduct_u`.
+
+    Without `adduct_u` they are those of the ions. None if noise has left no valid distribution.
+    """
     adduct = adduct_u or 0.0
     mass = mz - adduct
     m_n, m_w, m_z = moments(mass, counts).tolist()

@@ -37,12 +37,17 @@ MULTIPLE_TOLERANCE = 0.04  # around half, twice and three times the main envelop
 
 @dataclass(frozen=True)
 class UnresolvedEnvelope:
+    """The ions of a polymer without oligomer peaks, and the S/N at their apex."""
+
     ions: PolymerIons
     snr: float
 
 
 def find_unresolved_envelope(grid: MassGrid) -> UnresolvedEnvelope | None:
-    """`grid` must have had a baseline taken off that passes under envelopes."""
+    """The broad, smooth envelope of a polymer above m/z 5000, or None if there is none.
+
+    `grid` holds ion counts, less a baseline that passes under such envelopes.
+    """
     size = max(len(grid.values) // BLOCKS, 1)
     count = len(grid.values) // size
     if count < 8 * MIN_BLOCKS or grid.end_mz < MIN_MZ:
@@ -117,6 +122,7 @@ def unresolved_envelope_beyond(grid: MassGrid, ions: PolymerIons) -> UnresolvedE
 
 
 def weight_share(part: PolymerIons, rest: PolymerIons) -> float:
+    """The share by weight, from 0 to 1, that `part` has of `part` and `rest` together."""
     own, other = (float(each.grid.values @ each.grid.mz) for each in (part, rest))
     return own / (own + other)
 

@@ -53,6 +53,7 @@ class Chemistry:
 
     @cached_property
     def cation_weights(self) -> dict[Cation, float]:
+        """How likely each cation is beforehand, from the method and the polarity of the unit."""
         polar = self.unit is None or any(symbol in ("O", "N") for symbol, _ in self.unit.atoms)
         table = end_table.POLAR_CATIONS if polar else end_table.APOLAR_CATIONS
         weights = {
@@ -67,11 +68,14 @@ class Chemistry:
         return weights | dict.fromkeys(self.method.cations, GIVEN_WEIGHT)
 
     def adduct(self, cation: Cation) -> float:
+        """The mass in u that the cation adds to a neutral chain."""
         return cation.mass(self.mass_type, self.negative)
 
 
 @dataclass(frozen=True)
 class Assignment:
+    """The cation and end groups of a series, each None if undecided, and the ranked candidates."""
+
     cation: Cation | None
     ends: Formula | None
     candidates: tuple[Candidate, ...]
@@ -80,7 +84,10 @@ class Assignment:
 def assign_series(
     series: Sequence[tuple[EndMass, Mapping[str, float]]], chemistry: Chemistry
 ) -> list[Assignment]:
-    """Each series is its end mass and, if resolved, the odds of each isotope signature."""
+    """Rank the cations and end groups of each series, given with the main series first.
+
+    Each series is its end mass and, if resolved, the odds of each isotope signature.
+    """
     prior = chemistry.cation_weights
     alone = [_by_pattern(prior, odds) for _, odds in series]
     assignments: list[Assignment] = []

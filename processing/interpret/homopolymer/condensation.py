@@ -23,7 +23,11 @@ MAX_MASS_MISS_U = 1.0
 def find_condensation(
     grid: MassGrid, span: tuple[float, float], peak_mz: float, period_u: float, chemistry: Chemistry
 ) -> Condensation | None:
-    """`peak_mz` is the centroid of the tallest envelope, and `period_u` the average repeat."""
+    """The closed loops per chain against its length, or None if no molecule is being lost.
+
+    `span` is the polymer's m/z range, `peak_mz` the centroid of its tallest isotope envelope, and
+    `period_u` the average repeat.
+    """
     named = chemistry.method.polymer.lost_molecule
     grid = grid.crop(*span)
     for text in (named,) if named else USUAL_LOSSES:

@@ -20,9 +20,9 @@ ERROR_PER_SPACING_ERROR = 1.5  # the masses are off by e or by 2e in those two c
 
 @dataclass(frozen=True)
 class EndMass:
-    """`mass_u` includes the cation.
+    """The mass in u of both end groups and the cation together, and how it was found.
 
-    `uncertainty_u` includes the calibration; `scatter_u` does not.
+    The standard uncertainty `uncertainty_u` includes the calibration; `scatter_u` does not.
     """
 
     regression: Regression
@@ -36,6 +36,7 @@ class EndMass:
 
     @property
     def undecided(self) -> str:
+        """The `reason` of a series whose end mass singles out no end groups."""
         return (
             f"A residual mass known to {self.uncertainty_u:.2g} u does not single out any end "
             "groups."
@@ -49,9 +50,11 @@ def fit_end_mass(
     calibration_uncertainty: float,
     sigma_u: float | None = None,
 ) -> EndMass:
-    """`calibration_uncertainty` is relative.
+    """The mass of ends and cation in u, from oligomers of `lengths` units seen at `mz`.
 
-    Without `sigma_u`, that of one mass, the scatter gives it.
+    It is the intercept of m/z against length or, given `exact_repeat_u`, the mean of m/z - length x
+    repeat unless the axis is clearly stretched. `calibration_uncertainty` is relative. `sigma_u` is
+    the standard uncertainty of one m/z; without it the scatter gives it.
     """
     count, centred = len(mz), lengths - lengths.mean()
     spread = float(centred @ centred)

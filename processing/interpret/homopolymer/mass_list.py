@@ -19,7 +19,10 @@ MAX_MISS = 0.02  # of a repeat; a mass further from the line belongs to another 
 
 
 class EndGroupAnalysis(Record, frozen=True, kw_only=True):
-    """As a `Series` of a result. With too few masses, only `reason` is set."""
+    """The end groups of a list of masses, with the fields of a result's `Series`.
+
+    With too few masses, only `reason` is set.
+    """
 
     repeat_formula: str | None = None
     residual_mass: float | None = None
@@ -40,6 +43,11 @@ def end_groups_of(
     mass_type: MassType,
     carbon_13: int,
 ) -> EndGroupAnalysis:
+    """The end groups and cation of one series, from the m/z of its singly charged oligomers.
+
+    `lengths` are their numbers of units, if known, and `sigma_u` the standard uncertainty of one
+    m/z. `carbon_13` is the number of 13C atoms in the isotope peak that was listed.
+    """
     if (
         mz.ndim != 1
         or not np.isfinite(mz).all()

@@ -37,6 +37,7 @@ class Areas:
     variants: tuple[Floats, ...] = ()
 
     def varied(self) -> list["Areas"]:
+        """The same oligomers with the counts of each variant of the integration."""
         return [Areas(self.mass, each) for each in self.variants]
 
 
@@ -102,7 +103,10 @@ def measure_areas(
 
 
 def require_whole(areas: Areas) -> Areas:
-    """A total or an average of part of a distribution would be wrong."""
+    """The areas without absent oligomers. Raises if the distribution is cut off at an end.
+
+    A total or an average of part of a distribution would be wrong.
+    """
     if areas.counts[[0, -1]].max() > MAX_EDGE_HEIGHT * areas.counts.max():
         raise TofwatchError("the distribution is cut off; widen the mass range")
     present = np.any([areas.counts, *areas.variants], axis=0)

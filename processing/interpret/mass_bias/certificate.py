@@ -18,6 +18,8 @@ MAX_EXCESS = 0.05  # share of the chains beyond the certified ones, over what th
 
 
 class Compared(Record, frozen=True):
+    """One oligomer: its mass in u, and its certified and measured number fractions."""
+
     mass: float
     certified: float
     uncertainty: float
@@ -26,7 +28,10 @@ class Compared(Record, frozen=True):
 
 
 class Comparison(Record, frozen=True):
-    """`uncertified` is the share of the series' signal in oligomers that are not certified."""
+    """A spot against a certificate; `outside` counts the oligomers beyond their uncertainty.
+
+    `uncertified` is the share of the series' signal in oligomers that are not certified.
+    """
 
     certificate: str
     corrected: bool
@@ -42,7 +47,10 @@ class Comparison(Record, frozen=True):
 def compare(
     analysis: Analysis, certificate: Certificate, blank: MassGrid | None = None
 ) -> Comparison:
-    """The measured fractions of the certified oligomers are scaled to the certificate's sum."""
+    """Compare the number fraction of each oligomer in a spectrum with the certified one.
+
+    The measured fractions of the certified oligomers are scaled to the certificate's sum.
+    """
     mass, certified, uncertainty = np.array(sorted(certificate.oligomers or srm2881.OLIGOMERS)).T
     step, bias = _spacing(mass), analysis.method.mass_bias
     series = evenly_spaced_masses(analysis, float(mass[0]), step)

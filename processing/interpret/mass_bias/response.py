@@ -19,7 +19,10 @@ ENVELOPE_STEPS, ENVELOPE_SMOOTHING = 400, 10.0  # to follow the apex of an unres
 
 
 def response(mass: Floats, bias: MassBias | None) -> Floats:
-    """Signal per chain, relative to that at M0. Raises where the line nears zero."""
+    """Signal per chain of each mass in u, relative to that at M0: 1 + Q/k0 (M - M0).
+
+    Raises where the line nears zero. Without a `bias` it is 1.
+    """
     if bias is None:
         return np.ones(len(mass))
     line = 1 + bias.q_over_k0 * (mass - bias.m0)
@@ -37,12 +40,16 @@ def calibrated_range(bias: MassBias) -> tuple[float, float]:
 
 
 def extrapolated_share(mass: Floats, amounts: Floats, bias: MassBias) -> float:
+    """The share of the chains whose mass in u lies outside the range in which the bias holds."""
     low, high = calibrated_range(bias)
     return float(amounts[(mass < low) | (mass > high)].sum() / amounts.sum())
 
 
 def range_warnings(mass: Floats, amounts: Floats, bias: MassBias | None) -> Iterator[str]:
-    """`amounts` are corrected, since the bias hides the very chains that lie outside."""
+    """A warning if over 5 % of the chains lie outside the range in which the bias holds.
+
+    `amounts` are corrected, since the bias hides the very chains that lie outside.
+    """
     if bias and (share := extrapolated_share(mass, amounts, bias)) > MAX_EXTRAPOLATED:
         low, high = calibrated_range(bias)
         yield (
@@ -52,7 +59,7 @@ def range_warnings(mass: Floats, amounts: Floats, bias: MassBias | None) -> Iter
 
 
 def chain_masses(analysis: Analysis) -> Floats:
-    """The mass of each cell of the polymer's ions, on the basis of its distribution."""
+    """The mass in u of each bin of the polymer's ions, less the cation if that is known."""
     assert analysis.ions
     assert analysis.distribution
     grid = analysis.ions.grid
@@ -62,7 +69,10 @@ def chain_masses(analysis: Analysis) -> Floats:
 
 
 def corrected_counts(analysis: Analysis) -> Floats:
-    """For each cell of the polymer's ions. Raises with the reason if the bias does not apply."""
+    """The counts in each bin of the polymer's ions, divided by the response at its mass.
+
+    Raises TofwatchError with the reason if the method's mass bias does not apply.
+    """
     if analysis.copolymer or analysis.ions is None:
         raise TofwatchError("it applies to homopolymers only")
     unit, repeat = analysis.method.expected_unit, analysis.repeat
@@ -72,7 +82,10 @@ def corrected_counts(analysis: Analysis) -> Floats:
 
 
 def corrected_distribution(analysis: Analysis) -> Distribution | None:
-    """None without a `[mass_bias]`, and where the check `mass_bias_invalid` gives the reason."""
+    """The molar-mass averages in u, with the method's mass bias taken out.
+
+    None without a `[mass_bias]`, and where the check `mass_bias_invalid` gives the reason.
+    """
     seen = analysis.distribution
     if analysis.method.mass_bias is None or seen is None or analysis.ions is None:
         return None

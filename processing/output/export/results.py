@@ -20,6 +20,7 @@ def results_csv(results: Iterable[Result]) -> Iterator[str]:
 
 
 def results_jsonl(results: Iterable[Result]) -> Iterator[str]:
+    """One line of JSON for each result."""
     return (f"{result.to_json()}\n" for result in results)
 
 

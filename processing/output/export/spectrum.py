@@ -36,13 +36,14 @@ TERMS = {
 
 
 def spectrum_csv(analysis: Analysis) -> str:
+    """The processed spectrum as CSV, with the columns mz and intensity."""
     mz, counts = _processed(analysis)
     rows = (f"{x:.6f},{y:.7g}\r\n" for x, y in zip(mz.tolist(), counts.tolist(), strict=True))
     return "mz,intensity\r\n" + "".join(rows)
 
 
 def spectrum_mzml(analysis: Analysis) -> bytes:
-    """mzML 1.1, with no index."""
+    """The processed spectrum as mzML 1.1, with no index."""
     about, is_list = analysis.spectrum.metadata, analysis.trace.is_peak_list
     root = Element("mzML", xmlns="http://psi.hupo.org/ms/mzml", version="1.1.0")
     _only(root, "cv", id="MS", fullName="PSI Mass Spectrometry Ontology", URI=PSI_MS)

@@ -48,16 +48,19 @@ RESULT_COLUMNS = (
 
 
 def csv_text(rows: Iterable[Row]) -> str:
+    """The rows as CSV, with text that a spreadsheet would run as a formula made harmless."""
     buffer = io.StringIO()
     csv.writer(buffer).writerows([_cell(value) for value in row] for row in rows)
     return buffer.getvalue()
 
 
 def csv_heading(columns: Row) -> str:
+    """The first line of a CSV file, after the byte-order mark that tells Excel it is UTF-8."""
     return BYTE_ORDER_MARK + csv_text([columns])
 
 
 def result_row(result: Result) -> Row:
+    """The cells of one result, in the order of `RESULT_COLUMNS`."""
     repeat, found, main = result.repeat, result.distribution, next(iter(result.series), None)
     return (
         *(
@@ -83,6 +86,7 @@ def result_row(result: Result) -> Row:
 
 
 def oligomer_rows(result: Result) -> Iterator[Row]:
+    """A row for each oligomer of each series, with its share of the series and of all ions."""
     for number, series in enumerate(result.series, start=1):
         about = (
             *_origin(result),
@@ -103,6 +107,7 @@ def oligomer_rows(result: Result) -> Iterator[Row]:
 
 
 def peak_rows(result: Result, analysis: Analysis) -> Iterator[Row]:
+    """A row for each peak of the spectrum, with its Kendrick defect and mass remainder."""
     peaks = analysis.all_peaks
     defects = remainders = [math.nan] * len(peaks)
     if repeat_u := analysis.kendrick_base_u:
@@ -131,6 +136,7 @@ def peak_rows(result: Result, analysis: Analysis) -> Iterator[Row]:
 
 
 def ends_label(formula: str | None) -> str | None:
+    """An end-group formula as it is shown: "cyclic" for a chain without ends."""
     return "cyclic" if formula == "" else formula
 
 

@@ -12,6 +12,7 @@ SCALE = [[0, "rgba(86,180,233,0)"], [0.15, style.SKY], [0.55, style.BLUE], [1, s
 
 
 def fingerprint_figure(found: Copolymer) -> Figure | None:
+    """A map of the share of chains by their numbers of A and B units; None without a fit."""
     if not found.species:
         return None
     a, b, share = _species(found)
@@ -40,6 +41,7 @@ def flame_figure(found: Copolymer) -> Figure | None:
 
 
 def drift_figure(found: Copolymer) -> Figure | None:
+    """The molar fraction of A against the chain length; None without a fit."""
     if not found.drift or not found.drift.x:
         return None
     x = found.drift.x
@@ -54,6 +56,7 @@ def drift_figure(found: Copolymer) -> Figure | None:
 
 
 def block_lengths_figure(found: Copolymer) -> Figure | None:
+    """The share of chains against their number of A, and of B, units; None without a fit."""
     curves = found.block_lengths_a, found.block_lengths_b
     data = [
         style.bars(name, curve.x, 100 * np.array(curve.y), colour)

@@ -13,7 +13,10 @@ MIN_STEPS = 3
 
 
 def distribution_figure(result: Result, analysis: Analysis | None) -> Figure | None:
-    """Without the analysis it is drawn from the oligomers of the main series."""
+    """The number distribution of the molar mass with its averages; None if there is none.
+
+    Without the analysis it is drawn from the oligomers of the main series.
+    """
     found = result.distribution
     if analysis and analysis.ions and found:
         name, (mz, amounts) = "By number", _all_ions(analysis)

@@ -22,7 +22,10 @@ BRIEF_FIGURES, BRIEF_POINTS = ("spectrum",), 1600
 def report_html(
     examined: Iterable[Examined], made_at: datetime, title: str | None = None, full: bool = False
 ) -> str:
-    """With more than `MAX_FULL_SECTIONS` spectra each has one figure, unless `full` is set."""
+    """A self-contained HTML report on one spectrum or many.
+
+    With more than `MAX_FULL_SECTIONS` spectra each has one figure, unless `full` is set.
+    """
     results: list[Result] = []
     sections: list[Markup] = []
     brief: list[Markup] = []

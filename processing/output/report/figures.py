@@ -33,7 +33,10 @@ ZOOMABLE = ("raw", "spectrum", "fit")
 def figures(
     result: Result, analysis: Analysis | None, points: int = DISPLAY_POINTS
 ) -> dict[str, Figure]:
-    """Those that can be drawn, in the order of `TITLES`. Long traces are thinned to `points`."""
+    """Every figure that can be drawn of a result, by name and in the order of `TITLES`.
+
+    Long traces are thinned to `points`.
+    """
     drawn = {
         "distribution": distribution_figure(result, analysis),
         "windowed_snr": periodicity.windowed_snr_figure(result),

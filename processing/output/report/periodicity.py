@@ -17,6 +17,7 @@ MAX_KENDRICK_PEAKS = 1500  # the largest; a browser slows down with more
 
 
 def autocorrelation_figure(result: Result, analysis: Analysis) -> Figure | None:
+    """The mass autocorrelation against the lag in u, with a line at each repeat unit."""
     units = {"Repeat": result.repeat.mass} if result.repeat else {}
     if result.copolymer:
         units = {"A": result.copolymer.a.mass, "B": result.copolymer.b.mass}
@@ -41,6 +42,7 @@ def autocorrelation_figure(result: Result, analysis: Analysis) -> Figure | None:
 
 
 def windowed_snr_figure(result: Result) -> Figure | None:
+    """The S/N of the repeat against m/z, with its threshold; None without a repeat."""
     if not (found := result.windowed_snr) or not found.mz:
         return None
     ends, limit = (found.mz[0], found.mz[-1]), found.threshold
@@ -52,6 +54,7 @@ def windowed_snr_figure(result: Result) -> Figure | None:
 
 
 def end_groups_figure(result: Result, analysis: Analysis) -> Figure | None:
+    """Ions against m/z modulo the repeat, with a line at each series; None without any."""
     if analysis.homopolymer is None:
         return None
     folded = analysis.homopolymer.correlation
@@ -69,6 +72,7 @@ def end_groups_figure(result: Result, analysis: Analysis) -> Figure | None:
 
 
 def kendrick_figure(result: Result, analysis: Analysis) -> Figure | None:
+    """The Kendrick mass defect of the largest peaks against m/z; None without a repeat unit."""
     base = result.copolymer.a.mass if result.copolymer else analysis.kendrick_base_u
     if not base or not (peaks := analysis.peaks):
         return None

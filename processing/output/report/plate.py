@@ -13,7 +13,7 @@ LAYOUTS = ((8, 12), (16, 24))  # rows and columns
 
 @dataclass(frozen=True)
 class Plate:
-    """`elsewhere` counts the results that name no spot of a 384 plate."""
+    """Results by row letter and column. `elsewhere` counts those on no spot of a 384 plate."""
 
     rows: str
     columns: range
@@ -22,7 +22,7 @@ class Plate:
 
 
 def lay_out(results: Sequence[Result]) -> Plate:
-    """The smaller plate that holds them all. A later result takes an earlier one's place."""
+    """Place results on a plate of 96 spots, or 384 if need be. The later on a spot is kept."""
     placed = [(place, each) for each in results if (place := _place(each.source.spot))]
     rows, columns = next(
         layout for layout in LAYOUTS if all(_fits(place, layout) for place, _ in placed)

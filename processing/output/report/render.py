@@ -32,7 +32,7 @@ def result_section(
 
 
 def plot(name: str, figure: Figure, zoom_url: str | None = None) -> Markup:
-    """For plots.js to draw. A `name` that is not in `TITLES` is its own caption."""
+    """A captioned figure as HTML, for plots.js to draw. A `name` not in `TITLES` is the caption."""
     # With no "<" in it, no text can end the script element.
     text = msgspec.json.encode(figure).decode().replace("<", "\\u003c")
     return render(
@@ -46,22 +46,27 @@ def plot(name: str, figure: Figure, zoom_url: str | None = None) -> Markup:
 
 
 def plate_map(results: Sequence[Result], link: Callable[[Result], str]) -> Markup:
-    """96 spots, or 384 if they need it. Of two results for one spot, the later is shown."""
+    """A target plate as HTML, with each spot's verdict and a link to its result.
+
+    96 spots, or 384 if they need it. Of two results for one spot, the later is shown.
+    """
     return render("plate.html", plate=lay_out(results), link=link)
 
 
 @cache
 def asset(name: str) -> bytes:
-    """One of `ASSETS`; any other name raises KeyError."""
+    """The bytes of a style sheet or script in `ASSETS`; any other name raises KeyError."""
     package, folder = ASSETS[name]
     return files(package).joinpath(folder).joinpath(name).read_bytes()
 
 
 def render(template: str, **values: object) -> Markup:
+    """Fill in one of the report's HTML templates, escaping the values."""
     return Markup(_environment().get_template(template).render(values))
 
 
 def result_title(result: Result) -> str:
+    """A result's heading: the sample or file, the spot, and its number within the file."""
     source = result.source
     name = source.sample or (source.path or "Spectrum").rpartition("/")[2]
     parts = name, source.spot, f"spectrum {source.index + 1}" if source.index else None

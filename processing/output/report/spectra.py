@@ -36,6 +36,7 @@ def curves(analysis: Analysis, name: str) -> Curves:
 
 
 def raw_figure(analysis: Analysis, most: int) -> Figure:
+    """The measured trace against m/z, thinned to `most` points, with its baseline."""
     (measured, signal), (under, baseline) = curves(analysis, "raw").items()
     data = [
         style.line(measured, *thin(*signal, most)),
@@ -46,6 +47,7 @@ def raw_figure(analysis: Analysis, most: int) -> Figure:
 
 
 def spectrum_figure(result: Result, analysis: Analysis, most: int) -> Figure:
+    """The trace less its baseline, thinned to `most` points, with the oligomers marked."""
     ((name, (mz, counts)),) = curves(analysis, "spectrum").items()
     data = [style.line(name, *thin(mz, counts, most))]
     data += [_marks(number, each, mz, counts) for number, each in enumerate(result.series)]
@@ -58,6 +60,7 @@ def spectrum_figure(result: Result, analysis: Analysis, most: int) -> Figure:
 
 
 def fit_figure(analysis: Analysis, most: int) -> Figure | None:
+    """A copolymer's spectrum with the fitted model, thinned to `most` points; else None."""
     data = [
         style.line(name, *thin(*curve, most), colour)
         for (name, curve), colour in zip(
@@ -68,11 +71,13 @@ def fit_figure(analysis: Analysis, most: int) -> Figure | None:
 
 
 def signal_band(result: Result) -> list[Part]:
+    """A shaded band over the polymer's m/z range, or nothing if there is no polymer."""
     span = result.signal_range
     return [style.band("Signal range", span.mz_min, span.mz_max)] if span else []
 
 
 def series_name(number: int, series: Series) -> str:
+    """The legend of a series, counted from 0: "1: H2O + Na", or its residual mass for the ends."""
     ends = ends_label(series.end_groups) or f"{series.residual_mass:.2f} u"
     return f"{number + 1}: {ends}{f' + {series.cation}' if series.cation else ''}"
 

@@ -9,7 +9,7 @@ from processing.output.report.render import asset, render
 
 
 def standalone_html(template: str, title: str, **values: object) -> str:
-    """`template` extends `standalone.html`."""
+    """Fill in a template that extends `standalone.html`, with the style and scripts inside it."""
     scripts = [asset(name).decode() for name in ("plotly.min.js", "plots.js")]
     page = render(
         template,

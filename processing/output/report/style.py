@@ -24,7 +24,7 @@ X_DECIMALS, Y_DIGITS = 4, 5  # finer than any TOF axis, and than any screen
 
 
 def label(text: str) -> str:
-    """Plotly reads tags in text, and knows no entity for quotation marks."""
+    """Text made safe for plotly, which reads tags and knows no entity for quotation marks."""
     return html.escape(printable(text), quote=False)
 
 
@@ -39,11 +39,13 @@ def points(x: ArrayLike, y: ArrayLike) -> dict[str, list[float]]:
 
 
 def line(name: str, x: ArrayLike, y: ArrayLike, colour: str = BLUE, dash: str = "solid") -> Part:
+    """A line through the points, with `name` in the legend."""
     stroke = {"color": colour, "width": 1.2, "dash": dash}
     return {"type": "scatter", "mode": "lines", "name": label(name), **points(x, y), "line": stroke}
 
 
 def markers(name: str, x: ArrayLike, y: ArrayLike, **marker: Any) -> Part:
+    """A marker at each point. Keywords are those of plotly's `marker`."""
     return {
         "type": "scatter",
         "mode": "markers",
@@ -54,11 +56,12 @@ def markers(name: str, x: ArrayLike, y: ArrayLike, **marker: Any) -> Part:
 
 
 def bars(name: str, x: ArrayLike, y: ArrayLike, colour: str = BLUE) -> Part:
+    """A bar of height y at each x, with `name` in the legend."""
     return {"type": "bar", "name": label(name), **points(x, y), "marker": {"color": colour}}
 
 
 def series_marker(number: int) -> Part:
-    """One series looks the same in every figure. Blue is left for the spectrum."""
+    """The colour and symbol of a series in every figure. Blue is left for the spectrum."""
     return {
         "color": COLOURS[1 + number % (len(COLOURS) - 1)],
         "symbol": SYMBOLS[number % len(SYMBOLS)],
@@ -81,6 +84,7 @@ def rule(name: str, x: float, colour: str = VERMILION, dash: str = "dash") -> Pa
 
 
 def band(name: str, low: float, high: float) -> Part:
+    """A shaded upright band from x = `low` to `high`, named in the legend."""
     return {
         "type": "rect",
         "x0": low,
@@ -97,6 +101,7 @@ def band(name: str, low: float, high: float) -> Part:
 
 
 def figure(data: Sequence[Part], x_title: str, y_title: str, shapes: Sequence[Part] = ()) -> Figure:
+    """A whole figure of traces and shapes, in colours that suit light and dark pages."""
     return {
         "data": list(data),
         "layout": {

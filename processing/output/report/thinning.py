@@ -20,7 +20,7 @@ def thin(x: Floats, y: Floats, most: int = DISPLAY_POINTS) -> tuple[Floats, Floa
 
 
 def between(x: Floats, y: Floats, low: float, high: float) -> tuple[Floats, Floats]:
-    """With one more point on each side, so that the line reaches the edges of the plot."""
+    """The points from x = `low` to `high`, and one more on each side to reach the plot's edges."""
     start, stop = np.searchsorted(x, [low, high])
     shown = slice(max(start - 1, 0), stop + 1)
     return x[shown], y[shown]

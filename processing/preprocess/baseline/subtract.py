@@ -29,6 +29,7 @@ class BaselineInput:
 
     @cached_property
     def valleys(self) -> Valleys:
+        """The level of the signal between the peaks, along the whole spectrum."""
         return find_valleys(self.signal, self.profile.fold if self.profile else None)
 
     @property

@@ -31,7 +31,10 @@ class Valleys:
 
 
 def find_valleys(signal: MassGrid, repeats: Fold | None) -> Valleys:
-    """Without a repeat, the level of the signal with its narrow peaks left out."""
+    """The mean signal in the lowest part of each repeat of the fold `repeats`.
+
+    Without a repeat, it is the level of the signal with its narrow peaks left out.
+    """
     span = signal.end_mz - signal.start_mz
     if repeats:
         fold = fold_signal(signal, repeats.period_u, cell_u=repeats.least_cell_u)

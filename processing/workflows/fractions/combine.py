@@ -16,17 +16,23 @@ WEIGHT = Quantity("weight", advice={".*mol.*": "it must be a mass, or an area of
 
 @dataclass(frozen=True)
 class Fraction:
+    """One fraction of a polymer: its file, its share of the whole by weight, and its spectrum."""
+
     name: str
     share: float
     measured: Measured
 
     @property
     def curve(self) -> Curve:
+        """Its distribution w(log M), corrected for mass bias where the method gives one."""
         return self.measured.corrected or self.measured.curve
 
 
 def read_fractions(table: Path, spectra: Spectra) -> list[Fraction]:
-    """A fraction without a distribution is refused, since leaving it out would bias the rest."""
+    """Analyse the spectrum of each fraction that a table lists with its weight.
+
+    A fraction without a distribution is refused, since leaving it out would bias the rest.
+    """
     sheet, fractions = load_sheet(table, [SPECTRUM, WEIGHT], min_rows=2), list[Fraction]()
     shares = sheet.numbers["weight"] / sheet.numbers["weight"].sum()
     for row, name in enumerate(sheet.texts["spectrum"]):
@@ -38,7 +44,10 @@ def read_fractions(table: Path, spectra: Spectra) -> list[Fraction]:
 
 
 def require_one_polymer(name: str, measured: Measured, fractions: list[Fraction]) -> None:
-    """In a weak fraction a contaminant can be the strongest series."""
+    """Raise UnreadableError if a spectrum's repeat is not that of the other fractions.
+
+    In a weak fraction a contaminant can be the strongest series.
+    """
     own = measured.analysis.repeat
     if own is None or measured.analysis.copolymer:
         return
@@ -52,4 +61,5 @@ def require_one_polymer(name: str, measured: Measured, fractions: list[Fraction]
 
 
 def combine(fractions: list[Fraction]) -> Curve:
+    """The distribution of the whole polymer: the fractions' curves, summed by weight."""
     return mix([each.curve for each in fractions], [each.share for each in fractions])

@@ -34,6 +34,7 @@ class FractionsOutcome(Record, frozen=True):
 def outcome(
     comparison: Comparison, fractions: Sequence[Fraction], factors: Sequence[Factor] | None
 ) -> FractionsOutcome:
+    """The averages, fractions and discrimination factors, as `--json` prints them."""
     used = (
         FractionUsed(e.name, round(e.share, 6), bool(e.measured.corrected), e.curve.moments())
         for e in fractions
@@ -44,6 +45,7 @@ def outcome(
 def show_fractions(
     comparison: Comparison, fractions: Sequence[Fraction], factors: Sequence[Factor] | None
 ) -> Page:
+    """A page with the combined distribution, each fraction, and the discrimination factors."""
     page = show_distributions("A distribution from its fractions", comparison)
     if count := sum(bool(each.measured.corrected) for each in fractions):
         page.facts.append(("Mass bias", f"corrected in {count} of {len(fractions)} fractions"))

@@ -45,6 +45,8 @@ Blends = Mapping[str, Sequence[Blend]]
 
 
 class Pair(Record, frozen=True):
+    """Polymers A and B in several blends: their Mw in u, and measured against weighed ratios."""
+
     name: str
     m_w_a: float
     m_w_b: float
@@ -63,7 +65,10 @@ class Pair(Record, frozen=True):
 
 
 class BiasFit(Record, frozen=True):
-    """Without linearity there is no `mass_bias`, and none of its uncertainties."""
+    """The fitted mass bias, the parts of its standard uncertainty, and the pairs behind it.
+
+    Without linearity there is no `mass_bias`, and none of its uncertainties.
+    """
 
     pairs: tuple[Pair, ...]
     mass_bias: MassBias | None = None
@@ -74,6 +79,8 @@ class BiasFit(Record, frozen=True):
 
 
 class Tuning(Record, frozen=True):
+    """The tuning score J of one spectrum, with the weighed and measured ratios A/B and C/B."""
+
     spectrum: str
     j: float
     weighed: tuple[float, float]
@@ -81,14 +88,17 @@ class Tuning(Record, frozen=True):
 
 
 def tuning_score(blend: Blend) -> Tuning:
-    """Equation 3.2, with B as the middle polymer."""
+    """J, the summed squares of measured less weighed A/B and C/B (Guttman, equation 3.2)."""
     (true_a, seen_a), (true_c, seen_c) = blend.ratios(0), blend.ratios(2)
     score = (seen_a - true_a) ** 2 + (seen_c - true_c) ** 2
     return Tuning(blend.label, score, (true_a, true_c), (seen_a, seen_c))
 
 
 def fit_bias(blends: Blends, m0: float | None, weighing: float) -> BiasFit:
-    """`weighing` is the relative standard uncertainty of the ratio of a pair's stocks."""
+    """Fit Q/k0 per u to the slopes of weighed pairs (Guttman et al. 2009, equation 2.8).
+
+    `weighing` is the relative standard uncertainty of the ratio of a pair's stocks.
+    """
     pairs = _pairs(blends, None)
     if all(abs(each.m_w_a / each.m_w_b - 1) < MIN_MASS_GAP for each in pairs):
         raise TofwatchError(f"no pair differs in Mw by {MIN_MASS_GAP:.0%}, so no bias can be seen")

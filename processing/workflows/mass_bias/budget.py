@@ -42,6 +42,8 @@ class OligomerBudget(Record, frozen=True):
 
 
 class Budget(Record, frozen=True):
+    """Mn, Mw and Mz in u and the fraction of each oligomer, each with its uncertainties."""
+
     spectra: int
     preparations: int
     corrected: bool
@@ -79,7 +81,10 @@ def analysis_of_variance(groups: Sequence[Floats]) -> Anova | None:
 def uncertainty_budget(
     preparations: Mapping[str, Sequence[Areas]], bias: MassBias | None
 ) -> Budget:
-    """Spectra of one preparation are not independent, so type A rests on the preparations."""
+    """The mean distribution of replicate spectra, with uncertainties of types A and B.
+
+    Spectra of one preparation are not independent, so type A rests on the preparations.
+    """
     if len(preparations) < 2:
         raise TofwatchError("it takes spectra of two preparations or more")
     if bias and bias.q_over_k0_uncertainty is None:

@@ -60,6 +60,7 @@ class Spots(Spectra):
                 self.warnings.append(f"{blank}: The blank holds a polymer, which may hide peaks.")
 
     def analyse(self, path: Path) -> Analysis:
+        """Analyse one spectrum, and add to `warnings` the findings that spoil peak areas."""
         result, analysis = self.examine(path)
         spoiling = (each for each in result.qc.findings if each.check in SPOILING_CHECKS)
         self.warnings += [f"{path}: {each.message}" for each in spoiling]
@@ -77,7 +78,10 @@ def blend_columns(letters: str) -> Iterator[Column]:
 
 
 def read_blends(table: Path, spots: Spots, letters: str) -> dict[str, list[Blend]]:
-    """By the name of their pair. `letters` are the parts, "ab" or "abc"."""
+    """The peak areas and weights of each blend in a table, by the name of their pair.
+
+    `letters` are the polymers in a blend, "ab" or "abc".
+    """
     _require_chemistry(spots.method)
     sheet = load_sheet(table, list(blend_columns(letters)))
     per_matrix = _weight_units(sheet, letters) is LOADINGS
@@ -99,7 +103,7 @@ def read_blends(table: Path, spots: Spots, letters: str) -> dict[str, list[Blend
 
 
 def read_replicates(table: Path, spots: Spots) -> dict[str, list[Areas]]:
-    """By preparation."""
+    """The oligomer areas of each spectrum in a table, by the name of its preparation."""
     _require_chemistry(spots.method)
     if len(ends := spots.method.end_groups) != 1:
         raise SettingsError("name one pair of end groups, with --end-groups or in the method")
@@ -115,6 +119,7 @@ def read_replicates(table: Path, spots: Spots) -> dict[str, list[Areas]]:
 
 
 def read_certificate(table: Path) -> Certificate:
+    """A certificate from a table of masses in u, number fractions and expanded uncertainties."""
     sheet = load_sheet(table, CERTIFICATE, min_rows=3)
     mass, fraction, uncertainty = (sheet.numbers[each.name] for each in CERTIFICATE)
     if "%" in sheet.units["uncertainty"] and (

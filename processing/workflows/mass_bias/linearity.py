@@ -19,6 +19,7 @@ class Linearity(Record, frozen=True):
 
 
 def check_linearity(weighed: Floats, measured: Floats) -> Linearity:
+    """Regress log(measured) on log(weighed), and judge whether the slope is 1."""
     line = stats.linregress(np.log(weighed), np.log(measured))
     off, uncertainty = abs(float(line.slope) - 1), float(line.stderr)
     chance = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(weighed) - 2)) * uncertainty

@@ -18,6 +18,7 @@ UNCORRECTED = "none; the method has no [mass_bias]"
 
 
 def show_fit(fit: BiasFit) -> Page:
+    """A page with Q/k0, the slope and linearity of each pair, and measured against weighed."""
     rows = [["Pair", "Mw of A", "Mw of B", "Slope", "Ratio exponent", "Signal exponent"]]
     rows += [
         [
@@ -60,6 +61,7 @@ def show_fit(fit: BiasFit) -> Page:
 
 
 def show_tuning(scores: Sequence[Tuning]) -> Page:
+    """A page with the tuning score J of each spectrum, and the one with the least bias."""
     rows = [["Spectrum", "J", "A/B measured", "A/B weighed", "C/B measured", "C/B weighed"]]
     for each in scores:
         ratios = each.measured[0], each.weighed[0], each.measured[1], each.weighed[1]
@@ -73,6 +75,7 @@ def show_tuning(scores: Sequence[Tuning]) -> Page:
 
 
 def show_budget(budget: Budget) -> Page:
+    """A page with the averages and oligomer fractions, and the parts of their uncertainties."""
     facts = [
         ("Replicates", f"{budget.spectra} spectra of {budget.preparations} preparations"),
         ("Correction", "by the method's mass bias" if budget.corrected else UNCORRECTED),
@@ -90,6 +93,7 @@ def show_budget(budget: Budget) -> Page:
 
 
 def show_comparison(found: Comparison) -> Page:
+    """A page with the measured and the certified distribution, and whether they agree."""
     verdict = "agrees" if found.agrees else "DISAGREES"
     facts = [
         ("Verdict", f"{verdict}: {found.outside} of {len(found.oligomers)} oligomers outside U"),

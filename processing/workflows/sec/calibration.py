@@ -28,11 +28,15 @@ class Column:
         )
 
     def covers(self, volume: Floats) -> Floats:
+        """1 for each volume in mL within the range of the standards, and 0 beyond it."""
         return np.where((volume >= self.volume.min()) & (volume <= self.volume.max()), 1.0, 0.0)
 
 
 def calibrate(volume: Floats, values: Floats, order: int | None = None) -> Column:
-    """Without `order`, terms are added for as long as each is significant."""
+    """Fit a polynomial in elution volume (mL) to the standards' values, such as log10 M.
+
+    Without `order`, terms are added for as long as each is significant.
+    """
     standards = min(len(np.unique(volume)), len(np.unique(values)))
     if standards < (needed := (order or 1) + 2):
         raise UnreadableError(f"there are {standards} different standards, and {needed} are needed")

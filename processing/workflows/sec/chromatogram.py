@@ -32,11 +32,12 @@ class Chromatogram:
 
     @property
     def main(self) -> Trace:
+        """The trace of the concentration detector."""
         return self.traces["concentration"]
 
     @property
     def volume(self) -> Floats:
-        """Of the slices that hold polymer, in mL."""
+        """The elution volume in mL of each slice that holds polymer."""
         return self.main.volume[self.main.span]
 
     @property
@@ -51,12 +52,13 @@ class Chromatogram:
         yield replace(self, ratio_order=self.ratio_order + 2)
 
     def other_noise(self) -> Iterator["Chromatogram"]:
+        """Copies with each trace's own noise added again, to see how far noise moves a result."""
         rng = np.random.default_rng(0)  # so that one file always gives one answer
         for _ in range(NOISE_TRIALS):
             yield replace(self, traces={k: each.noisier(rng) for k, each in self.traces.items()})
 
     def delayed(self, more_ml: float) -> "Chromatogram":
-        """With each further detector's delay that much longer."""
+        """A copy with the delay of each further detector longer by `more_ml`."""
         moved = {k: replace(each, volume=each.volume + more_ml) for k, each in self.traces.items()}
         return replace(self, traces=moved | {"concentration": self.main})
 
@@ -70,7 +72,10 @@ class Chromatogram:
 def chromatogram(
     sheet: Sheet, delays_ml: Mapping[str, float], limits_ml: tuple[float, float] | None
 ) -> Chromatogram:
-    """A detector with a delay sees each slice that much before the concentration detector."""
+    """The traces of a table, each less its baseline and within `limits_ml`.
+
+    A detector with a delay sees each slice that much before the concentration detector.
+    """
     low, high = limits_ml or (-np.inf, np.inf)
     order, traces = np.argsort(sheet.numbers["volume"]), {}
     with blamed_on(sheet.name):
@@ -92,6 +97,7 @@ def chromatogram(
 
 
 def shape_warnings(run: Chromatogram) -> Iterator[str]:
+    """A sentence for each trace that is cut off, dips, is overloaded or is clipped from below."""
     for name, trace in run.traces.items():
         if _edge_height(trace) > EDGE_HEIGHT:
             yield (

@@ -10,19 +10,22 @@ POOR_FIT = 0.1  # share of the area
 
 
 class FloryFit(Record, frozen=True):
+    """Which curve a Flory-Schulz distribution was fitted to, and the share of area it misses."""
+
     fitted_to: str
     misfit: float
 
 
 @dataclass
 class Comparison:
-    """A curve of None was not determined."""
+    """Distributions by name, and warnings on them. A curve of None was not determined."""
 
     curves: dict[str, Curve | None] = field(default_factory=dict)
     flory_schulz: FloryFit | None = None
     warnings: list[str] = field(default_factory=list)
 
     def add_models(self, name: str, broadening: float | None, flory_schulz: bool) -> None:
+        """Add, if asked, the curve `name` broadened (sigma in log10 M) and its Flory-Schulz fit."""
         if (curve := self.curves[name]) is None:
             return
         if broadening:
@@ -37,10 +40,13 @@ class Comparison:
                 )
 
     def moments(self) -> dict[str, Moments | None]:
+        """The averages of each distribution in u, or None where it was not determined."""
         return {name: each.moments() if each else None for name, each in self.curves.items()}
 
 
 class SecOutcome(Record, frozen=True):
+    """The averages, calibration orders and extrapolated shares, as `--json` prints them."""
+
     distributions: dict[str, Moments | None]
     orders: dict[str, int]
     extrapolated: dict[str, float]

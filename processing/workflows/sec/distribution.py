@@ -17,7 +17,10 @@ LOG_M = EDGES[:-1] + STEP / 2
 
 @dataclass(frozen=True)
 class Curve:
-    """`density` is w(log M) at `LOG_M`. The averages, in u, come from the unbinned data."""
+    """A distribution by weight: `density` is w(log M) at `LOG_M`, and has unit area.
+
+    The averages, in u, come from the unbinned data.
+    """
 
     density: Floats
     m_n: float
@@ -26,9 +29,11 @@ class Curve:
 
     @property
     def averages(self) -> Floats:
+        """Mn, Mw and Mz in u."""
         return np.array([self.m_n, self.m_w, self.m_z])
 
     def moments(self) -> Moments:
+        """The averages and the dispersity, rounded as a result shows them."""
         return Moments.of(self.m_n, self.m_w, self.m_z)
 
     def extent(self) -> tuple[float, float]:
@@ -44,7 +49,10 @@ class Curve:
 
 
 def from_slices(mass: Floats, weight: Floats, smoothed: Floats | None = None) -> Curve:
-    """`mass` rises. `smoothed` weights, if given, shape the curve but not the averages."""
+    """The distribution of slices with a rising `mass` in u and a `weight` in any unit.
+
+    `smoothed` weights, if given, shape the curve but not the averages.
+    """
     m_n, m_w, m_z = moments(mass, weight / mass).tolist()
     if not 1 < m_n <= m_w <= m_z < 1e9:
         raise UnreadableError(
@@ -57,7 +65,10 @@ def from_slices(mass: Floats, weight: Floats, smoothed: Floats | None = None) ->
 
 
 def mix(curves: Sequence[Curve], weights: Sequence[float]) -> Curve:
-    """Staal's equation 4-6: a curve of unit area is already n(M) M² ln 10 / Mn."""
+    """The distribution of a blend of these curves, in these amounts by weight.
+
+    Staal's equation 4-6: a curve of unit area is already n(M) M² ln 10 / Mn.
+    """
     shares = np.divide(weights, sum(weights))
     m_n, m_w, m_z = np.array([(each.m_n, each.m_w, each.m_z) for each in curves]).T
     return Curve(
@@ -69,7 +80,7 @@ def mix(curves: Sequence[Curve], weights: Sequence[float]) -> Curve:
 
 
 def broaden(curve: Curve, sigma: float) -> Curve:
-    """Tung's equation with a constant Gaussian of `sigma` in log10 M."""
+    """The curve with band broadening: Tung's equation with a Gaussian of `sigma` in log10 M."""
     factor = float(np.exp((sigma * np.log(10)) ** 2 / 2))
     density = ndimage.gaussian_filter1d(curve.density, sigma / STEP, mode="constant", truncate=6)
     return Curve(density, curve.m_n / factor, curve.m_w * factor, curve.m_z * factor**3)

@@ -47,11 +47,12 @@ class Request:
 
     @property
     def universal(self) -> bool:
+        """Whether a method needs the universal calibration of [η] M against volume."""
         return bool(self.mark_houwink or self.viscometer)
 
     @property
     def delays_ml(self) -> dict[str, float | None]:
-        """By the column of each further detector in use."""
+        """The delay in mL of each further detector in use, by the name of its column."""
         both = (
             ("specific_viscosity", self.viscometer, self.viscometer_delay_ml),
             ("rayleigh_ratio", self.optical_constant, self.scattering_delay_ml),
@@ -61,7 +62,10 @@ class Request:
 
 @dataclass(frozen=True)
 class Evaluated:
-    """A method that was not determined has None for its curve, and a warning with the reason."""
+    """A chromatogram, its calibrations, and the distribution that each method gives.
+
+    A method that was not determined has None for its curve, and a warning with the reason.
+    """
 
     run: Chromatogram
     columns: dict[str, Column]
@@ -71,6 +75,7 @@ class Evaluated:
 
 
 def evaluate(trace: Sheet, standards: Sheet | None, request: Request) -> Evaluated:
+    """The distribution of a chromatogram by each method that the request and standards allow."""
     delays = {name: delay or 0.0 for name, delay in request.delays_ml.items()}
     run = chromatogram(trace, delays, request.limits_ml)
     out = Evaluated(run, _columns(standards, request) if standards else {})

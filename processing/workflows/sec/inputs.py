@@ -40,7 +40,10 @@ UNIVERSAL = (
 
 
 def read_chromatogram(path: Path, detectors: Iterable[str], flow: float | None) -> Sheet:
-    """`detectors` are the further columns that are needed, and `flow` is in mL/min."""
+    """Read a table of elution volume in mL against concentration and further detectors.
+
+    `detectors` are the further columns that are needed, and `flow` is in mL/min.
+    """
     traces = [TRACES[each] for each in ("concentration", *detectors)]
     sheet = _with_volumes(path, traces, flow, -MAX_VOLUME_ML, MIN_POINTS)
     steps = np.diff(sheet.numbers["volume"])
@@ -50,6 +53,10 @@ def read_chromatogram(path: Path, detectors: Iterable[str], flow: float | None) 
 
 
 def read_standards(path: Path, universal: bool, flow: float | None) -> Sheet:
+    """Read a table of standards: volume in mL, mass in u and, if `universal`, [η] or K and a.
+
+    `flow`, in mL/min, turns times into volumes.
+    """
     sheet = _with_volumes(path, [MASS, *(UNIVERSAL * universal)], flow, 1e-3, MIN_STANDARDS)
     # Standards of several polymers fall on one curve by their size only.
     size = hydrodynamic_volumes(sheet) if universal else sheet.numbers["mass"]

@@ -15,7 +15,10 @@ from processing.workflows.sec.distribution import Curve, from_slices
 
 @dataclass(frozen=True)
 class Measured:
-    """`corrected` is the curve without the method's mass bias, where that applies."""
+    """A spectrum's distribution as w(log M), with its analysis and its findings as warnings.
+
+    `corrected` is the curve without the method's mass bias, where that applies.
+    """
 
     curve: Curve
     corrected: Curve | None
@@ -23,7 +26,7 @@ class Measured:
     warnings: list[str]
 
     def all_signal(self) -> Curve:
-        """With the unassigned peaks left in."""
+        """The distribution of all signal in the polymer's range, unassigned peaks included."""
         assert self.analysis.ions
         ions = self.analysis.ions.grid
         grid = self.analysis.grid.crop(ions.start_mz, ions.end_mz)
@@ -32,7 +35,10 @@ class Measured:
 
 
 def measure(spectra: Spectra, path: Path, expected: tuple[str, ...] = ()) -> Measured:
-    """The spectrum must have polymer in it. Findings become warnings, unless `expected`."""
+    """Analyse a spectrum, and turn its number distribution into w(log M).
+
+    The spectrum must have polymer in it. Findings become warnings, unless `expected`.
+    """
     result, analysis = spectra.examine(path)
     findings = [each.message for each in result.qc.findings if each.check not in expected]
     if analysis.ions is None or analysis.distribution is None:

@@ -32,16 +32,21 @@ class Eluted:
 
 
 def conventional(run: Chromatogram, column: Column) -> Eluted:
+    """The distribution with each slice given the mass of a standard that elutes there."""
     return _eluted(run, column(run.volume), column.covers(run.volume))
 
 
 def mark_houwink(run: Chromatogram, universal: Column, k: float, a: float) -> Eluted:
+    """The distribution by universal calibration: [η] M = K M^(1 + a), with K in dL/g."""
     log_mass = (universal(run.volume) - np.log10(k)) / (1 + a)
     return _eluted(run, log_mass, universal.covers(run.volume))
 
 
 def viscometry(run: Chromatogram, universal: Column, injected_mg: float) -> Eluted:
-    """[η] by Solomon and Ciuta's equation (Staal's 3.14)."""
+    """The distribution by universal calibration, with the viscometer's [η] for each slice.
+
+    [η] is by Solomon and Ciuta's equation (Staal 2005, equation 3.14).
+    """
 
     def viscosity(specific: Floats, share_per_ml: Floats) -> Floats:
         g_per_dl = share_per_ml * injected_mg / 10
@@ -53,7 +58,7 @@ def viscometry(run: Chromatogram, universal: Column, injected_mg: float) -> Elut
 
 
 def light_scattering(run: Chromatogram, optical_constant: float, injected_mg: float) -> Eluted:
-    """M = R / (K c): equation 3.16 at zero angle and infinite dilution."""
+    """The distribution from M = R / (K c), at zero angle and infinite dilution (equation 3.16)."""
 
     def mass(rayleigh: Floats, share_per_ml: Floats) -> Floats:
         return rayleigh / (optical_constant * share_per_ml * injected_mg / 1000)
@@ -63,7 +68,7 @@ def light_scattering(run: Chromatogram, optical_constant: float, injected_mg: fl
 
 
 def scattering_m_w(run: Chromatogram, optical_constant: float, injected_mg: float) -> float:
-    """From the whole peak's area, which needs no slices and no delay."""
+    """Mw in u from the whole area of the scattering peak, which needs no slices and no delay."""
     return float(run.traces["rayleigh_ratio"].areas.sum() / (optical_constant * injected_mg / 1000))
 
 

@@ -19,6 +19,7 @@ MAX_POINTS = 2000  # of a trace
 
 
 def show_distributions(title: str, comparison: Comparison) -> Page:
+    """A page with the averages of each distribution, and their curves in one figure."""
     rows = [["Distribution", *AVERAGES]]
     rows += [[name, *average_cells(each)] for name, each in comparison.curves.items()]
     page = Page(title, tables=[rows])
@@ -30,6 +31,7 @@ def show_distributions(title: str, comparison: Comparison) -> Page:
 
 
 def show_sec(comparison: Comparison, evaluated: Evaluated | None) -> Page:
+    """A page with the distributions and, if there is one, the chromatogram and its calibrations."""
     page = show_distributions("Molar masses on the axis of SEC", comparison)
     if evaluated:
         volume = evaluated.run.volume
@@ -43,12 +45,14 @@ def show_sec(comparison: Comparison, evaluated: Evaluated | None) -> Page:
 
 
 def average_cells(curve: Curve | None) -> list[str]:
+    """Mn, Mw, Mz and the dispersity as cells of a table."""
     if curve is None:
         return [NOT_DETERMINED, "", "", ""]
     return [*(f"{each:.0f}" for each in curve.averages), f"{curve.m_w / curve.m_n:.3f}"]
 
 
 def overlay(curves: Mapping[str, Curve]) -> style.Figure:
+    """One figure of w(log M) against log10 M, with a line for each curve."""
     lines = []
     for number, (name, curve) in enumerate(curves.items()):
         seen = np.flatnonzero(curve.density >= 1e-3 * curve.density.max())

@@ -17,7 +17,10 @@ SMOOTHING = 0.15  # of the width at half height
 
 @dataclass(frozen=True)
 class Trace:
-    """`signal` is above the baseline. `span` holds all peaks, and `quiet` is baseline only."""
+    """One detector's readings against the elution volume in mL.
+
+    `signal` is above the baseline. `span` holds all peaks, and `quiet` is baseline only.
+    """
 
     volume: Floats
     raw: Floats
@@ -29,6 +32,7 @@ class Trace:
 
     @property
     def top(self) -> float:
+        """The height of the tallest peak above the baseline, after smoothing."""
         return float(self.smooth.max())
 
     @property
@@ -38,10 +42,11 @@ class Trace:
 
     @property
     def areas(self) -> Floats:
-        """Of each point in `span`."""
+        """Signal times mL, for each point in `span`."""
         return np.asarray((self.signal * np.gradient(self.volume))[self.span])
 
     def widened(self, share: float) -> "Trace":
+        """A copy whose `span` is longer at each end by `share` of its length."""
         more = round(share * (self.span.stop - self.span.start))
         stop = min(self.span.stop + more, len(self.volume))
         return replace(self, span=slice(max(self.span.start - more, 0), stop))
@@ -61,6 +66,10 @@ class Trace:
 
 
 def level_trace(name: str, volume: Floats, raw: Floats) -> Trace:
+    """Take the baseline off a detector's readings, and find their noise and range of peaks.
+
+    Raises UnreadableError, with the detector's `name`, if no peak stands above the baseline.
+    """
     trace = _levelled(volume, raw)
     if -trace.signal[trace.signal < -trace.level].sum() > trace.signal[trace.span].sum():
         raise UnreadableError(
@@ -76,6 +85,7 @@ def level_trace(name: str, volume: Floats, raw: Floats) -> Trace:
 
 
 def end_points(count: int) -> int:
+    """How many of `count` points at each end of a trace are taken to be baseline."""
     return max(int(END_SHARE * count), 3)
 
 
