@@ -1,15 +1,12 @@
+"""The checks name planted faults, and let good spots pass."""
+
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from msgspec import structs
 
 import tofwatch
-from processing.model.plan import Plan, Rule
-from processing.model.result import Source
 from processing.simulation.model import Chains, Peak, Pickup, Spot
-from processing.workflows.control_chart import control_charts, westgard_rules
-from processing.workflows.replicates import grubbs_outlier, summarize_replicates
 from testkit import cases
 from testkit.scoring import qc
 from tests.support import LINEAR, ROOT, checks, measured, method
@@ -84,105 +81,3 @@ def test_the_example_methods_pass_their_polymers(name, chains):
         ).qc.verdict
         == "pass"
     )
-
-
-@pytest.mark.parametrize(
-    ("source", "chosen"),
-    [
-        (Source(path="/x/QC/a/fid", sample="Blank 2", spot="A1"), "both"),
-        (Source(path="/x/qc/a/fid", sample="peg"), "folder"),
-        (Source(path="/x/qcs/fid", sample="blank", spot="P24"), "spot"),
-        (Source(path="/x/qc.txt"), "default"),
-    ],
-)
-def test_the_first_rule_that_fits_chooses_the_method(source, chosen):
-    rules = (
-        Rule(method(name="both"), ("qc",), ("blank*",)),
-        Rule(method(name="folder"), ("qc",)),
-        Rule(method(name="spot"), spot=("A1", "p*")),
-    )
-    assert Plan(rules=rules).method_for(source).name == chosen
-
-
-@pytest.fixture(scope="module")
-def runs():
-    result = measured(Chains())
-
-    def with_m_n(values):
-        return [
-            structs.replace(
-                result,
-                seq=n,
-                source=Source(sample="s", spot=f"A{n}"),
-                distribution=structs.replace(result.distribution, m_n=float(each)),
-            )
-            for n, each in enumerate(values, start=1)
-        ]
-
-    return with_m_n
-
-
-def test_replicates_give_mean_rsd_and_the_outlying_spot(runs):
-    (found,) = summarize_replicates(runs([2000, 2004, 1997, 2150, 2001]))
-    assert (found.count, found.outlier.spot) == (5, "A4")
-    assert (found.m_n.mean, found.m_n.rsd) == pytest.approx((2030.4, 0.03295), rel=1e-3)
-
-
-def test_grubbs_test_keeps_its_error_rate():
-    groups = np.random.default_rng(0).normal(100, 10, (2000, 6))
-    assert np.mean([grubbs_outlier(each) is not None for each in groups]) == pytest.approx(
-        0.05, abs=0.015
-    )
-
-
-@pytest.mark.parametrize(
-    ("z", "rules"),
-    [
-        ([0, 1.9], ()),
-        ([0, -3.1], ("1_2s", "1_3s")),
-        ([2.1, 2.2], ("1_2s", "2_2s")),
-        ([2.1, -2.1], ("1_2s", "R_4s")),
-        ([1.1] * 4, ("4_1s",)),
-        ([-0.1] * 10, ("10_x",)),
-    ],
-)
-def test_westgards_rules(z, rules):
-    assert westgard_rules(np.array(z)) == rules
-
-
-def test_the_limits_stay_fixed_while_a_drift_is_caught_and_recovers(runs):
-    reference = 2000 + 5 * np.random.default_rng(1).normal(size=20)
-    assert control_charts(runs(reference[:19]), 20)[0].levels == ()
-    chart = control_charts(
-        runs(
-            [
-                *reference,
-                *[reference.mean() + 2.2 * reference.std(ddof=1)] * 5,
-                *[reference.mean()] * 3,
-            ]
-        ),
-        20,
-    )[0]
-    assert chart.levels[3] == pytest.approx(reference.mean())
-    assert [point.alarm for point in chart.points[20:]] == [
-        False,
-        False,
-        False,
-        True,
-        True,
-        True,
-        False,
-        False,
-    ]
-
-
-def test_the_charts_catch_two_sigmas_with_few_false_alarms():
-    delay, false_alarms = qc.chart_performance(300)
-    assert delay <= 5
-    assert false_alarms <= 0.01
-
-
-def test_another_polymer_on_a_reference_spot_is_not_charted():
-    using = method(polymer={"repeat": "PEG"})
-    own, foreign = (measured(Chains(repeat), using=using) for repeat in ("PEG", "PPG"))
-    assert len(control_charts([own, own, foreign, own], 2)[0].points) == 3

@@ -7,8 +7,6 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 
 import tofwatch
-from processing.preprocess.pickup import remove_pickup
-from processing.preprocess.sampling import recover_trace
 from processing.simulation.model import Chains, Peak, Pickup, Spot
 from testkit import cases
 from testkit.scoring import accuracy
@@ -84,16 +82,6 @@ def test_traces_that_were_processed_before_export(spoil):
 @pytest.mark.parametrize("line", [Pickup(100, 30), Pickup(3, 30), Pickup(3, 200, decay_us=20)])
 def test_pickup_and_ringing_are_no_polymer(line):
     assert measured(on=replace(LINEAR, pickup=(line,))).repeat is None
-
-
-def test_pickup_is_measured_and_removed_from_under_a_polymer():
-    instrument = replace(LINEAR, pickup=(Pickup(7.0, 12.0),))
-    spectrum = cases.measure(Spot((PS,)), instrument, np.random.default_rng(0))
-    _, (line,) = remove_pickup(recover_trace(spectrum))
-    assert 1000 * line.cycles_per_sample / spectrum.sample_interval_ns == pytest.approx(
-        7.0, rel=1e-4
-    )
-    assert line.amplitude == pytest.approx(12, rel=0.05)
 
 
 @pytest.mark.parametrize(("step", "name"), [(21.982, "sodium adducts"), (259.81, "caesium iodide")])

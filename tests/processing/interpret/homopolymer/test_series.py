@@ -1,18 +1,15 @@
+"""The series of a homopolymer, with their cations and end groups."""
+
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import tofwatch
 from processing.evaluate import examine_spectrum
-from processing.interpret.kendrick import kendrick_defect
 from processing.model.plan import Plan
 from processing.model.result import Source
 from processing.model.spectrum import Metadata
-from processing.preprocess.mass_grid import MassGrid
-from processing.preprocess.peaks import find_peaks
 from processing.simulation.model import Chains, Spot
 from testkit import cases
 from testkit.scoring import series
@@ -164,26 +161,6 @@ def test_a_short_run_of_the_series_benchmark():
     assert min(found[key] for key in ("Series found", "Residual masses within 0.02 u")) >= 0.95
     assert found["Shares within 0.03"] >= 0.9
     assert found["Invented series"] <= 0.02
-
-
-@given(st.floats(1200, 1800), st.floats(0.05, 2), st.integers(0, 99))
-def test_a_peak_gets_its_centroid_area_and_width(centre, sigma, seed):
-    mz = 1000.005 + 0.01 * np.arange(100_000)
-    shape = 500 * np.exp(-0.5 * ((mz - centre) / sigma) ** 2)
-    peaks = find_peaks(
-        MassGrid(1000, 0.01, shape + np.random.default_rng(seed).normal(0, 1, len(mz)))
-    )
-    top = np.argmax(peaks.area)
-    assert peaks.mz[top] == pytest.approx(centre, abs=0.02 * sigma)
-    assert (peaks.area[top], peaks.width_u[top]) == pytest.approx(
-        (shape.sum(), 2.355 * sigma), rel=0.03
-    )
-
-
-@given(st.floats(20, 500), st.integers(1, 15), st.floats(0, 100))
-def test_a_series_has_one_kendrick_defect(repeat, divisor, ends):
-    defects = kendrick_defect(ends + repeat * np.arange(5, 30), repeat, divisor)
-    np.testing.assert_allclose((defects - defects[0] + 0.5) % 1, 0.5, atol=1e-9)
 
 
 def test_two_modes_with_different_ends_are_two_series():

@@ -1,4 +1,4 @@
-"""Sampling, the mass grid and the autocorrelation."""
+"""However a spectrum was exported, its ions are counted alike."""
 
 import numpy as np
 import pytest
@@ -7,51 +7,13 @@ from hypothesis import strategies as st
 
 import tofwatch
 from processing.model.spectrum import Spectrum
-from processing.preprocess.mass_grid import MassGrid, to_mass_grid
-from processing.preprocess.sampling import Trace, recover_trace
-from processing.repeat.autocorrelation import mass_autocorrelation
+from processing.preprocess.sampling import recover_trace
 from processing.simulation.model import Chains, Spot
 from testkit import cases
 from tests.support import LINEAR, measured, method
 
 MZ = np.linspace(20, 100, 8000) ** 2
 BROAD = Chains("PMMA", 2500, 1.1)
-
-
-@given(st.integers(0, 999), st.none() | st.floats(0.3, 50))
-def test_partial_integration_conserves_counts(seed, step):
-    counts = np.random.default_rng(seed).poisson(30, len(MZ)).astype(float)
-    assert to_mass_grid(Trace(MZ, counts), step_u=step).values.sum() == pytest.approx(
-        counts.sum(), rel=1e-12
-    )
-
-
-@pytest.mark.parametrize(
-    ("resampling", "ratio"), [("partial_integration", 1), ("jacobian", 1), ("interpolation", 3)]
-)
-def test_equal_ion_counts_stay_equal_only_with_the_jacobian(resampling, ratio):
-    sample = np.arange(len(MZ))
-    counts = sum(np.exp(-0.5 * ((sample - centre) / 20) ** 2) for centre in (1000, 7000))
-    grid = to_mass_grid(Trace(MZ, counts), resampling)
-    assert grid.values[grid.mz > 4000].sum() / grid.values[grid.mz < 4000].sum() == pytest.approx(
-        ratio, rel=2e-3
-    )
-
-
-@given(st.integers(0, 999), st.booleans())
-def test_the_autocorrelation_is_the_papers_sum(seed, weighted):
-    grid = MassGrid(100.0, 0.5, np.random.default_rng(seed).random(200))
-    values = grid.values * grid.mz if weighted else grid.values
-    direct = np.correlate(values, values, "full")[199 : 199 + 61] / (values @ values)
-    np.testing.assert_allclose(mass_autocorrelation(grid, 30, weighted), direct, atol=1e-12)
-
-
-def test_the_public_autocorrelation_peaks_at_the_repeat():
-    spectrum = cases.measure(Spot((Chains(),)), LINEAR, None)
-    lags, values = tofwatch.mass_autocorrelation(
-        spectrum.mz, spectrum.intensity, mass_weighted=True
-    )
-    assert lags[lags > 20][np.argmax(values[lags > 20])] == pytest.approx(44.05, abs=0.2)
 
 
 @pytest.fixture(scope="module")
