@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
 from msgspec import structs
 
 from processing.calibration.correction import apply_correction, fit_correction
 from processing.errors import UnreadableError
+from processing.fit.choose import everyday_repeats, fit_homopolymers, proposal_of
 from processing.interpret.analysis import Analysis
 from processing.interpret.copolymer.step import with_copolymer
 from processing.interpret.distribution.moments import molar_masses
 from processing.interpret.distribution.unresolved import find_unresolved_envelope, stands_out
-from processing.interpret.homopolymer.candidates import Chemistry
-from processing.interpret.homopolymer.identify import mean_adduct
-from processing.interpret.homopolymer.step import with_homopolymer
+from processing.interpret.homopolymer.step import with_homopolymers
 from processing.interpret.mass_error import mean_error_ppm, reference_matches, spacing_error_ppm
 from processing.model.method import MassCorrection, Method
 from processing.model.result import CalibrationUsed
@@ -23,7 +23,7 @@ from processing.preprocess.peak_list import MIN_PROFILE_POINTS
 from processing.preprocess.pickup import remove_pickup
 from processing.preprocess.sampling import Trace, recover_trace
 from processing.qc.quality import measure_quality
-from processing.repeat.contaminant import find_contaminant
+from processing.repeat.progressions import propose_progressions
 from processing.repeat.search import CONCLUSIVE_STRENGTH, Search, find_series
 from processing.repeat.windowed_snr import windowed_snr
 
@@ -63,7 +63,14 @@ def analyze_spectrum(
     if after is None:
         return replace(measured, spectrum=spectrum, calibration=used)
     used = structs.replace(used, internal=internal, mass_error_after_ppm=round(after.rms_ppm, 1))
-    return replace(again, spectrum=spectrum, repeat=measured.repeat, calibration=used)
+    return replace(
+        again,
+        spectrum=spectrum,
+        calibration=used,
+        homopolymer=replace(again.homopolymer, repeat=measured.repeat)
+        if again.homopolymer and measured.repeat
+        else again.homopolymer,
+    )
 
 
 def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
@@ -77,12 +84,6 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
     search = find_series(signal, method, trace.step_at)
     found = search.series[0] if search.series else None
     profile = windowed_snr(signal, found.period_u, found.evidence.apex_mz) if found else None
-    if (
-        profile
-        and len(search.series) == 1
-        and (other := find_contaminant(signal, profile, method.library))
-    ):
-        search = replace(search, series=(*search.series, other))
     corrected, baseline = subtract_baseline(BaselineInput(trace, signal, settings, profile))
     grid = to_mass_grid(corrected, settings.resampling)
 
@@ -95,13 +96,39 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
         search=search,
         baseline=baseline,
         grid=grid,
+        profile=profile,
     )
-    resolved = with_homopolymer(analysis, profile, corrected) if profile else None
-    analysis = resolved or _with_unresolved_envelope(analysis, signal, corrected)
+    fit = fit_homopolymers(
+        corrected,
+        _from_peaks(analysis),
+        [proposal_of(each) for each in search.series],
+        method,
+        _least_step(raw),
+    )
+    if fit:
+        analysis = with_homopolymers(analysis, fit, signal)
+    if analysis.ions is None:
+        analysis = _with_unresolved_envelope(analysis, signal, corrected)
     analysis = with_copolymer(analysis)
     if analysis.axis_is_ambiguous and _is_flight_time(trace, search):
         raise UnreadableError(TIME_AXIS)
     return replace(analysis, quality=measure_quality(analysis))
+
+
+def _from_peaks(analysis):
+    peaks, limits = analysis.all_peaks, analysis.method.processing
+    if analysis.trace.is_peak_list:
+        peaks = replace(peaks, width_u=0.1 + 1e-4 * peaks.mz)
+    yield from propose_progressions(
+        peaks, (limits.repeat_min_u, limits.repeat_max_u), everyday_repeats(analysis.method)
+    )
+
+
+def _least_step(trace):
+    if trace.is_peak_list:
+        return 0.0
+    steps = np.abs(np.diff(trace.counts[:: len(trace.counts) // 20000 + 1]))
+    return float(steps.min(where=steps > 0, initial=steps.max())) if (steps == 0).any() else 0.0
 
 
 def _is_flight_time(trace: Trace, search: Search) -> bool:
@@ -117,7 +144,11 @@ def _with_unresolved_envelope(analysis: Analysis, signal: MassGrid, corrected: T
     envelope = None if analysis.trace.is_peak_list else find_unresolved_envelope(analysis.grid)
     if envelope is None or not stands_out(envelope, signal, mean_signal(corrected, signal.step_u)):
         return analysis
-    adduct = mean_adduct((), Chemistry(analysis.method, None, "average"))
+    adduct = (
+        (analysis.method.cations[0].average_mass,) * 2
+        if len(analysis.method.cations) == 1
+        else None
+    )
     return replace(
         analysis,
         ions=envelope.ions,

@@ -93,6 +93,7 @@ POLAR_CATIONS = {
     "Ag": 0.02,
     "Cs": 0.015,
     "Cu": 0.005,
+    "NH4": 0.005,
 }
 APOLAR_CATIONS = {
     "Ag": 0.55,
@@ -103,5 +104,6 @@ APOLAR_CATIONS = {
     "K": 0.03,
     "Li": 0.02,
     "Cs": 0.01,
+    "NH4": 0.001,
 }
 ANIONS = {"-H": 0.85, "none": 0.15}

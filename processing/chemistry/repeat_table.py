@@ -118,3 +118,11 @@ ADDUCT_SERIES = (
     ("CHCA matrix clusters", "C10H7NO3", None),
     ("DHB matrix clusters", "C7H6O4", None),
 )
+
+
+# Only electron-rich chains are seen as radical cations; these units need an adduct.
+CARRY_NO_CHARGE = frozenset(
+    formula
+    for name, formula, *_ in (*EVERYDAY, *OTHERS)
+    if name not in ("P3HT", "PFO", "PVK", "PPS", "PPE")
+)

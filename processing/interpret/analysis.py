@@ -1,17 +1,23 @@
 """Everything that the pipeline worked out for one spectrum, before it is judged and summarised."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from processing.fit.amounts import Fit
+from processing.fit.comparison import Comparison
 from processing.interpret.copolymer.characterize import Characterized
 from processing.interpret.distribution.moments import PolymerIons
+from processing.interpret.explained import summarize_fit
 from processing.interpret.homopolymer.candidates import Chemistry
 from processing.interpret.homopolymer.identify import Homopolymer
 from processing.model.method import Method
 from processing.model.peaks import Peaks
 from processing.model.result import (
     CalibrationUsed,
+    Component,
     Condensation,
     Distribution,
+    FitSummary,
     Quality,
     Repeat,
     Result,
@@ -47,15 +53,41 @@ class Analysis:
     ions: PolymerIons | None = None
     snr: float | None = None
     distribution: Distribution | None = None
-    # With a repeat:
+    # With homopolymers or a copolymer:
+    comparison: Comparison | None = None
     profile: SnrProfile | None = None
-    repeat: Repeat | None = None
-    chemistry: Chemistry | None = None
-    peaks: Peaks | None = None
+    # With homopolymers, of which `homopolymer` is the one to report on:
+    fit: Fit | None = None
     homopolymer: Homopolymer | None = None
+    components: tuple[Component, ...] = ()
+    series: tuple[Series, ...] = ()
     condensation: Condensation | None = None
     # In place of those:
     copolymer: Characterized | None = None
+
+    @property
+    def repeat(self) -> Repeat | None:
+        """That of the method's homopolymer, or else of the one with the most ions."""
+        return self.homopolymer.repeat if self.homopolymer else None
+
+    @property
+    def chemistry(self) -> Chemistry | None:
+        """What is known of that homopolymer before its ends are looked for."""
+        return self.homopolymer.chemistry if self.homopolymer else None
+
+    @cached_property
+    def fit_summary(self) -> FitSummary | None:
+        """How well the answer explains the spectrum; None where nothing was fitted."""
+        return summarize_fit(self.comparison) if self.comparison else None
+
+    @property
+    def peaks(self) -> Peaks | None:
+        """Those in the polymer's range: single isotopes, or their clusters where they merge."""
+        if self.signal_range is None and self.copolymer is None:
+            return None
+        grid = self.grid.crop(*self.signal_range) if self.signal_range else self.grid
+        merged = self.repeat is not None and self.repeat.mass_type == "average"
+        return self.listed_peaks or find_peaks(grid, merge_isotopes=merged)
 
     @property
     def axis_is_ambiguous(self) -> bool:
@@ -69,10 +101,6 @@ class Analysis:
         if not (used and used.internal) or self.method.calibrant.masses:
             return 0.0
         return used.mass_error_ppm or 0.0
-
-    @property
-    def series(self) -> tuple[Series, ...]:
-        return tuple(each.series for each in self.homopolymer.series) if self.homopolymer else ()
 
     @property
     def kendrick_base_u(self) -> float | None:
@@ -99,7 +127,7 @@ class Analysis:
         if self.ions is None:
             return None
         low, high = float(self.trace.mz[0]), float(self.trace.mz[-1])
-        return max(self.ions.grid.start_mz, low), min(self.ions.grid.end_mz, high)
+        return max(self.ions.mz_range[0], low), min(self.ions.mz_range[1], high)
 
 
 @dataclass(frozen=True)

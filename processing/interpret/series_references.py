@@ -18,11 +18,11 @@ def series_matches(series: Sequence[Identified], chemistry: Chemistry) -> Matche
         end, assignment = each.end, each.assignment
         if chemistry.unit and end and assignment and assignment.cation and assignment.ends:
             repeat_u = chemistry.unit.mass(chemistry.mass_type)
-            rest = assignment.ends.mass(chemistry.mass_type) + chemistry.adduct(assignment.cation)
-            lengths = each.oligomers.lengths[each.placed] + round(
-                (end.mass_u - rest) / end.repeat_u
-            )
-            return Matches(each.oligomers.mz[each.placed], lengths * repeat_u + rest)
+            members = each.oligomers
+            rest = assignment.ends.mass(chemistry.mass_type)
+            rest += members.charge * chemistry.adduct(assignment.cation)
+            lengths = members.lengths[members.placed] + round((end.mass_u - rest) / end.repeat_u)
+            return Matches(members.mz[members.placed], (lengths * repeat_u + rest) / members.charge)
     return None
 
 
@@ -38,14 +38,16 @@ def anchored_matches(series: Identified, chemistry: Chemistry, anchor: Matches) 
             "a series calibrates only with its repeat unit, end groups and cation given"
         )
     repeat_u = chemistry.unit.mass(chemistry.mass_type)
-    rest = method.end_groups[0].mass(chemistry.mass_type) + chemistry.adduct(method.cations[0])
-    measured, lengths = series.oligomers.mz[series.placed], series.oligomers.lengths[series.placed]
-    lengths = lengths + round(float(np.mean((measured - rest) / repeat_u - lengths)))
+    members, charge = series.oligomers, series.oligomers.charge
+    rest = method.end_groups[0].mass(chemistry.mass_type)
+    rest += charge * chemistry.adduct(method.cations[0])
+    measured, lengths = members.mz[members.placed], members.lengths[members.placed]
+    lengths = lengths + round(float(np.mean((charge * measured - rest) / repeat_u - lengths)))
 
     def with_anchor(shift: int) -> Matches:
         return Matches(
             np.append(measured, anchor.measured),
-            np.append((lengths + shift) * repeat_u + rest, anchor.true),
+            np.append(((lengths + shift) * repeat_u + rest) / charge, anchor.true),
         )
 
     def misfit(matches: Matches) -> float:

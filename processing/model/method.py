@@ -114,6 +114,7 @@ class Limits(Table, frozen=True):
     pdr: Range = None
     min_explained: Fraction = 0.7
     min_series_share: Fraction = 0.5
+    max_unexplained: Fraction = 0.1
 
     def __post_init__(self) -> None:
         for key, value in msgspec.structs.asdict(self).items():

@@ -103,7 +103,8 @@ class WindowedSnr(Record, frozen=True):
 class Distribution(Record, frozen=True):
     """Number, weight and z averages and the peak mass in u, and the dispersity Mw / Mn.
 
-    `basis` says whether they are of neutral chains, or of ions with their cation.
+    `basis` says whether they are of neutral chains, or of ions with their cation. The standard
+    uncertainties cover noise, baseline and fit, and not the instrument's mass bias or calibration.
     """
 
     m_n: float
@@ -112,6 +113,33 @@ class Distribution(Record, frozen=True):
     m_p: float
     dispersity: float
     basis: Literal["neutral", "ion"]
+    m_n_uncertainty: float | None = None
+    m_w_uncertainty: float | None = None
+
+
+class Component(Record, frozen=True):
+    """One homopolymer of a sample, and its share of the polymer's ions."""
+
+    share: float
+    repeat: Repeat
+    distribution: Distribution | None
+
+
+class UnassignedPeak(Record, frozen=True):
+    """An isotope cluster that the answer leaves out: its tallest peak, and its share of the ions."""
+
+    mz: float
+    share: float
+
+
+class FitSummary(Record, frozen=True):
+    """Of the ions above the noise in the polymer's range, the share that the answer accounts for.
+
+    `unassigned` lists the largest of the other peaks in that range.
+    """
+
+    explained: float
+    unassigned: tuple[UnassignedPeak, ...] = ()
 
 
 class MassCorrection(Record, frozen=True, forbid_unknown_fields=True):
@@ -167,12 +195,21 @@ class Oligomer(Record, frozen=True):
     mz: float
     share: float
     measured: bool
+    charge: int = 1
+
+
+class ChargeShare(Record, frozen=True):
+    """The share of a series' ions that carry this many charges."""
+
+    charge: int
+    share: float
 
 
 class Series(Record, frozen=True, kw_only=True):
     """The oligomers with one pair of end groups and one cation, and their share of the ions.
 
-    `residual_mass` is their m/z modulo the repeat, in u. `reason` says why ends are undecided.
+    `residual_mass` is their singly charged m/z modulo the repeat, in u. `reason` says why ends are
+    undecided, and `component` to which entry of `Result.components` they belong.
     """
 
     share: float
@@ -187,6 +224,8 @@ class Series(Record, frozen=True, kw_only=True):
     averaging: Averaging | None = None
     candidates: tuple[Candidate, ...] = ()
     oligomers: tuple[Oligomer, ...] = ()
+    component: int = 0
+    charges: tuple[ChargeShare, ...] = ()
 
 
 class Condensation(Record, frozen=True, kw_only=True):
@@ -318,6 +357,8 @@ class Result(Record, frozen=True, kw_only=True):
     windowed_snr: WindowedSnr | None = None
     distribution: Distribution | None = None
     corrected_distribution: Distribution | None = None
+    fit: FitSummary | None = None
+    components: tuple[Component, ...] = ()
     series: tuple[Series, ...] = ()
     condensation: Condensation | None = None
     copolymer: Copolymer | None = None

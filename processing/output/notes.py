@@ -5,9 +5,11 @@ from typing import assert_never
 
 from processing.interpret.analysis import Analysis
 from processing.interpret.distribution.moments import (
+    ChainPairs,
     ChargeOrClusterEnvelope,
     Exclusion,
     FragmentTail,
+    MetastableIons,
 )
 from processing.interpret.homopolymer.candidates import GIVEN_UNCERTAINTY, contradicts_cations
 from processing.model.assumptions import (
@@ -19,11 +21,9 @@ from processing.model.assumptions import (
     SignalInverted,
 )
 from processing.model.result import Qc, Sampling
-from processing.preprocess.peak_list import has_isotopes
 from processing.preprocess.sampling import Trace
 from processing.qc import mass_bias
 from processing.qc.verdict import CHECKS
-from processing.repeat.naming import nearest_everyday
 from processing.repeat.rejections import (
     AdductsOrClusters,
     OutsideRepeatRange,
@@ -134,14 +134,25 @@ def _excluded(exclusion: Exclusion) -> str:
                 f"An envelope at m/z {mz:.0f} was left out as doubly charged or clustered "
                 "ions of the main one."
             )
+        case MetastableIons(share):
+            return (
+                f"Broad peaks with {share:.0%} of the ions follow the oligomers. They were taken "
+                "for metastable ions, which decay in flight, and left out of the averages."
+            )
+        case ChainPairs(share):
+            return (
+                f"{share:.0%} of the ions have the masses of two chains on one cation, and were "
+                "counted as two chains each. Coupled chains could weigh the same."
+            )
     assert_never(exclusion)
 
 
 def _on_the_averages(analysis: Analysis) -> Iterator[str]:
     if analysis.distribution and analysis.method.processing.resampling == "interpolation":
         yield "Plain interpolation applies no Jacobian, so the averages are too high."
-    listed, repeat = analysis.listed_peaks, analysis.repeat
-    if listed and repeat and repeat.mass_type == "monoisotopic" and not has_isotopes(listed.mz):
+    fit, repeat = analysis.fit, analysis.repeat
+    is_bare = fit is not None and fit.hypothesis.components[0].unit is None
+    if is_bare and repeat and repeat.mass_type == "monoisotopic":
         yield "The list holds no isotope peaks, so the averages are of monoisotopic masses."
 
 
@@ -157,20 +168,12 @@ def _on_the_calibration(analysis: Analysis) -> Iterator[str]:
 
 
 def _on_the_chemistry(analysis: Analysis) -> Iterator[str]:
-    method, repeat, copolymer = analysis.method, analysis.repeat, analysis.copolymer
-    if repeat and repeat.formula is None and (near := nearest_everyday(repeat, method)):
-        unit, error = near
-        yield (
-            f"The spacing is {error:+.2%} off that of {unit.name}; if it is that, "
-            "the calibration is poor."
-        )
-    if analysis.homopolymer and analysis.homopolymer.series and method.cations:
+    method, copolymer = analysis.method, analysis.copolymer
+    if analysis.homopolymer and method.cations:
         main, named = analysis.homopolymer.series[0], [each.name for each in method.cations]
-        if main.series.cation not in (None, *named):
-            yield f"The main series has the cation {main.series.cation}, not {' or '.join(named)}."
-        elif not main.series.cation and contradicts_cations(
-            main.oligomers.candidate.signature_odds, method
-        ):
+        if main.cation and main.cation.name not in named:
+            yield f"The main series has the cation {main.cation.name}, not {' or '.join(named)}."
+        elif not main.cation and contradicts_cations(main.signature_odds, method):
             yield (
                 f"The isotope pattern does not fit the cation {' or '.join(named)}, unless the "
                 "ends hold a halogen, so no cation was taken off the averages."

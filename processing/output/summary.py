@@ -42,6 +42,8 @@ def summarize(analysis: Analysis, source: Source) -> Result:
         windowed_snr=_windows(analysis.profile) if analysis.profile and analysis.repeat else None,
         distribution=analysis.distribution,
         corrected_distribution=_corrected(analysis),
+        fit=analysis.fit_summary,
+        components=analysis.components,
         series=analysis.series,
         condensation=analysis.condensation,
         copolymer=analysis.copolymer.section if analysis.copolymer else None,

@@ -2,12 +2,8 @@
 
 from collections.abc import Iterator
 
-from processing.chemistry.repeat_units import match_repeat_units
 from processing.interpret.analysis import Analysis
 from processing.model.result import Finding
-
-MIN_SECOND_STRENGTH = 1.1  # of the evidence; a marginal second series is not worth an alarm
-SEARCH_UNCERTAINTY_U = 0.05  # of a period that has not been refined
 
 
 def unexpected_repeat(analysis: Analysis) -> Iterator[Finding]:
@@ -36,28 +32,39 @@ def unexpected_repeat(analysis: Analysis) -> Iterator[Finding]:
 
 
 def contamination(analysis: Analysis) -> Iterator[Finding]:
-    """Warn if a series with another spacing holds more than `max_contamination` of the signal."""
-    if analysis.repeat is None or analysis.condensation:
-        return
-    main, *others = analysis.search.series
-    second = next((each for each in others if each.evidence.strength >= MIN_SECOND_STRENGTH), None)
-    if second is None:
-        return
-    share = second.evidence.ions / (main.evidence.ions + second.evidence.ions)
-    if share > (limit := analysis.method.limits.max_contamination):
-        units = match_repeat_units(
-            second.period_u, SEARCH_UNCERTAINTY_U, "average", analysis.method.library
+    """Warn if other polymers hold more than `max_contamination` of the ions."""
+    main = analysis.series[0].component if analysis.series else None
+    others = [each for number, each in enumerate(analysis.components) if number != main]
+    share, limit = sum(each.share for each in others), analysis.method.limits.max_contamination
+    if share > limit and not analysis.condensation:
+        named = " and ".join(
+            f"{each.repeat.mass:.1f} u apart{_in_brackets(each.repeat.name)}" for each in others
         )
         yield Finding(
             check="contamination",
             level="warn",
             value=round(share, 2),
             limit=limit,
-            message=f"A second series, {second.period_u:.1f} u apart"
-            f"{_in_brackets(units[0].name if units else None)}, holds roughly {share:.0%} of the "
-            "signal: another polymer, or the sample is a copolymer. Check solvents, tubes and "
-            "the plate.",
+            message=f"Oligomers {named} hold {share:.0%} of the ions, and count in the averages. "
+            "Unless the sample is a blend, check solvents, tubes and the plate.",
         )
+
+
+def unexplained_signal(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if the answer leaves more than `max_unexplained` of the ions in its range."""
+    summary, limit = analysis.fit_summary, analysis.method.limits.max_unexplained
+    if summary is None or (left := round(1 - summary.explained, 3)) <= limit:
+        return
+    places = ", ".join(f"{each.mz:.1f} ({each.share:.1%})" for each in summary.unassigned[:3])
+    yield Finding(
+        check="unexplained_signal",
+        level="warn",
+        value=left,
+        limit=limit,
+        message=f"The answer does not explain {left:.0%} of the ions in the polymer's range"
+        f"{f'; the most lie at m/z {places}' if places else ''}. They may be matrix or other "
+        "compounds, or the answer is incomplete. Compare the fit with the spectrum.",
+    )
 
 
 def _in_brackets(name: str | None) -> str:

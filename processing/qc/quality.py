@@ -3,21 +3,18 @@
 import numpy as np
 
 from processing.chemistry.formula import parse_formula
-from processing.fit.homopolymer.oligomers import MAX_ISOTOPE_WIDTH_U
-from processing.fit.homopolymer.patterns import STAND_INS, chain_patterns
+from processing.fit.patterns import TYPICAL_UNIT, chain_patterns
 from processing.interpret.analysis import Analysis
-from processing.model.peaks import Peaks
 from processing.model.result import Quality
 from processing.numerics.arrays import (
     FWHM_PER_SIGMA,
     Floats,
     Indices,
     extent_above,
-    median,
     moving_mean,
 )
+from processing.repeat.spacing import MAX_ISOTOPE_WIDTH_U
 
-TALLEST_PEAKS = 9
 MIN_PEAK_SNR = 10.0
 MIN_CLIPPED, MIN_CLIP_LEVELS = 4, 50  # samples at the maximum, and distinct values below it
 TOP_LEVEL = 0.9
@@ -30,61 +27,48 @@ MIN_SHAPE_SAMPLES = 5
 def measure_quality(analysis: Analysis) -> Quality:
     if analysis.trace.is_peak_list:
         return Quality()
-    peaks, span = _tallest(analysis), analysis.signal_range
+    (resolution, asymmetry), span = _peak_figures(analysis), analysis.signal_range
     counts = analysis.raw.crop(*span).counts if span else analysis.raw.counts
     return Quality(
-        resolution=_resolution(analysis, peaks),
-        asymmetry=_asymmetry(analysis, peaks),
+        resolution=resolution,
+        asymmetry=asymmetry,
         baseline_ratio=_baseline_ratio(analysis),
         saturated_samples=_clipped(counts) or _flattened(analysis),
     )
 
 
-def _tallest(analysis: Analysis) -> Peaks | None:
-    """The largest peaks of the main series."""
-    if not (analysis.peaks and analysis.homopolymer and analysis.homopolymer.series):
-        return None
-    oligomers, peaks = analysis.homopolymer.series[0].oligomers, analysis.peaks
-    chosen = set()
-    for centre in oligomers.average_mz[np.argsort(-oligomers.counts)[:TALLEST_PEAKS]]:
-        near = np.flatnonzero(
-            (np.abs(peaks.mz - centre) < 2 + peaks.width_u) & (peaks.snr >= MIN_PEAK_SNR)
-        )
-        chosen |= {int(near[np.argmax(peaks.area[near])])} if len(near) else set()
-    return peaks[np.array(sorted(chosen))] if len(chosen) >= 3 else None
+def _peak_figures(analysis: Analysis) -> tuple[float | None, float | None]:
+    """The resolution and the asymmetry of the fitted peak shape, at the tallest oligomer.
+
+    Both are None where the peaks are weak, or merged isotopes make up most of their width.
+    """
+    if analysis.fit is None or analysis.homopolymer is None:
+        return None, None
+    hypothesis, members = analysis.fit.hypothesis, analysis.homopolymer.series[0].oligomers
+    response, tallest = hypothesis.response, int(members.counts.argmax())
+    mz = float(members.average_mz[tallest])
+    width = float(np.sqrt(max(response.width_at(mz) ** 2 - response.blur_u**2, 1e-12)))
+    if np.sort(members.counts / members.uncertainties)[-3] < MIN_PEAK_SNR:
+        return None, None
+    if width * members.charge >= MAX_ISOTOPE_WIDTH_U or response.blur_u:
+        unit = analysis.homopolymer.chemistry.unit or parse_formula(TYPICAL_UNIT)
+        variance = chain_patterns(unit, "", np.array([members.charge * mz])).variances[0]
+        if width * members.charge < FWHM_PER_SIGMA * np.sqrt(variance):
+            return None, None
+    return round(mz / width, 0), None if _is_crowded(analysis, width) else round(
+        response.shape.asymmetry, 2
+    )
 
 
-def _asymmetry(analysis: Analysis, peaks: Peaks | None) -> float | None:
-    """None where a second series stands on the main one's foot."""
-    if peaks is None or analysis.repeat is None:
-        return None
+def _is_crowded(analysis: Analysis, width_u: float) -> bool:
+    """Whether a second series stands on the main one's foot, and so hides its shape."""
     main, *others = analysis.series
-    period, foot_u = analysis.repeat.mass, FOOT_WIDTHS * median(peaks.width_u)
-    for other in (each for each in others if each.share > FOOT_LEVEL * main.share):
-        if (other.residual_mass - main.residual_mass + foot_u) % period < 2 * foot_u:
-            return None
-    return round(median(peaks.asymmetry), 2)
-
-
-def _resolution(analysis: Analysis, peaks: Peaks | None) -> float | None:
-    """m over the width at half height, less what the isotopes add to a merged envelope."""
-    if peaks is None or analysis.chemistry is None:
-        return None
-    width = peaks.width_u
-    if analysis.chemistry.mass_type == "average":
-        patterns = chain_patterns(
-            analysis.chemistry.unit or parse_formula(STAND_INS[0]), "", peaks.mz
-        )
-        mean, square = (
-            (patterns.offsets**power * patterns.abundances).sum(axis=1) for power in (1, 2)
-        )
-        isotopes = FWHM_PER_SIGMA**2 * (square - mean**2)
-        # An envelope that is mostly isotopes says little of the instrument.
-        width = np.sqrt(np.where(width**2 > 2.2 * isotopes, width**2 - isotopes, np.nan))
-    else:
-        width = np.where(width < MAX_ISOTOPE_WIDTH_U, width, np.nan)
-    known = np.isfinite(width)
-    return round(median(peaks.mz[known] / width[known]), 0) if known.mean() > 0.5 else None
+    period, foot_u = analysis.components[main.component].repeat.mass, FOOT_WIDTHS * width_u
+    return any(
+        (other.residual_mass - main.residual_mass + foot_u) % period < 2 * foot_u
+        for other in others
+        if other.component == main.component and other.share > FOOT_LEVEL * main.share
+    )
 
 
 def _baseline_ratio(analysis: Analysis) -> float | None:

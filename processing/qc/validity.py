@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from processing.interpret.analysis import Analysis
 from processing.interpret.distribution.unresolved import (
     MIN_WEIGHT_BEYOND,
     unresolved_envelope_beyond,
     weight_share,
 )
+from processing.interpret.homopolymer.naming import everyday_alternative
 from processing.model.result import Finding
 
 # An end that fades into the noise is a rough figure, so it is given this much more room.
@@ -25,7 +28,11 @@ def truncated_distribution(analysis: Analysis) -> Iterator[Finding]:
     if analysis.repeat:
         margin = EDGE_REPEATS * analysis.repeat.mass
     ends = zip(
-        ("low", "high"), analysis.signal_range, acquired, analysis.ions.edge_heights, strict=True
+        ("low", "high"),
+        np.clip(analysis.ions.edge_mz, *acquired),
+        acquired,
+        analysis.ions.edge_heights,
+        strict=True,
     )
     for side, mz, boundary, height in ends:
         cut_off = abs(mz - boundary) <= margin
@@ -140,4 +147,20 @@ def mass_error(analysis: Analysis) -> Iterator[Finding]:
             value=error,
             limit=limit,
             message=f"{what} off by {error:+.0f} ppm. Calibrate on a spot next to this one.",
+        )
+
+
+def far_spacing(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if the spacing fits no unit, but would be a common one on a poorly calibrated axis."""
+    repeat = analysis.repeat
+    if repeat and (unit := everyday_alternative(repeat, analysis.method)):
+        error = round(1e6 * (repeat.mass / unit.mass - 1), 1)
+        yield Finding(
+            check="mass_error",
+            level="warn",
+            value=error,
+            limit=analysis.method.limits.max_mass_error_ppm,
+            message=f"The spacing is {error / 1e6:+.2%} off that of {unit.name}. If it is that "
+            "polymer, the masses and averages are off by as much. Calibrate on a spot next to "
+            "this one, or name the repeat unit.",
         )

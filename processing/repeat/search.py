@@ -24,7 +24,7 @@ from processing.repeat.remainder import outlives
 
 MAX_TRIALS = 6
 EXPECTED_TOLERANCE = (
-    0.008  # a spacing this close to the method's confirms it; some labs are 0.6 % off
+    0.0105  # a spacing this close to the method's confirms it; some labs are 0.6 % off
 )
 MIN_POINTS_PER_REPEAT = 4  # with fewer, the pattern is that of the sampling
 PERIOD_UNCERTAINTY = 3e-4  # relative, before refinement

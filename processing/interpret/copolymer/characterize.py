@@ -18,8 +18,7 @@ from processing.fit.copolymer.lattice import (
     TooManyError,
     enumerate_compositions,
 )
-from processing.fit.homopolymer.oligomers import MAX_ISOTOPE_WIDTH_U
-from processing.fit.homopolymer.patterns import chain_patterns
+from processing.fit.patterns import chain_patterns
 from processing.interpret.copolymer.statistics import Composition
 from processing.interpret.distribution.moments import PolymerIons, averages, edge_heights
 from processing.interpret.homopolymer.candidates import Chemistry
@@ -28,6 +27,7 @@ from processing.model.peaks import Peaks
 from processing.model.result import Copolymer, CopolymerEnds, Distribution, Species
 from processing.numerics.arrays import FWHM_PER_SIGMA, Floats
 from processing.preprocess.mass_grid import MassGrid
+from processing.repeat.spacing import MAX_ISOTOPE_WIDTH_U
 
 LIST_WIDTH_U = 0.25  # allows for the scatter of listed masses
 MIN_PEAKS, MIN_PEAK_SNR = 20, 6.0  # so many clear peaks are needed to judge range and width
@@ -244,7 +244,9 @@ def _ions(lattice: Lattice, amounts: Floats, units: tuple[Formula, Formula]) -> 
         lattice.average_mz, 10 * len(counts), (low, high + 1), weights=amounts
     )
     top = int(np.argmax(gaussian_filter1d(fine, 7.0)))
-    return PolymerIons(grid, float(places[top : top + 2].mean()), edge_heights(grid.mz, counts))
+    return PolymerIons.on_grid(
+        grid, float(places[top : top + 2].mean()), edge_heights(grid.mz, counts)
+    )
 
 
 def _described(

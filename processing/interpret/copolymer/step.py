@@ -52,9 +52,10 @@ def with_copolymer(analysis: Analysis) -> Analysis:
         ions=found.ions or analysis.ions,
         distribution=found.distribution or analysis.distribution,
         snr=None if found.ions else analysis.snr,
-        peaks=peaks,
-        repeat=None,
-        chemistry=None,
+        fit=None,
+        comparison=None,
+        components=(),
+        series=(),
         homopolymer=None,
         condensation=None,
     )
@@ -74,6 +75,6 @@ def _may_hide_a_copolymer(analysis: Analysis) -> bool:
         return analysis.search.crowded_span is not None
     shares = [each.share for each in analysis.series]
     is_one_series = bool(shares) and sum(shares[1:]) < MAX_SHARE_BEYOND
-    is_one_spacing = len(analysis.search.series) == 1
+    is_one_spacing = len(analysis.components) == 1
     is_plain = is_one_series or (is_one_spacing and sum(shares[FEW_SERIES:]) < MAX_SHARE_BEYOND)
     return not ((analysis.repeat.formula and is_plain) or analysis.condensation)

@@ -38,22 +38,52 @@ class ChargeOrClusterEnvelope:
     mz: float
 
 
-Exclusion = FragmentTail | ChargeOrClusterEnvelope
+@dataclass(frozen=True)
+class MetastableIons:
+    """Broad peaks of ions that decayed in flight were left out. They held `share` of the ions."""
+
+    share: float
+
+
+@dataclass(frozen=True)
+class ChainPairs:
+    """Ions of two chains on one cation, `share` of all, were counted as single chains."""
+
+    share: float
+
+
+Exclusion = FragmentTail | ChargeOrClusterEnvelope | MetastableIons | ChainPairs
 
 
 @dataclass(frozen=True)
 class PolymerIons:
-    """Counts of polymer ions alone, over the range in which there are any.
+    """Counts of polymer ions alone in `grid`, each at the m/z that it has with a charge of 1.
 
-    `edge_heights` is the signal to be expected just beyond the low and the high end, as a fraction
-    of the maximum: by number at the low end, where it moves Mn, and by weight at the high end.
+    They were seen within `mz_range`, and the tallest at `peak_mz`. `edge_heights` is the signal to
+    be expected just beyond the low and the high end, at `edge_mz`, as a fraction of the maximum: by
+    number at the low end, where it moves Mn, and by weight at the high end. Where the grid holds
+    single oligomers, `cells_per_repeat` of its bins make one repeat.
     """
 
     grid: MassGrid
     peak_mz: float
     edge_heights: tuple[float, float]
-    exclusions: tuple[Exclusion, ...] = ()
-    unfitted: MassGrid | None = None  # the same range with only unassigned peaks taken out
+    exclusions: tuple[Exclusion, ...]
+    mz_range: tuple[float, float]
+    edge_mz: tuple[float, float]
+    cells_per_repeat: int | None = None
+
+    @classmethod
+    def on_grid(
+        cls,
+        grid: MassGrid,
+        peak_mz: float,
+        heights: tuple[float, float],
+        exclusions: tuple[Exclusion, ...] = (),
+    ) -> "PolymerIons":
+        """Singly charged ions, seen from one end of the grid to the other."""
+        ends = grid.start_mz, grid.end_mz
+        return cls(grid, peak_mz, heights, exclusions, ends, ends)
 
 
 def moments(mass: Floats, amounts: Floats) -> Floats:

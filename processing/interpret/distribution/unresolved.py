@@ -81,11 +81,11 @@ def find_unresolved_envelope(grid: MassGrid) -> UnresolvedEnvelope | None:
 
     first, last = np.flatnonzero(present)[[0, -1]]
     span = slice(first, last + 1)
-    ions = PolymerIons(
-        grid=MassGrid(grid.start_mz + int(first) * blocks.step_u, blocks.step_u, counts[span]),
-        peak_mz=_apex_mz(blocks.mz, smooth, main),
-        edge_heights=edge_heights(blocks.mz[span], smooth[span]),
-        exclusions=tuple(exclusions),
+    ions = PolymerIons.on_grid(
+        MassGrid(grid.start_mz + int(first) * blocks.step_u, blocks.step_u, counts[span]),
+        _apex_mz(blocks.mz, smooth, main),
+        edge_heights(blocks.mz[span], smooth[span]),
+        tuple(exclusions),
     )
     return UnresolvedEnvelope(ions, float(smooth[main] / noise[main]))
 

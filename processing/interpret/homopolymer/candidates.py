@@ -7,7 +7,7 @@ compete as one more hypothesis, so a poor mass decides nothing.
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
 
 import numpy as np
@@ -15,10 +15,11 @@ from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from processing.chemistry import end_table
-from processing.chemistry.cations import Cation, find_cation
+from processing.chemistry.cations import RADICAL, Cation, find_cation
 from processing.chemistry.end_groups import EndGroups, end_library, search_formulas
 from processing.chemistry.formula import Formula, MassType, parse_formula
-from processing.fit.homopolymer.patterns import SIGNATURES, signatures_of
+from processing.chemistry.repeat_table import CARRY_NO_CHARGE
+from processing.fit.patterns import SIGNATURES, signatures_of
 from processing.interpret.homopolymer.end_mass import EndMass
 from processing.model.method import Method
 from processing.model.result import Candidate
@@ -27,7 +28,8 @@ from processing.numerics.arrays import Floats
 ASSERTED = 0.8  # the score from which end groups are stated as the answer
 CATION_ASSERTED = 0.9  # the same for a cation alone
 UNKNOWN_WEIGHT = 0.25
-HALOGEN_IN_UNKNOWN = 0.04
+# Atoms that change the isotope pattern, and how often ends outside the library hold them.
+UNKNOWN_ENDS = {"H": 1.0, "Br": 0.15, "Cl": 0.06, "S3": 0.08}
 GIVEN_WEIGHT = 20.0  # of what the method names, against all the rest
 GIVEN_UNCERTAINTY = 1.5e-4  # relative; named chemistry is confirmed through this much mass error
 TRUSTED_UNCERTAINTY = 2e-3  # the same for a series that is to calibrate the axis
@@ -65,6 +67,8 @@ class Chemistry:
                 cation: (each + end_table.APOLAR_CATIONS[cation.name]) / 2
                 for cation, each in weights.items()
             }
+        if self.unit and self.unit.hill in CARRY_NO_CHARGE and not self.negative:
+            del weights[find_cation(RADICAL)]
         return weights | dict.fromkeys(self.method.cations, GIVEN_WEIGHT)
 
     def adduct(self, cation: Cation) -> float:
@@ -79,38 +83,62 @@ class Assignment:
     cation: Cation | None
     ends: Formula | None
     candidates: tuple[Candidate, ...]
+    likeliest: Cation
 
 
-def assign_series(
-    series: Sequence[tuple[EndMass, Mapping[str, float]]], chemistry: Chemistry
-) -> list[Assignment]:
-    """Rank the cations and end groups of each series, given with the main series first.
+@dataclass(frozen=True)
+class SeriesEvidence:
+    """What was measured of a series at one charge; `end` holds as many cations.
 
-    Each series is its end mass and, if resolved, the odds of each isotope signature.
+    `odds` is the likelihood of each isotope signature, and `cations` that of each cation from the
+    same chains at other charges. Either is empty where there is no such evidence.
     """
-    prior = chemistry.cation_weights
-    alone = [_by_pattern(prior, odds) for _, odds in series]
+
+    end: EndMass
+    odds: Mapping[str, float] = field(default_factory=dict)
+    charge: int = 1
+    cations: Mapping[Cation, float] = field(default_factory=dict)
+
+
+def assign_series(series: Sequence[SeriesEvidence], chemistry: Chemistry) -> list[Assignment]:
+    """Rank the cations and end groups of each series, given with the main series first."""
+    alone = [cation_odds(chemistry, each.odds, each.charge) for each in series]
     assignments: list[Assignment] = []
-    for number, (end, odds) in enumerate(series):
-        weights = dict(prior)
+    for number, own in enumerate(series):
+        weights = dict(chemistry.cation_weights)
         if number:  # the cation of the main series is likely to serve again
             main = assignments[0].cation
             weights = {
                 each: weight + (each == main) if main else weight + alone[0][each]
                 for each, weight in weights.items()
             }
-        for other, (partner, _) in enumerate(series[:4]):
-            if other != number:
-                for cation, factor in _partnership(end, partner, alone[other], chemistry).items():
-                    weights[cation] *= factor
-        if number == 0 and end.uncertainty_u > DECISIVE_U and chemistry.method.cations:
-            weights = _as_named(weights, odds, chemistry.method)
-        assignment = _rank(end, odds, weights, chemistry, GIVEN_UNCERTAINTY)
+        for cation, likelihood in own.cations.items():
+            weights[cation] *= likelihood + WRONG_PATTERN
+        for other, partner in enumerate(series[:4]):
+            if other != number and own.charge == partner.charge == 1:
+                factors = _partnership(own.end, partner.end, alone[other], chemistry)
+                weights = {cation: weight * factors[cation] for cation, weight in weights.items()}
+        if number == 0 and own.end.uncertainty_u > DECISIVE_U and chemistry.method.cations:
+            weights = _as_named(weights, own.odds, chemistry.method)
+        assignment = _rank(own, weights, chemistry, GIVEN_UNCERTAINTY)
         # Ends that fit the axis as it is are not given up for others that need it moved.
         if number == 0 and chemistry.method.calibrates_itself and assignment.ends is None:
-            assignment = _rank(end, odds, weights, chemistry, TRUSTED_UNCERTAINTY)
+            assignment = _rank(own, weights, chemistry, TRUSTED_UNCERTAINTY)
         assignments.append(assignment)
     return assignments
+
+
+def cation_odds(
+    chemistry: Chemistry, odds: Mapping[str, float], charge: int
+) -> dict[Cation, float]:
+    """The probability of each cation from the odds of each isotope signature, with no mass."""
+    # What the method names is expected of the main series, and must not drown a second cation.
+    weights = {
+        cation: min(weight, 1.0) * _unknown_fit(cation, charge, odds)
+        for cation, weight in chemistry.cation_weights.items()
+    }
+    total = sum(weights.values())
+    return {cation: weight / total for cation, weight in weights.items()}
 
 
 def contradicts_cations(odds: Mapping[str, float], method: Method) -> bool:
@@ -139,30 +167,19 @@ def _as_named(
 
 
 @cache
-def _possible_signatures(cation: Cation) -> tuple[tuple[float, tuple[str, ...]], ...]:
-    """With ordinary ends and with a halogen in them, and how likely each is."""
-    halogens = (signatures_of(cation.formula, parse_formula(each)) for each in ("Br", "Cl"))
-    return (1.0, signatures_of(cation.formula)), *((HALOGEN_IN_UNKNOWN, each) for each in halogens)
+def _possible_signatures(cation: Cation, charge: int) -> list[tuple[float, tuple[str, ...]]]:
+    """With each kind of unknown ends, and how likely that is."""
+    return [
+        (weight, signatures_of(parse_formula(ends), *[cation.formula] * charge))
+        for ends, weight in UNKNOWN_ENDS.items()
+    ]
 
 
-def _unknown_fit(cation: Cation, odds: Mapping[str, float]) -> float:
-    total = 0.0
-    for weight, signatures in _possible_signatures(cation):
-        total += weight * (
-            max([odds.get(signature, 0.0) for signature in signatures]) + WRONG_PATTERN
-            if odds
-            else 1
-        )
-    return total
-
-
-def _by_pattern(prior: Mapping[Cation, float], odds: Mapping[str, float]) -> dict[Cation, float]:
-    # What the method names is expected of the main series, and must not drown a second cation.
-    weights = {
-        cation: min(weight, 1.0) * _unknown_fit(cation, odds) for cation, weight in prior.items()
-    }
-    total = sum(weights.values())
-    return {cation: weight / total for cation, weight in weights.items()}
+def _unknown_fit(cation: Cation, charge: int, odds: Mapping[str, float]) -> float:
+    return sum(
+        weight * (max(odds.get(each, 0.0) for each in signatures) + WRONG_PATTERN if odds else 1)
+        for weight, signatures in _possible_signatures(cation, charge)
+    )
 
 
 def _partnership(
@@ -221,6 +238,7 @@ def _table(
     given: tuple[Formula, ...],
     names: tuple[tuple[str, str], ...],
     cations: tuple[Cation, ...],
+    charge: int,
     mass_type: MassType,
 ) -> tuple[tuple[EndGroups, ...], Floats, Floats, NDArray[np.bool_]]:
     """The given and the library's ends, their masses and weights, and their isotope signatures.
@@ -232,7 +250,8 @@ def _table(
         *end_library(unit, dict(names)),
     )
     shown = [
-        [signatures_of(cation.formula, ends.formula) for ends in library] for cation in cations
+        [signatures_of(ends.formula, *[cation.formula] * charge) for ends in library]
+        for cation in cations
     ]
     signatures = np.array(
         [[[signature in each for each in row] for row in shown] for signature in SIGNATURES]
@@ -242,21 +261,23 @@ def _table(
 
 
 def _rank(
-    end: EndMass,
-    odds: Mapping[str, float],
+    series: SeriesEvidence,
     cation_weights: Mapping[Cation, float],
     chemistry: Chemistry,
     given_uncertainty: float,
 ) -> Assignment:
+    end, odds, charge = series.end, series.odds, series.charge
     method, kind, cations = chemistry.method, chemistry.mass_type, tuple(cation_weights)
     given, names = tuple(method.end_groups), tuple(method.end_group_names.items())
-    library, masses, weights, signatures = _table(chemistry.unit, given, names, cations, kind)
+    library, masses, weights, signatures = _table(
+        chemistry.unit, given, names, cations, charge, kind
+    )
     sigma = np.full(len(library), end.uncertainty_u + 1e-4)
     sigma[: len(given)] = np.hypot(end.uncertainty_u, given_uncertainty * end.mean_mz)
 
     # An end mass from regression is in the instrument's own, stretched scale.
     stretch = end.repeat_u / chemistry.unit.mass(kind) if chemistry.unit else 1.0
-    adducts = np.array([chemistry.adduct(cation) for cation in cations])
+    adducts = charge * np.array([chemistry.adduct(cation) for cation in cations])
     miss = _wrapped(end.mass_u - (masses + adducts[:, None]) * stretch, end.repeat_u)
     pattern = (
         (
@@ -269,7 +290,7 @@ def _rank(
     )
     prior = np.array(list(cation_weights.values()))
     scores = prior[:, None] * weights * pattern * _likelihood_ratio(miss, sigma, end.repeat_u, kind)
-    unknown = prior * UNKNOWN_WEIGHT * [_unknown_fit(cation, odds) for cation in cations]
+    unknown = prior * UNKNOWN_WEIGHT * [_unknown_fit(cation, charge, odds) for cation in cations]
     total = scores.sum() + unknown.sum()
     scores, unknown = scores / total, unknown / total
 
@@ -316,11 +337,12 @@ def _rank(
     )
     if not ends_asserted:
         ranked = ranked if is_decisive else [replace(each, score=None) for each in ranked]
-        ranked += _searched(end, likeliest, chemistry, found.keys())
+        ranked += _searched(series, likeliest, chemistry, found.keys())
     return Assignment(
         likeliest if by_cation.max() >= CATION_ASSERTED or ends_asserted else None,
         best if ends_asserted else None,
         tuple(ranked),
+        likeliest,
     )
 
 
@@ -331,12 +353,16 @@ def _greatest(values: Floats, count: int) -> list[int]:
 
 
 def _searched(
-    end: EndMass, cation: Cation, chemistry: Chemistry, known: Collection[tuple[str, object]]
+    series: SeriesEvidence,
+    cation: Cation,
+    chemistry: Chemistry,
+    known: Collection[tuple[str, object]],
 ) -> list[Candidate]:
     """Formulas from outside the library, which get no score."""
+    end = series.end
     if end.uncertainty_u > SEARCH_BELOW_U:
         return []
-    lightest = (end.mass_u - chemistry.adduct(cation)) % end.repeat_u
+    lightest = (end.mass_u - series.charge * chemistry.adduct(cation)) % end.repeat_u
     seen, found = set(known), []
     for mass in np.arange(lightest, max(SEARCH_MAX_MASS_U, lightest + 1), end.repeat_u)[:3]:
         for formula in search_formulas(

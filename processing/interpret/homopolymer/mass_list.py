@@ -9,7 +9,7 @@ from processing.chemistry.formula import MassType
 from processing.chemistry.isotopes import CARBON_13_SHIFT_U
 from processing.chemistry.repeat_units import match_repeat_units
 from processing.errors import UnreadableError
-from processing.interpret.homopolymer.candidates import Chemistry, assign_series
+from processing.interpret.homopolymer.candidates import Chemistry, SeriesEvidence, assign_series
 from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS, fit_end_mass
 from processing.model.method import Method
 from processing.model.result import Averaging, Candidate, Record, Regression
@@ -83,7 +83,7 @@ def end_groups_of(
     end = fit_end_mass(counted, mz, unit.mass(mass_type) if unit else None, uncertainty, sigma_u)
     end = replace(end, mass_u=end.mass_u - carbon_13 * CARBON_13_SHIFT_U)
     (found,) = assign_series(
-        [(end, {})], Chemistry(method, unit.formula if unit else None, mass_type)
+        [SeriesEvidence(end)], Chemistry(method, unit.formula if unit else None, mass_type)
     )
     return EndGroupAnalysis(
         repeat_formula=unit.formula.hill if unit else None,

@@ -1,86 +1,139 @@
-"""The pipeline's step from evenly spaced peaks to their repeat unit, series and distribution."""
+"""The pipeline's step from a fit to its homopolymers, their series and their distribution."""
 
 from dataclasses import replace
 
-from processing.chemistry.formula import parse_formula
+import numpy as np
+
+from processing.fit.amounts import Fit
 from processing.interpret.analysis import Analysis
-from processing.interpret.distribution.moments import molar_masses
-from processing.interpret.distribution.oligomers import polymer_ions
-from processing.interpret.homopolymer.candidates import Chemistry
-from processing.interpret.homopolymer.condensation import find_condensation
-from processing.interpret.homopolymer.identify import (
-    Homopolymer,
-    identify_series,
-    mean_adduct,
-    typical_width,
+from processing.interpret.distribution.moments import (
+    ChainPairs,
+    Exclusion,
+    MetastableIons,
+    molar_masses,
 )
-from processing.model.result import Repeat
-from processing.preprocess.peak_list import has_isotopes
-from processing.preprocess.peaks import find_peaks
-from processing.preprocess.sampling import Trace
-from processing.repeat.naming import choose_mass_type, name_repeat
-from processing.repeat.refine import Spacing, measure_spacing
-from processing.repeat.windowed_snr import SnrProfile
+from processing.interpret.distribution.oligomers import (
+    NOTEWORTHY_SHARE,
+    Population,
+    distribution_of,
+    polymer_ions,
+    without_fragments,
+)
+from processing.interpret.homopolymer.condensation import find_condensation
+from processing.interpret.homopolymer.describe import (
+    MIN_SHARE,
+    describe_components,
+    describe_series,
+    populations,
+)
+from processing.interpret.homopolymer.identify import Homopolymer, identify
+from processing.interpret.homopolymer.oligomers import measure_oligomers
+from processing.preprocess.mass_grid import MassGrid
+from processing.repeat.windowed_snr import SnrProfile, windowed_snr
 
-MERGED_WIDTH_U = 0.8  # from here on the peaks that are picked are no longer single isotopes
-SMEARING_U = 0.004  # an error of the repeat that smears the end-group correlation into false series
 
-
-def with_homopolymer(analysis: Analysis, profile: SnrProfile, corrected: Trace) -> Analysis | None:
-    method, grid, listed = analysis.method, analysis.grid, analysis.listed_peaks
-    ions = polymer_ions(
-        grid, profile, keep_background=method.processing.baseline == "none" and not listed
+def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysis:
+    """`signal` is the mean signal in which the spacings were looked for."""
+    method, listed = analysis.method, analysis.listed_peaks
+    if method.processing.resampling == "interpolation" and not listed:
+        fit = _without_jacobian(fit)
+    oligomers, negative = (
+        measure_oligomers(fit, listed),
+        analysis.spectrum.metadata.polarity == "negative",
     )
-    if ions is None:
-        return None
-    span = ions.grid.start_mz, ions.grid.end_mz
-    spacing = measure_spacing(
-        ions.unfitted or ions.grid, ions.peak_mz, corrected, grid, profile, method
+    found: list[tuple[Homopolymer, SnrProfile | None]] = []
+    for number in range(len(fit.hypothesis.components)):
+        profile, snr = _signal_to_noise(analysis, fit, number, signal)
+        polymer = identify(fit, number, oligomers, method, snr, negative)
+        if polymer and polymer.ions >= MIN_SHARE * fit.amounts.sum():
+            found.append((polymer, profile))
+    if not found:
+        return analysis
+    found.sort(key=lambda each: -each[0].ions)
+    polymers = [polymer for polymer, _ in found]
+    # The method's own polymer is the one to report on, even beside a stronger contaminant.
+    wanted = method.expected_unit.formula if method.expected_unit else None
+    first = next(
+        (n for n, each in enumerate(polymers) if wanted and each.chemistry.unit == wanted), 0
     )
-    with_isotopes = spacing.mass_type == "monoisotopic"
-    peaks = listed or find_peaks(grid.crop(*span), merge_isotopes=not with_isotopes)
-    if listed and not has_isotopes(listed.mz):
-        spacing, with_isotopes = choose_mass_type(spacing, method), False
-    elif with_isotopes and typical_width(peaks, ions.peak_mz, spacing.mass_u) > MERGED_WIDTH_U:
-        # Isotopes that show in the autocorrelation may still be too wide to be picked apart.
-        spacing, with_isotopes = spacing.of_envelopes, False
-        peaks = find_peaks(grid.crop(*span), merge_isotopes=True)
+    main, profile = found[first]
 
-    def read_series(spacing: Spacing) -> tuple[Repeat, Chemistry, Homopolymer]:
-        repeat = name_repeat(spacing, profile.peak_snr, method)
-        unit = parse_formula(repeat.formula) if repeat.formula else None
-        negative = analysis.spectrum.metadata.polarity == "negative"
-        chemistry = Chemistry(method, unit, repeat.mass_type, negative)
-        columns = profile.fold.cells.shape[1]
-        found = identify_series(
-            grid, ions, columns, peaks, spacing.mass_u, chemistry, with_isotopes
-        )
-        return repeat, chemistry, found
-
-    repeat, chemistry, homopolymer = read_series(spacing)
-    if with_isotopes and (better := _sharper_spacing(spacing, homopolymer)):
-        repeat, chemistry, homopolymer = read_series(better)
+    species, exclusions = _counted(
+        populations(polymers), fit, polymers, method.processing.baseline != "none"
+    )
+    ions = polymer_ions(species, main.average_repeat_u, exclusions)
+    distribution = distribution_of(species)
+    if method.processing.baseline == "none" and not listed:
+        # Whoever asks for no baseline gets the range summed as it is.
+        ions = replace(ions, grid=analysis.grid.crop(*ions.mz_range), cells_per_repeat=None)
+        adduct = species[0].adduct_u
+        distribution = molar_masses(ions, None if adduct is None else (adduct, adduct))
+    components = describe_components(polymers)
+    if len(components) == 1:
+        components = (type(components[0])(1.0, main.repeat, distribution),)
     return replace(
         analysis,
+        fit=fit,
+        comparison=fit.comparison,
         profile=profile,
         ions=ions,
-        snr=profile.peak_snr,
-        repeat=repeat,
-        chemistry=chemistry,
-        peaks=peaks,
-        homopolymer=homopolymer,
-        condensation=find_condensation(grid, span, ions.peak_mz, spacing.envelope_u, chemistry),
-        distribution=molar_masses(ions, mean_adduct(homopolymer.series, chemistry)),
+        snr=main.repeat.snr,
+        distribution=distribution,
+        homopolymer=main,
+        components=components,
+        series=describe_series(polymers, first),
+        condensation=find_condensation(
+            analysis.grid, ions.mz_range, ions.peak_mz, main.average_repeat_u, main.chemistry
+        ),
     )
 
 
-def _sharper_spacing(spacing: Spacing, homopolymer: Homopolymer) -> Spacing | None:
-    """The main series' own slope, where foreign peaks have disturbed the autocorrelation."""
-    fit = homopolymer.series[0].series.regression if homopolymer.series else None
+def _without_jacobian(fit: Fit) -> Fit:
+    """The amounts as plain interpolation gives them, growing with the width of a sample."""
+    factor = np.sqrt(fit.hypothesis.average_mz / fit.observation.edges[-1])
+    return replace(fit, amounts=fit.amounts * factor, uncertainties=fit.uncertainties * factor)
+
+
+def _signal_to_noise(
+    analysis: Analysis, fit: Fit, number: int, signal: MassGrid
+) -> tuple[SnrProfile | None, float]:
+    """The windowed S/N of a component, or for a series too short for a window its members' S/N."""
+    hypothesis = fit.hypothesis
+    main = max(
+        (n for n, each in enumerate(hypothesis.series) if each.component == number),
+        key=lambda n: fit.totals[n],
+    )
+    own, profile = hypothesis.members[main], analysis.profile
+    period = hypothesis.components[number].average_repeat_u / hypothesis.series[main].charge
+    if profile is None or abs(profile.fold.period_u / period - 1) > 0.01:
+        profile = windowed_snr(
+            signal, period, float(hypothesis.average_mz[own][fit.amounts[own].argmax()])
+        )
     if (
-        fit is None
-        or fit.repeat_uncertainty > spacing.uncertainty_u / 5
-        or not SMEARING_U < abs(fit.repeat_mass - spacing.mass_u) < 3 * spacing.uncertainty_u
+        profile
+        and len(hypothesis.components) == 1
+        and len(hypothesis.series[main].lengths) > 2 * profile.window_rows
     ):
-        return None
-    return replace(spacing, mass_u=fit.repeat_mass, uncertainty_u=2 * fit.repeat_uncertainty)
+        return profile, profile.peak_snr
+    members = float(np.linalg.norm(np.sort(fit.amounts[own] / fit.uncertainties[own])[-4:]))
+    return profile, max(profile.peak_snr if profile else 0.0, members / 2)
+
+
+def _counted(
+    species: list[Population], fit: Fit, polymers: list[Homopolymer], drop_fragments: bool
+) -> tuple[list[Population], tuple[Exclusion, ...]]:
+    """The species that enter the averages, and what was fitted but counts otherwise or not at all."""
+    exclusions: list[Exclusion] = []
+    if drop_fragments and (tail := without_fragments(species[0])):
+        species = [kept for each in species if len((kept := each.above(tail.below_mz)).counts)]
+        exclusions += [tail] if tail.share >= NOTEWORTHY_SHARE else []
+    total = float(fit.amounts.sum())
+    broad = sum(
+        ions
+        for ions, each in zip(fit.totals.tolist(), fit.hypothesis.series, strict=True)
+        if each.is_broad
+    )
+    paired = sum(series.paired for each in polymers for series in each.series)
+    exclusions += [MetastableIons(broad / total)] if broad else []
+    exclusions += [ChainPairs(paired / total)] if paired else []
+    return species, tuple(exclusions)

@@ -5,10 +5,10 @@ import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from processing.fit.homopolymer.oligomers import MAX_ISOTOPE_WIDTH_U
 from processing.interpret.analysis import Analysis
 from processing.interpret.kendrick import kendrick_defect, mass_remainder
 from processing.model.result import Result
+from processing.repeat.spacing import MAX_ISOTOPE_WIDTH_U
 
 Row = Sequence[object]
 BYTE_ORDER_MARK = "\ufeff"

@@ -48,9 +48,9 @@ def _all_ions(analysis: Analysis) -> tuple[Floats, Floats]:
     """One point for each repeat, where there is one, so that the peaks merge into a curve."""
     assert analysis.ions is not None
     grid = analysis.ions.grid
-    cells = max(round(analysis.repeat.mass / grid.step_u), 1) if analysis.repeat else 1
-    if analysis.profile and not (analysis.copolymer and analysis.copolymer.ions):
-        cells = analysis.profile.fold.cells.shape[1]
+    cells = analysis.ions.cells_per_repeat or (
+        max(round(analysis.repeat.mass / grid.step_u), 1) if analysis.repeat else 1
+    )
     whole = len(grid.values) // cells * cells
     counts, mz = grid.values[:whole].reshape(-1, cells), grid.mz[:whole].reshape(-1, cells)
     weights = np.maximum(counts, 0) + 1e-12 * np.abs(grid.values).max()

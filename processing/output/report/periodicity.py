@@ -3,6 +3,7 @@
 import numpy as np
 
 from processing.interpret.analysis import Analysis
+from processing.interpret.homopolymer.correlation import end_group_correlation
 from processing.interpret.kendrick import kendrick_defect
 from processing.model.result import Result
 from processing.output.report import style
@@ -57,7 +58,7 @@ def end_groups_figure(result: Result, analysis: Analysis) -> Figure | None:
     """Ions against m/z modulo the repeat, with a line at each series; None without any."""
     if analysis.homopolymer is None:
         return None
-    folded = analysis.homopolymer.correlation
+    folded = end_group_correlation(analysis.grid, analysis.homopolymer)
     rules = [
         style.rule(
             series_name(number, each),

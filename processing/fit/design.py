@@ -1,0 +1,109 @@
+"""Draw isotope peaks of a given shape on the bins of a spectrum: the linear part of the model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from processing.fit.peak_shape import OFFSETS, TABLE_STEP, PeakShape
+from processing.fit.solver import Matrix
+from processing.numerics.arrays import Floats, Indices
+
+
+@dataclass(frozen=True)
+class Sticks:
+    """Isotope peaks before they are broadened, grouped by the species that they belong to.
+
+    `share` is that of the species' ions, and `width_u` the nominal width of the peak.
+    """
+
+    species: Indices
+    mz: Floats
+    share: Floats
+    width_u: Floats
+
+
+class Design:
+    """`matrix[species, bin]` is the share of a species' ions that fall between two of `edges`."""
+
+    def __init__(self, sticks: Sticks, count: int, shape: PeakShape, edges: Floats) -> None:
+        self.sticks, self._shape, self._edges = sticks, shape, edges
+        low, high = (sticks.mz + side * sticks.width_u for side in shape.reach)
+        first = (edges.searchsorted(low) - 1).clip(0, len(edges) - 1)
+        sizes = edges.searchsorted(high).clip(first, len(edges) - 1) - first + 1
+        # One entry for each stick and each edge within its reach.
+        self._starts = np.append(0, sizes.cumsum())
+        self._stick = np.arange(len(sizes)).repeat(sizes)
+        self._edge = np.arange(self._starts[-1]) + (first - self._starts[:-1]).repeat(sizes)
+        self._offset = (edges[self._edge] - sticks.mz[self._stick]) / sticks.width_u[self._stick]
+        place = ((self._offset - OFFSETS[0]) / TABLE_STEP).clip(0, len(OFFSETS) - 1.001)
+        self._cell = place.astype(np.intp)
+        below = shape.cumulative[self._cell]
+        below += (place - self._cell) * (shape.cumulative[self._cell + 1] - below)
+        self._area = np.zeros(len(below))
+        self._area[:-1] = below[1:] - below[:-1]
+        self._area[self._starts[1:] - 1] = 0
+        self._bin = np.minimum(self._edge, len(edges) - 2)
+        self.matrix: Matrix = sparse.csr_array(
+            (
+                self._area * sticks.share[self._stick],
+                self._bin.copy(),
+                self._starts[sticks.species.searchsorted(np.arange(count + 1))],
+            ),
+            shape=(count, len(edges) - 1),
+        )
+        self.matrix.sum_duplicates()
+
+    def weighted(self, weights: Floats) -> Matrix:
+        """`matrix` with each bin multiplied by its weight."""
+        plain = self.matrix
+        data = plain.data * weights[plain.indices]
+        return sparse.csr_array((data, plain.indices, plain.indptr), shape=plain.shape)
+
+    def shifts(self, amounts: Floats) -> Matrix:
+        """How each species' counts change as it moves up by 1 u; shape (species, bins)."""
+        slope = self._slope(amounts)
+        change = np.append(slope[1:] - slope[:-1], 0)
+        change[self._starts[1:] - 1] = 0
+        rows = self._starts[self.sticks.species.searchsorted(np.arange(len(amounts) + 1))]
+        moved = sparse.csr_array((change, self._bin.copy(), rows), shape=self.matrix.shape)
+        moved.sum_duplicates()
+        return moved
+
+    def derivatives(
+        self, amounts: Floats, mz: Floats, log_width: Floats, share: Floats
+    ) -> tuple[Indices, Floats]:
+        """The bins that the model reaches, and its derivatives there; shape (bins, parameters).
+
+        `mz`, `log_width` and `share` are the derivatives of the sticks by three groups of
+        parameters, each with the shape (sticks, parameters). The shape's stretches come last.
+        """
+        reached = np.zeros(len(self._edges), dtype=bool)
+        reached[self._edge] = True
+        edges = np.flatnonzero(reached)
+        row = (reached.cumsum() - 1)[self._edge]
+
+        def spread(values: Floats, by_stick: Floats) -> Floats:
+            size = len(edges), len(by_stick)
+            return np.asarray(sparse.csc_array((values, row, self._starts), shape=size) @ by_stick)
+
+        slope, ions = self._slope(amounts), amounts[self.sticks.species][self._stick]
+        by_cell = sparse.coo_array(
+            (ions * self.sticks.share[self._stick], (row, self._cell)),
+            shape=(len(edges), len(OFFSETS)),
+        )
+        moved, widened, reshaped = (
+            each[1:] - each[:-1]
+            for each in (
+                spread(slope, mz),
+                spread(slope * self._offset, log_width * self.sticks.width_u[:, None]),
+                by_cell @ self._shape.derivatives(),
+            )
+        )
+        enriched = spread(self._area * ions, share)[:-1]
+        return edges[:-1], np.hstack([moved, widened, enriched, reshaped])
+
+    def _slope(self, amounts: Floats) -> Floats:
+        """The change in the ions below each entry's edge as its stick moves up by 1 u."""
+        height = amounts[self.sticks.species] * self.sticks.share / self.sticks.width_u
+        return np.asarray(-height[self._stick] * self._shape.density[self._cell])

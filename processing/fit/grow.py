@@ -1,0 +1,276 @@
+"""Give a hypothesis the series that the spectrum calls for, and no more."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from processing.chemistry.isotopes import ISOTOPE_STEP_U
+from processing.fit.amounts import Fit, fit_amounts, with_series
+from processing.fit.hypothesis import Hypothesis, IonSeries
+from processing.fit.observation import Observation
+from processing.fit.patterns import SIGNATURES, signatures_of
+from processing.fit.refine import refine
+from processing.fit.series_search import SUMMED_ROWS, Column, Signal, find_columns, series_in
+from processing.model.method import Method
+from processing.numerics.arrays import FWHM_PER_SIGMA, extent_above, moving_mean
+from processing.repeat.spacing import MAX_CHARGE
+
+MAX_SERIES = 16
+MIN_SHARE = 0.015  # of all fitted ions, for a series to stay in the model
+SAME_CHAINS = 1.4  # the most by which the mean mass of the same chains differs between charges
+# Chi-squared for assuming each signature: about twice the logarithm of how rare it is.
+SIGNATURE_COSTS = dict.fromkeys(SIGNATURES, 6.0) | {
+    "": 0.0,
+    "K": 2.0,
+    "Ag": 2.0,
+    "AgCl": 8.0,
+    "Ag2": 8.0,
+}
+# Of a unit's heavy isotopes, in atoms for each u of chain.
+KNOWN_UNIT_SPREAD, UNKNOWN_UNIT_SPREAD = 3e-5, 1.5e-4
+
+
+@dataclass(frozen=True)
+class Grower:
+    """Builds fits to one observation. The method only makes some isotope signatures likelier."""
+
+    observation: Observation
+    method: Method
+
+    def start(
+        self, hypothesis: Hypothesis, signal: Signal, charge: int, span: tuple[float, float]
+    ) -> Fit | None:
+        """Add the main series of the last component, and those that lie among its peaks."""
+        columns = find_columns(signal, hypothesis, len(hypothesis.components) - 1, charge, span)
+        alongside = [
+            each
+            for each in columns
+            if each.ions > MIN_SHARE * columns[0].ions
+            and 0.75 < each.mean_mz / columns[0].mean_mz < 1.33
+        ]
+        grown = self._with_columns(hypothesis, alongside)
+        if grown is hypothesis:
+            return None
+        return self.settle(refine(grown, self.observation, steps=4))
+
+    def extend(self, fit: Fit) -> Fit:
+        """Add series of any charge to the components, for as long as the rest shows any."""
+        for _ in range(3):
+            signal, hypothesis = Signal(self.observation, fit.comparison.rest), fit.hypothesis
+            columns = [
+                column
+                for number in range(len(hypothesis.components))
+                for column in self._columns_of(fit, signal, number)
+                if column.ions > MIN_SHARE * fit.amounts.sum()
+            ]
+            grown = self._with_columns(hypothesis, _distinct(columns))
+            wider = None if grown is hypothesis else self.settle(grown)
+            if wider is None or len(wider.hypothesis.series) <= len(hypothesis.series):
+                break
+            fit = wider
+        return fit
+
+    def reconsider(self, fit: Fit) -> Fit:
+        """Explain each comb of isotopes afresh, now that all else can be taken off it."""
+        hypothesis, changed = fit.hypothesis, False
+        series: list[IonSeries] = []
+        for group in _combs(fit):
+            members = [hypothesis.series[each] for each in group]
+            found = members
+            if members[0].odds:
+                own = self.observation.counts - fit.comparison.model + fit.part(group)
+                found = self._series_in(
+                    hypothesis, _column_of(fit, group[0], Signal(self.observation, own))
+                )
+                found = found if found and found[0].odds else members
+            same = [
+                next((old for old in members if _coincide(hypothesis, new, old)), None)
+                for new in found
+            ]
+            changed |= len(found) != len(members) or any(
+                old is None or old.signature != new.signature
+                for new, old in zip(found, same, strict=True)
+            )
+            series += [
+                replace(old, odds=new.odds) if old and old.signature == new.signature else new
+                for new, old in zip(found, same, strict=True)
+            ]
+        if changed:
+            return self.settle(with_series(hypothesis, series)) or fit
+        by_place = {(each.component, each.charge, each.residual_u): each for each in series}
+        renewed = tuple(
+            by_place.get((each.component, each.charge, each.residual_u), each)
+            for each in hypothesis.series
+        )
+        return replace(fit, hypothesis=replace(hypothesis, series=renewed))
+
+    def settle(self, hypothesis: Hypothesis) -> Fit | None:
+        """Fit amounts and peaks in turn, and drop the series that prove to be next to nothing."""
+        fit = fit_amounts(hypothesis, self.observation)
+        for attempt in range(3):
+            kept = _worth_keeping(fit)
+            if not kept:
+                return None
+            if attempt and len(kept) == len(fit.hypothesis.series):
+                break
+            refined = refine(with_series(fit.hypothesis, kept), self.observation)
+            fit = fit_amounts(refined, self.observation)
+        return fit if fit.hypothesis.series else None
+
+    @cached_property
+    def _costs(self) -> dict[str, float]:
+        named = (
+            signature
+            for cation in self.method.cations or [None]
+            for ends in self.method.end_groups or [None]
+            for signature in signatures_of(cation and cation.formula, ends)
+        )
+        return SIGNATURE_COSTS | dict.fromkeys(named, 0.0)
+
+    def _series_in(self, hypothesis: Hypothesis, column: Column) -> list[IonSeries]:
+        unit = hypothesis.components[column.component].unit
+        is_known = any(each.formula == unit for each in self.method.library)
+        # Other series are likely to have the main one's cation, however rare that is.
+        costs = self._costs | {
+            each.signature: min(self._costs[each.signature], 2.0) for each in hypothesis.series[:1]
+        }
+        if is_known:  # its isotopes are those of its formula, whatever the fit has made of them
+            plain = (replace(each, first=0.0, second=0.0) for each in hypothesis.components)
+            hypothesis = replace(hypothesis, components=tuple(plain))
+        return series_in(
+            hypothesis, column, KNOWN_UNIT_SPREAD if is_known else UNKNOWN_UNIT_SPREAD, costs
+        )
+
+    def _with_columns(self, hypothesis: Hypothesis, columns: list[Column]) -> Hypothesis:
+        for column in columns:
+            for new in self._series_in(hypothesis, column):
+                if len(hypothesis.series) < MAX_SERIES and not any(
+                    _coincide(hypothesis, new, old) for old in hypothesis.series
+                ):
+                    hypothesis = replace(hypothesis, series=(*hypothesis.series, new))
+        return hypothesis
+
+    def _columns_of(self, fit: Fit, signal: Signal, number: int) -> list[Column]:
+        """At the main series' charge anywhere, and at others where the same chains would lie."""
+        hypothesis, observation = fit.hypothesis, self.observation
+        main = max(
+            (each for each, series in enumerate(hypothesis.series) if series.component == number),
+            key=lambda each: fit.totals[each],
+        )
+        charge, own = hypothesis.series[main].charge, hypothesis.members[main]
+        masses = charge * hypothesis.average_mz[own]
+        mean = float(np.average(masses, weights=fit.amounts[own]))
+        found = find_columns(signal, hypothesis, number, charge, (0.0, np.inf))
+        for other in (each for each in range(1, MAX_CHARGE + 1) if each != charge):
+            span = (
+                min(masses[0], mean / SAME_CHAINS) / other,
+                max(masses[-1], mean * SAME_CHAINS) / other,
+            )
+            start, stop = observation.mz.searchsorted(span)
+            period = hypothesis.components[number].repeat_u / other
+            if (
+                fit.comparison.unassigned[start:stop].sum() > MIN_SHARE / 2 * fit.amounts.sum()
+                and period > 1.5 * hypothesis.response.width_at(mean / other)
+            ):
+                # A series of a lower charge may have taken up some of its members.
+                lower = [
+                    n
+                    for n, each in enumerate(hypothesis.series)
+                    if each.component == number and each.charge < other and other % each.charge == 0
+                ]
+                whole = (
+                    Signal(observation, fit.comparison.rest + fit.part(lower)) if lower else signal
+                )
+                columns = find_columns(whole, hypothesis, number, other, span, gaps=False)
+                found += [
+                    each
+                    for each in columns
+                    if 1 / SAME_CHAINS < other * each.mean_mz / mean < SAME_CHAINS
+                ]
+        return found
+
+
+def _distinct(columns: list[Column]) -> list[Column]:
+    """Of columns that share their peaks, the one that holds the most ions."""
+    chosen: list[Column] = []
+    for column in sorted(columns, key=lambda each: -each.ions):
+        if not any(
+            (each.component, each.charge) != (column.component, column.charge)
+            and (np.abs(each.members_mz - column.members_mz[:, None]).min(axis=1) < 2).mean() > 0.3
+            for each in chosen
+        ):
+            chosen.append(column)
+    return chosen
+
+
+def _gap_u(hypothesis: Hypothesis, one: IonSeries, other: IonSeries) -> float:
+    """From one series up to the nearest member of the other; infinite if they are not in step."""
+    if (one.component, one.charge, one.is_broad) != (other.component, other.charge, other.is_broad):
+        return np.inf
+    repeat_u, length = hypothesis.components[one.component].repeat_u, float(one.lengths.mean())
+    gap = other.residual_u - one.residual_u + (other.drift_u - one.drift_u) * length
+    return (gap + repeat_u / 2) % repeat_u - repeat_u / 2
+
+
+def _coincide(hypothesis: Hypothesis, one: IonSeries, other: IonSeries) -> bool:
+    """Whether two series lie too close for the peaks to tell them apart."""
+    mz = float(hypothesis.masses(one).mean()) / one.charge
+    width = hypothesis.response.width_at(mz) * one.charge * np.exp(one.log_broadening)
+    if not one.odds:
+        variances = hypothesis.patterns_of(one).variances
+        width = np.hypot(width, FWHM_PER_SIGMA * np.sqrt(variances[len(variances) // 2]))
+    return bool(abs(_gap_u(hypothesis, one, other)) < 0.7 * width)
+
+
+def _worth_keeping(fit: Fit) -> list[IonSeries]:
+    """The series with a share worth the name, strongest first, and each only once."""
+    kept: list[IonSeries] = []
+    for number in np.argsort(-fit.totals).tolist():
+        series = fit.hypothesis.series[number]
+        if fit.totals[number] >= MIN_SHARE * fit.amounts.sum() and not any(
+            _coincide(fit.hypothesis, each, series) for each in kept
+        ):
+            kept.append(series)
+    return kept
+
+
+def _combs(fit: Fit) -> list[list[int]]:
+    """The series in groups whose isotope peaks fall on each other, each with its strongest first."""
+    hypothesis = fit.hypothesis
+    groups: list[list[int]] = []
+
+    def interleave(one: IonSeries, other: IonSeries) -> bool:
+        steps = abs(_gap_u(hypothesis, one, other)) / ISOTOPE_STEP_U
+        mz = float(hypothesis.masses(one).mean()) / one.charge
+        near = 0.6 * one.charge * hypothesis.response.width_at(mz) + 0.03
+        return bool(one.odds and other.odds and steps < 6.5 and abs(steps - round(steps)) < near)
+
+    for number in np.argsort(-fit.totals).tolist():
+        series = hypothesis.series[number]
+        joined = next(
+            (
+                group
+                for group in groups
+                if any(interleave(hypothesis.series[each], series) for each in group)
+            ),
+            None,
+        )
+        if joined is None:
+            groups.append([number])
+        else:
+            joined.append(number)
+    return groups
+
+
+def _column_of(fit: Fit, number: int, signal: Signal) -> Column:
+    """The column that a fitted series lies in."""
+    hypothesis, series = fit.hypothesis, fit.hypothesis.series[number]
+    amounts = moving_mean(fit.amounts[hypothesis.members[number]], 3)
+    apex = int(amounts.argmax())
+    first, last = extent_above(amounts, apex, amounts[apex] / 4)
+    mz = (hypothesis.masses(series) + hypothesis.patterns[number].mean_offsets) / series.charge
+    members = mz[max(first, apex - SUMMED_ROWS) : min(last, apex + SUMMED_ROWS + 1)]
+    return Column(
+        signal, series.component, series.charge, float(fit.totals[number]), float(mz[apex]), members
+    )

@@ -1,1 +1,0 @@
-"""Fits of the isotope patterns of a homopolymer's series."""

@@ -1,0 +1,178 @@
+"""A claim about a spectrum: which species it holds, and how the instrument draws them."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from processing.chemistry.formula import Formula
+from processing.fit.design import Sticks
+from processing.fit.patterns import FAINTEST, Patterns, chain_patterns
+from processing.fit.peak_shape import PeakShape
+from processing.numerics.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Response:
+    """What the instrument does to every peak alike.
+
+    The nominal peak width is exp(`log_width`) u at `centre_mz` and grows as m/z to the power
+    `exponent`; `blur_u` adds to it in quadrature. An ion at m/z x is seen at
+    x + `bend` (x - centre)^2 / centre. An error of scale is part of each measured repeat, and shows
+    by itself only in `stretch`, the relative error of the distance between isotopes.
+    """
+
+    centre_mz: float
+    log_width: float
+    blur_u: float = 0.0
+    exponent: float = 1.0
+    bend: float = 0.0
+    stretch: float = 0.0
+    stretch_uncertainty: float = np.inf
+    shape: PeakShape = field(default_factory=PeakShape)
+
+    def seen_at(self, mz: Floats) -> Floats:
+        """Where ions appear that would lie at `mz` on an axis with no bend."""
+        return mz + self.bend / self.centre_mz * (mz - self.centre_mz) ** 2
+
+    def own_width(self, mz: Floats) -> Floats:
+        """The nominal peak width in u, without the blur."""
+        return np.asarray(np.exp(self.log_width) * (np.abs(mz) / self.centre_mz) ** self.exponent)
+
+    def width_at(self, mz: float) -> float:
+        """The full width at half height of a single isotope as it is observed, in u."""
+        own = float(self.own_width(np.array(mz)))
+        return float(np.hypot(own, self.blur_u)) * self.shape.full_width
+
+
+@dataclass(frozen=True)
+class Component:
+    """One homopolymer. `repeat_u` is monoisotopic, and on the spectrum's own axis.
+
+    `unit` only lends its isotopes, and is None for a list that holds none. `first` and `second`
+    correct them: the further atoms, for each u of chain, that are 1 u and 2 u heavy. `resolved`
+    says whether single isotopes are seen.
+    """
+
+    repeat_u: float
+    unit: Formula | None
+    resolved: bool
+    first: float = 0.0
+    second: float = 0.0
+
+    @property
+    def average_repeat_u(self) -> float:
+        """The distance between the centres of adjoining isotope clusters, at a charge of 1."""
+        if self.unit is None:
+            return self.repeat_u
+        ratio = self.unit.average_mass / self.unit.monoisotopic_mass
+        return self.repeat_u * (ratio + self.first + 2 * self.second)
+
+
+@dataclass(frozen=True, eq=False)
+class IonSeries:
+    """Ions of one component and charge, with the masses `residual_u` + n repeats for n in `lengths`.
+
+    `second` corrects the isotopes of the signature as in `Component`, for the whole ion.
+    `odds` is the likelihood of each signature against the best; it is empty where isotopes are
+    merged. Broad peaks, such as those of ions that decay in flight, are exp(`log_broadening`) times
+    as wide as the others, and their repeat differs by `drift_u`.
+    """
+
+    component: int
+    charge: int
+    residual_u: float
+    lengths: Floats
+    signature: str = ""
+    odds: dict[str, float] = field(default_factory=dict)
+    second: float = 0.0
+    is_broad: bool = False
+    log_broadening: float = 0.0
+    drift_u: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    """Its species are the members of all its series, in that order."""
+
+    response: Response
+    components: tuple[Component, ...] = ()
+    series: tuple[IonSeries, ...] = ()
+
+    @cached_property
+    def members(self) -> list[slice]:
+        """Which species belong to each series."""
+        stops = np.cumsum([len(each.lengths) for each in self.series]).tolist()
+        return [
+            slice(stop - len(each.lengths), stop)
+            for each, stop in zip(self.series, stops, strict=True)
+        ]
+
+    def masses(self, series: IonSeries) -> Floats:
+        """The monoisotopic masses of a series' ions, in u and without the bend of the axis."""
+        repeat_u = self.components[series.component].repeat_u + series.drift_u
+        return series.residual_u + repeat_u * series.lengths
+
+    def patterns_of(self, series: IonSeries) -> Patterns:
+        """The isotope pattern of each ion of a series."""
+        component, mass = self.components[series.component], self.masses(series)
+        if component.unit is None:
+            return Patterns(np.zeros((len(mass), 1)), np.ones((len(mass), 1)))
+        patterns = chain_patterns(component.unit, series.signature, mass)
+        if component.first or component.second or series.second:
+            return patterns.enriched(
+                component.first * mass, component.second * mass + series.second
+            )
+        return patterns
+
+    @cached_property
+    def patterns(self) -> list[Patterns]:
+        """Of each series, with isotopes grouped where its peaks are much wider than their step."""
+        found = []
+        for series in self.series:
+            lowest = float(self.masses(series)[0]) / series.charge
+            width = self.response.width_at(lowest) * np.exp(series.log_broadening)
+            size, patterns = int(width * series.charge / 3), self.patterns_of(series)
+            found.append(patterns.grouped(size) if size > 1 else patterns)
+        return found
+
+    @cached_property
+    def average_mz(self) -> Floats:
+        """The centre of each species' isotope cluster, as it is seen."""
+        parts = [
+            (self.masses(series) + patterns.mean_offsets) / series.charge
+            for series, patterns in zip(self.series, self.patterns, strict=True)
+        ]
+        return self.response.seen_at(np.concatenate(parts))
+
+    @cached_property
+    def visible(self) -> list[tuple[np.ndarray, ...]]:
+        """The rows and columns of each series' patterns that are drawn."""
+        return [np.nonzero(each.abundances > FAINTEST) for each in self.patterns]
+
+    @cached_property
+    def sticks(self) -> Sticks:
+        """The isotope peaks of all species."""
+        response, parts = self.response, []
+        for series, patterns, (row, column), own in zip(
+            self.series, self.patterns, self.visible, self.members, strict=True
+        ):
+            mass = self.masses(series)[row] + patterns.offsets[row, column] * (1 + response.stretch)
+            mz = response.seen_at(mass / series.charge)
+            width = np.hypot(response.own_width(mz), response.blur_u) * np.exp(
+                series.log_broadening
+            )
+            parts.append((row + own.start, mz, patterns.abundances[row, column], width))
+        return Sticks(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def over_range(self, low_mz: float, high_mz: float) -> "Hypothesis":
+        """With every member of each series that lies between these two m/z."""
+        whole = []
+        for series in self.series:
+            repeat_u = self.components[series.component].repeat_u + series.drift_u
+            low, high = (
+                (series.charge * mz - series.residual_u) / repeat_u for mz in (low_mz, high_mz)
+            )
+            first = max(np.ceil(low), np.ceil(1 - series.residual_u / repeat_u))
+            whole.append(replace(series, lengths=np.arange(first, max(high, first + 1))))
+        return replace(self, series=tuple(whole))

@@ -1,0 +1,111 @@
+"""The corrected spectrum as the fit sees it: a few bins across each peak, each with a weight."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from processing.numerics.arrays import (
+    FWHM_PER_SIGMA,
+    Floats,
+    moving_mean,
+    quantile,
+    running_sums,
+)
+from processing.preprocess.sampling import Trace
+
+BINS_PER_WIDTH = 3  # at least, where the samples allow it
+STRETCHES = 32  # of the axis, in each of which the bins hold equally many samples
+BLUR_U = 1.3  # full width of the blur that merges isotopes which are too close to be told apart
+MODEL_ERROR = 0.05  # of the local peak height; no peak shape or isotope pattern is truer
+DYNAMIC_RANGE = 3e4  # stands in for the noise of a trace that has none
+NOISE_BINS = 200  # at least, in each stretch over which the noise is measured
+
+
+@dataclass(frozen=True)
+class Observation:
+    """`counts` lie between `edges` in m/z, and were blurred by `blur_u` at half height.
+
+    `noise` is the standard deviation of a bin, raised so that sums over a peak come out right
+    where adjoining samples are correlated.
+    """
+
+    edges: Floats
+    counts: Floats
+    noise: Floats
+    blur_u: float
+
+    @cached_property
+    def mz(self) -> Floats:
+        """The centres of the bins."""
+        return np.asarray(0.5 * (self.edges[1:] + self.edges[:-1]))
+
+    @cached_property
+    def heights(self) -> Floats:
+        """The height of the peak that each bin lies on or beside."""
+        smooth = moving_mean(self.counts, BINS_PER_WIDTH)
+        near = maximum_filter1d(smooth, 3 * BINS_PER_WIDTH)
+        return np.asarray(np.maximum(near, 0.3 * maximum_filter1d(near, 24 * BINS_PER_WIDTH + 1)))
+
+    @cached_property
+    def weights(self) -> Floats:
+        """One over the misfit to be expected. A tall foreign peak thereby gets little weight."""
+        return np.asarray(1 / np.sqrt(self.noise**2 + (MODEL_ERROR * self.heights) ** 2))
+
+    @cached_property
+    def variance_below(self) -> Floats:
+        """The variance of the sum of all counts below each edge."""
+        return running_sums(self.noise**2)
+
+
+def observe(
+    trace: Trace, width_u: float, at_mz: float, blur_u: float, resolution: float
+) -> Observation:
+    """Bin a corrected trace whose peaks are `width_u` wide at `at_mz`.
+
+    `resolution` is the smallest step of the intensities, below which nothing counts as signal.
+    """
+    bounds = np.linspace(0, len(trace.mz), STRETCHES + 1).astype(int)
+    mz = trace.edges[bounds]
+    ratio = mz[:-1] / at_mz
+    wanted = np.hypot(width_u * np.minimum(ratio, np.sqrt(ratio)), blur_u) / BINS_PER_WIDTH
+    sizes = np.maximum(wanted * np.diff(bounds) / np.diff(mz), 1).astype(int)
+    starts = [0]
+    parts = []
+    for stop, size in zip(bounds[1:].tolist(), sizes.tolist(), strict=True):
+        parts.append(np.arange(starts[-1], stop, size))
+        starts.append(starts[-1] + size * len(parts[-1]))
+    index = np.append(np.concatenate(parts), len(trace.mz))
+    edges = trace.edges[index]
+    if blur_u:
+        below, offsets = running_sums(trace.counts), blur_u * np.linspace(-0.96, 0.96, 11)
+        kernel = np.exp(-0.5 * (offsets * FWHM_PER_SIGMA / blur_u) ** 2)
+        shifted = np.array([np.interp(edges + each, trace.edges, below) for each in offsets])
+        counts = np.diff(kernel @ shifted) / kernel.sum()
+    else:
+        counts = np.add.reduceat(trace.counts, index[:-1])
+    root = np.sqrt(np.diff(index))
+    noise = np.maximum(_noise(counts / root), resolution / 2) * root
+    return Observation(
+        edges, counts, np.maximum(noise, counts.max() / DYNAMIC_RANGE + 1e-100), blur_u
+    )
+
+
+def _noise(values: Floats) -> Floats:
+    """From how far the signal dips below zero, which peaks never make it do."""
+    smooth = moving_mean(values, BINS_PER_WIDTH) * np.sqrt(BINS_PER_WIDTH)
+    bounds = np.linspace(0, len(values), min(len(values) // NOISE_BINS, STRETCHES) + 2).astype(int)
+    places, levels = [], []
+    for start, stop in pairwise(bounds.tolist()):
+        part = smooth[start : stop : (stop - start) // 1000 + 1]
+        if len(below := part[part < 0]) > 0.05 * len(part):
+            places.append((start + stop) / 2)
+            levels.append(-quantile(below, 0.317))
+    if not levels:  # thresholded, or drawn from a list: its smallest peaks stand in
+        tops = smooth[1:-1][(smooth[1:-1] > smooth[2:]) & (smooth[1:-1] >= smooth[:-2])]
+        tops = tops[tops > smooth.max() / DYNAMIC_RANGE]
+        level = min(quantile(tops, 0.25) / 2, smooth.max() / 100) if len(tops) else 0.0
+        return np.full(len(values), level)
+    return np.asarray(np.interp(np.arange(len(values)), places, levels))

@@ -1,0 +1,208 @@
+"""Fit what is not linear in a hypothesis: positions, peak width and shape, and isotope ratios.
+
+Gauss-Newton steps with the amounts solved afresh at each (variable projection; Kaufman, BIT 15
+(1975) 49). Bins that the model misses by far, such as those of foreign peaks, lose their weight.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from processing.fit.design import Design
+from processing.fit.hypothesis import Hypothesis
+from processing.fit.observation import BINS_PER_WIDTH, Observation
+from processing.fit.peak_shape import SEGMENTS, PeakShape
+from processing.fit.solver import NormalEquations
+from processing.numerics.arrays import Floats, quantile
+
+# How far each parameter is expected to lie from its usual value, as a standard deviation.
+EXPECTED_SPREAD = {
+    "bend": 2e-3,
+    "stretch": 5e-3,
+    "exponent": 0.3,
+    "first": 2e-4,
+    "second": 2e-4,
+    "drift_u": 0.5,
+}
+SIGNATURE_SPREAD = 0.07  # of a series' own `second`
+SHAPE_SPREAD = 0.25  # between the stretches of adjoining segments of a flank
+OUTLIER_SIGMAS = 3.0  # a bin that is missed by this much has half its weight
+MAX_STEPS = 12
+LONGEST_STEP, SETTLED_STEP = 0.4, 0.03  # in peak widths, or in the logarithm of a width
+
+Owner = Literal["response", "components", "series"]
+
+
+@dataclass(frozen=True)
+class _Parameter:
+    """A field of the hypothesis, and how it changes one property of each stick."""
+
+    owner: Owner
+    number: int
+    name: str
+    gradient: Floats
+
+    def value(self, hypothesis: Hypothesis) -> float:
+        holder = getattr(hypothesis, self.owner)
+        return float(
+            getattr(holder if self.owner == "response" else holder[self.number], self.name)
+        )
+
+    @property
+    def spread(self) -> float:
+        if (self.owner, self.name) == ("series", "second"):
+            return SIGNATURE_SPREAD
+        return EXPECTED_SPREAD.get(self.name, np.inf)
+
+
+def refine(hypothesis: Hypothesis, observation: Observation, steps: int = MAX_STEPS) -> Hypothesis:
+    """The hypothesis that fits best near this one, with the same species."""
+    for _ in range(steps):
+        groups = _parameters(hypothesis)
+        parameters = [each for group in groups for each in group]
+        step, uncertainty, size = _step(hypothesis, observation, groups)
+        spreads = {p.name: float(u) for p, u in zip(parameters, uncertainty, strict=False)}
+        hypothesis = _moved(hypothesis, parameters, step / max(size / LONGEST_STEP, 1))
+        if size < SETTLED_STEP:
+            break
+    spread = spreads.get("stretch", EXPECTED_SPREAD["stretch"])
+    return replace(hypothesis, response=replace(hypothesis.response, stretch_uncertainty=spread))
+
+
+def _step(
+    hypothesis: Hypothesis, observation: Observation, groups: tuple[list[_Parameter], ...]
+) -> tuple[Floats, Floats, float]:
+    """The change in each parameter, its uncertainty, and how far the change moves the peaks."""
+    sticks, count = hypothesis.sticks, len(hypothesis.average_mz)
+    design = Design(sticks, count, hypothesis.response.shape, observation.edges)
+    weights = observation.weights
+    equations = NormalEquations(design.weighted(weights), hypothesis.average_mz)
+    amounts = equations.solve(observation.counts * weights)
+    gradients = [
+        np.array([each.gradient for each in group]).reshape(len(group), len(sticks.mz)).T
+        for group in groups
+    ]
+    bins, jacobian = design.derivatives(amounts, *gradients)
+    model = design.matrix.T @ amounts
+    misfit = (observation.counts - model)[bins] * weights[bins]
+    on_peaks = (model[bins] * weights[bins]) > 1
+    scale = max(quantile(np.abs(misfit[on_peaks]), 0.68) if on_peaks.any() else 1.0, 0.3)
+    trust = 1 / np.sqrt(1 + (misfit / (OUTLIER_SIGMAS * max(scale, 1.0))) ** 2)
+    robust = np.zeros(len(weights))
+    robust[bins] = weights[bins] * trust
+    equations = NormalEquations(design.weighted(robust), hypothesis.average_mz)
+    amounts = equations.solve(observation.counts * robust)
+    misfit = (observation.counts - design.matrix.T @ amounts)[bins] * robust[bins]
+    jacobian *= robust[bins, None]
+    curvature = jacobian.T @ jacobian
+    curvature -= equations.absorbed(equations.design[:, bins] @ jacobian, amounts > 0)
+
+    # The misfit of a peak is much the same in all its bins, which therefore count as one.
+    variance = scale**2 * BINS_PER_WIDTH
+    penalty, offset = _prior(hypothesis, [each for group in groups for each in group])
+    curvature = curvature / variance + penalty
+    norm = 1 / np.sqrt(np.maximum(np.diag(curvature), 1e-30))
+    covariance = np.linalg.inv(curvature * norm * norm[:, None] + 1e-9 * np.eye(len(norm)))
+    covariance *= norm * norm[:, None]
+    step = covariance @ (jacobian.T @ misfit / variance - penalty @ offset)
+
+    ions = amounts[sticks.species] * sticks.share + 1e-100
+    moves, widens = np.split(step, np.cumsum([len(group) for group in groups]))[:2]
+    changes = (gradients[0] @ moves / sticks.width_u, gradients[1] @ widens)
+    size = max(
+        *(float(np.sqrt(np.average(each**2, weights=ions))) for each in changes),
+        0.4 * float(np.abs(step[-2 * SEGMENTS :]).max()),
+    )
+    return step, np.sqrt(np.abs(np.diag(covariance))), size
+
+
+def _parameters(hypothesis: Hypothesis) -> tuple[list[_Parameter], ...]:
+    """Those that move the sticks, those that widen them, and those that change their shares."""
+    response, sticks = hypothesis.response, hypothesis.sticks
+    columns = []
+    for number, (series, patterns, (row, column)) in enumerate(
+        zip(hypothesis.series, hypothesis.patterns, hypothesis.visible, strict=True)
+    ):
+        padded = np.zeros((len(patterns.abundances), patterns.abundances.shape[1] + 2))
+        padded[:, 2:] = patterns.abundances
+        own = patterns.abundances[row, column]
+        columns.append(
+            np.array(
+                [
+                    *np.outer([number, series.component, 1 / series.charge], np.ones(len(row))),
+                    series.lengths[row],
+                    hypothesis.masses(series)[row],
+                    patterns.offsets[row, column],
+                    padded[row, column + 1] - own,
+                    padded[row, column] - own,
+                ]
+            )
+        )
+    in_series, in_component, per_charge, length, mass, offset, first, second = np.hstack(columns)
+    is_sharp = np.array([not each.is_broad for each in hypothesis.series])[in_series.astype(int)]
+    own_part = 1 / (1 + (response.blur_u / response.own_width(sticks.mz)) ** 2)
+    moving = [
+        _Parameter(
+            "response", 0, "bend", (sticks.mz - response.centre_mz) ** 2 / response.centre_mz
+        )
+    ]
+    widening = [
+        _Parameter("response", 0, "log_width", own_part),
+        _Parameter("response", 0, "exponent", own_part * np.log(sticks.mz / response.centre_mz)),
+    ]
+    enriching = []
+    resolved = np.array([each.resolved and each.unit is not None for each in hypothesis.components])
+    if resolved.any():
+        seen = resolved[in_component.astype(int)] & is_sharp
+        moving.append(_Parameter("response", 0, "stretch", offset * per_charge * seen))
+    for number in range(len(hypothesis.components)):
+        own = in_component == number
+        moving.append(_Parameter("components", number, "repeat_u", length * per_charge * own))
+        if resolved[number]:
+            enriching += [
+                _Parameter("components", number, name, mass * change * own * is_sharp)
+                for name, change in (("first", first), ("second", second))
+            ]
+    for number, series in enumerate(hypothesis.series):
+        own = in_series == number
+        moving.append(_Parameter("series", number, "residual_u", per_charge * own))
+        if series.is_broad:
+            moving.append(_Parameter("series", number, "drift_u", length * per_charge * own))
+            widening.append(_Parameter("series", number, "log_broadening", 1.0 * own))
+        elif series.odds:
+            enriching.append(_Parameter("series", number, "second", second * own))
+    return moving, widening, enriching
+
+
+def _prior(hypothesis: Hypothesis, parameters: list[_Parameter]) -> tuple[Floats, Floats]:
+    """The inverse covariance of the parameters before the fit, and how far they are from usual."""
+    offset = [each.value(hypothesis) - (each.name == "exponent") for each in parameters]
+    count = len(parameters)
+    penalty = np.zeros((count + 2 * SEGMENTS,) * 2)
+    penalty[range(count), range(count)] = [each.spread**-2.0 for each in parameters]
+    # Each segment of a flank is like the one above it, and the topmost like a Gaussian's.
+    bends = np.eye(SEGMENTS) - np.eye(SEGMENTS, k=-1)
+    penalty[count:, count:] = np.kron(np.eye(2), bends.T @ bends) / SHAPE_SPREAD**2
+    return penalty, np.array([*offset, *hypothesis.response.shape.stretches])
+
+
+def _moved(hypothesis: Hypothesis, parameters: list[_Parameter], step: Floats) -> Hypothesis:
+    changes: dict[tuple[Owner, int], dict[str, float]] = {}
+    for each, change in zip(parameters, step.tolist(), strict=False):
+        changes.setdefault((each.owner, each.number), {})[each.name] = (
+            each.value(hypothesis) + change
+        )
+    stretches = np.clip(hypothesis.response.shape.stretches + step[len(parameters) :], -1.5, 2.0)
+    return Hypothesis(
+        replace(
+            hypothesis.response,
+            shape=PeakShape(tuple(stretches.tolist())),
+            **changes["response", 0],
+        ),
+        tuple(
+            replace(each, **changes["components", n])
+            for n, each in enumerate(hypothesis.components)
+        ),
+        tuple(replace(each, **changes["series", n]) for n, each in enumerate(hypothesis.series)),
+    )

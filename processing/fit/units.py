@@ -1,0 +1,87 @@
+"""From a measured spacing to a component: its repeat, and the isotopes that its unit may have."""
+
+import numpy as np
+
+from processing.chemistry.formula import Formula, parse_formula
+from processing.chemistry.isotopes import ISOTOPE_STEP_U
+from processing.chemistry.repeat_units import match_repeat_units
+from processing.fit.hypothesis import Component, Response
+from processing.fit.observation import BLUR_U
+from processing.fit.patterns import TYPICAL_UNIT, chain_patterns
+from processing.model.method import Method
+from processing.numerics.arrays import FWHM_PER_SIGMA
+from processing.repeat.search import EXPECTED_TOLERANCE
+from processing.repeat.spacing import MAX_ISOTOPE_WIDTH_U, Spacing
+
+HALOGENS = ("Cl", "Cl2", "Br", "Br2")
+# Standard deviations of what a unit predicts: the monoisotopic repeat from the average one, in u,
+# and the logarithm of a cluster's variance.
+TOOTH_SPREAD_U, VARIANCE_SPREAD = 0.12, 0.4
+CALIBRATION_SPREAD = 3e-4
+UNKNOWN_COST, HALOGEN_COST = 4.0, 9.0  # chi-squared, against a unit from the library
+
+
+def component_for(spacing: Spacing, method: Method, is_list: bool) -> Component:
+    """The likeliest for a spacing. A list may hold only one peak for each oligomer."""
+    charge, average = spacing.charge, spacing.charge * spacing.average_u
+    if is_list and not spacing.has_isotopes:
+        return Component(charge * (spacing.tooth_u or spacing.average_u), None, resolved=False)
+    known = [
+        each.formula
+        for each in match_repeat_units(average, 5e-4 * average, "average", method.library)
+    ]
+    if spacing.tooth_u:
+        tooth = charge * spacing.tooth_u
+        teeth = match_repeat_units(tooth, 0.0, "monoisotopic", method.library)
+        known = [each.formula for each in teeth[:1]] + known
+    expected = method.expected_unit
+    if expected and abs(average / expected.mass("average") - 1) < EXPECTED_TOLERANCE:
+        known.insert(0, expected.formula)
+    typical = parse_formula(TYPICAL_UNIT)
+    if spacing.tooth_u is None or spacing.peak_width_u is None:
+        unit = known[0] if known else typical
+        return Component(average * unit.monoisotopic_mass / unit.average_mass, unit, resolved=False)
+
+    tooth, mass = charge * spacing.tooth_u, charge * spacing.apex_mz
+    variance = (spacing.cluster_width_u**2 - spacing.peak_width_u**2) * (
+        charge / FWHM_PER_SIGMA
+    ) ** 2
+
+    def weigh(unit: Formula, cost: float) -> tuple[float, Component]:
+        steps = (average * unit.monoisotopic_mass / unit.average_mass - tooth) / ISOTOPE_STEP_U
+        # Ends and a cation can add up to about 2 u^2.
+        own = _variance(unit, mass)
+        miss = np.log((max(variance, 0) + 0.5) / (np.clip(variance, own, own + 2) + 0.5))
+        cost += ((steps - round(steps)) / TOOTH_SPREAD_U) ** 2 + (miss / VARIANCE_SPREAD) ** 2
+        repeat_u = tooth + round(steps) * ISOTOPE_STEP_U
+        if unit in known:
+            cost += min(
+                ((repeat_u / unit.monoisotopic_mass - 1) / CALIBRATION_SPREAD) ** 2,
+                1.2 * UNKNOWN_COST,
+            ) * (not expected or unit != expected.formula)
+        return cost, Component(repeat_u, unit, resolved=True)
+
+    options = [weigh(unit, 0.0) for unit in known[:3]] + [weigh(typical, UNKNOWN_COST)]
+    for halogen in HALOGENS:
+        if (carbons := round((average - parse_formula(halogen).average_mass) / 14)) > 0:
+            options.append(weigh(parse_formula(f"C{carbons}H{2 * carbons}{halogen}"), HALOGEN_COST))
+    return min(options, key=lambda each: each[0])[1]
+
+
+def response_for(spacing: Spacing, component: Component, drawn_u: float) -> Response:
+    """A first guess, with Gaussian peaks. Merged isotopes are blurred until no ripple is left."""
+    if spacing.peak_width_u is not None:
+        # Listed masses scatter about the line of their series, which a blur makes small.
+        scatter = np.sqrt(max(spacing.peak_width_u**2 - drawn_u**2, 0)) if drawn_u else 0.0
+        return Response(spacing.apex_mz, float(np.log(spacing.peak_width_u)), 2 * float(scatter))
+    isotopes = _variance(component.unit, spacing.apex_mz) if component.unit else 0.0
+    squared = max(spacing.cluster_width_u**2 - FWHM_PER_SIGMA**2 * isotopes, MAX_ISOTOPE_WIDTH_U**2)
+    return Response(
+        spacing.apex_mz,
+        float(np.log(squared) / 2),
+        max(BLUR_U, 1.5 * spacing.cluster_width_u * bool(drawn_u)),
+    )
+
+
+def _variance(unit: Formula, mass_u: float) -> float:
+    return float(chain_patterns(unit, "", np.array([mass_u])).variances[0])

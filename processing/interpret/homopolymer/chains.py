@@ -1,0 +1,125 @@
+"""Tell which series of ions are the same chains: with other charges, in pairs, or after decay."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from processing.chemistry.cations import Cation
+from processing.fit.amounts import Fit
+from processing.interpret.homopolymer.candidates import Chemistry, cation_odds
+from processing.numerics.arrays import Floats
+
+MATCH_SIGMAS = 3.5
+# How far the error of the axis differs between two ranges of m/z: relative, and for merged isotopes.
+AXIS_SPREAD, MERGED_AXIS_SPREAD = 4e-5, 1.5e-4
+PAIR_TOLERANCE = 0.12  # of the mean mass of two chains, against twice that of one
+LEAST_CATION_ODDS = 0.03  # for a cation to count as the one that holds a pair
+
+
+@dataclass
+class Chains:
+    """The ion series of a fit that are one pair of ends with one kind of cation.
+
+    `charges` are the series of single chains, strongest first, and `pairs` those of two chains on
+    one cation. `cations` is the likelihood of each cation from the masses between the charges.
+    """
+
+    charges: list[int]
+    pairs: list[int] = field(default_factory=list)
+    cations: dict[Cation, float] = field(default_factory=dict)
+
+
+def group_chains(fit: Fit, component: int, chemistry: Chemistry) -> list[Chains]:
+    """The chains of one component, strongest first. Broad series belong to none."""
+    series = fit.hypothesis.series
+    own = [
+        number
+        for number in np.argsort(-fit.totals).tolist()
+        if series[number].component == component and not series[number].is_broad
+    ]
+    cations = list(chemistry.cation_weights)
+    adducts = np.array([chemistry.adduct(each) for each in cations])
+    groups: list[Chains] = []
+    for number in own:
+        prior = np.array(
+            list(cation_odds(chemistry, series[number].odds, series[number].charge).values())
+        )
+        others = [
+            group
+            for group in groups
+            if all(series[each].charge != series[number].charge for each in group.charges)
+        ]
+        fits = [_as_charge(fit, number, group.charges[0], adducts) for group in others]
+        best = int(np.argmax([each @ prior for each in fits])) if fits else 0
+        if fits and fits[best].max() > np.exp(-(MATCH_SIGMAS**2) / 2):
+            group = others[best]
+            group.charges.append(number)
+            group.cations = {
+                each: group.cations.get(each, 1.0) * odds
+                for each, odds in zip(cations, fits[best].tolist(), strict=True)
+            }
+        elif fits and not fit.hypothesis.components[component].resolved:
+            others[0].charges.append(number)  # it was taken for a charge because it mirrors them
+        elif parent := next(
+            (
+                each
+                for each in groups
+                if _is_pair(fit, number, each.charges[0], adducts[prior > LEAST_CATION_ODDS])
+            ),
+            None,
+        ):
+            parent.pairs.append(number)
+        else:
+            groups.append(Chains([number]))
+    return groups
+
+
+def mean_mass(fit: Fit, number: int) -> float:
+    """The mean mass of the ions of a series, in u."""
+    own = fit.hypothesis.members[number]
+    mean_mz = np.average(fit.hypothesis.average_mz[own], weights=fit.amounts[own] + 1e-100)
+    return fit.hypothesis.series[number].charge * float(mean_mz)
+
+
+def _nearest_mass(fit: Fit, number: int, mass_u: float) -> float:
+    """Of the member of a series nearest to a mass: monoisotopic where isotopes are resolved."""
+    hypothesis, series = fit.hypothesis, fit.hypothesis.series[number]
+    masses = series.charge * hypothesis.average_mz[hypothesis.members[number]]
+    if hypothesis.components[series.component].resolved:
+        masses = series.charge * hypothesis.response.seen_at(
+            hypothesis.masses(series) / series.charge
+        )
+    return float(masses[np.abs(masses - mass_u).argmin()])
+
+
+def _likelihood(fit: Fit, number: int, miss_u: Floats, mass_u: float) -> Floats:
+    """Of masses that miss by this much, give or take whole repeats; 1 for a perfect match."""
+    hypothesis = fit.hypothesis
+    component = hypothesis.components[hypothesis.series[number].component]
+    repeat_u = component.repeat_u if component.resolved else component.average_repeat_u
+    sigma = 0.02 + AXIS_SPREAD * mass_u if component.resolved else 0.3 + MERGED_AXIS_SPREAD * mass_u
+    return np.exp(
+        -0.5 * np.minimum((((miss_u + repeat_u / 2) % repeat_u - repeat_u / 2) / sigma) ** 2, 200)
+    )
+
+
+def _as_charge(fit: Fit, number: int, other: int, adducts: Floats) -> Floats:
+    """For each cation, the likelihood that two series are one chain with more or fewer of it."""
+    series, mass = fit.hypothesis.series, mean_mass(fit, number)
+    gap = _nearest_mass(fit, number, mass) - _nearest_mass(fit, other, mass)
+    return _likelihood(
+        fit, number, gap - (series[number].charge - series[other].charge) * adducts, mass
+    )
+
+
+def _is_pair(fit: Fit, number: int, single: int, adducts: Floats) -> bool:
+    """Whether a series has the masses of two chains of another that share one cation."""
+    series, mass = fit.hypothesis.series, mean_mass(fit, number)
+    if (series[number].charge, series[single].charge) != (1, 1):
+        return False
+    gap = 2 * _nearest_mass(fit, single, mass / 2) - _nearest_mass(fit, number, mass)
+    return bool(
+        abs(mass / (2 * mean_mass(fit, single)) - 1) < PAIR_TOLERANCE
+        and _likelihood(fit, number, gap - adducts, mass).max(initial=0)
+        > np.exp(-(MATCH_SIGMAS**2) / 2)
+    )

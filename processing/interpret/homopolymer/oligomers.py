@@ -1,0 +1,99 @@
+"""The members of a fitted series, each with its ions and the m/z at which its peaks lie."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.fit.amounts import Fit
+from processing.fit.design import Design
+from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS
+from processing.model.peaks import Peaks
+from processing.numerics.arrays import TINY, Floats, Mask, median
+
+SEEN_SNR, MASS_SNR = 3.0, 10.0  # peaks below the latter place no end group (van Rooij et al. 1996)
+LEAST_PLACED = 0.05  # of the tallest member
+
+
+@dataclass(frozen=True)
+class Oligomers:
+    """One series at one charge. `lengths` count repeats above the residual mass.
+
+    `mz` is monoisotopic where isotopes are resolved and average elsewhere; it is where the model has
+    the member if no peak was `seen`. `placed` marks the members that are fit to give an end mass.
+    """
+
+    charge: int
+    lengths: Floats
+    mz: Floats
+    average_mz: Floats
+    counts: Floats
+    uncertainties: Floats
+    seen: Mask
+    placed: Mask
+
+
+def measure_oligomers(fit: Fit, listed: Peaks | None) -> list[Oligomers]:
+    """Of every series of a fit. `listed` are the file's own peaks, if it is a list."""
+    hypothesis = fit.hypothesis
+    shifts = _from_list(fit, listed) if listed else _from_profile(fit)
+    found = []
+    for series, own in zip(hypothesis.series, hypothesis.members, strict=True):
+        component, counts = hypothesis.components[series.component], fit.amounts[own]
+        expected = hypothesis.average_mz[own]
+        if component.resolved:
+            expected = hypothesis.response.seen_at(hypothesis.masses(series) / series.charge)
+        snr = counts / fit.uncertainties[own]
+        seen = np.isfinite(shifts[own]) & (snr > SEEN_SNR)
+        shift = np.where(seen, shifts[own], 0.0)
+        repeat_u = component.repeat_u if component.resolved else component.average_repeat_u
+        lengths = series.lengths - series.lengths[counts.argmax()]
+        lengths += series.charge * expected[counts.argmax()] // repeat_u
+        placed = _placed(seen & (counts >= LEAST_PLACED * counts.max()), snr, shift)
+        found.append(
+            Oligomers(
+                series.charge,
+                lengths,
+                expected + shift,
+                hypothesis.average_mz[own],
+                counts,
+                fit.uncertainties[own],
+                seen,
+                placed,
+            )
+        )
+    return found
+
+
+def _from_profile(fit: Fit) -> Floats:
+    """How far each species' peaks lie above the model's, in m/z, by one linear step."""
+    hypothesis, observation = fit.hypothesis, fit.observation
+    design = Design(
+        hypothesis.sticks, len(fit.amounts), hypothesis.response.shape, observation.edges
+    )
+    slopes, weights = design.shifts(fit.amounts), observation.weights**2
+    misfit = observation.counts - fit.comparison.model
+    return np.asarray(slopes @ (weights * misfit) / (slopes.power(2) @ weights + TINY))
+
+
+def _from_list(fit: Fit, listed: Peaks) -> Floats:
+    """The same from the listed masses themselves, which drawing them has rounded."""
+    sticks, count = fit.hypothesis.sticks, len(fit.amounts)
+    nearest = listed.nearest(sticks.mz)
+    miss, expected = listed.mz[nearest] - sticks.mz, fit.amounts[sticks.species] * sticks.share
+    weights = (
+        sticks.share**2 * (np.abs(miss) < sticks.width_u) * (listed.area[nearest] > expected / 3)
+    )
+    total = np.bincount(sticks.species, weights, count)
+    return np.where(
+        total > 0, np.bincount(sticks.species, weights * miss, count) / (total + TINY), np.nan
+    )
+
+
+def _placed(strong: Mask, snr: Floats, shift: Floats) -> Mask:
+    """Peaks that are clear enough, without those that another peak has pulled aside."""
+    clear = strong & (snr >= MASS_SNR)
+    used = clear if clear.sum() >= 2 * MIN_OLIGOMERS else strong
+    if used.sum() > 2 * MIN_OLIGOMERS:
+        miss = np.abs(shift - median(shift[used]))
+        used = used & (miss <= 6 * median(miss[used]) + 1e-3)
+    return np.asarray(used)
