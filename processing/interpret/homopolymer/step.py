@@ -28,8 +28,9 @@ from processing.interpret.homopolymer.describe import (
 )
 from processing.interpret.homopolymer.identify import Homopolymer, identify
 from processing.interpret.homopolymer.oligomers import measure_oligomers
+from processing.interpret.homopolymer.snr import signal_to_noise
 from processing.preprocess.mass_grid import MassGrid
-from processing.repeat.windowed_snr import SnrProfile, windowed_snr
+from processing.repeat.windowed_snr import SnrProfile
 
 
 def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysis:
@@ -43,7 +44,7 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
     )
     found: list[tuple[Homopolymer, SnrProfile | None]] = []
     for number in range(len(fit.hypothesis.components)):
-        profile, snr = _signal_to_noise(analysis, fit, number, signal)
+        profile, snr = signal_to_noise(analysis, fit, number, signal)
         polymer = identify(fit, number, oligomers, method, snr, negative)
         if polymer and polymer.ions >= MIN_SHARE * fit.amounts.sum():
             found.append((polymer, profile))
@@ -92,31 +93,6 @@ def _without_jacobian(fit: Fit) -> Fit:
     """The amounts as plain interpolation gives them, growing with the width of a sample."""
     factor = np.sqrt(fit.hypothesis.average_mz / fit.observation.edges[-1])
     return replace(fit, amounts=fit.amounts * factor, uncertainties=fit.uncertainties * factor)
-
-
-def _signal_to_noise(
-    analysis: Analysis, fit: Fit, number: int, signal: MassGrid
-) -> tuple[SnrProfile | None, float]:
-    """The windowed S/N of a component, or for a series too short for a window its members' S/N."""
-    hypothesis = fit.hypothesis
-    main = max(
-        (n for n, each in enumerate(hypothesis.series) if each.component == number),
-        key=lambda n: fit.totals[n],
-    )
-    own, profile = hypothesis.members[main], analysis.profile
-    period = hypothesis.components[number].average_repeat_u / hypothesis.series[main].charge
-    if profile is None or abs(profile.fold.period_u / period - 1) > 0.01:
-        profile = windowed_snr(
-            signal, period, float(hypothesis.average_mz[own][fit.amounts[own].argmax()])
-        )
-    if (
-        profile
-        and len(hypothesis.components) == 1
-        and len(hypothesis.series[main].lengths) > 2 * profile.window_rows
-    ):
-        return profile, profile.peak_snr
-    members = float(np.linalg.norm(np.sort(fit.amounts[own] / fit.uncertainties[own])[-4:]))
-    return profile, max(profile.peak_snr if profile else 0.0, members / 2)
 
 
 def _counted(
