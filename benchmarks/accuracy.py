@@ -34,7 +34,7 @@ def main(first, polymers, blanks):
 
         for name, make_case, count in (
             ("Resolved", cases.polymer_case, polymers),
-            ("Unresolved", cases.hump_case, polymers // 5),
+            ("Unresolved", cases.unresolved_envelope_case, polymers // 5),
         ):
             rows = each(partial(score, make_case), count)
             print(f"| {name} polymers: repeat right, of {count} | {rows[:, 0].mean():.1%} |")

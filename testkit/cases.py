@@ -1,4 +1,4 @@
-"""Seeded, varied simulated spots: polymers, humps and blanks."""
+"""Seeded, varied simulated spots: polymers, unresolved envelopes and blanks."""
 
 from dataclasses import replace
 
@@ -93,7 +93,7 @@ def polymer_case(seed):
     return spot, replace(instrument, mz_min=mz_min, mz_max=mz_max), rng
 
 
-def hump_case(seed):
+def unresolved_envelope_case(seed):
     """A polymer too heavy for its oligomers to show."""
     rng = np.random.default_rng([2, seed])
     repeat, ends, cation = POLYMERS[seed % 4]
