@@ -14,7 +14,9 @@ Verdict = Literal["pass", "warn", "fail", "error"]
 Topology = Literal["block", "random", "gradient", "alternating"]
 Role = Literal["sample", "blank", "calibrant", "reference"]
 Level = Literal["warn", "fail", "error"]
-Sampling = Literal["digitiser", "zeros_dropped", "even_mass", "irregular", "peak_list"]
+Sampling = Literal[
+    "digitiser", "zeros_dropped", "even_frequency", "even_mass", "irregular", "peak_list"
+]
 VERDICTS: tuple[Verdict, ...] = ("pass", "warn", "fail", "error")  # best to worst
 
 

@@ -8,6 +8,8 @@ from processing.model.assumptions import Assumption
 from processing.model.time_calibration import Calibration
 from processing.numerics.arrays import Floats
 
+# "scanning" is a quadrupole or an ion trap, which sweeps m/z at a steady rate.
+Analyser = Literal["time_of_flight", "orbitrap", "ft_icr", "scanning"]
 Mode = Literal["linear", "reflector"]
 Polarity = Literal["positive", "negative"]
 
@@ -29,8 +31,8 @@ class Spectrum:
     """Intensities against m/z, one entry for each row or sample of the file.
 
     `sample_interval_ns` is set only when the entries are known to be consecutive digitiser
-    samples, and `centroided` only where the file says so. `axis_is_ambiguous` is set if the axis
-    could also be flight time, and `inverted` if the peaks point downward. The reader's
+    samples, and `centroided` and `analyser` only where the file says so. `axis_is_ambiguous` is set
+    if the axis could also be flight time, and `inverted` if the peaks point downward. The reader's
     `assumptions` become notes of the result.
     """
 
@@ -44,6 +46,7 @@ class Spectrum:
     inverted: bool = False
     calibration: Calibration | None = None  # what gave `mz`, where the file holds flight times
     calibration_source: Literal["file", "method"] = "file"
+    analyser: Analyser | None = None
 
     @property
     def signal(self) -> Floats:

@@ -21,6 +21,7 @@ from processing.model.assumptions import (
     SignalInverted,
 )
 from processing.model.result import Qc, Sampling
+from processing.model.spectrum import Analyser
 from processing.preprocess.sampling import Trace
 from processing.qc import mass_bias
 from processing.qc.verdict import CHECKS
@@ -38,10 +39,17 @@ SAMPLINGS: dict[Sampling, str] = {
     "digitiser": "Each row is one digitiser sample, so the rows count ions as they are.",
     "zeros_dropped": "The rows are digitiser samples with runs of zeros left out; "
     "these were put back.",
+    "even_frequency": "The rows are evenly spaced in frequency.",
     "even_mass": "The rows lie on an even mass grid.",
     "peak_list": "The rows were taken as a peak list, with intensities proportional to ion counts: "
     "no baseline and no Jacobian. input.kind decides this.",
     "irregular": "The rows are evenly spaced neither in time nor in mass.",
+}
+ANALYSERS: dict[Analyser, str] = {
+    "time_of_flight": "a time-of-flight analyser",
+    "orbitrap": "an Orbitrap",
+    "ft_icr": "an FT-ICR analyser",
+    "scanning": "an ion trap or quadrupole",
 }
 JACOBIAN_NEEDED = (
     "They were taken as detector signal that still needs the Jacobian dt/dm; "
@@ -88,13 +96,29 @@ def _assumed(assumption: Assumption) -> str:
 def _on_the_sampling(trace: Trace) -> Iterator[str]:
     if not trace.is_sampling_inferred:
         return
-    if trace.sampling in ("even_mass", "irregular"):
-        jacobian = JACOBIAN_APPLIED if trace.jacobian_applied else JACOBIAN_NEEDED
+    if trace.sampling in ("even_frequency", "even_mass", "irregular"):
+        jacobian = JACOBIAN_APPLIED if trace.jacobian_applied else _jacobian_assumed(trace)
         yield f"{SAMPLINGS[trace.sampling]} {jacobian}"
     elif trace.jacobian_applied:
         yield f"The rows are digitiser samples. {JACOBIAN_APPLIED}"
     else:
         yield SAMPLINGS[trace.sampling]
+
+
+def _jacobian_assumed(trace: Trace) -> str:
+    analyser = ANALYSERS[trace.analyser]
+    if trace.analyser_source == "default":
+        return f"The file names no analyser, so time of flight was assumed. {JACOBIAN_NEEDED}"
+    if trace.analyser_source == "steps":
+        return f"That shows {analyser}, so they were summed with no time-of-flight Jacobian."
+    if trace.analyser == "time_of_flight":
+        return f"The file names {analyser}. {JACOBIAN_NEEDED}"
+    if trace.analyser == "scanning":
+        return f"The file names {analyser}, so no Jacobian was applied."
+    return (
+        f"The file names {analyser}, so they were taken as signal against frequency and given "
+        "the Jacobian df/dm; set input.jacobian_applied if they are ions per unit mass."
+    )
 
 
 def _rejected(rejection: Rejection) -> str:

@@ -63,7 +63,7 @@ class MassGrid:
 def to_mass_grid(
     trace: Trace, resampling: ResamplingName = "partial_integration", step_u: float | None = None
 ) -> MassGrid:
-    """The ion counts of a trace in equal bins of mass, which applies the Jacobian dt/dm.
+    """The ion counts of a trace in equal bins of mass, which applies the analyser's Jacobian.
 
     The default step is the trace's widest sample (Wallace and Guttman 2002, equation 4). Plain
     `interpolation` applies no Jacobian.

@@ -1,12 +1,13 @@
-"""Recover how a spectrum was sampled, and put it back on an even time axis.
+"""Recover how a spectrum was sampled, and by which kind of mass analyser.
 
-Every later step sees a `Trace`, whose entries count the ions in equal intervals of flight time.
-That is how the Jacobian comes to be applied exactly once, whatever the export did.
+Every later step sees a `Trace`, whose entries count ions. That is how the analyser's own Jacobian
+comes to be applied exactly once, whatever the export did.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -14,21 +15,33 @@ from processing.errors import UnreadableError
 from processing.model.limits import MAX_INTENSITY, MAX_MZ, MAX_POINTS, require_points_within_limit
 from processing.model.method import Input
 from processing.model.result import Sampling
-from processing.model.spectrum import Spectrum
+from processing.model.spectrum import Analyser, Spectrum
 from processing.numerics.arrays import Floats, Indices, median, moving_mean
 from processing.preprocess.peak_list import MIN_PROFILE_POINTS, draw_peaks, looks_like_peak_list
 
 MAX_FILL_FACTOR, ALWAYS_FILLED = 100, 3_000_000  # how far dropped zeros may swell a file
 STEP_CHUNKS = 24  # stretches of the axis in which the row spacing is measured
 STEP_ROWS = 1024  # of each stretch
-EXPONENT_TOLERANCE = 0.2  # around 0.5 for a digitiser and 0 for an even mass grid
+# An analyser samples evenly in its own variable, so its steps in m/z grow as m/z to this power:
+# flight time goes as m^1/2, an Orbitrap's frequency as m^-1/2 and the cyclotron frequency as 1/m.
+STEP_EXPONENTS: dict[Analyser, float] = {
+    "scanning": 0.0,
+    "time_of_flight": 0.5,
+    "orbitrap": 1.5,
+    "ft_icr": 2.0,
+}
+EXPONENT_TOLERANCE = 0.2  # under half the distance between any two of those
+STEP_TOLERANCE = 0.15  # relative; a stretch whose step is further off the trend has too few rows
 GAP_BLOCK_ROWS = 128
 GLITCH_FRACTION = 0.002  # fewer missing samples than this are glitches, not dropped zeros
 
 
 @dataclass(frozen=True)
 class Trace:
-    """Ion counts in equal intervals of flight time, and the rising m/z at their centres."""
+    """Ion counts in adjoining intervals, and the rising m/z at their centres.
+
+    The intervals are equal in flight time, or in frequency if `sampling` is "even_frequency".
+    """
 
     mz: Floats
     counts: Floats
@@ -37,6 +50,8 @@ class Trace:
     jacobian_applied: bool = False  # the file's intensities were taken as ions per unit mass
     rows_mz: Floats | None = None  # the file's own axis, where the trace was interpolated from it
     listed: tuple[Floats, Floats] | None = None  # the peaks, where the trace was drawn from them
+    analyser: Analyser = "time_of_flight"  # whose Jacobian the intensities were taken to need
+    analyser_source: Literal["steps", "header", "default"] = "default"
 
     @property
     def is_peak_list(self) -> bool:
@@ -65,7 +80,7 @@ class Trace:
 
 
 def recover_trace(spectrum: Spectrum, settings: Input = Input()) -> Trace:  # noqa: B008  (frozen)
-    """The spectrum as ion counts in equal intervals of flight time, however it was exported.
+    """The spectrum as ion counts, however it was exported.
 
     Dropped zeros are put back, other axes are interpolated, and a peak list is drawn as peaks.
     """
@@ -79,7 +94,7 @@ def recover_trace(spectrum: Spectrum, settings: Input = Input()) -> Trace:  # no
     return (
         Trace(mz, intensity)
         if is_known_profile
-        else _from_rows(mz, intensity, settings.jacobian_applied)
+        else _from_rows(mz, intensity, spectrum.analyser, settings.jacobian_applied)
     )
 
 
@@ -89,37 +104,54 @@ def _is_peak_list(spectrum: Spectrum, mz: Floats, settings: Input) -> bool:
     return spectrum.centroided or looks_like_peak_list(mz, _printed_precision(mz))
 
 
-def _from_rows(mz: Floats, intensity: Floats, jacobian_applied: bool) -> Trace:
+def _from_rows(
+    mz: Floats, intensity: Floats, stated: Analyser | None, jacobian_applied: bool
+) -> Trace:
+    """The steps of the axis decide on the analyser if they can, and else the `stated` one does."""
     gaps, precision = np.diff(mz), _printed_precision(mz)
     centres, steps = _local_steps(mz, gaps, precision)
-    exponent = _median_slope(centres, steps)
-    power = 0.5 if abs(exponent - 0.5) < EXPONENT_TOLERANCE else 0.0
-    regular = abs(exponent - power) < EXPONENT_TOLERANCE
+    shown = _analyser_of(centres, steps)
+    regular, power = shown is not None, STEP_EXPONENTS[shown or "scanning"]
     # The mean step of a stretch is noisy where few rows are left; the trend is not.
     scale = steps / centres**power
-    scale = np.where(np.abs(scale / median(scale) - 1) < 0.15, scale, median(scale))
+    scale = np.where(np.abs(scale / median(scale) - 1) < STEP_TOLERANCE, scale, median(scale))
 
     def step_at(position: Floats) -> Floats:
         if regular:
             return np.asarray(np.interp(position, centres, scale) * position**power)
         return np.interp(position, centres, steps)
 
-    after, missing = _missing_rows(mz, gaps, precision, step_at)
+    after, missing = _missing_rows(mz, gaps, precision, step_at, power)
     has_gaps = missing.sum() > GLITCH_FRACTION * len(mz)
     if missing.any():
         skipped = np.bincount(after, missing, len(gaps)).astype(np.float64)
-        mz, intensity = _fill_gaps(mz, intensity, skipped, with_zeros=bool(has_gaps and regular))
+        with_zeros = bool(has_gaps and regular)
+        mz, intensity = _fill_gaps(mz, intensity, skipped, power or 0.5, with_zeros)
 
     sampling: Sampling
-    if regular and power:
-        sampling = "zeros_dropped" if has_gaps else "digitiser"
-        trace = Trace(_steadied(mz), intensity, sampling)
+    if shown and power:
+        in_time: Sampling = "zeros_dropped" if has_gaps else "digitiser"
+        sampling = in_time if shown == "time_of_flight" else "even_frequency"
+        trace = Trace(_steadied(mz), intensity, sampling, analyser=shown, analyser_source="steps")
     else:
-        sampling = "even_mass" if regular else "irregular"
+        # Any export may have been resampled to even steps of mass, so these show no analyser.
+        sampling, power = "even_mass" if regular else "irregular", STEP_EXPONENTS["time_of_flight"]
         trace = Trace(*_on_even_time(_steadied(mz), intensity), sampling, rows_mz=mz)
-    counts = trace.counts * np.sqrt(trace.mz / trace.mz[0]) if jacobian_applied else trace.counts
+        trace = replace(trace, analyser=stated, analyser_source="header") if stated else trace
+    # An intensity counts the ions in one of the analyser's own steps, or else in one unit of mass.
+    excess = power - (0.0 if jacobian_applied else STEP_EXPONENTS[trace.analyser])
+    counts = trace.counts * (trace.mz / trace.mz[0]) ** excess if excess else trace.counts
     return replace(
         trace, counts=counts, is_sampling_inferred=True, jacobian_applied=jacobian_applied
+    )
+
+
+def _analyser_of(centres: Floats, steps: Floats) -> Analyser | None:
+    """The analyser whose steps grow with m/z as these do, if there is one."""
+    exponent = _median_slope(centres, steps)
+    return next(
+        (name for name, own in STEP_EXPONENTS.items() if abs(exponent - own) < EXPONENT_TOLERANCE),
+        None,
     )
 
 
@@ -178,7 +210,7 @@ def _median_slope(x: Floats, y: Floats) -> float:
 
 
 def _missing_rows(
-    mz: Floats, gaps: Floats, precision: float, step_at: Callable[[Floats], Floats]
+    mz: Floats, gaps: Floats, precision: float, step_at: Callable[[Floats], Floats], exponent: float
 ) -> tuple[Indices, Floats]:
     """The rows after which some may be absent, and how many are."""
     # Only the blocks of rows that have a long gap are looked into.
@@ -186,13 +218,25 @@ def _missing_rows(
     at_ends = step_at(mz[np.append(starts, len(gaps))])
     suspect = np.maximum.reduceat(gaps, starts) > 1.25 * np.minimum(at_ends[1:], at_ends[:-1])
     rows = np.flatnonzero(suspect.repeat(GAP_BLOCK_ROWS)[: len(gaps)])
-    gap, step = gaps[rows], step_at((0.5 * (np.sqrt(mz[rows]) + np.sqrt(mz[rows + 1]))) ** 2)
+    low, high = mz[rows], mz[rows + 1]
+    gap, step = gaps[rows], step_at(_mean_step_at(low, high, exponent))
     return rows, np.where(gap > step + 0.999 * precision, np.rint(gap / step) - 1, 0.0)
 
 
+def _mean_step_at(low: Floats, high: Floats, exponent: float) -> Floats:
+    """The m/z at which a step that grows as m/z to `exponent` equals its mean across a gap.
+
+    It is exact for flight time and for the cyclotron frequency, and to second order otherwise.
+    """
+    if not (order := (2 - exponent) / 3):
+        return np.asarray(np.sqrt(low * high))
+    return np.asarray((0.5 * (low**order + high**order)) ** (1 / order))
+
+
 def _fill_gaps(
-    mz: Floats, intensity: Floats, missing: Floats, with_zeros: bool
+    mz: Floats, intensity: Floats, missing: Floats, exponent: float, with_zeros: bool
 ) -> tuple[Floats, Floats]:
+    """Put `missing` rows after each row, in steps that grow as m/z to the power `exponent`."""
     position = np.concatenate([[0.0], np.cumsum(missing + 1)])
     if position[-1] >= (limit := min(max(MAX_FILL_FACTOR * len(mz), ALWAYS_FILLED), MAX_POINTS)):
         raise UnreadableError(
@@ -204,7 +248,7 @@ def _fill_gaps(
         filled[position.astype(np.intp)] = intensity
     else:
         filled = np.interp(every, position, intensity)
-    return np.interp(every, position, np.sqrt(mz)) ** 2, filled
+    return np.interp(every, position, mz ** (1 - exponent)) ** (1 / (1 - exponent)), filled
 
 
 def _steadied(mz: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
+from processing.formats.analyser import named_analyser
 from processing.formats.tabular.columns import MASS, TIME, choose_columns
 from processing.formats.tabular.scope import is_scope_export, read_time_trace
 from processing.formats.tabular.table import Table, find_table
@@ -47,7 +48,14 @@ def read_text(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
         spectrum = read_time_trace(table, heading, axis, intensity, method, metadata)
     else:
         _require_order(table, axis)
-        spectrum = Spectrum(axis, intensity, metadata=metadata, axis_is_ambiguous=kind == "unknown")
+        analyser = named_analyser("\n".join(table.preamble))
+        spectrum = Spectrum(
+            axis,
+            intensity,
+            metadata=metadata,
+            axis_is_ambiguous=kind == "unknown",
+            analyser=analyser,
+        )
     if choice.assumption:
         spectrum = replace(spectrum, assumptions=(*spectrum.assumptions, choice.assumption))
     yield _upright(spectrum, method, may_be_inverted=kind == "time" or intensity.max() <= 0)

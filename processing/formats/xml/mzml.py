@@ -6,19 +6,21 @@ from xml.etree.ElementTree import Element
 
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
+from processing.formats.analyser import named_analyser
 from processing.formats.xml import numpress
 from processing.formats.xml.binary import decode_bytes, require_pair, to_floats
 from processing.formats.xml.origin import describe_origin
 from processing.formats.xml.stream import walk, whole_number
 from processing.model.limits import require_points_within_limit
 from processing.model.method import Method
-from processing.model.spectrum import Polarity, Spectrum, iso_time
+from processing.model.spectrum import Analyser, Polarity, Spectrum, iso_time
 from processing.numerics.arrays import Floats
 
 Terms = dict[str, Element]
 
 MZ_ARRAY, INTENSITY_ARRAY = "MS:1000514", "MS:1000515"
 MS_LEVEL, CENTROID = "MS:1000511", "MS:1000127"
+FILTER_STRING = "MS:1000512"
 # MSn, and spectra of light or absorption.
 NOT_MS1 = {"MS:1000580", "MS:1000804", "MS:1000805", "MS:1000806"}
 POLARITIES: dict[str, Polarity] = {"MS:1000130": "positive", "MS:1000129": "negative"}
@@ -42,14 +44,20 @@ def read_mzml(acquisition: Acquisition, method: Method) -> Iterator[Spectrum | U
     """Each MS1 spectrum of an mzML file. A damaged one gives an error in its place."""
     groups: dict[str, Terms] = {}
     sources: list[tuple[str, str]] = []
+    instruments: dict[str | None, str] = {}
     started_at, usable, others = None, 0, set()
-    wanted = {"referenceableParamGroup", "sourceFile", "spectrum", "chromatogram"}
-    for element in walk(acquisition.data, wanted, opening={"run"}):
+    wanted = {"referenceableParamGroup", "sourceFile", "instrumentConfiguration"}
+    for element in walk(acquisition.data, wanted | {"spectrum", "chromatogram"}, opening={"run"}):
         if element.tag == "referenceableParamGroup":
             groups[element.get("id", "")] = _terms(element, {})
         elif element.tag == "sourceFile":
             sources.append((element.get("id", ""), element.get("location", "")))
+        elif element.tag == "instrumentConfiguration":
+            instruments[element.get("id", "")] = _instrument(element, groups)
         elif element.tag == "run":
+            instruments[None] = instruments.get(
+                element.get("defaultInstrumentConfigurationRef"), ""
+            )
             started_at = iso_time(element.get("startTimeStamp", ""))
         elif element.tag == "chromatogram":
             others.add("chromatograms")
@@ -58,7 +66,8 @@ def read_mzml(acquisition: Acquisition, method: Method) -> Iterator[Spectrum | U
         else:
             usable += 1
             try:
-                yield _spectrum(element, terms, groups, sources, started_at)
+                spectrum = _spectrum(element, terms, groups, sources, started_at)
+                yield replace(spectrum, analyser=_analyser(element, groups, instruments))
             except UnreadableError as error:
                 yield UnreadableError(f"spectrum {element.get('id', usable)!r}: {error}")
     if not usable:
@@ -71,6 +80,27 @@ def _terms(element: Element, groups: dict[str, Terms]) -> Terms:
     for reference in element.findall("referenceableParamGroupRef"):
         terms |= groups.get(reference.get("ref", ""), {})
     return terms | {each.get("accession", ""): each for each in element.findall("cvParam")}
+
+
+def _instrument(configuration: Element, groups: dict[str, Terms]) -> str:
+    """The names of its analysers, or else of its model.
+
+    Here names are read, since each of hundreds of models has an accession of its own.
+    """
+    parts = list(configuration.iter("analyzer")) or [configuration]
+    return "\n".join(
+        term.get("name", "") for each in parts for term in _terms(each, groups).values()
+    )
+
+
+def _analyser(
+    spectrum: Element, groups: dict[str, Terms], instruments: dict[str | None, str]
+) -> Analyser | None:
+    """By the scan's filter string and its instrument, or the run's, which has the key None."""
+    scan = next(spectrum.iter("scan"), spectrum)
+    instrument = instruments.get(scan.get("instrumentConfigurationRef"), "")
+    term = _terms(scan, groups).get(FILTER_STRING)
+    return named_analyser(f"{instrument}\n{'' if term is None else term.get('value', '')}")
 
 
 def _is_ms1(terms: Terms, element: Element) -> bool:

@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
+from processing.formats.analyser import named_analyser
 from processing.formats.xml.binary import decode_bytes, float_type, require_pair, to_floats
 from processing.formats.xml.origin import describe_origin
 from processing.formats.xml.stream import walk, whole_number
@@ -20,10 +21,14 @@ POLARITIES: dict[str, Polarity] = {"+": "positive", "-": "negative"}
 def read_mzxml(acquisition: Acquisition, method: Method) -> Iterator[Spectrum | UnreadableError]:
     """Each MS1 scan of an mzXML file. A damaged one gives an error in its place."""
     parents: list[str] = []
-    centroided, usable, skipped = "", 0, 0
-    for element in walk(acquisition.data, {"parentFile", "dataProcessing", "scan"}):
+    centroided, instrument, usable, skipped = "", "", 0, 0
+    for element in walk(acquisition.data, {"parentFile", "msInstrument", "dataProcessing", "scan"}):
         if element.tag == "parentFile":
             parents.append(element.get("fileName", ""))
+        elif element.tag == "msInstrument":
+            parts = (*element.iter("msModel"), *element.iter("msMassAnalyzer"))
+            # The first one is that of the survey scans.
+            instrument = instrument or "".join(f"{each.get('value', '')}\n" for each in parts)
         elif element.tag == "dataProcessing":
             centroided = element.get("centroided", centroided)
         elif element.get("msLevel", "1").strip() != "1":
@@ -31,14 +36,14 @@ def read_mzxml(acquisition: Acquisition, method: Method) -> Iterator[Spectrum | 
         else:
             usable += 1
             try:
-                yield _spectrum(element, parents, element.get("centroided", centroided))
+                yield _spectrum(element, parents, element.get("centroided", centroided), instrument)
             except UnreadableError as error:
                 yield UnreadableError(f"scan {element.get('num', usable)}: {error}")
     if not usable:
         raise UnreadableError(f"it holds no MS1 spectrum{', only MS/MS scans' if skipped else ''}")
 
 
-def _spectrum(scan: Element, parents: list[str], centroided: str) -> Spectrum:
+def _spectrum(scan: Element, parents: list[str], centroided: str, instrument: str) -> Spectrum:
     declared = whole_number(scan.get("peaksCount"), "peaksCount")
     require_points_within_limit(declared or 0)
     arrays = {
@@ -60,6 +65,7 @@ def _spectrum(scan: Element, parents: list[str], centroided: str) -> Spectrum:
         intensity,
         metadata=replace(metadata, polarity=POLARITIES.get(scan.get("polarity", ""))),
         centroided=True if centroided in ("1", "true") else None,
+        analyser=named_analyser(instrument + scan.get("filterLine", "")),
     )
 
 

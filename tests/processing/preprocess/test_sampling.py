@@ -6,10 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tofwatch
+from processing.evaluate import examine_file
+from processing.model.method import Input
+from processing.model.plan import Plan
 from processing.model.spectrum import Spectrum
-from processing.preprocess.sampling import recover_trace
+from processing.preprocess.sampling import STEP_EXPONENTS, recover_trace
 from processing.simulation.model import Chains, Spot
 from testkit import cases
+from testkit.independent.cases import make_case
 from tests.support import LINEAR, measured, method
 
 MZ = np.linspace(20, 100, 8000) ** 2
@@ -75,3 +79,88 @@ def test_dropped_zeros_come_back_in_their_places(seed, kept):
     np.testing.assert_array_equal(trace.counts[trace.counts > 0], counts[counts > 0])
     np.testing.assert_allclose(trace.mz[trace.counts > 0], MZ[counts > 0], atol=1e-4)
     assert len(trace.mz) == pytest.approx(len(MZ), rel=5e-3)
+
+
+def resampled(analyser, axis):
+    """Two peaks of equally many ions at m/z 500 and 2000, as the analyser's signal on an axis."""
+    exponent = STEP_EXPONENTS[analyser]
+    centres = np.array([[500.0], [2000.0]])
+    widths = 0.5 * (centres / 500) ** exponent  # equal in the analyser's own variable
+    return np.exp(-0.5 * ((axis - centres) / widths) ** 2).sum(axis=0)
+
+
+def own_axis(analyser, points=40_000):
+    power = 1 - STEP_EXPONENTS[analyser]
+    return np.linspace(400**power, 2500**power, points) ** (1 / power)
+
+
+def heavy_over_light(trace):
+    return trace.counts[trace.mz > 1000].sum() / trace.counts[trace.mz < 1000].sum()
+
+
+@pytest.mark.parametrize("stated", [None, "time_of_flight", "scanning"])
+@pytest.mark.parametrize("analyser", ["time_of_flight", "orbitrap", "ft_icr"])
+def test_the_steps_of_the_axis_show_the_analyser_whatever_the_header_says(analyser, stated):
+    mz = own_axis(analyser)
+    trace = recover_trace(Spectrum(mz.round(5), resampled(analyser, mz), analyser=stated))
+    assert (trace.analyser, trace.analyser_source) == (analyser, "steps")
+    assert heavy_over_light(trace) == pytest.approx(1, rel=1e-3)
+
+
+@pytest.mark.parametrize("axis", [np.arange(400, 2500, 0.05), np.geomspace(400, 2500, 40_000)])
+@pytest.mark.parametrize("analyser", list(STEP_EXPONENTS))
+def test_a_resampled_export_gets_the_jacobian_of_the_analyser_that_it_names(analyser, axis):
+    trace = recover_trace(Spectrum(axis, resampled(analyser, axis), analyser=analyser))
+    assert (trace.analyser, trace.analyser_source) == (analyser, "header")
+    assert heavy_over_light(trace) == pytest.approx(1, rel=1e-3)
+
+
+@pytest.mark.parametrize("is_resampled", [False, True])
+@pytest.mark.parametrize("analyser", list(STEP_EXPONENTS))
+def test_ions_per_unit_mass_get_no_jacobian_from_any_analyser(analyser, is_resampled):
+    mz = np.arange(400, 2500, 0.05) if is_resampled else own_axis(analyser)
+    spectrum = Spectrum(mz, resampled("scanning", mz), analyser=analyser)
+    trace = recover_trace(spectrum, Input(jacobian_applied=True))
+    assert heavy_over_light(trace) == pytest.approx(1, rel=1e-3)
+
+
+@given(st.sampled_from(["orbitrap", "ft_icr"]), st.integers(0, 999), st.floats(0.02, 0.8))
+def test_dropped_zeros_come_back_on_a_frequency_axis(analyser, seed, kept):
+    mz = own_axis(analyser)
+    counts = np.repeat(np.random.default_rng(seed).random(len(mz) // 16) < kept, 16) * 1.0
+    counts[[0, -1]] = 1
+    trace = recover_trace(Spectrum(mz[counts > 0], counts[counts > 0]))
+    assert (trace.sampling, trace.analyser) == ("even_frequency", analyser)
+    np.testing.assert_array_equal(trace.counts[trace.counts > 0], counts[counts > 0])
+    np.testing.assert_allclose(trace.mz[trace.counts > 0], mz[counts > 0], atol=1e-4)
+    assert len(trace.mz) == pytest.approx(len(mz), rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("header", "words"),
+    [
+        ("", "names no analyser, so time of flight was assumed"),
+        ("MALDI-TOF\n", "names a time-of-flight analyser"),
+        ("FTMS + p ESI Full ms [400.00-8000.00]\n", "names an Orbitrap"),
+        ("ITMS + p ESI Full ms [400.00-8000.00]\n", "no Jacobian was applied"),
+    ],
+)
+def test_a_note_says_which_analyser_was_assumed(exports, tmp_path, header, words):
+    path = tmp_path / "export.txt"
+    np.savetxt(path, np.transpose(exports["even_mass"]), "%.3f", header=header, comments="")
+    assert any(words in note for note in tofwatch.analyze(path)[0].notes)
+
+
+def test_a_measured_orbitrap_profile_keeps_its_rows(data):
+    (found,) = examine_file(data / "mixtures" / "cyclic-pdms.mzML", Plan(method()))
+    spectrum, raw = found.analysis.spectrum, found.analysis.raw
+    assert spectrum.analyser == raw.analyser == "orbitrap"
+    assert found.result.processing.sampling == "even_frequency"
+    np.testing.assert_array_equal(raw.counts[raw.counts > 0], spectrum.signal[spectrum.signal > 0])
+    assert any("no time-of-flight Jacobian" in note for note in found.result.notes)
+
+
+def test_a_simulated_orbitrap_spectrum_has_its_true_mn():
+    case = make_case("electrospray", 8)  # 2.2 % too high with the time-of-flight Jacobian
+    result = tofwatch.analyze_arrays(case.mz, case.intensity)
+    assert result.distribution.m_n == pytest.approx(2218, rel=0.005)
