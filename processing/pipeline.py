@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
 from msgspec import structs
 
 from processing.calibration.correction import apply_correction, fit_correction
 from processing.errors import UnreadableError
-from processing.fit.choose import everyday_repeats, fit_homopolymers, proposal_of
+from processing.fit.choose import fit_homopolymers
 from processing.interpret.analysis import Analysis
 from processing.interpret.copolymer.step import with_copolymer
 from processing.interpret.distribution.moments import molar_masses
@@ -23,7 +22,6 @@ from processing.preprocess.peak_list import MIN_PROFILE_POINTS
 from processing.preprocess.pickup import remove_pickup
 from processing.preprocess.sampling import Trace, recover_trace
 from processing.qc.quality import measure_quality
-from processing.repeat.progressions import propose_progressions
 from processing.repeat.search import CONCLUSIVE_STRENGTH, Search, find_series
 from processing.repeat.windowed_snr import windowed_snr
 
@@ -98,13 +96,7 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
         grid=grid,
         profile=profile,
     )
-    fit = fit_homopolymers(
-        corrected,
-        _from_peaks(analysis),
-        [proposal_of(each) for each in search.series],
-        method,
-        _least_step(raw),
-    )
+    fit = fit_homopolymers(raw, corrected, search, lambda: analysis.all_peaks, method)
     if fit:
         analysis = with_homopolymers(analysis, fit, signal)
     if analysis.ions is None:
@@ -113,22 +105,6 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
     if analysis.axis_is_ambiguous and _is_flight_time(trace, search):
         raise UnreadableError(TIME_AXIS)
     return replace(analysis, quality=measure_quality(analysis))
-
-
-def _from_peaks(analysis):
-    peaks, limits = analysis.all_peaks, analysis.method.processing
-    if analysis.trace.is_peak_list:
-        peaks = replace(peaks, width_u=0.1 + 1e-4 * peaks.mz)
-    yield from propose_progressions(
-        peaks, (limits.repeat_min_u, limits.repeat_max_u), everyday_repeats(analysis.method)
-    )
-
-
-def _least_step(trace):
-    if trace.is_peak_list:
-        return 0.0
-    steps = np.abs(np.diff(trace.counts[:: len(trace.counts) // 20000 + 1]))
-    return float(steps.min(where=steps > 0, initial=steps.max())) if (steps == 0).any() else 0.0
 
 
 def _is_flight_time(trace: Trace, search: Search) -> bool:

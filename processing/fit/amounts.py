@@ -11,6 +11,7 @@ from processing.fit.design import Design
 from processing.fit.hypothesis import Hypothesis, IonSeries
 from processing.fit.observation import BINS_PER_WIDTH, Observation
 from processing.fit.solver import NormalEquations
+from processing.fit.valleys import baseline_error
 from processing.numerics.arrays import Floats, Mask, median, moving_mean, runs
 from processing.numerics.noise import SIGMA_PER_MAD
 
@@ -46,6 +47,18 @@ class Fit:
         """The ions of each series."""
         return np.array([self.amounts[each].sum() for each in self.hypothesis.members])
 
+    def main_series(self, component: int) -> int:
+        """The number of the component's strongest series, a sharp one if there is any."""
+        series = self.hypothesis.series
+        own = (n for n, each in enumerate(series) if each.component == component)
+        return max(own, key=lambda n: (not series[n].is_broad, self.totals[n]))
+
+    def mean_mass(self, number: int) -> float:
+        """The mean mass of the ions of a series, in u."""
+        own = self.hypothesis.members[number]
+        mean_mz = np.average(self.hypothesis.average_mz[own], weights=self.amounts[own] + 1e-100)
+        return self.hypothesis.series[number].charge * float(mean_mz)
+
     def part(self, numbers: list[int]) -> Floats:
         """The counts that these series alone put in each bin."""
         hypothesis = self.hypothesis
@@ -58,7 +71,8 @@ class Fit:
 def fit_amounts(hypothesis: Hypothesis, observation: Observation) -> Fit:
     """Fit each series over the whole range, and keep its members that the spectrum shows.
 
-    A series with too few of them is left out, and so is a component with no series.
+    A series with too few of them is left out, and so is a component with no series. The fit's own
+    observation is this one less what the valleys show to be baseline.
     """
     edges, weights = observation.edges, observation.weights
     whole = hypothesis.over_range(float(edges[0]), float(edges[-1]))
@@ -73,6 +87,14 @@ def fit_amounts(hypothesis: Hypothesis, observation: Observation) -> Fit:
     from_noise, target = uncertainties(observation.noise**2), observation.counts * weights
     # A first, slight pull shares the ions evenly among species that the spectrum cannot part.
     amounts = equations.solve(target, np.zeros(len(mz)), 10 / np.sqrt(equations.diagonal))
+    pedestal = baseline_error(
+        observation,
+        observation.counts - design.matrix.T @ amounts,
+        design.matrix.T @ np.ones(len(mz)),
+        max(each.repeat_u for each in whole.components),
+    )
+    observation = replace(observation, counts=observation.counts - pedestal)
+    target = observation.counts * weights
     # Their neighbours then decide, and everywhere else the data outweigh the neighbours.
     for _ in range(8 if equations.correlations[1:].max(initial=0) > 0.5 else 1):
         smooth = np.concatenate([_smoothed(amounts[each]) for each in whole.members])

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from processing.fit.observation import BINS_PER_WIDTH, Observation
-from processing.numerics.arrays import TINY, Floats, moving_mean, running_sums
+from processing.numerics.arrays import TINY, Floats, Indices, moving_mean, running_sums
 
 PEAK_SIGMAS = 4.0  # for a peak to stand above the noise
 TOLERATED = 0.3  # of a peak's height; a smaller misfit on it is one of shape or isotope ratios
+# The same within four widths of it. A detector rings after peaks as short as single isotopes.
+TOLERATED_BESIDE, RINGING = 0.03, 0.14
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,11 @@ class Comparison:
         rest = self.observation.counts - self.model
         return np.asarray(rest - rest.clip(-self._tolerance, self._tolerance))
 
+    def misfit(self, weights: Floats) -> float:
+        """Chi-squared with these weights, in which a foreign peak counts only by its logarithm."""
+        misses = (self.observation.counts - self.model) * weights / PEAK_SIGMAS
+        return PEAK_SIGMAS**2 * float(np.log1p(misses**2).sum())
+
     def explained(self, low_mz: float, high_mz: float) -> float:
         """Of the ions above the noise in this range, the share that the model accounts for.
 
@@ -53,10 +61,10 @@ class Comparison:
         is_gap = (np.diff(mz[bins]) > 1.5) & (np.diff(bins) > 1)
         bounds = np.concatenate([[0], np.flatnonzero(is_gap) + 1, [len(bins)]])
         counts = self.unassigned[bins]
-        tops = bins[[a + counts[a:b].argmax() for a, b in zip(bounds, bounds[1:], strict=False)]]
+        tops = bins[[a + counts[a:b].argmax() for a, b in pairwise(bounds)]]
         return self.centroids(tops), np.diff(running_sums(counts)[bounds])
 
-    def centroids(self, tops: np.ndarray) -> Floats:
+    def centroids(self, tops: Indices) -> Floats:
         """The m/z of the unassigned peaks whose tallest bins are `tops`."""
         near = (tops[:, None] + np.arange(-1, 2)).clip(0, len(self.model) - 1)
         weights = (self.unassigned[near] / (self.unassigned.max() + TINY)) ** 2 + TINY
@@ -65,8 +73,9 @@ class Comparison:
     @cached_property
     def _tolerance(self) -> Floats:
         near = maximum_filter1d(self.model, BINS_PER_WIDTH + 2)
+        beside = TOLERATED_BESIDE if self.observation.blur_u else RINGING
         return np.asarray(
-            TOLERATED * np.maximum(near, maximum_filter1d(near, 8 * BINS_PER_WIDTH + 1) / 10)
+            np.maximum(TOLERATED * near, beside * maximum_filter1d(near, 8 * BINS_PER_WIDTH + 1))
         )
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from processing.chemistry.isotopes import ISOTOPE_STEP_U
-from processing.fit.amounts import Fit, fit_amounts, with_series
+from processing.fit.amounts import MIN_MEMBERS, Fit, fit_amounts, with_series
 from processing.fit.hypothesis import Hypothesis, IonSeries
 from processing.fit.observation import Observation
 from processing.fit.patterns import SIGNATURES, signatures_of
@@ -19,6 +19,7 @@ from processing.repeat.spacing import MAX_CHARGE
 MAX_SERIES = 16
 MIN_SHARE = 0.015  # of all fitted ions, for a series to stay in the model
 SAME_CHAINS = 1.4  # the most by which the mean mass of the same chains differs between charges
+MEMBER_COST = 6.0  # chi-squared that each member of one more series has to gain
 # Chi-squared for assuming each signature: about twice the logarithm of how rare it is.
 SIGNATURE_COSTS = dict.fromkeys(SIGNATURES, 6.0) | {
     "": 0.0,
@@ -71,6 +72,25 @@ class Grower:
             fit = wider
         return fit
 
+    def split(self, fit: Fit) -> Fit:
+        """Try whether what a series holds far from its main mode is another series close by."""
+        hypothesis, weights = fit.hypothesis, self.observation.weights
+        for number, series in enumerate(hypothesis.series):
+            for far in _far_parts(fit, number):
+                own = fit.observation.counts - fit.comparison.model + fit.part([number])
+                column = _column_of(fit, number, Signal(self.observation, own), far)
+                new = self._with_columns(hypothesis, [column]).series[len(hypothesis.series) :]
+                if not new:
+                    continue
+                near = replace(series, lengths=np.delete(series.lengths, far))
+                others = [near if each is series else each for each in hypothesis.series]
+                apart = refine(with_series(hypothesis, [*others, *new]), fit.observation)
+                if (wider := self.settle(apart)) and fit.comparison.misfit(
+                    weights
+                ) - wider.comparison.misfit(weights) > MEMBER_COST * len(series.lengths[far]):
+                    return wider
+        return fit
+
     def reconsider(self, fit: Fit) -> Fit:
         """Explain each comb of isotopes afresh, now that all else can be taken off it."""
         hypothesis, changed = fit.hypothesis, False
@@ -79,9 +99,10 @@ class Grower:
             members = [hypothesis.series[each] for each in group]
             found = members
             if members[0].odds:
-                own = self.observation.counts - fit.comparison.model + fit.part(group)
+                own = fit.observation.counts - fit.comparison.model + fit.part(group)
                 found = self._series_in(
-                    hypothesis, _column_of(fit, group[0], Signal(self.observation, own))
+                    hypothesis,
+                    _column_of(fit, group[0], Signal(self.observation, own), slice(None)),
                 )
                 found = found if found and found[0].odds else members
             same = [
@@ -107,14 +128,14 @@ class Grower:
 
     def settle(self, hypothesis: Hypothesis) -> Fit | None:
         """Fit amounts and peaks in turn, and drop the series that prove to be next to nothing."""
-        fit = fit_amounts(hypothesis, self.observation)
+        fit = fit_amounts(_each_once(hypothesis), self.observation)
         for attempt in range(3):
             kept = _worth_keeping(fit)
             if not kept:
                 return None
             if attempt and len(kept) == len(fit.hypothesis.series):
                 break
-            refined = refine(with_series(fit.hypothesis, kept), self.observation)
+            refined = refine(with_series(fit.hypothesis, kept), fit.observation)
             fit = fit_amounts(refined, self.observation)
         return fit if fit.hypothesis.series else None
 
@@ -154,13 +175,9 @@ class Grower:
     def _columns_of(self, fit: Fit, signal: Signal, number: int) -> list[Column]:
         """At the main series' charge anywhere, and at others where the same chains would lie."""
         hypothesis, observation = fit.hypothesis, self.observation
-        main = max(
-            (each for each, series in enumerate(hypothesis.series) if series.component == number),
-            key=lambda each: fit.totals[each],
-        )
-        charge, own = hypothesis.series[main].charge, hypothesis.members[main]
-        masses = charge * hypothesis.average_mz[own]
-        mean = float(np.average(masses, weights=fit.amounts[own]))
+        main = fit.main_series(number)
+        charge, mean = hypothesis.series[main].charge, fit.mean_mass(main)
+        masses = charge * hypothesis.average_mz[hypothesis.members[main]]
         found = find_columns(signal, hypothesis, number, charge, (0.0, np.inf))
         for other in (each for each in range(1, MAX_CHARGE + 1) if each != charge):
             span = (
@@ -223,16 +240,20 @@ def _coincide(hypothesis: Hypothesis, one: IonSeries, other: IonSeries) -> bool:
     return bool(abs(_gap_u(hypothesis, one, other)) < 0.7 * width)
 
 
+def _each_once(hypothesis: Hypothesis) -> Hypothesis:
+    kept: list[IonSeries] = []
+    for series in hypothesis.series:
+        if not any(_coincide(hypothesis, each, series) for each in kept):
+            kept.append(series)
+    return replace(hypothesis, series=tuple(kept))
+
+
 def _worth_keeping(fit: Fit) -> list[IonSeries]:
     """The series with a share worth the name, strongest first, and each only once."""
-    kept: list[IonSeries] = []
-    for number in np.argsort(-fit.totals).tolist():
-        series = fit.hypothesis.series[number]
-        if fit.totals[number] >= MIN_SHARE * fit.amounts.sum() and not any(
-            _coincide(fit.hypothesis, each, series) for each in kept
-        ):
-            kept.append(series)
-    return kept
+    order = np.argsort(-fit.totals)
+    strong = order[fit.totals[order] >= MIN_SHARE * fit.amounts.sum()].tolist()
+    series = tuple(fit.hypothesis.series[each] for each in strong)
+    return list(_each_once(replace(fit.hypothesis, series=series)).series)
 
 
 def _combs(fit: Fit) -> list[list[int]]:
@@ -263,14 +284,32 @@ def _combs(fit: Fit) -> list[list[int]]:
     return groups
 
 
-def _column_of(fit: Fit, number: int, signal: Signal) -> Column:
-    """The column that a fitted series lies in."""
+def _far_parts(fit: Fit, number: int) -> list[slice]:
+    """The members beyond a valley or a long tail on each side of a series, if they hold much."""
+    amounts = fit.amounts[fit.hypothesis.members[number]]
+    smooth = moving_mean(amounts, 5)
+    apex, parts = int(smooth.argmax()), []
+    for side, flank in ((1, smooth[apex:]), (-1, smooth[apex::-1])):
+        lowest = np.minimum.accumulate(flank)
+        rises = np.flatnonzero(flank > 1.5 * lowest + smooth[apex] / 100)
+        stop = round(1.3 * (lowest > smooth[apex] / 10).sum()) + 1
+        if len(rises):
+            stop = min(stop, int(flank[: rises[0]].argmin()))
+        far = slice(apex + stop, None) if side > 0 else slice(0, max(apex - stop, 0))
+        if len(amounts[far]) > MIN_MEMBERS and amounts[far].sum() > MIN_SHARE * fit.amounts.sum():
+            parts.append(far)
+    return [] if fit.hypothesis.series[number].is_broad else parts
+
+
+def _column_of(fit: Fit, number: int, signal: Signal, part: slice) -> Column:
+    """The column that this part of a fitted series lies in."""
     hypothesis, series = fit.hypothesis, fit.hypothesis.series[number]
-    amounts = moving_mean(fit.amounts[hypothesis.members[number]], 3)
+    amounts = moving_mean(fit.amounts[hypothesis.members[number]][part], 3)
     apex = int(amounts.argmax())
     first, last = extent_above(amounts, apex, amounts[apex] / 4)
-    mz = (hypothesis.masses(series) + hypothesis.patterns[number].mean_offsets) / series.charge
+    mz = (hypothesis.masses(series) + hypothesis.patterns[number].mean_offsets)[part]
+    mz /= series.charge
     members = mz[max(first, apex - SUMMED_ROWS) : min(last, apex + SUMMED_ROWS + 1)]
     return Column(
-        signal, series.component, series.charge, float(fit.totals[number]), float(mz[apex]), members
+        signal, series.component, series.charge, float(amounts.sum()), float(mz[apex]), members
     )

@@ -93,6 +93,14 @@ def observe(
     )
 
 
+def least_step(raw: Trace) -> float:
+    """The smallest step of a trace's intensities if they are rounded or thresholded, else 0."""
+    if raw.is_peak_list:
+        return 0.0
+    steps = np.abs(np.diff(raw.counts[:: len(raw.counts) // 20_000 + 1]))
+    return float(steps.min(where=steps > 0, initial=steps.max())) if (steps == 0).any() else 0.0
+
+
 def _noise(values: Floats) -> Floats:
     """From how far the signal dips below zero, which peaks never make it do."""
     smooth = moving_mean(values, BINS_PER_WIDTH) * np.sqrt(BINS_PER_WIDTH)

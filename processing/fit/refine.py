@@ -25,6 +25,8 @@ EXPECTED_SPREAD = {
     "second": 2e-4,
     "drift_u": 0.5,
 }
+# Peaks widen as m/z to a power between 0.5 (flight time) and 2 (ion cyclotron resonance).
+BOUNDS = {"exponent": (0.0, 2.2), "log_width": (-9.0, 9.0), "log_broadening": (0.0, 6.0)}
 SIGNATURE_SPREAD = 0.07  # of a series' own `second`
 SHAPE_SPREAD = 0.25  # between the stretches of adjoining segments of a flank
 OUTLIER_SIGMAS = 3.0  # a bin that is missed by this much has half its weight
@@ -190,9 +192,9 @@ def _prior(hypothesis: Hypothesis, parameters: list[_Parameter]) -> tuple[Floats
 def _moved(hypothesis: Hypothesis, parameters: list[_Parameter], step: Floats) -> Hypothesis:
     changes: dict[tuple[Owner, int], dict[str, float]] = {}
     for each, change in zip(parameters, step.tolist(), strict=False):
-        changes.setdefault((each.owner, each.number), {})[each.name] = (
-            each.value(hypothesis) + change
-        )
+        low, high = BOUNDS.get(each.name, (-np.inf, np.inf))
+        value = min(max(each.value(hypothesis) + change, low), high)
+        changes.setdefault((each.owner, each.number), {})[each.name] = value
     stretches = np.clip(hypothesis.response.shape.stretches + step[len(parameters) :], -1.5, 2.0)
     return Hypothesis(
         replace(

@@ -20,6 +20,7 @@ from processing.numerics.arrays import (
     TINY,
     Floats,
     apex_near,
+    blurred,
     even_steps,
     extent_above,
     moving_mean,
@@ -34,6 +35,7 @@ MIN_SIGMAS = 5.0  # of so many rows together
 SUMMED_ROWS = 8  # at most, on each side of the tallest member
 NEIGHBOUR_FACTOR = 2.5  # a row may be this much taller than the taller one beside it
 BROAD = 2.2  # times the expected width
+LEAST_CONTRAST = 0.3  # of the teeth that sharp peaks would have
 OVERLAP_ERROR = 0.3  # of the signal between the teeth of a comb, which also lies under them
 
 
@@ -171,13 +173,16 @@ def series_in(
     left, right = extent_above(profile, round(place), (height + max(profile.min(), 0)) / 2)
     apex, width = float(offsets[0]) + place * step, (right - left) * step
     if has_teeth:
-        dips = np.interp(apex + np.array([-0.5, 0.5]) / charge, offsets, profile).min()
-        is_broad = bool(dips > 0.9 * height and peak_width * charge < 0.5)
+        near = np.abs(offsets - apex) < max(cluster_width, 2 / charge)
+        is_broad = _lacks_teeth(offsets[near] * charge, profile[near], peak_width * charge)
     else:
         is_broad = width > BROAD * cluster_width and bool(hypothesis.series)
     if is_broad or not has_teeth or component.unit is None:
         if is_broad:
-            apex = float(offsets[left] + offsets[right - 1]) / 2
+            smooth = blurred(profile, cluster_width / 4 / step)
+            top = apex_near(smooth, place, cluster_width / step)
+            left, right = extent_above(smooth, round(top[0]), (top[1] + max(smooth.min(), 0)) / 2)
+            apex, width = float(offsets[left] + offsets[right - 1]) / 2, (right - left) * step
         own_width = np.sqrt(max(width**2 - cluster_width**2, 0) + peak_width**2)
         return [
             replace(
@@ -214,3 +219,16 @@ def series_in(
         )
         for each in explain_comb(comb, component, unit_spread, costs)
     ]
+
+
+def _lacks_teeth(offsets_u: Floats, profile: Floats, width_u: float) -> bool:
+    """Whether a cluster shows far less of the isotopes' period than peaks of this width would.
+
+    Two combs half a step apart cancel in that period, but not in its second harmonic.
+    """
+    harmonics = np.array([1.0, 2.0]) / ISOTOPE_STEP_U
+    expected = np.exp(-2 * (np.pi * harmonics * width_u / FWHM_PER_SIGMA) ** 2)
+    tapered = profile * np.hanning(len(profile))
+    seen = np.abs(np.exp(2j * np.pi * np.outer(harmonics, offsets_u)) @ tapered)
+    ceiling = np.maximum(expected * LEAST_CONTRAST, 0.08) * tapered.sum()
+    return bool(expected[0] > 0.25 and (seen < ceiling).all())

@@ -42,6 +42,11 @@ class Proposal:
     mz_min: float
     mz_max: float
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """The range with room for a few weaker members on each side."""
+        return self.mz_min - 4 * self.lag_u, self.mz_max + 4 * self.lag_u
+
 
 @dataclass(frozen=True)
 class Spacing:

@@ -74,13 +74,6 @@ def group_chains(fit: Fit, component: int, chemistry: Chemistry) -> list[Chains]
     return groups
 
 
-def mean_mass(fit: Fit, number: int) -> float:
-    """The mean mass of the ions of a series, in u."""
-    own = fit.hypothesis.members[number]
-    mean_mz = np.average(fit.hypothesis.average_mz[own], weights=fit.amounts[own] + 1e-100)
-    return fit.hypothesis.series[number].charge * float(mean_mz)
-
-
 def _nearest_mass(fit: Fit, number: int, mass_u: float) -> float:
     """Of the member of a series nearest to a mass: monoisotopic where isotopes are resolved."""
     hypothesis, series = fit.hypothesis, fit.hypothesis.series[number]
@@ -105,7 +98,7 @@ def _likelihood(fit: Fit, number: int, miss_u: Floats, mass_u: float) -> Floats:
 
 def _as_charge(fit: Fit, number: int, other: int, adducts: Floats) -> Floats:
     """For each cation, the likelihood that two series are one chain with more or fewer of it."""
-    series, mass = fit.hypothesis.series, mean_mass(fit, number)
+    series, mass = fit.hypothesis.series, fit.mean_mass(number)
     gap = _nearest_mass(fit, number, mass) - _nearest_mass(fit, other, mass)
     return _likelihood(
         fit, number, gap - (series[number].charge - series[other].charge) * adducts, mass
@@ -114,12 +107,12 @@ def _as_charge(fit: Fit, number: int, other: int, adducts: Floats) -> Floats:
 
 def _is_pair(fit: Fit, number: int, single: int, adducts: Floats) -> bool:
     """Whether a series has the masses of two chains of another that share one cation."""
-    series, mass = fit.hypothesis.series, mean_mass(fit, number)
+    series, mass = fit.hypothesis.series, fit.mean_mass(number)
     if (series[number].charge, series[single].charge) != (1, 1):
         return False
     gap = 2 * _nearest_mass(fit, single, mass / 2) - _nearest_mass(fit, number, mass)
     return bool(
-        abs(mass / (2 * mean_mass(fit, single)) - 1) < PAIR_TOLERANCE
+        abs(mass / (2 * fit.mean_mass(single)) - 1) < PAIR_TOLERANCE
         and _likelihood(fit, number, gap - adducts, mass).max(initial=0)
         > np.exp(-(MATCH_SIGMAS**2) / 2)
     )

@@ -1,0 +1,132 @@
+"""Simpler hypotheses that draw the same peaks: fewer components, or fewer series."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations, permutations
+
+import numpy as np
+
+from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
+from processing.fit.amounts import Fit, with_series
+from processing.fit.grow import SAME_CHAINS
+from processing.fit.hypothesis import Component, Hypothesis
+from processing.repeat.spacing import MAX_CHARGE
+
+# Two repeats are in a simple ratio within this much (relative), with resolved and merged isotopes.
+SAME_RESOLVED_REPEAT, SAME_REPEAT = 2e-4, 1e-3
+FRACTIONS = (2, 3, 5)  # others are reached in several steps
+EVEN_HEIGHTS = 1.6  # the most by which the ions of every k-th oligomer differ from the others'
+
+
+def simpler_hypotheses(fit: Fit, library: tuple[RepeatUnit, ...]) -> Iterator[Hypothesis]:
+    """Each undoes one mistake that a proposed spacing can lead to."""
+    yield from _as_charges(fit)
+    yield from _as_multiples(fit.hypothesis)
+    yield from _as_fractions(fit, library)
+
+
+def _as_charges(fit: Fit) -> Iterator[Hypothesis]:
+    """Join components whose repeats and masses both stand in the ratio of two charges.
+
+    With merged isotopes nothing else shows a charge.
+    """
+    hypothesis = fit.hypothesis
+    means = [fit.mean_mass(fit.main_series(each)) for each in range(len(hypothesis.components))]
+    for (one, first), (other, second) in combinations(enumerate(hypothesis.components), 2):
+        if first.resolved and second.resolved:
+            continue
+        ratio = first.average_repeat_u / second.average_repeat_u
+        for own in range(1, 2 if first.resolved else MAX_CHARGE):
+            theirs = round(own * ratio)
+            if (
+                0 < theirs <= (1 if second.resolved else MAX_CHARGE)
+                and abs(own * ratio / theirs - 1) < SAME_REPEAT
+                and abs(np.log(own * means[one] / (theirs * means[other])))
+                < min(np.log(SAME_CHAINS), abs(np.log(ratio)) * 0.7 + 0.05)
+            ):
+                factors = {one: own, other: theirs}
+                kept = min(factors, key=lambda each: factors[each])
+                unit = hypothesis.components[kept]
+                unit = replace(unit, repeat_u=factors[kept] * unit.repeat_u)
+                yield _recast(hypothesis, unit, factors)
+
+
+def _as_multiples(hypothesis: Hypothesis) -> Iterator[Hypothesis]:
+    """Join a component to one whose repeat goes into its own a whole number of times."""
+    for (one, short), (other, long) in permutations(enumerate(hypothesis.components), 2):
+        resolved = short.resolved and long.resolved
+        ratio = (
+            long.repeat_u / short.repeat_u
+            if resolved
+            else long.average_repeat_u / short.average_repeat_u
+        )
+        tolerance = SAME_RESOLVED_REPEAT if resolved else SAME_REPEAT
+        if abs(ratio - round(ratio)) < tolerance * ratio:
+            yield _recast(hypothesis, short, {one: 1, other: 1})
+
+
+def _as_fractions(fit: Fit, library: tuple[RepeatUnit, ...]) -> Iterator[Hypothesis]:
+    """Divide a repeat by k where k equally strong series lie evenly spaced within it."""
+    hypothesis = fit.hypothesis
+    for number, component in enumerate(hypothesis.components):
+        main = fit.main_series(number)
+        series, mass = hypothesis.series[main], fit.mean_mass(main)
+        phases = np.array(
+            [
+                (each.residual_u - series.residual_u) / component.repeat_u
+                for n, each in enumerate(hypothesis.series)
+                if (each.component, each.charge, each.is_broad) == (number, series.charge, False)
+                and fit.totals[n] > fit.totals[main] / EVEN_HEIGHTS
+                and abs(fit.mean_mass(n) - mass) < component.repeat_u + 0.03 * mass
+            ]
+        )
+        tolerance_u = 0.2 * series.charge * hypothesis.response.width_at(mass / series.charge)
+        for times in FRACTIONS:
+            miss = (phases - np.arange(times)[:, None] / times + 0.5) % 1 - 0.5
+            if len(phases) and np.abs(miss).min(axis=1).max() * component.repeat_u < tolerance_u:
+                yield _recast(hypothesis, _divided(component, times, library), {number: 1})
+
+
+def _divided(component: Component, times: int, library: tuple[RepeatUnit, ...]) -> Component:
+    """With a fraction of the repeat, and the isotopes of the unit that has this mass, if any."""
+    divided = replace(component, repeat_u=component.repeat_u / times)
+    known = match_repeat_units(divided.average_repeat_u, 0.0, "average", library)
+    if component.resolved:
+        known = match_repeat_units(divided.repeat_u, 0.0, "monoisotopic", library)
+    if component.unit is None or not known:
+        return divided
+    unit = known[0].formula
+    repeat_u = divided.average_repeat_u * unit.monoisotopic_mass / unit.average_mass
+    return Component(divided.repeat_u if component.resolved else repeat_u, unit, component.resolved)
+
+
+def _recast(hypothesis: Hypothesis, component: Component, factors: dict[int, int]) -> Hypothesis:
+    """Give the series of the components in `factors` to this one, with their peaks in place.
+
+    The charges of each are multiplied by its factor.
+    """
+    number = len(hypothesis.components)
+    wider = replace(hypothesis, components=(*hypothesis.components, component))
+    series = []
+    for old in hypothesis.series:
+        if not (times := factors.get(old.component)):
+            series.append(old)
+            continue
+        middle, before = len(old.lengths) // 2, hypothesis.components[old.component]
+        steps = round(times * before.repeat_u / component.repeat_u)
+        lengths = steps * old.lengths
+        mass = times * float(hypothesis.masses(old)[middle])
+        new = replace(
+            old,
+            component=number,
+            charge=times * old.charge,
+            lengths=lengths,
+            residual_u=mass - lengths[middle] * component.repeat_u,
+            drift_u=0.0,
+        )
+        if not (old.odds and component.resolved):  # only the centres of its clusters are known
+            shift = times * hypothesis.patterns_of(old).mean_offsets[middle]
+            shift -= wider.patterns_of(new).mean_offsets[middle]
+            new = replace(new, residual_u=new.residual_u + float(shift))
+        series.append(new)
+    return with_series(wider, series)
