@@ -1,17 +1,12 @@
-"""Results from the store, and the arrays behind them, with no daemon."""
+"""A choice of results from the store, with no daemon."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from msgspec.structs import replace
-
-from daemon.store.journal import Journal
-from daemon.store.reanalysis import reanalyze
 from daemon.store.results import MATCHES_SELECTION, Results, StoredResult
 from processing.errors import UnreadableError
 from processing.formats.acquisition import path_label
-from processing.interpret.analysis import Examined
 
 PAGE = 500  # results in memory at a time
 
@@ -44,10 +39,3 @@ class Selection:
         ):
             yield from page
             after = page[-1].seq
-
-
-def recall(journal: Journal, stored: StoredResult) -> Examined:
-    """The stored result with its arrays. If these are missing or differ, its last note says so."""
-    again = reanalyze(journal, stored)
-    notes = (*again.result.notes, again.caveat) if again.caveat else again.result.notes
-    return Examined(replace(again.result, notes=notes), again.analysis)

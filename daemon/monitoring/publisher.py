@@ -11,7 +11,7 @@ from daemon.store.results import Results, StoredResult
 from daemon.system.logs import log
 from daemon.system.sockets import Context, bind, new_socket
 from processing.model.result import Result
-from processing.output.wording import polymer_name
+from processing.output.wording import blend_name, polymer_name
 
 QUEUE = 2000  # messages kept for a slow subscriber, which then sees a gap in seq
 MAX_SUBSCRIPTION_BYTES = 1024
@@ -66,11 +66,14 @@ def _log(result: Result) -> None:
         sample=result.source.sample,
         spot=result.source.spot,
         polymer=polymer_name(result),
+        blend=blend_name(result),
         repeat_u=repeat and repeat.mass,
         m_n=distribution and distribution.m_n,
+        m_n_uncertainty=distribution and distribution.m_n_uncertainty,
         m_w=distribution and distribution.m_w,
         dispersity=distribution and distribution.dispersity,
         basis=distribution and distribution.basis,
+        explained=result.fit and result.fit.explained,
         findings=",".join(finding.check for finding in findings) or None,
         error=findings[0].message if result.qc.verdict == "error" and findings else None,
         path=result.source.path,

@@ -1,6 +1,5 @@
 """The arrays behind a stored result, worked out again from the stored bytes."""
 
-from dataclasses import dataclass
 from itertools import islice
 
 from msgspec.structs import replace
@@ -8,11 +7,13 @@ from msgspec.structs import replace
 from daemon.store.journal import Journal
 from daemon.store.results import StoredResult
 from processing.evaluate import read_spectra
-from processing.interpret.analysis import Analysis
+from processing.interpret.analysis import Examined
 from processing.model.plan import Plan
 from processing.model.result import Result
 from processing.model.spectrum import Spectrum
+from processing.output.labels import m_n_label
 from processing.output.summary import summarize
+from processing.output.wording import contents_name
 from processing.pipeline import analyze_spectrum
 
 PRUNED = (
@@ -21,35 +22,26 @@ PRUNED = (
 )
 
 
-@dataclass(frozen=True)
-class Reanalysis:
-    """A stored result and its arrays. `caveat` says why `analysis` is missing or may differ."""
-
-    result: Result
-    analysis: Analysis | None = None
-    caveat: str | None = None
-
-
-def reanalyze(journal: Journal, stored: StoredResult) -> Reanalysis:
+def reanalyze(journal: Journal, stored: StoredResult) -> Examined:
     """Analyse a result's stored bytes with the method and calibrant that it was made with."""
     result = stored.result
     if result.qc.verdict == "error":
-        return Reanalysis(result)
+        return Examined(result)
     method = journal.results.method(result.method)
     acquisition = journal.acquisitions.read(stored.origin.fingerprint, stored.origin.path)
     if acquisition is None:
-        return Reanalysis(result, caveat=PRUNED)
+        return Examined(result, caveat=PRUNED)
     if method is None:
-        return Reanalysis(result, caveat="The method of this result is not in the store.")
+        return Examined(result, caveat="The method of this result is not in the store.")
     spectra = (spectrum for _, spectrum in read_spectra(acquisition, Plan(method)))
     spectrum = next(islice(spectra, result.source.index, None), "the spectrum is not in it")
     if not isinstance(spectrum, Spectrum):
-        return Reanalysis(result, caveat=f"The stored copy cannot be read again: {spectrum}.")
+        return Examined(result, caveat=f"The stored copy cannot be read again: {spectrum}.")
     used, calibrant = result.calibration, None
     if used and used.calibrant_seq and used.correction:
         calibrant = used.calibrant_seq, used.correction
     analysis = analyze_spectrum(spectrum, method, calibrant)
-    return Reanalysis(result, analysis, _difference(result, summarize(analysis, result.source)))
+    return Examined(result, analysis, _difference(result, summarize(analysis, result.source)))
 
 
 def _difference(stored: Result, again: Result) -> str | None:
@@ -64,7 +56,13 @@ def _difference(stored: Result, again: Result) -> str | None:
     if changed := [key for key in before if before[key] != after[key]]:
         return (
             f"The traces come from a new analysis by version {again.version}, which differs from "
-            f"the stored result (version {stored.version}) in: {', '.join(changed)}. The tables "
-            "show the stored result. `tofwatch reprocess` stores a new one."
+            f"the stored result (version {stored.version}) in: {', '.join(changed)}. "
+            f"It finds {_answer(again)}. The tables show the stored result. "
+            "`tofwatch reprocess` stores a new one."
         )
     return None
+
+
+def _answer(result: Result) -> str:
+    m_n = result.distribution and f"Mn {m_n_label(result.distribution)} u"
+    return ", ".join(part for part in (contents_name(result), m_n) if part) or "no polymer"

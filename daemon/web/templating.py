@@ -6,8 +6,9 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from processing.output import labels
 from processing.output.report.render import MARKS, result_title
-from processing.output.wording import polymer_name
+from processing.output.wording import contents_name
 
 
 def page(name: str, /, **values: object) -> str:
@@ -38,6 +39,6 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters.update(title_of=result_title, local_time=local_time, polymer=polymer_name)
-    environment.globals.update(marks=MARKS)
+    environment.filters.update(title_of=result_title, local_time=local_time, polymer=contents_name)
+    environment.globals.update(marks=MARKS, labels=labels)
     return environment

@@ -132,7 +132,11 @@ class Analysis:
 
 @dataclass(frozen=True)
 class Examined:
-    """A result with the arrays behind it, for tables and plots. An error has none."""
+    """A result with the arrays behind it, for tables and plots. An error has none.
+
+    For a stored result, `caveat` says why the arrays are missing or differ from it.
+    """
 
     result: Result
     analysis: Analysis | None = None
+    caveat: str | None = None

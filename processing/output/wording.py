@@ -2,14 +2,35 @@
 
 from collections.abc import Iterator
 
-from processing.model.result import CalibrationUsed, Copolymer, Distribution, Repeat, Result, Series
-from processing.output.export.tables import ends_label
+from processing.model.result import (
+    CalibrationUsed,
+    Copolymer,
+    Distribution,
+    FitSummary,
+    Repeat,
+    Result,
+    Series,
+)
+from processing.output.labels import (
+    charges_label,
+    ends_label,
+    is_blend,
+    is_multiply_charged,
+    m_n_label,
+    m_w_label,
+    unit_label,
+)
 
 SHOWN_CANDIDATES = 2
+SHOWN_UNASSIGNED = 3
+UNCERTAINTY = "± is one standard uncertainty, without the errors of calibration and mass bias"
 
 
 def facts(result: Result) -> Iterator[tuple[str, str]]:
-    """The main figures of a result, as pairs of a label and a phrase."""
+    """The main figures of a result, as pairs of a label and a phrase.
+
+    A phrase with an empty label goes on from the one before.
+    """
     source = result.source
     if spectrum := result.spectrum:
         shots = source.shots and f"{source.shots} shots"
@@ -30,14 +51,22 @@ def facts(result: Result) -> Iterator[tuple[str, str]]:
         return
     if result.copolymer:
         yield from _copolymer(result.copolymer)
+    elif is_blend(result):
+        yield from _components(result)
+    elif result.repeat:
+        yield "Repeat unit", _repeat(result.repeat)
+        yield from _other_units(result.repeat)
     else:
-        yield "Repeat unit", _repeat(result.repeat) if result.repeat else "not determined"
-    yield (
-        "Distribution",
-        _distribution(result.distribution) if result.distribution else "not determined",
-    )
+        yield "Repeat unit", "not determined"
+    yield "All together" if is_blend(result) else "Distribution", _distribution(result.distribution)
     if result.corrected_distribution:
         yield "Bias corrected", _distribution(result.corrected_distribution)
+    if result.distribution and result.distribution.m_n_uncertainty:
+        yield "", UNCERTAINTY
+    if is_multiply_charged(result):
+        yield "Charges", f"{charges_label(result, result.series)}; all count in the averages"
+    if result.fit:
+        yield "Fit", _fit(result.fit)
     if result.signal_range and result.processing:
         span = result.signal_range
         yield (
@@ -54,28 +83,74 @@ def facts(result: Result) -> Iterator[tuple[str, str]]:
         )
 
 
+def _components(result: Result) -> Iterator[tuple[str, str]]:
+    for each in result.components:
+        yield f"{each.share:.0%} of the ions", _repeat(each.repeat)
+        yield from _other_units(each.repeat)
+        yield "", _distribution(each.distribution)
+
+
 def _repeat(repeat: Repeat) -> str:
     identity = (
         " ".join(part for part in (repeat.name, repeat.formula) if part) or "no known unit fits"
     )
-    others = ", ".join(each.name or each.formula for each in repeat.alternatives)
-    return (
-        f"{repeat.mass:.3f} u ({repeat.mass_type}): "
-        f"{identity}{f' (or {others})' if others else ''}, "
-        f"S/N {repeat.snr:.0f}"
-    )
+    isomers = [
+        each.name for each in repeat.alternatives if each.name and each.formula == repeat.formula
+    ]
+    if isomers:
+        identity += f" (or its isomer{'s' * (len(isomers) > 1)} {', '.join(isomers)})"
+    return f"{repeat.mass:.3f} u ({repeat.mass_type}): {identity}, S/N {repeat.snr:.0f}"
 
 
-def _distribution(each: Distribution) -> str:
+def _other_units(repeat: Repeat) -> Iterator[tuple[str, str]]:
+    """The alternatives of another formula, each with the error of the axis that it implies."""
+    isomers: dict[tuple[str, float], list[str]] = {}
+    for each in repeat.alternatives:
+        if each.formula != repeat.formula:
+            isomers.setdefault((each.formula, each.mass), []).append(each.name or each.formula)
+    if isomers:
+        options = (
+            f"{'/'.join(names)} ({repeat.mass / mass - 1:+z.2%})"
+            for (_, mass), names in isomers.items()
+        )
+        yield "", f"or, if the spacing is off by this much: {', '.join(options)}"
+
+
+def _distribution(each: Distribution | None) -> str:
+    if each is None:
+        return "not determined"
     basis = "neutral chains" if each.basis == "neutral" else "ions, cation included"
     return (
-        f"Mn {each.m_n:.0f}  Mw {each.m_w:.0f}  Mz {each.m_z:.0f}  Mp {each.m_p:.0f} u  "
+        f"Mn {m_n_label(each)}  Mw {m_w_label(each)}  Mz {each.m_z:.0f}  Mp {each.m_p:.0f} u  "
         f"Mw/Mn {each.dispersity:.3f}  ({basis})"
     )
 
 
+def _fit(fit: FitSummary) -> str:
+    text = f"explains {fit.explained:.1%} of the ions in the polymer's range, far tails aside"
+    places = [f"{each.mz:.2f} ({each.share:.1%})" for each in fit.unassigned[:SHOWN_UNASSIGNED]]
+    if not places:
+        return text
+    more = " and smaller peaks" * (len(fit.unassigned) > len(places))
+    return f"{text}; unassigned: m/z {', '.join(places)}{more}"
+
+
+def blend_name(result: Result) -> str | None:
+    """The polymers of a blend and their shares, such as "PCL 54% + PMMA 46%"; else None."""
+    names = (f"{unit_label(each.repeat)} {each.share:.0%}" for each in result.components)
+    return " + ".join(names) if is_blend(result) else None
+
+
+def contents_name(result: Result) -> str | None:
+    """What the averages of a result are of: all polymers of a blend, or else the only one."""
+    return blend_name(result) or polymer_name(result)
+
+
 def polymer_name(result: Result) -> str | None:
-    """A short name for the polymer, such as "PEG" or "PEG/PPG"; None without a repeat."""
+    """A short name for the polymer, such as "PEG" or "PEG/PPG"; None without a repeat.
+
+    Of a blend it names only the polymer of `Result.repeat`.
+    """
     if each := result.copolymer:
         return "/".join(
             unit.name or unit.formula or f"{unit.mass:.1f} u" for unit in (each.a, each.b)
@@ -109,8 +184,8 @@ def _copolymer(each: Copolymer) -> Iterator[tuple[str, str]]:
         f"{each.random_correlation:.3f} as random",
     )
     yield (
-        "Fit",
-        f"explains {each.explained:.0%} of the signal, "
+        "Composition fit",
+        f"explains {each.explained:.0%} of the sum of squares, "
         f"after a mass error of {each.mass_error_ppm:+z.0f} ppm",
     )
 
@@ -133,10 +208,10 @@ def describe_ends(series: Series) -> str:
     if series.end_groups is not None:
         name = series.candidates[0].name if series.end_groups else None
         return f"{ends_label(series.end_groups)}{f' ({name})' if name else ''}"
-    if not series.candidates:
+    possible = [each for each in series.candidates if series.cation in (None, each.cation)]
+    if not possible:
         return "not determined"
     options = (
-        f"{ends_label(each.end_groups)} + {each.cation}"
-        for each in series.candidates[:SHOWN_CANDIDATES]
+        f"{ends_label(each.end_groups)} + {each.cation}" for each in possible[:SHOWN_CANDIDATES]
     )
     return f"undecided; perhaps {' or '.join(options)}"

@@ -41,8 +41,9 @@ def end_groups(analysis: Analysis) -> Iterator[Finding]:
     if not (method.end_groups and analysis.series) or analysis.condensation:
         return
     expected = [each.hill for each in method.end_groups]
-    share = round(sum(each.share for each in analysis.series if each.end_groups in expected), 3)
     main, names = analysis.series[0], " or ".join(each or "cyclic" for each in expected)
+    own = (each for each in analysis.series if each.component == main.component)
+    share = round(sum(each.share for each in own if each.end_groups in expected), 3)
     if not share:
         # A rough mass may as well be the calibration's fault.
         is_sure = main.mass_type == "monoisotopic" and (main.residual_uncertainty or 1.0) < 0.2

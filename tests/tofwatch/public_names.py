@@ -128,7 +128,7 @@ def public_names():
         "alert": KINDS,
         "peaks.csv": tables.PEAK_COLUMNS,
         "oligomers.csv": tables.OLIGOMER_COLUMNS,
-        "results.csv": (*tables.RESULT_COLUMNS, *results.COPOLYMER_COLUMNS),
+        "results.csv": results.COLUMNS,
     } | {kind: field_names(shapes.type_info(record)) for kind, record in RECORDS.items()}
     return {f"{kind} {name}" for kind, names in kinds.items() for name in names}
 

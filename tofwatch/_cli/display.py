@@ -1,7 +1,7 @@
 """Results as people read them on a terminal. Users' text is never taken for markup."""
 
 import sys
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable
 from typing import TypeVar
 
 from rich.console import Console
@@ -9,9 +9,10 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 from rich.text import Text
 
-from processing.model.result import Result, Series
+from processing.model.result import Result
 from processing.model.text import printable
-from processing.output.wording import describe_ends, facts, polymer_name
+from processing.output import labels
+from processing.output.wording import blend_name, describe_ends, facts, polymer_name
 
 T = TypeVar("T")
 COLOURS = {"pass": "green", "warn": "yellow", "fail": "red", "error": "magenta"}
@@ -43,11 +44,13 @@ def result_line(result: Result) -> str:
     fields += [f"{result.qc.verdict:<5}", f"{source.sample or '':<24}", f"{source.spot or '':<4}"]
     if result.qc.verdict == "error":
         return printable("  ".join([*fields, *(finding.message for finding in result.qc.findings)]))
-    if name := polymer_name(result):
+    if blend := blend_name(result):
+        fields.append(f"{blend:<18}")
+    elif name := polymer_name(result):
         fields.append(f"{name:<7} {repeat.mass:8.3f} u" if repeat else f"{name:<18}")
     if distribution:
         fields.append(
-            f"Mn {distribution.m_n:.0f}  Mw {distribution.m_w:.0f}  "
+            f"Mn {labels.m_n_label(distribution)}  Mw {distribution.m_w:.0f}  "
             f"Mw/Mn {distribution.dispersity:.3f}"
         )
     fields.append(", ".join(dict.fromkeys(finding.check for finding in result.qc.findings)))
@@ -68,7 +71,7 @@ def print_summary(result: Result) -> None:
     for label, text in facts(result):
         table.add_row(Text(label, "dim"), Text(printable(text)))
     if result.series:
-        table.add_row(Text("Series", "dim"), _series_table(result.series))
+        table.add_row(Text("Series", "dim"), _series_table(result))
     for finding in result.qc.findings:
         table.add_row(Text(finding.check, COLOURS[finding.level]), Text(printable(finding.message)))
     for note in result.notes:
@@ -77,28 +80,26 @@ def print_summary(result: Result) -> None:
     console.print()
 
 
-def _series_table(series: Sequence[Series]) -> Table:
-    table = Table(
-        "Share",
-        "Residual, u",
-        "Cation",
-        "End groups",
-        "Mn",
-        "Mw",
-        box=None,
-        pad_edge=False,
-        header_style="dim",
-    )
-    for each in series:
-        uncertainty = f" ± {each.residual_uncertainty:.2g}" if each.residual_uncertainty else ""
-        found = each.distribution
-        basis = "" if found and found.basis == "neutral" else " (ion)"
-        table.add_row(
-            f"{each.share:.0%}",
-            f"{each.residual_mass:.3f}{uncertainty}",
-            each.cation or "?",
-            Text(printable(describe_ends(each))),
-            f"{found.m_n:.0f}{basis}" if found else "",
-            f"{found.m_w:.0f}" if found else "",
-        )
+def _series_table(result: Result) -> Table:
+    series = result.series
+    columns = {
+        "Polymer": [labels.polymer_of(result, each) or "" for each in series],
+        "Share": [f"{each.share:.0%}" for each in series],
+        "Residual, u": [labels.residual_label(each) for each in series],
+        "Cation": [each.cation or "?" for each in series],
+        "Charges": [labels.charges_label(result, [each]) for each in series],
+        "End groups": [describe_ends(each) for each in series],
+        "Mn": [
+            labels.m_n_label(found) + (" (ion)" if found and found.basis == "ion" else "")
+            for found in (each.distribution for each in series)
+        ],
+        "Mw": [f"{each.distribution.m_w:.0f}" if each.distribution else "" for each in series],
+    }
+    if not labels.is_blend(result):
+        del columns["Polymer"]
+    if len(series) == 1 or not labels.is_multiply_charged(result):
+        del columns["Charges"]  # those of a lone series are among the facts
+    table = Table(*columns, box=None, pad_edge=False, header_style="dim")
+    for row in zip(*columns.values(), strict=True):
+        table.add_row(*(Text(printable(cell)) for cell in row))
     return table

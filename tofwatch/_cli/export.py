@@ -106,11 +106,7 @@ def spectrum(
     if found is None:
         raise SettingsError(f"--index: {name} holds fewer than {index + 1} spectra")
     if found.analysis is None:
-        result = found.result
-        is_error = result.qc.verdict == "error"
-        raise UnreadableError(
-            f"{name}: {result.qc.findings[0].message if is_error else result.notes[-1]}"
-        )
+        raise UnreadableError(f"{name}: {found.caveat or found.result.qc.findings[0].message}")
     is_mzml = (file_format or _ending(output)) == "mzml"
     text = spectrum_mzml(found.analysis).decode() if is_mzml else spectrum_csv(found.analysis)
     _write([text], output, [*source.inputs, method, config])

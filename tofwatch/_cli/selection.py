@@ -85,8 +85,8 @@ class FromStore:
 
     def examined(self) -> Iterator["Examined"]:
         """The selected results with their arrays. Raises unless there are 1 to `MAX_DRAWN`."""
+        from daemon.store.reanalysis import reanalyze
         from tofwatch._cli.display import progress
-        from tofwatch._stored import recall
 
         if not (count := sum(1 for _ in self.selection.find(self.journal.results))):
             raise UnreadableError(f"no result in {self.journal.database.state} matches")
@@ -96,7 +96,7 @@ class FromStore:
                 "choose with --under, --sample, --after or --seq"
             )
         for each in progress(self.selection.find(self.journal.results), count):
-            yield recall(self.journal, each)
+            yield reanalyze(self.journal, each)
 
 
 def require_known_verdict(verdict: str | None) -> None:

@@ -6,13 +6,15 @@ import msgspec
 from markupsafe import Markup
 
 from daemon.store.journal import Journal
-from daemon.store.reanalysis import Reanalysis, reanalyze
+from daemon.store.reanalysis import reanalyze
 from daemon.web.rendering.messages import RenderRequest, RenderResponse
 from daemon.web.templating import fragment
+from processing.interpret.analysis import Examined
 from processing.output.export.spectrum import spectrum_csv, spectrum_mzml
-from processing.output.report.figures import ZOOMABLE, Figure, figures, overlay, zoomed
+from processing.output.report.figures import TITLES, ZOOMABLE, Figure, figures, overlay, zoomed
 from processing.output.report.render import plot, result_section, result_title
 
+PREVIEWS = ("spectrum", "raw", "distribution")  # the first that can be drawn
 KEPT_ANALYSES = 4  # each holds several copies of its trace
 
 
@@ -45,7 +47,7 @@ class Views:
         traces = zoomed(reanalysis.analysis, request.figure, request.low, request.high)
         return RenderResponse(msgspec.json.encode(traces))
 
-    def _reanalyze(self, seq: int) -> Reanalysis:
+    def _reanalyze(self, seq: int) -> Examined:
         stored = self._journal.results.get(seq)
         if stored is None:
             raise LookupError(f"there is no result {seq}")
@@ -57,7 +59,8 @@ class Views:
         for seq in request.seqs:
             reanalysis = self._reanalysis(seq)
             name = f"{seq}: {result_title(reanalysis.result)}"
-            if figure := figures(reanalysis.result, reanalysis.analysis).get(request.figure):
+            found = figures(reanalysis.result, reanalysis.analysis, only=[request.figure])
+            if figure := found.get(request.figure):
                 named.append((name, figure))
             else:
                 left_out.append(name)
@@ -66,13 +69,13 @@ class Views:
         return RenderResponse(fragment("drawing", drawn, caveat).encode())
 
 
-def _drawing(reanalysis: Reanalysis, whole: bool) -> RenderResponse:
-    found = figures(reanalysis.result, reanalysis.analysis)
+def _drawing(reanalysis: Examined, whole: bool) -> RenderResponse:
+    found = figures(reanalysis.result, reanalysis.analysis, only=TITLES if whole else PREVIEWS)
     zoom_url = f"/results/{reanalysis.result.seq}/zoom" if reanalysis.analysis else None
     drawn: Markup | None
     if whole:
         drawn = result_section(reanalysis.result, found, zoom_url)
     else:
-        name = next((each for each in ("spectrum", "raw", "distribution") if each in found), None)
+        name = next((each for each in PREVIEWS if each in found), None)
         drawn = plot(name, found[name], zoom_url) if name else None
     return RenderResponse(fragment("drawing", drawn, reanalysis.caveat).encode())

@@ -5,18 +5,35 @@ from typing import Any
 
 import msgspec
 
-from processing.model.result import SCHEMA_VERSION, Result
+from processing.model.result import SCHEMA_VERSION, Component, Result
 from processing.output.export.tables import RESULT_COLUMNS, Row, csv_heading, csv_text, result_row
+from processing.output.labels import charges_label, unit_label
 from processing.output.wording import polymer_name
 
 COPOLYMER_COLUMNS = ("copolymer", "fraction_a", "pdr", "topology")
+FIT_COLUMNS = (
+    *("m_n_uncertainty", "m_w_uncertainty", "fit_explained", "unassigned_mz"),
+    *("charges", "repeat_alternatives", "components"),
+)
+TABULATED_COMPONENTS = 3  # the largest; the column `components` counts them all
+COMPONENT_FIELDS = ("polymer", "share", "repeat_mass", "m_n", "m_n_uncertainty", "m_w", "basis")
+COMPONENT_COLUMNS = tuple(
+    f"component_{number}_{field}"
+    for number in range(1, TABULATED_COMPONENTS + 1)
+    for field in COMPONENT_FIELDS
+)
+# Spreadsheets refer to columns by their place, so a new one goes at the end.
+COLUMNS = (*RESULT_COLUMNS, *COPOLYMER_COLUMNS, *FIT_COLUMNS, *COMPONENT_COLUMNS, "notes")
 
 
 def results_csv(results: Iterable[Result]) -> Iterator[str]:
     """The heading, then one row for each result."""
-    yield csv_heading((*RESULT_COLUMNS, *COPOLYMER_COLUMNS))
+    yield csv_heading(COLUMNS)
     for result in results:
-        yield csv_text([(*result_row(result), *_copolymer_cells(result))])
+        cells = [*result_row(result), *_copolymer_cells(result), *_fit_cells(result)]
+        for each in (*result.components, *[None] * TABULATED_COMPONENTS)[:TABULATED_COMPONENTS]:
+            cells += _component_cells(each)
+        yield csv_text([(*cells, " ".join(result.notes))])
 
 
 def results_jsonl(results: Iterable[Result]) -> Iterator[str]:
@@ -37,3 +54,25 @@ def _copolymer_cells(result: Result) -> Row:
     if found := result.copolymer:
         return polymer_name(result), found.fraction_a, found.pdr, found.topology
     return [None] * len(COPOLYMER_COLUMNS)
+
+
+def _fit_cells(result: Result) -> Row:
+    found, fit, repeat = result.distribution, result.fit, result.repeat
+    return (
+        *((found.m_n_uncertainty, found.m_w_uncertainty) if found else [None] * 2),
+        fit and fit.explained,
+        fit and "; ".join(f"{each.mz:.3f}" for each in fit.unassigned),
+        charges_label(result, result.series),
+        repeat and "; ".join(each.name or each.formula for each in repeat.alternatives),
+        len(result.components) or None,
+    )
+
+
+def _component_cells(component: Component | None) -> Row:
+    if component is None:
+        return [None] * len(COMPONENT_FIELDS)
+    repeat, found = component.repeat, component.distribution
+    return (
+        *(unit_label(repeat), component.share, repeat.mass),
+        *((found.m_n, found.m_n_uncertainty, found.m_w, found.basis) if found else [None] * 4),
+    )

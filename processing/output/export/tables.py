@@ -6,8 +6,10 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from processing.interpret.analysis import Analysis
+from processing.interpret.assignments import IonAssignment, assign_peaks
 from processing.interpret.kendrick import kendrick_defect, mass_remainder
 from processing.model.result import Result
+from processing.output.labels import ends_label, polymer_of
 from processing.repeat.spacing import MAX_ISOTOPE_WIDTH_U
 
 Row = Sequence[object]
@@ -24,6 +26,10 @@ PEAK_COLUMNS = (
     "kind",
     "kendrick_defect",
     "mass_remainder",
+    "assignment",
+    "component",
+    "series",
+    "charge",
 )
 OLIGOMER_COLUMNS = (
     *ORIGIN,
@@ -36,6 +42,9 @@ OLIGOMER_COLUMNS = (
     "measured",
     "share_of_series",
     "share",
+    "charge",
+    "component",
+    "polymer",
 )
 AVERAGES = ("m_n", "m_w", "m_z", "m_p", "dispersity")
 RESULT_COLUMNS = (
@@ -103,11 +112,14 @@ def oligomer_rows(result: Result) -> Iterator[Row]:
                 each.measured,
                 each.share,
                 round(each.share * series.share, 6),
+                each.charge,
+                series.component + 1,
+                polymer_of(result, series),
             )
 
 
 def peak_rows(result: Result, analysis: Analysis) -> Iterator[Row]:
-    """A row for each peak of the spectrum, with its Kendrick defect and mass remainder."""
+    """A row for each peak of the spectrum, with its Kendrick defect and its assignment."""
     peaks = analysis.all_peaks
     defects = remainders = [math.nan] * len(peaks)
     if repeat_u := analysis.kendrick_base_u:
@@ -122,8 +134,9 @@ def peak_rows(result: Result, analysis: Analysis) -> Iterator[Row]:
         peaks.snr.tolist(),
         defects,
         remainders,
+        assign_peaks(analysis, peaks.mz) or [None] * len(peaks),
     )
-    for mz, area, width, snr, defect, remainder in zip(*columns, strict=True):
+    for mz, area, width, snr, defect, remainder, ions in zip(*columns, strict=True):
         kind = _peak_kind(width)
         numbers = (
             round(mz, 4),
@@ -132,12 +145,15 @@ def peak_rows(result: Result, analysis: Analysis) -> Iterator[Row]:
             round(mz / width, 0),
             round(snr, 1),
         )
-        yield (*_origin(result), *numbers, kind, round(defect, 4), round(remainder, 4))
+        kendrick = round(defect, 4), round(remainder, 4)
+        yield (*_origin(result), *numbers, kind, *kendrick, *_assignment_cells(ions))
 
 
-def ends_label(formula: str | None) -> str | None:
-    """An end-group formula as it is shown: "cyclic" for a chain without ends."""
-    return "cyclic" if formula == "" else formula
+def _assignment_cells(ions: IonAssignment | None) -> Row:
+    if ions is None:
+        return [None] * 4
+    numbers = (None if each is None else each + 1 for each in (ions.component, ions.series))
+    return ions.kind, *numbers, ions.charge
 
 
 def _peak_kind(width_u: float) -> str:

@@ -1,43 +1,51 @@
 """The figure of the molar-mass distribution and its averages."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from processing.chemistry.cations import find_cation
 from processing.interpret.analysis import Analysis
-from processing.model.result import Result
+from processing.model.result import Distribution, Result, Series
 from processing.numerics.arrays import Floats
+from processing.output import labels
 from processing.output.report import style
-from processing.output.report.style import Figure
+from processing.output.report.style import Figure, Part
 from processing.output.report.thinning import thin
 
 MIN_STEPS = 3
+BLEND_POINTS = 400  # of each curve; more than a blend has oligomers
 
 
 def distribution_figure(result: Result, analysis: Analysis | None) -> Figure | None:
     """The number distribution of the molar mass with its averages; None if there is none.
 
-    Without the analysis it is drawn from the oligomers of the main series.
+    A blend has a curve for each polymer, and their sum. Without the analysis, a single polymer is
+    drawn from the oligomers of its main series.
     """
-    found = result.distribution
-    if analysis and analysis.ions and found:
+    found, parts = result.distribution, []
+    if labels.is_blend(result) and found:
+        name, (mass, amounts), parts = "All by number", *_blend(result)
+    elif analysis and analysis.ions and found:
         name, (mz, amounts) = "By number", _all_ions(analysis)
+        mass = _without_cations(mz, amounts, found)
     elif result.series and (found := result.series[0].distribution):
-        listed = sorted((each.mz, each.share) for each in result.series[0].oligomers)
-        name, (mz, amounts) = "Series 1 by number", np.array(listed).reshape(-1, 2).T
+        name = f"Series 1 by number{_charge_remark(result, result.series[:1])}"
+        mass, amounts = _oligomers(result.series[0])
     else:
         return None
-    if len(mz) < MIN_STEPS or amounts.sum() <= 0:
+    if len(mass) < MIN_STEPS or amounts.sum() <= 0:
         return None
-    # The ions are heavier than the chains by their cations, which is what moves the mean.
-    mass = mz - (mz @ amounts / amounts.sum() - found.m_n if found.basis == "neutral" else 0.0)
     by_weight = amounts * mass
     data = [
         style.line(name, *thin(mass, amounts / amounts.max())),
         style.line("By weight", *thin(mass, by_weight / by_weight.max()), style.SKY, "dot"),
+        *parts,
     ]
     data[0] |= {"fill": "tozeroy", "fillcolor": "rgba(0,114,178,0.15)"}
     rules = [
-        style.rule(f"Mn {found.m_n:.0f}", found.m_n, style.VERMILION, "solid"),
-        style.rule(f"Mw {found.m_w:.0f}", found.m_w, style.GREEN, "dash"),
+        style.rule(f"Mn {labels.m_n_label(found)}", found.m_n, style.VERMILION, "solid"),
+        style.rule(f"Mw {labels.m_w_label(found)}", found.m_w, style.GREEN, "dash"),
         style.rule(f"Mz {found.m_z:.0f}", found.m_z, style.PURPLE, "dot"),
     ]
     title = "Mass of the chains (u)" if found.basis == "neutral" else "Mass of the ions (u)"
@@ -55,3 +63,50 @@ def _all_ions(analysis: Analysis) -> tuple[Floats, Floats]:
     counts, mz = grid.values[:whole].reshape(-1, cells), grid.mz[:whole].reshape(-1, cells)
     weights = np.maximum(counts, 0) + 1e-12 * np.abs(grid.values).max()
     return (mz * weights).sum(axis=1) / weights.sum(axis=1), counts.sum(axis=1)
+
+
+def _without_cations(mz: Floats, amounts: Floats, found: Distribution) -> Floats:
+    """Singly charged ions are heavier than their chains by what moves their mean off Mn."""
+    if found.basis == "ion" or amounts.sum() <= 0:
+        return mz
+    return np.asarray(mz - (mz @ amounts / amounts.sum() - found.m_n))
+
+
+def _oligomers(series: Series) -> tuple[Floats, Floats]:
+    """The masses of the listed oligomers in u, on the basis of the series, and their shares."""
+    listed = sorted((each.charge * each.mz, each.share) for each in series.oligomers)
+    mass, shares = np.array(listed).reshape(-1, 2).T
+    if series.cation and len(mass):
+        mass -= series.oligomers[0].charge * find_cation(series.cation).mass(series.mass_type)
+    return mass, shares
+
+
+def _charge_remark(result: Result, series: Sequence[Series]) -> str:
+    """A series lists its oligomers at one charge, and the others may hold other lengths."""
+    listed = {each.oligomers[0].charge for each in series if len(each.charges) > 1}
+    names = ", ".join(labels.charge_label(each, result) for each in sorted(listed))
+    return f", from its {names} ions" if names else ""
+
+
+def _blend(result: Result) -> tuple[tuple[Floats, Floats], list[Part]]:
+    """The chains per u of all polymers against mass, and the line of each on the scale of the sum.
+
+    A polymer with a light unit shares its chains among more peaks, so peak heights would mislead.
+    """
+    knots = []
+    for each in result.series:
+        repeat_u, (mass, shares) = result.components[each.component].repeat.mass, _oligomers(each)
+        # Lengths that are not listed, also in a gap, hold no chains.
+        lengths = np.rint((mass - mass[0]) / repeat_u).astype(np.intp) + 1
+        per_u = np.bincount(lengths, shares * each.share / repeat_u, lengths[-1] + 2)
+        knots.append((mass[0] + repeat_u * (np.arange(len(per_u)) - 1), per_u))
+    axis = np.linspace(min(x[0] for x, _ in knots), max(x[-1] for x, _ in knots), BLEND_POINTS)
+    curves = np.array([np.interp(axis, x, y) for x, y in knots])
+    total, parts = curves.sum(axis=0), []
+    for number, component in enumerate(result.components):
+        own = [n for n, each in enumerate(result.series) if each.component == number]
+        remark = _charge_remark(result, [result.series[n] for n in own])
+        name = f"{labels.unit_label(component.repeat)}, {component.share:.0%}{remark}"
+        colour = style.series_marker(own[0])["color"]
+        parts.append(style.line(name, axis, curves[own].sum(axis=0) / total.max(), colour))
+    return (axis, total), parts

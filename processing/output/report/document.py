@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from processing.interpret.analysis import Examined
 from processing.model.result import VERDICTS, Result
-from processing.output.report.figures import figures
+from processing.output.report.figures import TITLES, figures
 from processing.output.report.render import result_section, result_title
 from processing.output.report.standalone import standalone_html
 from processing.output.report.thinning import DISPLAY_POINTS
@@ -56,7 +56,6 @@ def report_html(
 
 
 def _section(each: Examined, points: int, only: tuple[str, ...] | None = None) -> Markup:
-    drawn = figures(each.result, each.analysis, points)
-    if only and each.analysis:
-        drawn = {name: drawn[name] for name in only}
-    return result_section(each.result, drawn)
+    names = only if only and each.analysis else TITLES
+    drawn = figures(each.result, each.analysis, points, names)
+    return result_section(each.result, drawn, caveat=each.caveat)

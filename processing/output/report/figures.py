@@ -1,6 +1,7 @@
 """Every figure of a result, as plotly's JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,15 +9,17 @@ from processing.interpret.analysis import Analysis
 from processing.model.result import Result
 from processing.output.report import copolymers, periodicity, spectra, style
 from processing.output.report.distribution import distribution_figure
+from processing.output.report.fit import fit_figure
 from processing.output.report.style import Figure
 from processing.output.report.thinning import DISPLAY_POINTS, between, thin
+from processing.output.summary import summarize
 
 __all__ = ["TITLES", "ZOOMABLE", "Figure", "figures", "overlay", "zoomed"]
 
 TITLES = {
     "raw": "Raw trace and baseline",
     "spectrum": "Corrected spectrum",
-    "fit": "Copolymer model against the spectrum",
+    "fit": "Measured, fitted and difference",
     "distribution": "Molar-mass distribution",
     "autocorrelation": "Mass autocorrelation",
     "windowed_snr": "Windowed S/N",
@@ -31,33 +34,40 @@ ZOOMABLE = ("raw", "spectrum", "fit")
 
 
 def figures(
-    result: Result, analysis: Analysis | None, points: int = DISPLAY_POINTS
+    result: Result,
+    analysis: Analysis | None,
+    points: int = DISPLAY_POINTS,
+    only: Collection[str] = tuple(TITLES),
 ) -> dict[str, Figure]:
-    """Every figure that can be drawn of a result, by name and in the order of `TITLES`.
+    """Those of the figures `only` that can be drawn, by name and in the order of `TITLES`.
 
-    Long traces are thinned to `points`.
+    Long traces are thinned to `points`. With an analysis, all figures show its own answer, which
+    after an upgrade may differ from a stored result.
     """
-    drawn = {
-        "distribution": distribution_figure(result, analysis),
-        "windowed_snr": periodicity.windowed_snr_figure(result),
+    if analysis:
+        result = summarize(analysis, result.source)
+    ways: dict[str, Callable[[], Figure | None]] = {
+        "distribution": partial(distribution_figure, result, analysis),
+        "windowed_snr": partial(periodicity.windowed_snr_figure, result),
     }
     if analysis:
-        drawn |= {
-            "raw": spectra.raw_figure(analysis, points),
-            "spectrum": spectra.spectrum_figure(result, analysis, points),
-            "fit": spectra.fit_figure(analysis, points),
-            "autocorrelation": periodicity.autocorrelation_figure(result, analysis),
-            "end_groups": periodicity.end_groups_figure(result, analysis),
-            "kendrick": periodicity.kendrick_figure(result, analysis),
+        ways |= {
+            "raw": partial(spectra.raw_figure, analysis, points),
+            "spectrum": partial(spectra.spectrum_figure, result, analysis, points),
+            "fit": partial(fit_figure, analysis, points),
+            "autocorrelation": partial(periodicity.autocorrelation_figure, result, analysis),
+            "end_groups": partial(periodicity.end_groups_figure, result, analysis),
+            "kendrick": partial(periodicity.kendrick_figure, result, analysis),
         }
     if found := result.copolymer:
-        drawn |= {
-            "fingerprint": copolymers.fingerprint_figure(found),
-            "flame": copolymers.flame_figure(found),
-            "drift": copolymers.drift_figure(found),
-            "block_lengths": copolymers.block_lengths_figure(found),
+        ways |= {
+            "fingerprint": partial(copolymers.fingerprint_figure, found),
+            "flame": partial(copolymers.flame_figure, found),
+            "drift": partial(copolymers.drift_figure, found),
+            "block_lengths": partial(copolymers.block_lengths_figure, found),
         }
-    return {name: each for name in TITLES if (each := drawn.get(name))}
+    wanted = (name for name in TITLES if name in ways and name in only)
+    return {name: each for name in wanted if (each := ways[name]())}
 
 
 def zoomed(analysis: Analysis, name: str, low: float, high: float) -> list[dict[str, list[float]]]:

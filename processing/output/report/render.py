@@ -10,10 +10,10 @@ from markupsafe import Markup
 
 from processing.model.result import Result
 from processing.model.text import printable
-from processing.output.export.tables import ends_label
+from processing.output import labels
 from processing.output.report.figures import TITLES, ZOOMABLE, Figure
 from processing.output.report.plate import lay_out
-from processing.output.wording import describe_ends, facts, polymer_name
+from processing.output.wording import contents_name, describe_ends, facts
 
 MARKS = {"pass": "✓", "warn": "!", "fail": "✕", "error": "?"}  # for those who see no colour
 ASSETS = {
@@ -24,11 +24,17 @@ ASSETS = {
 
 
 def result_section(
-    result: Result, figures: Mapping[str, Figure], zoom_url: str | None = None
+    result: Result,
+    figures: Mapping[str, Figure],
+    zoom_url: str | None = None,
+    caveat: str | None = None,
 ) -> Markup:
-    """The verdict, findings, facts, plots, tables and provenance of one result."""
+    """The verdict, findings, facts, plots, tables and provenance of one result.
+
+    `caveat` says why plots are missing or differ from the tables.
+    """
     plots = [plot(name, each, zoom_url) for name, each in figures.items()]
-    return render("result.html", result=result, plots=plots)
+    return render("result.html", result=result, plots=plots, caveat=caveat)
 
 
 def plot(name: str, figure: Figure, zoom_url: str | None = None) -> Markup:
@@ -93,13 +99,14 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": _number, "ends": ends_label}
+    environment.filters |= {"number": _number, "ends": labels.ends_label}
     environment.globals |= {
         "marks": MARKS,
         "facts": facts,
         "lay_out": lay_out,
         "describe_ends": describe_ends,
-        "polymer_name": polymer_name,
+        "contents_name": contents_name,
+        "labels": labels,
         "result_title": result_title,
     }
     return environment

@@ -3,18 +3,31 @@
 import numpy as np
 
 from processing.interpret.analysis import Analysis
-from processing.model.result import Result, Series
+from processing.interpret.assignments import IonAssignment, assign_ions
+from processing.interpret.homopolymer.oligomers import Oligomers
+from processing.model.result import Result
 from processing.numerics.arrays import Floats
-from processing.output.export.tables import ends_label
+from processing.output import labels
 from processing.output.report import style
+from processing.output.report.fit import fit_curves
 from processing.output.report.style import Figure, Part
-from processing.output.report.thinning import between, thin
+from processing.output.report.thinning import Curves, between, thin
 
-Curves = dict[str, tuple[Floats, Floats]]
 MARK_REACH = (0.5, 5e-4)  # u, and relative: where an oligomer's tallest isotope is looked for
-ISOTOPE_SHIFT = (2.0, 8e-4)  # u for silver, plus relative: from the lightest isotope to the tallest
 DWARFED = 2.0  # peaks this much taller than any in the signal range run off the top at first
 BASELINE_POINTS = 1000  # it is smooth
+KIND_NAMES = {
+    "oligomer": "Minor series",
+    "chain_pair": "Two chains on one cation",
+    "metastable": "Metastable ions",
+    "unassigned": "Unassigned",
+}
+KIND_MARKERS = {
+    "oligomer": {"color": style.SKY, "symbol": "circle"},
+    "chain_pair": {"color": style.PURPLE, "symbol": "bowtie"},
+    "metastable": {"color": style.VERMILION, "symbol": "x"},
+    "unassigned": {"color": style.GREY, "symbol": "circle"},
+}
 
 
 def curves(analysis: Analysis, name: str) -> Curves:
@@ -24,15 +37,7 @@ def curves(analysis: Analysis, name: str) -> Curves:
         return {"As measured": (raw.mz, raw.counts), "Baseline": (trace.mz, analysis.baseline)}
     if name == "spectrum":
         return {"Corrected": (trace.mz, trace.counts - analysis.baseline)}
-    if name == "fit" and analysis.copolymer and (model := analysis.copolymer.model):
-        measured = analysis.grid.sums_between(
-            model.start_mz + model.step_u * np.arange(len(model.values) + 1)
-        )
-        return {
-            "Measured": (model.mz, measured / model.step_u),
-            "Model, mirrored": (model.mz, -model.values / model.step_u),
-        }
-    return {}
+    return fit_curves(analysis) if name == "fit" else {}
 
 
 def raw_figure(analysis: Analysis, most: int) -> Figure:
@@ -50,7 +55,9 @@ def spectrum_figure(result: Result, analysis: Analysis, most: int) -> Figure:
     """The trace less its baseline, thinned to `most` points, with the oligomers marked."""
     ((name, (mz, counts)),) = curves(analysis, "spectrum").items()
     data = [style.line(name, *thin(mz, counts, most))]
-    data += [_marks(number, each, mz, counts) for number, each in enumerate(result.series)]
+    assigned = [each for each in assign_ions(analysis) if _is_marked(each[0])]
+    for ions, members in sorted(assigned, key=lambda each: legend_order(each[0])):
+        data.append(_marks(result, ions, members, mz, counts))
     drawn = style.figure(data, style.MZ, "Net intensity (counts)", signal_band(result))
     if span := result.signal_range:
         top = float(between(mz, counts, span.mz_min, span.mz_max)[1].max())
@@ -59,42 +66,62 @@ def spectrum_figure(result: Result, analysis: Analysis, most: int) -> Figure:
     return drawn
 
 
-def fit_figure(analysis: Analysis, most: int) -> Figure | None:
-    """A copolymer's spectrum with the fitted model, thinned to `most` points; else None."""
-    data = [
-        style.line(name, *thin(*curve, most), colour)
-        for (name, curve), colour in zip(
-            curves(analysis, "fit").items(), style.COLOURS, strict=False
-        )
-    ]
-    return style.figure(data, style.MZ, "Ions (counts per u)") if data else None
-
-
 def signal_band(result: Result) -> list[Part]:
     """A shaded band over the polymer's m/z range, or nothing if there is no polymer."""
     span = result.signal_range
     return [style.band("Signal range", span.mz_min, span.mz_max)] if span else []
 
 
-def series_name(number: int, series: Series) -> str:
-    """The legend of a series, counted from 0: "1: H2O + Na", or its residual mass for the ends."""
-    ends = ends_label(series.end_groups) or f"{series.residual_mass:.2f} u"
-    return f"{number + 1}: {ends}{f' + {series.cation}' if series.cation else ''}"
+def series_name(result: Result, number: int) -> str:
+    """The legend of a series, counted from 0: "1: H2O + Na", or its residual mass for the ends.
+
+    In a blend the polymer comes first.
+    """
+    series = result.series[number]
+    polymer = f"{labels.polymer_of(result, series)}, " if labels.is_blend(result) else ""
+    if (ends := labels.ends_label(series.end_groups)) is not None:
+        return f"{number + 1}: {polymer}{ends}{f' + {series.cation}' if series.cation else ''}"
+    cation = f" with {series.cation}" if series.cation else ""
+    return f"{number + 1}: {polymer}{series.residual_mass:.2f} u{cation}"
 
 
-def _marks(number: int, series: Series, mz: Floats, counts: Floats) -> Part:
-    """A mark on the top of each oligomer that was seen."""
+def legend_of(result: Result, ions: IonAssignment) -> tuple[str, Part]:
+    """The name and the marker of these ions in every figure."""
+    if ions.kind != "oligomer" or ions.series is None:
+        return KIND_NAMES[ions.kind], KIND_MARKERS[ions.kind]
+    name, marker = series_name(result, ions.series), style.series_marker(ions.series)
+    if ions.charge and labels.is_multiply_charged(result):
+        name += f", {labels.charge_label(ions.charge, result)}"
+        marker["symbol"] = style.SYMBOLS[(ions.charge - 1) % len(style.SYMBOLS)]
+        if len(result.series) == 1:  # then the colours are free to tell the charges apart
+            marker = style.series_marker(ions.charge - 1)
+    return name, marker
+
+
+def legend_order(ions: IonAssignment) -> tuple[int, bool, int, int]:
+    """A key that sorts the listed series first, each by its charges, and unassigned peaks last."""
+    kind = list(KIND_NAMES).index(ions.kind)
+    return kind, ions.series is None, ions.series or 0, ions.charge or 0
+
+
+def _is_marked(ions: IonAssignment) -> bool:
+    return ions.series is not None or ions.kind != "oligomer"
+
+
+def _marks(
+    result: Result, ions: IonAssignment, members: Oligomers, mz: Floats, counts: Floats
+) -> Part:
+    """A mark on the top of each member that was seen."""
+    series = None if ions.series is None else result.series[ions.series]
+    lengths = {each.mz: each.n for each in series.oligomers} if series else {}
     tops, texts = [], []
-    for each in series.oligomers:
-        reach = max(MARK_REACH[0], MARK_REACH[1] * each.mz)
-        is_lightest = series.mass_type == "monoisotopic"
-        shift = ISOTOPE_SHIFT[0] + ISOTOPE_SHIFT[1] * each.mz if is_lightest else 0.0
-        start, stop = np.searchsorted(mz, [each.mz - reach, each.mz + reach + shift])
-        if each.measured and stop > start:
+    for own, centre in np.c_[members.mz.round(4), members.average_mz][members.seen].tolist():
+        reach = max(MARK_REACH[0], MARK_REACH[1] * own)
+        start, stop = np.searchsorted(mz, [min(own, centre) - reach, max(own, centre) + 2 * reach])
+        if stop > start:
             tops.append(int(start + np.argmax(counts[start:stop])))
-            length = "" if each.n is None else f"n = {each.n}, "
-            texts.append(f"{length}{series.mass_type} m/z {each.mz:.3f}")
-    marks = style.markers(
-        series_name(number, series), mz[tops], counts[tops], **style.series_marker(number)
-    )
+            length = "" if lengths.get(own) is None else f"n = {lengths[own]}, "
+            texts.append(f"{length}{f'{series.mass_type} ' if series else ''}m/z {own:.3f}")
+    name, marker = legend_of(result, ions)
+    marks = style.markers(name, mz[tops], counts[tops], **marker)
     return marks | {"text": texts, "hoverinfo": "text+name"}

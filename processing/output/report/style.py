@@ -28,20 +28,28 @@ def label(text: str) -> str:
     return html.escape(printable(text), quote=False)
 
 
-def points(x: ArrayLike, y: ArrayLike) -> dict[str, list[float]]:
-    """Finite points, rounded so that their JSON is short."""
+def points(x: ArrayLike, y: ArrayLike, digits: int = Y_DIGITS) -> dict[str, list[float]]:
+    """Finite points, rounded so that their JSON is short: y to this many significant `digits`."""
     across, up = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
     finite = np.isfinite(across) & np.isfinite(up)
     return {
         "x": across[finite].round(X_DECIMALS).tolist(),
-        "y": [float(f"{each:.{Y_DIGITS}g}") for each in up[finite].tolist()],
+        "y": [float(f"{each:.{digits}g}") for each in up[finite].tolist()],
     }
 
 
-def line(name: str, x: ArrayLike, y: ArrayLike, colour: str = BLUE, dash: str = "solid") -> Part:
+def line(
+    name: str,
+    x: ArrayLike,
+    y: ArrayLike,
+    colour: str = BLUE,
+    dash: str = "solid",
+    digits: int = Y_DIGITS,
+) -> Part:
     """A line through the points, with `name` in the legend."""
     stroke = {"color": colour, "width": 1.2, "dash": dash}
-    return {"type": "scatter", "mode": "lines", "name": label(name), **points(x, y), "line": stroke}
+    trace = {"type": "scatter", "mode": "lines", "name": label(name), "line": stroke}
+    return trace | points(x, y, digits)
 
 
 def markers(name: str, x: ArrayLike, y: ArrayLike, **marker: Any) -> Part:
@@ -105,8 +113,8 @@ def figure(data: Sequence[Part], x_title: str, y_title: str, shapes: Sequence[Pa
     return {
         "data": list(data),
         "layout": {
-            "xaxis": _axis(x_title) | {"exponentformat": "none"},
-            "yaxis": _axis(y_title),
+            "xaxis": axis(x_title) | {"exponentformat": "none"},
+            "yaxis": axis(y_title),
             "shapes": list(shapes),
             "paper_bgcolor": CLEAR,
             "plot_bgcolor": CLEAR,
@@ -120,7 +128,8 @@ def figure(data: Sequence[Part], x_title: str, y_title: str, shapes: Sequence[Pa
     }
 
 
-def _axis(title: str) -> Part:
+def axis(title: str) -> Part:
+    """An axis with this title and a faint grid."""
     return {
         "title": {"text": label(title), "standoff": 8},
         "gridcolor": GRID,

@@ -4,6 +4,7 @@ import numpy as np
 
 from processing.numerics.arrays import Floats
 
+Curves = dict[str, tuple[Floats, Floats]]  # x and y of whole traces, by name
 DISPLAY_POINTS = 4000  # two for each pixel of a wide screen
 
 

@@ -10,6 +10,7 @@
   };
   // For each key: how far the view moves, in its own widths, and how much wider it gets.
   const KEYS = { "+": [0, 0.5], "=": [0, 0.5], "-": [0, 2], ArrowLeft: [-0.25, 1], ArrowRight: [0.25, 1] };
+  const DWARFED = 2; // times the tallest fitted peak
 
   function draw(figure) {
     const area = figure.querySelector(".plot-area");
@@ -20,8 +21,42 @@
       area.on("plotly_afterplot", () => makeScalable(area));
       area.addEventListener("keydown", (event) => steer(area, event));
       if (figure.dataset.zoomUrl) area.on("plotly_relayout", refiner(figure, area));
+      if (layout.yaxis2) {
+        area.on("plotly_relayout", (change) => movesX(change) && fitHeights(area));
+        area.on("plotly_restyle", () => fitHeights(area));
+      }
+      return layout.yaxis2 && fitHeights(area, true);
+    }).then(() => {
       figure.dataset.state = "drawn";
     });
+  }
+
+  const movesX = (change) => Object.keys(change).some((key) => key.startsWith("xaxis."));
+
+  // The lowest and the highest y of a trace between two x, and 0.
+  function extent({ x, y }, low, high) {
+    let [least, most] = [0, 0];
+    for (let index = 0; index < x.length; index++) {
+      if (x[index] < low || x[index] > high) continue;
+      least = Math.min(least, y[index]);
+      most = Math.max(most, y[index]);
+    }
+    return [least, most];
+  }
+
+  // For measured, fitted and difference. Both panels get one scale, so that a small misfit looks
+  // small, unless the difference needs more room. At first, peaks that dwarf the fit are cut off.
+  function fitHeights(area, isFirst = false) {
+    const [low, high] = [...area.layout.xaxis.range].sort((a, b) => a - b);
+    const [measured, fitted, difference] = area.data.slice(0, 3).map((each) => extent(each, low, high));
+    const isDwarfed = isFirst && measured[1] > DWARFED * fitted[1];
+    const top = 1.08 * (isDwarfed ? 1.2 * fitted[1] : Math.max(measured[1], fitted[1])) || 1;
+    const bottom = Math.max(Math.min(measured[0], -0.02 * top), -top);
+    const height = ({ domain }) => domain[1] - domain[0];
+    const span = ((top - bottom) * height(area.layout.yaxis2)) / height(area.layout.yaxis);
+    const [under, over] = [1.05 * difference[0], Math.min(1.05 * difference[1], isDwarfed ? span / 2 : Infinity)];
+    const spare = Math.max(span - (over - under), 0) / 2;
+    return Plotly.relayout(area, { "yaxis.range": [bottom, top], "yaxis2.range": [under - spare, over + spare] });
   }
 
   // Paper is narrower than the screen, and a browser does not wait for a redraw before it prints.
@@ -58,7 +93,7 @@
       );
     let latest = 0;
     return async (change) => {
-      if (!Object.keys(change).some((key) => key.startsWith("xaxis."))) return;
+      if (!movesX(change)) return;
       const turn = ++latest;
       status.textContent = "";
       if (change["xaxis.autorange"]) return void show(overview);

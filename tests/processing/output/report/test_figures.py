@@ -31,9 +31,9 @@ def test_thinning_keeps_peaks_and_dips_one_sample_wide(length):
     assert thin_x[thin_y != 0].tolist() == places.tolist()
 
 
-def test_a_homopolymer_has_its_seven_figures(peg):
+def test_a_homopolymer_has_its_eight_figures(peg):
     drawn = figures(peg.result, peg.analysis)
-    assert set(drawn) == HOMOPOLYMER | {"kendrick"}
+    assert set(drawn) == HOMOPOLYMER | {"fit", "kendrick"}
     assert_valid(drawn)
 
 
