@@ -23,7 +23,7 @@ def test_a_report_draws_itself_with_nothing_but_its_file(tmp_path):
         page.on("request", lambda request: requests.append(request.url))
         page.goto(report.as_uri())
         page.locator("[data-figure=kendrick][data-state=drawn]").wait_for()
-        assert page.locator("figure.plot .scatterlayer").count() == 7
+        assert page.locator("figure.plot .subplot.xy .scatterlayer").count() == 8
         assert page.locator("h2").all_inner_texts() == ["✓ pass <i>peg, A1", "? error cut, B2"]
 
         area = page.locator("[data-figure=spectrum] .plot-area")

@@ -127,6 +127,7 @@ def peak_rows(result: Result, analysis: Analysis) -> Iterator[Row]:
             peaks.mz, repeat_u, analysis.method.processing.kendrick_divisor
         ).tolist()
         remainders = mass_remainder(peaks.mz, repeat_u).tolist()
+    assigned: Sequence[IonAssignment | None] = assign_peaks(analysis, peaks.mz) or ()
     columns = (
         peaks.mz.tolist(),
         peaks.area.tolist(),
@@ -134,7 +135,7 @@ def peak_rows(result: Result, analysis: Analysis) -> Iterator[Row]:
         peaks.snr.tolist(),
         defects,
         remainders,
-        assign_peaks(analysis, peaks.mz) or [None] * len(peaks),
+        assigned or [None] * len(peaks),
     )
     for mz, area, width, snr, defect, remainder, ions in zip(*columns, strict=True):
         kind = _peak_kind(width)

@@ -12,7 +12,7 @@ from processing.model.result import Result
 from processing.output import labels
 from processing.output.report import style
 from processing.output.report.spectra import legend_of, legend_order, signal_band
-from processing.output.report.style import Figure
+from processing.output.report.style import Figure, Part
 from processing.output.report.thinning import thin
 from processing.repeat.autocorrelation import mass_autocorrelation
 
@@ -66,7 +66,7 @@ def end_groups_figure(result: Result, analysis: Analysis) -> Figure | None:
         return None
     folded = end_group_correlation(analysis.grid, analysis.homopolymer)
     main, charge = result.series[0], analysis.homopolymer.series[0].oligomers.charge
-    rules = []
+    rules: list[Part] = []
     for ions, members in sorted(assign_ions(analysis), key=lambda each: legend_order(each[0])):
         is_folded = (ions.kind, ions.component, ions.charge) == ("oligomer", main.component, charge)
         if is_folded and ions.series is not None:
