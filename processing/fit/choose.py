@@ -75,10 +75,11 @@ def _with_further_components(grower: Grower, fit: Fit, known: list[Proposal], is
         and fit.comparison.unassigned.sum() > MIN_SHARE * fit.amounts.sum()
     ):
         for proposal in chain(known, from_unassigned(fit, grower.method)):
-            if any(abs(proposal.lag_u / each - 1) < SAME_LAG for each in tried):
+            if any(abs(each / proposal.lag_u - 1) < SAME_LAG for each in tried):
                 continue
             tried.append(proposal.lag_u)
             if wider := _with_component(grower, fit, proposal, is_list):
+                tried[-1] = 0.0  # what was found may be a neighbour of what was proposed
                 fit = _simplest(grower, grower.extend(_simplest(grower, wider)))
                 break
             if len(tried) >= MAX_TRIALS:

@@ -13,21 +13,18 @@ from processing.fit.patterns import SIGNATURES, signatures_of
 from processing.fit.refine import refine
 from processing.fit.series_search import SUMMED_ROWS, Column, Signal, find_columns, series_in
 from processing.model.method import Method
-from processing.numerics.arrays import FWHM_PER_SIGMA, extent_above, moving_mean
+from processing.numerics.arrays import FWHM_PER_SIGMA, Floats, extent_above, moving_mean
 from processing.repeat.spacing import MAX_CHARGE
 
 MAX_SERIES = 16
 MIN_SHARE = 0.015  # of all fitted ions, for a series to stay in the model
 SAME_CHAINS = 1.4  # the most by which the mean mass of the same chains differs between charges
+MOST_LOSS = 1.0  # of chi-squared on the peaks, which likelier isotope patterns may cost
+APART, SHIFTED = 0.7, 0.15  # peak widths between two series: side by side, and at other m/z
 MEMBER_COST = 6.0  # chi-squared that each member of one more series has to gain
 # Chi-squared for assuming each signature: about twice the logarithm of how rare it is.
-SIGNATURE_COSTS = dict.fromkeys(SIGNATURES, 6.0) | {
-    "": 0.0,
-    "K": 2.0,
-    "Ag": 2.0,
-    "AgCl": 8.0,
-    "Ag2": 8.0,
-}
+SIGNATURE_COSTS = {name: 6.0 if len(name) < 3 else 8.0 for name in SIGNATURES}
+SIGNATURE_COSTS |= {"": 0.0, "K": 2.0, "Ag": 2.0}
 # Of a unit's heavy isotopes, in atoms for each u of chain.
 KNOWN_UNIT_SPREAD, UNKNOWN_UNIT_SPREAD = 3e-5, 1.5e-4
 
@@ -74,20 +71,21 @@ class Grower:
 
     def split(self, fit: Fit) -> Fit:
         """Try whether what a series holds far from its main mode is another series close by."""
-        hypothesis, weights = fit.hypothesis, self.observation.weights
+        hypothesis = fit.hypothesis
         for number, series in enumerate(hypothesis.series):
+            others = tuple(each for each in hypothesis.series if each is not series)
             for far in _far_parts(fit, number):
                 own = fit.observation.counts - fit.comparison.model + fit.part([number])
                 column = _column_of(fit, number, Signal(self.observation, own), far)
-                new = self._with_columns(hypothesis, [column]).series[len(hypothesis.series) :]
-                if not new:
+                found = self._series_in(hypothesis, column)
+                if all(_coincide(hypothesis, each, series, SHIFTED) for each in found):
                     continue
+                apart = _each_once(replace(hypothesis, series=(*others, *found))).series
                 near = replace(series, lengths=np.delete(series.lengths, far))
-                others = [near if each is series else each for each in hypothesis.series]
-                apart = refine(with_series(hypothesis, [*others, *new]), fit.observation)
-                if (wider := self.settle(apart)) and fit.comparison.misfit(
-                    weights
-                ) - wider.comparison.misfit(weights) > MEMBER_COST * len(series.lengths[far]):
+                wider = self.settle(
+                    refine(with_series(hypothesis, [near, *apart]), fit.observation)
+                )
+                if wider and self._gain(fit, wider) > MEMBER_COST * len(series.lengths[far]):
                     return wider
         return fit
 
@@ -117,14 +115,16 @@ class Grower:
                 replace(old, odds=new.odds) if old and old.signature == new.signature else new
                 for new, old in zip(found, same, strict=True)
             ]
-        if changed:
-            return self.settle(with_series(hypothesis, series)) or fit
+        if changed and (renewed := self.settle(with_series(hypothesis, series))):
+            loss = -self._gain(fit, renewed) / fit.comparison.misfit(self._weights_on(fit))
+            if loss < MOST_LOSS:
+                return renewed
         by_place = {(each.component, each.charge, each.residual_u): each for each in series}
-        renewed = tuple(
+        same_series = tuple(
             by_place.get((each.component, each.charge, each.residual_u), each)
             for each in hypothesis.series
         )
-        return replace(fit, hypothesis=replace(hypothesis, series=renewed))
+        return replace(fit, hypothesis=replace(hypothesis, series=same_series))
 
     def settle(self, hypothesis: Hypothesis) -> Fit | None:
         """Fit amounts and peaks in turn, and drop the series that prove to be next to nothing."""
@@ -138,6 +138,15 @@ class Grower:
             refined = refine(with_series(fit.hypothesis, kept), fit.observation)
             fit = fit_amounts(refined, self.observation)
         return fit if fit.hypothesis.series else None
+
+    def _gain(self, fit: Fit, other: Fit) -> float:
+        """By how much the other fit lowers chi-squared."""
+        weights = self.observation.weights
+        return fit.comparison.misfit(weights) - other.comparison.misfit(weights)
+
+    def _weights_on(self, fit: Fit) -> Floats:
+        """Those of the bins that the fit's peaks stand out in, and 0 elsewhere."""
+        return self.observation.weights * (fit.comparison.model > self.observation.noise)
 
     @cached_property
     def _costs(self) -> dict[str, float]:
@@ -230,14 +239,16 @@ def _gap_u(hypothesis: Hypothesis, one: IonSeries, other: IonSeries) -> float:
     return (gap + repeat_u / 2) % repeat_u - repeat_u / 2
 
 
-def _coincide(hypothesis: Hypothesis, one: IonSeries, other: IonSeries) -> bool:
+def _coincide(
+    hypothesis: Hypothesis, one: IonSeries, other: IonSeries, widths: float = APART
+) -> bool:
     """Whether two series lie too close for the peaks to tell them apart."""
     mz = float(hypothesis.masses(one).mean()) / one.charge
     width = hypothesis.response.width_at(mz) * one.charge * np.exp(one.log_broadening)
     if not one.odds:
         variances = hypothesis.patterns_of(one).variances
         width = np.hypot(width, FWHM_PER_SIGMA * np.sqrt(variances[len(variances) // 2]))
-    return bool(abs(_gap_u(hypothesis, one, other)) < 0.7 * width)
+    return bool(abs(_gap_u(hypothesis, one, other)) < widths * width)
 
 
 def _each_once(hypothesis: Hypothesis) -> Hypothesis:
@@ -252,12 +263,29 @@ def _worth_keeping(fit: Fit) -> list[IonSeries]:
     """The series with a share worth the name, strongest first, and each only once."""
     order = np.argsort(-fit.totals)
     strong = order[fit.totals[order] >= MIN_SHARE * fit.amounts.sum()].tolist()
-    series = tuple(fit.hypothesis.series[each] for each in strong)
+    series = tuple(fit.hypothesis.series[each] for each in strong if _is_credible(fit, each))
     return list(_each_once(replace(fit.hypothesis, series=series)).series)
 
 
+def _is_credible(fit: Fit, number: int) -> bool:
+    """Whether a series of another charge than the main one's has chains that are seen at that too.
+
+    Its peaks must also stand apart, since merged ones would fit anything.
+    """
+    hypothesis, series, mass = fit.hypothesis, fit.hypothesis.series[number], fit.mean_mass(number)
+    charge = hypothesis.series[fit.main_series(series.component)].charge
+    return series.charge == charge or (
+        hypothesis.period_of(series) > 1.5 * hypothesis.response.width_at(mass / series.charge)
+        and any(
+            (each.component, each.charge) == (series.component, charge)
+            and abs(np.log(mass / fit.mean_mass(other))) < 2 * np.log(SAME_CHAINS)
+            for other, each in enumerate(hypothesis.series)
+        )
+    )
+
+
 def _combs(fit: Fit) -> list[list[int]]:
-    """The series in groups whose isotope peaks fall on each other, each with its strongest first."""
+    """The series in groups whose isotope peaks fall on each other, strongest first."""
     hypothesis = fit.hypothesis
     groups: list[list[int]] = []
 
@@ -265,7 +293,9 @@ def _combs(fit: Fit) -> list[list[int]]:
         steps = abs(_gap_u(hypothesis, one, other)) / ISOTOPE_STEP_U
         mz = float(hypothesis.masses(one).mean()) / one.charge
         near = 0.6 * one.charge * hypothesis.response.width_at(mz) + 0.03
-        return bool(one.odds and other.odds and steps < 6.5 and abs(steps - round(steps)) < near)
+        in_step = steps < 6.5 and abs(steps - round(steps)) < near
+        masses = (fit.mean_mass(hypothesis.series.index(each)) for each in (one, other))
+        return bool(one.odds and other.odds and in_step and abs(np.diff(np.log([*masses]))) < 0.2)
 
     for number in np.argsort(-fit.totals).tolist():
         series = hypothesis.series[number]

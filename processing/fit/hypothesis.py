@@ -7,9 +7,11 @@ import numpy as np
 
 from processing.chemistry.formula import Formula
 from processing.fit.design import Sticks
-from processing.fit.patterns import FAINTEST, Patterns, chain_patterns
+from processing.fit.patterns import FAINTEST, Patterns, chain_patterns, variance_per_u
 from processing.fit.peak_shape import PeakShape
 from processing.numerics.arrays import Floats
+
+LIKE_ISOTOPES = 2.2  # units of C, H, N and O differ by less; Si, S2, Cl and Br add more
 
 
 @dataclass(frozen=True)
@@ -68,10 +70,17 @@ class Component:
         ratio = self.unit.average_mass / self.unit.monoisotopic_mass
         return self.repeat_u * (ratio + self.first + 2 * self.second)
 
+    def could_have(self, unit: Formula) -> bool:
+        """Whether the isotope clusters widen along the series about as this unit's would."""
+        if self.unit is None or not self.resolved:
+            return True
+        fitted = variance_per_u(self.unit) + self.first + 4 * self.second
+        return 1 / LIKE_ISOTOPES < fitted / variance_per_u(unit) < LIKE_ISOTOPES
+
 
 @dataclass(frozen=True, eq=False)
 class IonSeries:
-    """Ions of one component and charge, with the masses `residual_u` + n repeats for n in `lengths`.
+    """Ions of one component and charge, of mass `residual_u` + n repeats for n in `lengths`.
 
     `second` corrects the isotopes of the signature as in `Component`, for the whole ion.
     `odds` is the likelihood of each signature against the best; it is empty where isotopes are
@@ -112,6 +121,15 @@ class Hypothesis:
         """The monoisotopic masses of a series' ions, in u and without the bend of the axis."""
         repeat_u = self.components[series.component].repeat_u + series.drift_u
         return series.residual_u + repeat_u * series.lengths
+
+    def period_of(self, series: IonSeries) -> float:
+        """The distance in m/z between the centres of a series' isotope clusters."""
+        return self.components[series.component].average_repeat_u / series.charge
+
+    def nearest_mz(self, series: IonSeries, mz: float) -> float:
+        """The centre of the series' isotope cluster that is nearest to an m/z."""
+        centres = self.average_mz[self.members[self.series.index(series)]]
+        return float(centres[np.abs(centres - mz).argmin()])
 
     def patterns_of(self, series: IonSeries) -> Patterns:
         """The isotope pattern of each ion of a series."""

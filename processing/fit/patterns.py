@@ -25,6 +25,8 @@ SIGNATURES = {
     "Ag": "C4H8OAg",
     "AgCl": "C4H8ClAg",
     "Ag2": "C4H8OAg2",
+    "LiCl": "C4H8ClLi",
+    "LiBr": "C4H8BrLi",
 }
 # The abundance of the isotope 2 u above the lightest, over that of the lightest.
 SECOND_ISOTOPES = {"Si": 0.034, "S": 0.045, "K": 0.072, "Cl": 0.32, "Rb": 0.39, "Cu": 0.45}
@@ -74,13 +76,12 @@ class Patterns:
 @lru_cache(maxsize=4096)
 def signatures_of(*parts: Formula | None) -> tuple[str, ...]:
     """The signatures that a cation and end groups with these formulas may show."""
-    if any(symbol == "Li" for part in parts if part for symbol, _ in part.atoms):
-        return ("Li",)
+    has_lithium = any(symbol == "Li" for part in parts if part for symbol, _ in part.atoms)
     ratio = _second_isotopes(*parts)
     gaps = {
         name: abs(_second_isotopes(parse_formula(rest)) - ratio)
         for name, rest in SIGNATURES.items()
-        if name != "Li"
+        if ("Li" in rest) == has_lithium
     }
     return tuple(name for name in gaps if gaps[name] <= min(gaps.values()) + SIGNATURE_TOLERANCE)
 
@@ -97,6 +98,12 @@ def chain_patterns(unit: Formula, signature: str, mass_u: Floats) -> Patterns:
     seen = np.flatnonzero(abundances.max(axis=0) > FAINTEST)
     kept = slice(max(seen[0] - 2, 0), seen[-1] + 3)
     return Patterns(table.offsets[row, kept], abundances[:, kept])
+
+
+@lru_cache(maxsize=1024)
+def variance_per_u(unit: Formula) -> float:
+    """How much the variance of a chain's isotope pattern, in u^2, grows with each u of chain."""
+    return float(np.diff(_table(unit, "", 32).variances[:2])[0]) / unit.monoisotopic_mass
 
 
 def _second_isotopes(*parts: Formula | None) -> float:

@@ -23,6 +23,7 @@ def simpler_hypotheses(fit: Fit, library: tuple[RepeatUnit, ...]) -> Iterator[Hy
     yield from _as_charges(fit)
     yield from _as_multiples(fit.hypothesis)
     yield from _as_fractions(fit, library)
+    yield from _without_hidden(fit)
 
 
 def _as_charges(fit: Fit) -> Iterator[Hypothesis]:
@@ -87,15 +88,32 @@ def _as_fractions(fit: Fit, library: tuple[RepeatUnit, ...]) -> Iterator[Hypothe
                 yield _recast(hypothesis, _divided(component, times, library), {number: 1})
 
 
+def _without_hidden(fit: Fit) -> Iterator[Hypothesis]:
+    """Leave out a minor series whose peaks all lie where one of a higher charge has peaks too."""
+    hypothesis = fit.hypothesis
+    for (number, series), (_, other) in permutations(enumerate(hypothesis.series), 2):
+        if (
+            series.component == other.component
+            and other.charge > series.charge
+            and other.charge % series.charge == 0
+            and number != fit.main_series(series.component)
+        ):
+            mz, period = fit.mean_mass(number) / series.charge, hypothesis.period_of(other)
+            own, theirs = (hypothesis.nearest_mz(each, mz) for each in (series, other))
+            gap = (own - theirs + period / 2) % period - period / 2
+            if abs(own - theirs) < 3 * period and abs(gap) < hypothesis.response.width_at(mz) / 2:
+                yield with_series(hypothesis, [s for s in hypothesis.series if s is not series])
+
+
 def _divided(component: Component, times: int, library: tuple[RepeatUnit, ...]) -> Component:
     """With a fraction of the repeat, and the isotopes of the unit that has this mass, if any."""
     divided = replace(component, repeat_u=component.repeat_u / times)
     known = match_repeat_units(divided.average_repeat_u, 0.0, "average", library)
     if component.resolved:
         known = match_repeat_units(divided.repeat_u, 0.0, "monoisotopic", library)
-    if component.unit is None or not known:
+    unit = next((each.formula for each in known if component.could_have(each.formula)), None)
+    if component.unit is None or unit is None:
         return divided
-    unit = known[0].formula
     repeat_u = divided.average_repeat_u * unit.monoisotopic_mass / unit.average_mass
     return Component(divided.repeat_u if component.resolved else repeat_u, unit, component.resolved)
 

@@ -7,40 +7,42 @@ far beyond the end of a distribution, where it has the most leverage on the aver
 import numpy as np
 
 from processing.fit.observation import Observation
-from processing.numerics.arrays import Floats, even_steps, row_medians
+from processing.numerics.arrays import TINY, Floats, even_steps, row_medians
 
-VALLEY_HEIGHT = 0.05  # of the peaks around it, if all members were equally abundant
-REPEATS = 4  # in each stretch that gets a level of its own
-SAMPLED_BINS, FEWEST_BINS = 200, 12  # of each stretch
+VALLEY_HEIGHT = 0.35  # of the peaks around it, if all members were equally abundant
+SAMPLED_BINS = 150  # a stretch that gets a level of its own has as many, and a whole repeat
+FEWEST_BINS = 12  # in the valleys of a stretch
 SIGMAS = 2.0  # a level counts only beyond this many of its standard errors
 
 
 def baseline_error(
     observation: Observation, rest: Floats, outline: Floats, repeat_u: float
 ) -> Floats:
-    """The counts of each bin that are baseline: the median of `rest` in the valleys nearby.
+    """The counts of each bin that are baseline, from the median of `rest` in the valleys nearby.
 
     `rest` is the counts less the model, and `outline` the model with one ion of each species.
-    Where oligomers merge there is no valley, and the baseline stays as it is.
+    Of a level p the amounts have taken up p o <o> / <o^2>, where the outline is o. Where oligomers
+    merge there is no valley, and the baseline stays as it is.
     """
     mz, widths = observation.mz, np.diff(observation.edges)
-    bounds = mz.searchsorted(
-        even_steps(mz[0], REPEATS * repeat_u, max(int((mz[-1] - mz[0]) / REPEATS / repeat_u), 1))
-    )
-    bounds = np.unique(bounds)
+    stretch_u = repeat_u * np.ceil(SAMPLED_BINS * widths.mean() / repeat_u)
+    starts_mz = even_steps(mz[0], stretch_u, max(int((mz[-1] - mz[0]) / stretch_u), 1))
+    bounds = np.unique(mz.searchsorted(starts_mz))
     sizes, outline = np.diff(bounds, append=len(mz)), outline / widths
-    tallest = np.maximum.reduceat(outline, bounds).repeat(sizes)
-    valleys = np.flatnonzero(outline <= VALLEY_HEIGHT * tallest)
+    valleys = np.flatnonzero(
+        outline <= VALLEY_HEIGHT * np.maximum.reduceat(outline, bounds).repeat(sizes)
+    )
     starts = valleys.searchsorted(bounds)
     counts = np.diff(starts, append=len(valleys))
     if not (enough := counts >= FEWEST_BINS).any():
         return np.zeros(len(mz))
     spread = np.arange(SAMPLED_BINS + 1) / (SAMPLED_BINS + 1)
     bins = valleys[starts[enough, None] + (counts[enough, None] * spread).astype(np.intp)]
-    level, middle = row_medians(rest[bins] / widths[bins]), bins[:, SAMPLED_BINS // 2]
-    error = (
-        1.25 * (observation.noise / widths)[middle] / counts[enough].clip(0, SAMPLED_BINS) ** 0.5
-    )
+    taken = np.add.reduceat(outline, bounds) / (np.add.reduceat(outline**2, bounds) + TINY)
+    left = (1 - outline[bins] * taken[enough, None]).clip(VALLEY_HEIGHT)
+    level = row_medians(rest[bins] / widths[bins] / left)
+    noise = (observation.noise / widths)[bins[:, SAMPLED_BINS // 2]] / left.mean(axis=1)
+    variance = np.pi / 2 * noise**2 / counts[enough].clip(0, SAMPLED_BINS)
     levels = np.zeros(len(bounds))
-    levels[enough] = level * (1 - (SIGMAS * error) ** 2 / (level**2 + 1e-200)).clip(0)
+    levels[enough] = level * (1 - SIGMAS**2 * variance / (level**2 + 1e-100)).clip(0)
     return np.asarray(np.interp(mz, mz[bounds + sizes // 2], levels) * widths)

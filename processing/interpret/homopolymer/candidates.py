@@ -29,7 +29,7 @@ ASSERTED = 0.8  # the score from which end groups are stated as the answer
 CATION_ASSERTED = 0.9  # the same for a cation alone
 UNKNOWN_WEIGHT = 0.25
 # Atoms that change the isotope pattern, and how often ends outside the library hold them.
-UNKNOWN_ENDS = {"H": 1.0, "Br": 0.15, "Cl": 0.06, "S3": 0.08}
+UNKNOWN_ENDS = {"H": 1.0, "Br": 0.15, "Br2": 0.04, "Cl": 0.06, "S3": 0.08}
 GIVEN_WEIGHT = 20.0  # of what the method names, against all the rest
 GIVEN_UNCERTAINTY = 1.5e-4  # relative; named chemistry is confirmed through this much mass error
 TRUSTED_UNCERTAINTY = 2e-3  # the same for a series that is to calibrate the axis
@@ -78,12 +78,16 @@ class Chemistry:
 
 @dataclass(frozen=True)
 class Assignment:
-    """The cation and end groups of a series, each None if undecided, and the ranked candidates."""
+    """The cation and end groups of a series, each None if undecided, and the ranked candidates.
+
+    `cations` holds the probability of each cation, of which `likeliest` has the greatest.
+    """
 
     cation: Cation | None
     ends: Formula | None
     candidates: tuple[Candidate, ...]
     likeliest: Cation
+    cations: Mapping[Cation, float]
 
 
 @dataclass(frozen=True)
@@ -343,6 +347,7 @@ def _rank(
         best if ends_asserted else None,
         tuple(ranked),
         likeliest,
+        dict(zip(cations, by_cation.tolist(), strict=True)),
     )
 
 

@@ -1,5 +1,6 @@
 """Tell which series of ions are the same chains: with other charges, in pairs, or after decay."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,10 +11,10 @@ from processing.interpret.homopolymer.candidates import Chemistry, cation_odds
 from processing.numerics.arrays import Floats
 
 MATCH_SIGMAS = 3.5
-# How far the error of the axis differs between two ranges of m/z: relative, and for merged isotopes.
+# How far the relative error of the axis differs between two ranges: resolved and merged isotopes.
 AXIS_SPREAD, MERGED_AXIS_SPREAD = 4e-5, 1.5e-4
 PAIR_TOLERANCE = 0.12  # of the mean mass of two chains, against twice that of one
-LEAST_CATION_ODDS = 0.03  # for a cation to count as the one that holds a pair
+LEAST_CATION_ODDS = 0.05  # for a cation to count as the one that holds a pair
 
 
 @dataclass
@@ -29,8 +30,16 @@ class Chains:
     cations: dict[Cation, float] = field(default_factory=dict)
 
 
-def group_chains(fit: Fit, component: int, chemistry: Chemistry) -> list[Chains]:
-    """The chains of one component, strongest first. Broad series belong to none."""
+def group_chains(
+    fit: Fit,
+    component: int,
+    chemistry: Chemistry,
+    cations_of: Callable[[int], Mapping[Cation, float]],
+) -> list[Chains]:
+    """The chains of one component, strongest first. Broad series belong to none.
+
+    `cations_of` gives the probability of each cation for a series on its own.
+    """
     series = fit.hypothesis.series
     own = [
         number
@@ -61,12 +70,7 @@ def group_chains(fit: Fit, component: int, chemistry: Chemistry) -> list[Chains]
         elif fits and not fit.hypothesis.components[component].resolved:
             others[0].charges.append(number)  # it was taken for a charge because it mirrors them
         elif parent := next(
-            (
-                each
-                for each in groups
-                if _is_pair(fit, number, each.charges[0], adducts[prior > LEAST_CATION_ODDS])
-            ),
-            None,
+            (g for g in groups if _is_pair(fit, number, g.charges[0], chemistry, cations_of)), None
         ):
             parent.pairs.append(number)
         else:
@@ -105,14 +109,19 @@ def _as_charge(fit: Fit, number: int, other: int, adducts: Floats) -> Floats:
     )
 
 
-def _is_pair(fit: Fit, number: int, single: int, adducts: Floats) -> bool:
-    """Whether a series has the masses of two chains of another that share one cation."""
+def _is_pair(
+    fit: Fit,
+    number: int,
+    single: int,
+    chemistry: Chemistry,
+    cations_of: Callable[[int], Mapping[Cation, float]],
+) -> bool:
+    """Whether a series has the masses of two chains of another that share one of its cations."""
     series, mass = fit.hypothesis.series, fit.mean_mass(number)
-    if (series[number].charge, series[single].charge) != (1, 1):
+    is_double = abs(mass / (2 * fit.mean_mass(single)) - 1) < PAIR_TOLERANCE
+    if not is_double or (series[number].charge, series[single].charge) != (1, 1):
         return False
+    likely = [each for each, chance in cations_of(single).items() if chance > LEAST_CATION_ODDS]
     gap = 2 * _nearest_mass(fit, single, mass / 2) - _nearest_mass(fit, number, mass)
-    return bool(
-        abs(mass / (2 * fit.mean_mass(single)) - 1) < PAIR_TOLERANCE
-        and _likelihood(fit, number, gap - adducts, mass).max(initial=0)
-        > np.exp(-(MATCH_SIGMAS**2) / 2)
-    )
+    misses = gap - np.array([chemistry.adduct(each) for each in likely])
+    return bool(_likelihood(fit, number, misses, mass).max() > np.exp(-(MATCH_SIGMAS**2) / 2))

@@ -1,4 +1,4 @@
-"""From a fit to its homopolymers: each with a repeat unit, and series with their ends and cations."""
+"""From a fit to its homopolymers: each with a unit, and series with their ends and cations."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -83,17 +83,10 @@ def identify(
 ) -> Homopolymer | None:
     """The component with this number; None if it has nothing but broad peaks."""
     hypothesis, component = fit.hypothesis, fit.hypothesis.components[number]
-    own = [
-        n
-        for n, each in enumerate(hypothesis.series)
-        if each.component == number and not each.is_broad
-    ]
-    if not own:
+    if hypothesis.series[strongest := fit.main_series(number)].is_broad:
         return None
-    measured = _measured_repeat(
-        fit, number, oligomers[max(own, key=lambda n: fit.totals[n])], method
-    )
-    named = name_repeat(measured, snr, method)
+    measured = _measured_repeat(fit, number, oligomers[strongest], method)
+    named = name_repeat(measured, snr, method, component.could_have)
     unit = parse_formula(named.formula) if named.formula else None
     if (
         method.expected_unit
@@ -108,7 +101,16 @@ def identify(
         )
     chemistry = Chemistry(method, unit, named.mass_type, negative)
 
-    groups = group_chains(fit, number, chemistry)
+    def cations_of(series: int) -> Mapping[Cation, float]:
+        odds, end = (
+            hypothesis.series[series].odds,
+            _end_mass(fit, series, oligomers[series], chemistry),
+        )
+        if end is None:
+            return cation_odds(chemistry, odds, 1)
+        return assign_series([SeriesEvidence(end, odds)], chemistry)[0].cations
+
+    groups = group_chains(fit, number, chemistry, cations_of)
     groups.sort(key=lambda group: -fit.totals[group.charges + group.pairs].sum())
     leading = [_leading(fit, group) for group in groups]
     ends = [_end_mass(fit, each, oligomers[each], chemistry) for each in leading]
@@ -142,7 +144,7 @@ def identify(
 
 
 def cation_to_take_off(series: Identified, chemistry: Chemistry) -> Cation | None:
-    """The series' own if it is decided, or else the method's only one unless isotopes rule it out."""
+    """The series' own if decided, or else the method's only one unless isotopes rule it out."""
     named = chemistry.method.cations
     if (
         series.cation
@@ -173,7 +175,7 @@ def _measured_repeat(fit: Fit, number: int, main: Oligomers, method: Method) -> 
 
 
 def _leading(fit: Fit, group: Chains) -> int:
-    """The lowest charge that is strong enough to give the end mass, as it has the fewest cations."""
+    """The lowest charge that is strong enough to give the end mass; it has the fewest cations."""
     strong = (
         each for each in group.charges if fit.totals[each] > 0.2 * fit.totals[group.charges[0]]
     )

@@ -1,10 +1,11 @@
 """Put a name to a measured spacing where one fits, and list the units that it could also be."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from processing.chemistry.formula import MassType
+from processing.chemistry.formula import Formula, MassType
 from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
 from processing.model.method import Method
 from processing.model.result import Alternative, Repeat
@@ -44,9 +45,19 @@ class MeasuredRepeat:
         )
 
 
-def name_repeat(measured: MeasuredRepeat, snr: float, method: Method) -> Repeat:
-    """The result's record. Alternatives are isomers, and units that a poor axis would confuse."""
+def name_repeat(
+    measured: MeasuredRepeat, snr: float, method: Method, has_isotopes_of: Callable[[Formula], bool]
+) -> Repeat:
+    """The result's record. Alternatives are isomers, and units that a poor axis would confuse.
+
+    `has_isotopes_of` says whether the measured isotope patterns allow a formula.
+    """
     kind, library, expected = measured.mass_type, method.library, method.expected_unit
+    library = tuple(
+        each
+        for each in library
+        if abs(measured.error_as(each)) < 3 * EXPECTED_TOLERANCE and has_isotopes_of(each.formula)
+    )
     close = match_repeat_units(measured.mass_u, measured.uncertainty_u, kind, library)
     distant = [each for each in library if each not in close and measured.could_be(each)]
     distant.sort(key=lambda each: (not each.everyday, abs(measured.error_as(each))))
