@@ -2,18 +2,24 @@
 
 import os
 import shutil
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import tofwatch
-from processing.evaluate import evaluate
+from processing.evaluate import evaluate, examine, examine_spectrum
 from processing.formats.acquisition import Acquisition, load_acquisition
 from processing.formats.registry import open_acquisition
 from processing.model.plan import Plan
+from processing.model.result import Source
+from processing.model.spectrum import Spectrum
 from processing.simulation.model import Instrument, Spot
+from processing.simulation.render import simulate
+from processing.simulation.write import text_file
 from testkit import cases
+from testkit.independent.cases import make_case
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -37,6 +43,19 @@ def method(**tables):
 def measured(*chains, on=REFLECTOR, using=None, seed=0, **spot):
     """The result for a simulated spot."""
     return cases.analyze(Spot(chains, **spot), on, np.random.default_rng(seed), using)
+
+
+def examined_spot(*chains, **spot):
+    """The result and the arrays for a simulated reflector spot."""
+    data = text_file(simulate(Spot(chains, **spot), REFLECTOR, np.random.default_rng(0)))
+    return next(examine(Acquisition("/exports/spot.txt", data), Plan()))
+
+
+@cache
+def examined_case(kind, seed=1):
+    """The result and the arrays for a case of the independent simulator."""
+    case = make_case(kind, seed)
+    return examine_spectrum(Spectrum(case.mz, case.intensity), Plan(), Source())
 
 
 def read(source, using=None):

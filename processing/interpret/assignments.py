@@ -1,15 +1,17 @@
 """What each fitted series of ions is in the result, and which of them each peak belongs to."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import combinations
 from typing import Literal
 
 import numpy as np
 
-from processing.chemistry.formula import parse_formula
+from processing.fit.amounts import Fit
 from processing.interpret.analysis import Analysis
-from processing.interpret.homopolymer.chains import group_chains
+from processing.interpret.distribution.moments import ChainPairs
 from processing.interpret.homopolymer.oligomers import Oligomers, measure_oligomers
+from processing.model.result import Series
 from processing.numerics.arrays import Floats
 
 IonKind = Literal["oligomer", "chain_pair", "metastable", "unassigned"]
@@ -31,18 +33,25 @@ class IonAssignment:
 
 def assign_ions(analysis: Analysis) -> list[tuple[IonAssignment, Oligomers]]:
     """Each series of ions in the homopolymer fit, in the fit's order, with its members."""
-    if analysis.fit is None:
+    if (fit := analysis.fit) is None:
         return []
-    members = measure_oligomers(analysis.fit, analysis.listed_peaks)
-    known = dict(_of_components(analysis, members))
-    return [
-        (
-            known.get(number)
-            or IonAssignment("metastable" if each.is_broad else "oligomer", each.charge),
-            members[number],
+    members, fitted = measure_oligomers(fit, analysis.listed_peaks), fit.hypothesis.series
+    listed = {
+        own: number
+        for number, series in enumerate(analysis.series)
+        for own in _sources_of(series, fit, members)
+    }
+    components = {fitted[own].component: analysis.series[n].component for own, n in listed.items()}
+    others = [n for n, each in enumerate(fitted) if n not in listed and not each.is_broad]
+    pairs = _pairs_among([n for n in others if fitted[n].charge == 1], analysis, fit)
+    found = []
+    for number, each in enumerate(fitted):
+        kind: IonKind = (
+            "metastable" if each.is_broad else "chain_pair" if number in pairs else "oligomer"
         )
-        for number, each in enumerate(analysis.fit.hypothesis.series)
-    ]
+        ions = IonAssignment(kind, each.charge, components.get(each.component), listed.get(number))
+        found.append((ions, members[number]))
+    return found
 
 
 def assign_peaks(analysis: Analysis, mz: Floats) -> list[IonAssignment] | None:
@@ -66,35 +75,27 @@ def assign_peaks(analysis: Analysis, mz: Floats) -> list[IonAssignment] | None:
     ]
 
 
-def _of_components(
-    analysis: Analysis, members: list[Oligomers]
-) -> Iterator[tuple[int, IonAssignment]]:
-    """The fit's series that hold a listed one's chains, or other chains of the same polymer."""
-    fit, chemistry = analysis.fit, analysis.chemistry
-    if fit is None or chemistry is None:
-        return
-    ion_series = fit.hypothesis.series
-    listed = {
-        _source_of(np.array([one.mz for one in each.oligomers]), members): number
-        for number, each in enumerate(analysis.series)
-    }
-    components = {
-        ion_series[own].component: analysis.series[n].component for own, n in listed.items()
-    }
-    for fitted, component in components.items():
-        repeat = analysis.components[component].repeat
-        unit = parse_formula(repeat.formula) if repeat.formula else None
-        own = replace(chemistry, unit=unit, mass_type=repeat.mass_type)
-        for chains in group_chains(fit, fitted, own):
-            series = next((listed[each] for each in chains.charges if each in listed), None)
-            for each in chains.charges:
-                yield each, IonAssignment("oligomer", ion_series[each].charge, component, series)
-            for each in chains.pairs:
-                yield each, IonAssignment("chain_pair", ion_series[each].charge, component, series)
+def _sources_of(series: Series, fit: Fit, members: list[Oligomers]) -> Iterator[int]:
+    """The fit's series behind a listed one, at each of its charges.
+
+    One has the m/z of its oligomers, and the others have the ions that `charges` gives them.
+    """
+    fitted, listed_mz = fit.hypothesis.series, np.array([[each.mz] for each in series.oligomers])
+    first = int(np.argmin([np.abs(each.mz - listed_mz).min(axis=1).sum() for each in members]))
+    yield first
+    shares = {each.charge: each.share for each in series.charges}
+    all_ions = fit.totals[first] / shares.pop(fitted[first].charge)
+    for charge, share in shares.items():
+        wanted = fitted[first].component, charge, False
+        is_like = [(each.component, each.charge, each.is_broad) == wanted for each in fitted]
+        yield int(np.where(is_like, np.abs(fit.totals - share * all_ions), np.inf).argmin())
 
 
-def _source_of(listed_mz: Floats, members: list[Oligomers]) -> int:
-    """The number of the fit's series whose members have these m/z."""
-    return int(
-        np.argmin([np.abs(each.mz - listed_mz[:, None]).min(axis=1).sum() for each in members])
-    )
+def _pairs_among(unlisted: list[int], analysis: Analysis, fit: Fit) -> tuple[int, ...]:
+    """Those of the fit's series whose ions add up to what was counted as pairs of chains."""
+    exclusions = analysis.ions.exclusions if analysis.ions else ()
+    share = sum(each.share for each in exclusions if isinstance(each, ChainPairs))
+    if not share:
+        return ()
+    choices = (each for size in range(len(unlisted) + 1) for each in combinations(unlisted, size))
+    return min(choices, key=lambda each: abs(fit.totals[[*each]].sum() - share * fit.totals.sum()))

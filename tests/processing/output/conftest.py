@@ -28,3 +28,9 @@ def examined():
 @pytest.fixture(scope="session")
 def peg(examined):
     return examined((Chains("PEG", 2500, 1.06),))
+
+
+@pytest.fixture(scope="session")
+def blend(examined):
+    pmma = Chains("PMMA", 3500, end_groups="H2", share=0.4)
+    return examined((Chains("PEG", 2000, share=0.6), pmma))
