@@ -1,7 +1,7 @@
 """Measure a proposed spacing closely, and learn the charge and the peak width from it.
 
 Around the lag of a series, the autocorrelation is that of one oligomer's isotope cluster, free of
-noise and of unrelated peaks. Its envelope lies at the average repeat. Where isotopes are resolved it
+noise and of unrelated peaks. Its envelope lies at the average repeat. With resolved isotopes it
 also has teeth 1/z apart, one of which lies at the monoisotopic repeat.
 """
 
@@ -78,7 +78,8 @@ def measure_spacing(edges: Floats, counts: Floats, proposal: Proposal) -> Spacin
     values = np.diff(np.interp(grid, edges[start : stop + 1], running_sums(counts[start:stop])))
     values = _recurring(values, lag / step, (2 + 0.01 * lag) / step)
     multiples = min(MULTIPLES, int((high - low) / lag / 2))
-    acf = autocorrelate(values, int((multiples + 0.6) * lag / step))
+    size = int(((multiples + 0.6) * lag + 2 * multiples + 2) / step)
+    acf = autocorrelate(np.pad(values, (0, max(size + 1 - len(values), 0))), size)
 
     size = max(int(0.25 / step), 1)
     coarse, coarse_step = block_sums(np.pad(acf, (size // 2, 0)), size), size * step
@@ -140,7 +141,7 @@ def _charge(acf: Floats, step_u: float, lag_u: float, width_u: float, multiples:
     lines = []
     for multiple in (1, min(multiples, 2)):
         index = round(multiple * lag_u / step_u) + offsets
-        part = acf[index] * window
+        part = acf[index.clip(0, len(acf) - 1)] * window
         turns = np.outer(charges / ISOTOPE_STEP_U, index * step_u)
         lines.append(np.exp(2j * np.pi * turns) @ part / (np.abs(part).sum() + TINY))
     once, twice = lines
