@@ -169,13 +169,19 @@ def _without_foreign_peaks(amounts: Floats, noise: Floats) -> Floats:
     scatter = (
         SIGMA_PER_MAD * median(np.abs(bends)) / 6**0.5 if len(bends) > 3 else NEIGHBOUR_SPREAD / 2
     )
+    # Across a missing member, the one beyond it has to do.
+    below, above = (
+        np.where(near < far / 4, 2.5 * far, near)
+        for near, far in ((below, far_below), (above, far_above))
+    )
     # The first member of a falling series has only the slope of those after it to go by.
     expected = np.maximum(
         below * (below / far_below).clip(1, 4) ** (above < below / 4),
         above * (above / far_above).clip(1, 4) ** (below < above / 4),
     )
     ceiling = max(LEAST_EXCESS, np.exp(4 * scatter)) * expected + SEEN_SIGMAS * noise
-    return np.where(amounts > ceiling, np.maximum((below + above) / 2 - noise, 0), amounts)
+    between = np.maximum((padded[1:-3] + padded[3:-1]) / 2 - noise, 0)
+    return np.where(amounts > ceiling, between, amounts)
 
 
 def _present(amounts: Floats, errors: Floats, is_apart: Mask) -> Mask:

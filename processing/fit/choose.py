@@ -1,6 +1,6 @@
 """From proposed spacings to the simplest set of homopolymers that explains a spectrum."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -12,8 +12,8 @@ from processing.fit.hypothesis import Hypothesis
 from processing.fit.observation import least_step, observe
 from processing.fit.proposals import from_peaks, from_search, from_unassigned
 from processing.fit.series_search import Signal
-from processing.fit.simplify import SAME_REPEAT, simpler_hypotheses
-from processing.fit.units import component_for, response_for
+from processing.fit.simplify import SAME_REPEAT, as_multiples, simpler_hypotheses
+from processing.fit.units import components_for, response_for
 from processing.model.method import Method
 from processing.model.peaks import Peaks
 from processing.preprocess.sampling import Trace
@@ -24,6 +24,7 @@ MAX_COMPONENTS = 4
 MAX_TRIALS = 5  # of spacings for the first component, and again for all others together
 SAME_LAG = 0.004  # relative; such a proposal has been tried already
 DRAWN_SAMPLES = 4.2  # across a listed peak, at half its height
+CLEARLY_MORE = 1.1  # times the explained share
 SIMPLER_SHARE = 0.05  # of the fitted ions, which a simpler hypothesis may leave unexplained
 
 
@@ -42,7 +43,7 @@ def fit_homopolymers(
         if started := _with_first_component(raw, corrected, proposal, method):
             grower, fit = started
             fit = _with_further_components(
-                grower, _simplest(grower, grower.extend(fit)), known[number + 1 :], is_list
+                grower, _grown(grower, fit), known[number + 1 :], is_list
             )
             return grower.reconsider(grower.split(fit))
     return None
@@ -56,15 +57,28 @@ def _with_first_component(
     if spacing is None:
         return None
     is_list, apex_mz = corrected.is_peak_list, spacing.apex_mz
-    component = component_for(spacing, method, is_list)
-    response = response_for(
-        spacing, component, DRAWN_SAMPLES * corrected.step_at(apex_mz) * is_list
-    )
+    components = components_for(spacing, method, is_list)
+    drawn_u = DRAWN_SAMPLES * corrected.step_at(apex_mz) * is_list
+    response = response_for(spacing, components[0], drawn_u)
     width_u = float(np.exp(response.log_width))
     observation = observe(corrected, width_u, apex_mz, response.blur_u, least_step(raw))
     grower, signal = Grower(observation, method), Signal(observation, observation.counts)
-    fit = grower.start(Hypothesis(response, (component,)), signal, spacing.charge, proposal.span)
+    fit = _best_of(
+        grower.start(Hypothesis(response, (each,)), signal, spacing.charge, proposal.span)
+        for each in components
+    )
     return (grower, fit) if fit else None
+
+
+def _best_of(fits: Iterable[Fit | None]) -> Fit | None:
+    """The first fit, unless it explains little and a later one explains clearly more."""
+    best, most = None, 0.0
+    for fit in fits:
+        if fit and (share := fit.comparison.explained(0.0, np.inf)) > CLEARLY_MORE * most:
+            best, most = fit, share
+        if most * CLEARLY_MORE > 1:
+            break
+    return best
 
 
 def _with_further_components(grower: Grower, fit: Fit, known: list[Proposal], is_list: bool) -> Fit:
@@ -80,7 +94,7 @@ def _with_further_components(grower: Grower, fit: Fit, known: list[Proposal], is
             tried.append(proposal.lag_u)
             if wider := _with_component(grower, fit, proposal, is_list):
                 tried[-1] = 0.0  # what was found may be a neighbour of what was proposed
-                fit = _simplest(grower, grower.extend(_simplest(grower, wider)))
+                fit = wider
                 break
             if len(tried) >= MAX_TRIALS:
                 break
@@ -95,29 +109,40 @@ def _with_component(grower: Grower, fit: Fit, proposal: Proposal, is_list: bool)
     spacing = measure_spacing(observation.edges, fit.comparison.rest, proposal)
     if spacing is None:
         return None
-    component = component_for(spacing, grower.method, is_list)
-    ratios = [component.average_repeat_u / each.average_repeat_u for each in hypothesis.components]
-    if any(abs(ratio - 1) < 3 * SAME_REPEAT for ratio in ratios):
+    components = components_for(spacing, grower.method, is_list)
+    repeat_u, signal = components[0].average_repeat_u, Signal(observation, fit.comparison.rest)
+    if any(abs(repeat_u / c.average_repeat_u - 1) < 3 * SAME_REPEAT for c in hypothesis.components):
         return None
-    wider = grower.start(
-        replace(hypothesis, components=(*hypothesis.components, component)),
-        Signal(observation, fit.comparison.rest),
-        spacing.charge,
-        proposal.span,
+    wider = _best_of(
+        grower.start(
+            replace(hypothesis, components=(*hypothesis.components, each)),
+            signal,
+            spacing.charge,
+            proposal.span,
+        )
+        for each in components
     )
-    return wider if wider and _left(fit) - _left(wider) > MIN_SHARE * fit.amounts.sum() else None
+    if wider is None or _left(fit) - _left(wider) < MIN_SHARE * fit.amounts.sum():
+        return None
+    # A multiple of a repeat that is there already only lets the members of its series scatter.
+    wider = _grown(grower, wider)
+    return None if next(as_multiples(wider.hypothesis), None) else wider
 
 
-def _simplest(grower: Grower, fit: Fit) -> Fit:
-    """Take simpler hypotheses for as long as they explain about as much."""
+def _grown(grower: Grower, fit: Fit) -> Fit:
+    """With all the series of its components, and in the simplest form that explains as much."""
+    fit = grower.extend(_simpler(grower, fit) or fit)
     for _ in range(MAX_COMPONENTS):
-        allowed = _left(fit) + SIMPLER_SHARE * fit.amounts.sum()
-        fits = map(grower.settle, simpler_hypotheses(fit, grower.method.library))
-        simpler = next((each for each in fits if each and _left(each) < allowed), None)
-        if simpler is None:
+        if (simpler := _simpler(grower, fit)) is None:
             break
         fit = grower.extend(simpler)
     return fit
+
+
+def _simpler(grower: Grower, fit: Fit) -> Fit | None:
+    allowed = _left(fit) + SIMPLER_SHARE * fit.amounts.sum()
+    fits = map(grower.settle, simpler_hypotheses(fit, grower.method.library))
+    return next((each for each in fits if each and _left(each) < allowed), None)
 
 
 def _left(fit: Fit) -> float:

@@ -16,9 +16,10 @@ from processing.model.method import Method
 from processing.numerics.arrays import FWHM_PER_SIGMA, Floats, extent_above, moving_mean
 from processing.repeat.spacing import MAX_CHARGE
 
-MAX_SERIES = 16
+MAX_SERIES, MAX_ROUNDS = 16, 5
 MIN_SHARE = 0.015  # of all fitted ions, for a series to stay in the model
 SAME_CHAINS = 1.4  # the most by which the mean mass of the same chains differs between charges
+LEAST_BROADENING = 1.6  # of the peaks of ions that decay in flight
 MOST_LOSS = 1.0  # of chi-squared on the peaks, which likelier isotope patterns may cost
 APART, SHIFTED = 0.7, 0.15  # peak widths between two series: side by side, and at other m/z
 MEMBER_COST = 6.0  # chi-squared that each member of one more series has to gain
@@ -54,7 +55,7 @@ class Grower:
 
     def extend(self, fit: Fit) -> Fit:
         """Add series of any charge to the components, for as long as the rest shows any."""
-        for _ in range(3):
+        for _ in range(MAX_ROUNDS):
             signal, hypothesis = Signal(self.observation, fit.comparison.rest), fit.hypothesis
             columns = [
                 column
@@ -135,7 +136,7 @@ class Grower:
                 return None
             if attempt and len(kept) == len(fit.hypothesis.series):
                 break
-            refined = refine(with_series(fit.hypothesis, kept), fit.observation)
+            refined = _narrow_as_sharp(refine(with_series(fit.hypothesis, kept), fit.observation))
             fit = fit_amounts(refined, self.observation)
         return fit if fit.hypothesis.series else None
 
@@ -182,13 +183,19 @@ class Grower:
         return hypothesis
 
     def _columns_of(self, fit: Fit, signal: Signal, number: int) -> list[Column]:
-        """At the main series' charge anywhere, and at others where the same chains would lie."""
+        """At the main series' charge anywhere, and at others where the same chains would lie.
+
+        Charge states follow one another with no gap.
+        """
         hypothesis, observation = fit.hypothesis, self.observation
         main = fit.main_series(number)
         charge, mean = hypothesis.series[main].charge, fit.mean_mass(main)
         masses = charge * hypothesis.average_mz[hypothesis.members[main]]
         found = find_columns(signal, hypothesis, number, charge, (0.0, np.inf))
-        for other in (each for each in range(1, MAX_CHARGE + 1) if each != charge):
+        seen = {each.charge for each in hypothesis.series if each.component == number}
+        for other in range(max(min(seen) - 1, 1), min(max(seen) + 1, MAX_CHARGE) + 1):
+            if other == charge:
+                continue
             span = (
                 min(masses[0], mean / SAME_CHAINS) / other,
                 max(masses[-1], mean * SAME_CHAINS) / other,
@@ -251,6 +258,23 @@ def _coincide(
     return bool(abs(_gap_u(hypothesis, one, other)) < widths * width)
 
 
+def _narrow_as_sharp(hypothesis: Hypothesis) -> Hypothesis:
+    """With the broad series that proved hardly broader than the others as ordinary ones."""
+    series = (
+        replace(
+            each,
+            residual_u=each.residual_u + each.drift_u * float(each.lengths.mean()),
+            is_broad=False,
+            log_broadening=0.0,
+            drift_u=0.0,
+        )
+        if each.is_broad and each.log_broadening < np.log(LEAST_BROADENING)
+        else each
+        for each in hypothesis.series
+    )
+    return replace(hypothesis, series=tuple(series))
+
+
 def _each_once(hypothesis: Hypothesis) -> Hypothesis:
     kept: list[IonSeries] = []
     for series in hypothesis.series:
@@ -268,20 +292,20 @@ def _worth_keeping(fit: Fit) -> list[IonSeries]:
 
 
 def _is_credible(fit: Fit, number: int) -> bool:
-    """Whether a series of another charge than the main one's has chains that are seen at that too.
+    """Whether a minor series has peaks that stand apart, since merged ones would fit anything.
 
-    Its peaks must also stand apart, since merged ones would fit anything.
+    At another charge than the main series', its chains must be seen at that charge too.
     """
     hypothesis, series, mass = fit.hypothesis, fit.hypothesis.series[number], fit.mean_mass(number)
-    charge = hypothesis.series[fit.main_series(series.component)].charge
-    return series.charge == charge or (
-        hypothesis.period_of(series) > 1.5 * hypothesis.response.width_at(mass / series.charge)
-        and any(
-            (each.component, each.charge) == (series.component, charge)
-            and abs(np.log(mass / fit.mean_mass(other))) < 2 * np.log(SAME_CHAINS)
-            for other, each in enumerate(hypothesis.series)
-        )
+    main = fit.main_series(series.component)
+    charge = hypothesis.series[main].charge
+    width = hypothesis.response.width_at(mass / series.charge) * np.exp(series.log_broadening)
+    is_mirrored = series.charge == charge or any(
+        (each.component, each.charge) == (series.component, charge)
+        and abs(np.log(mass / fit.mean_mass(other))) < 2 * np.log(SAME_CHAINS)
+        for other, each in enumerate(hypothesis.series)
     )
+    return number == main or (is_mirrored and hypothesis.period_of(series) > 1.5 * width)
 
 
 def _combs(fit: Fit) -> list[list[int]]:

@@ -11,7 +11,9 @@ from processing.fit.patterns import FAINTEST, Patterns, chain_patterns, variance
 from processing.fit.peak_shape import PeakShape
 from processing.numerics.arrays import Floats
 
-LIKE_ISOTOPES = 2.2  # units of C, H, N and O differ by less; Si, S2, Cl and Br add more
+# The variance of an isotope pattern, in u^2 for each u of chain, is less than this with only C, H,
+# N and O. With Si, Cl or Br it is more, and can be told from that within the factor.
+ORGANIC_VARIANCE, LIKE_ISOTOPES = 1.5e-3, 2.2
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,8 @@ class Component:
         if self.unit is None or not self.resolved:
             return True
         fitted = variance_per_u(self.unit) + self.first + 4 * self.second
-        return 1 / LIKE_ISOTOPES < fitted / variance_per_u(unit) < LIKE_ISOTOPES
+        least, most = sorted([fitted, variance_per_u(unit)])
+        return most < max(ORGANIC_VARIANCE, LIKE_ISOTOPES * least)
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,8 @@ RELATIVE_ERROR, COMB_ERROR = 0.02, 0.005
 # What else is uncertain, as standard deviations: the mean number of atoms that are 1 u and 2 u
 # heavy, and the exponent of a detector that does not answer in proportion.
 FIRST_SPREAD, SECOND_SPREAD, GAIN_SPREAD = 0.08, 0.025, 0.06
+# A detector that tires within a cluster loses this share more with each isotope.
+TILT_SPREAD = 0.05
 STEPS = 256  # of the cyclic transform; no resolved cluster is nearly so wide
 
 
@@ -71,6 +73,7 @@ def explain_comb(
         [
             np.hypot(FIRST_SPREAD, spread) * (padded[1:-1] - areas),
             np.hypot(SECOND_SPREAD, spread / 2) * (padded[:-2] - areas),
+            TILT_SPREAD * positive * (np.arange(teeth) - areas.argmax()),
             GAIN_SPREAD * positive * np.log(positive / areas.max()),
         ]
     )

@@ -11,7 +11,7 @@ from processing.fit.observation import BINS_PER_WIDTH
 from processing.fit.series_search import Signal
 from processing.model.method import Method
 from processing.model.peaks import Peaks
-from processing.numerics.arrays import Floats, even_steps, local_maxima, moving_mean
+from processing.numerics.arrays import even_steps, local_maxima, moving_mean
 from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.progressions import propose_progressions
 from processing.repeat.search import SHORTEST_PERIOD_U, Search, find_series
@@ -35,7 +35,7 @@ def from_peaks(pick: Callable[[], Peaks], is_list: bool, method: Method) -> Iter
     if is_list:  # which states no widths; this covers rounding and a linear instrument's scatter
         peaks = replace(peaks, width_u=0.1 + 1e-4 * peaks.mz)
     lags_u = limits.repeat_min_u, limits.repeat_max_u
-    yield from propose_progressions(peaks, lags_u, _everyday_repeats(method))
+    yield from _progressions(peaks, lags_u, method)
 
 
 def from_unassigned(fit: Fit, method: Method) -> Iterator[Proposal]:
@@ -48,10 +48,10 @@ def from_unassigned(fit: Fit, method: Method) -> Iterator[Proposal]:
     if not fit.hypothesis.components[0].resolved:
         width = np.hypot(width, np.sqrt(mz) / 16)  # that of an organic ion's isotope cluster
     unknown = np.full(len(mz), np.nan)
-    progressions = propose_progressions(
+    progressions = _progressions(
         Peaks(mz, smooth[tops], width, unknown, unknown),
         (SHORTEST_PERIOD_U, method.processing.repeat_max_u),
-        _everyday_repeats(method),
+        method,
     )
     yield from islice(progressions, MAX_PROGRESSIONS)
     if fit.comparison.unassigned.sum() > WORTH_CORRELATING * fit.amounts.sum():
@@ -62,6 +62,8 @@ def from_unassigned(fit: Fit, method: Method) -> Iterator[Proposal]:
         yield from from_search(find_series(rest, method, lambda _: 0.0))
 
 
-def _everyday_repeats(method: Method) -> Floats:
+def _progressions(peaks: Peaks, lags_u: tuple[float, float], method: Method) -> Iterator[Proposal]:
     common = [each for each in method.library if each.everyday]
-    return np.array([(each.mass("monoisotopic"), each.mass("average")) for each in common]).ravel()
+    everyday = np.array([(each.mass("monoisotopic"), each.mass("average")) for each in common])
+    for proposal in propose_progressions(peaks, lags_u, everyday.ravel()):
+        yield replace(proposal, is_from_peaks=True)

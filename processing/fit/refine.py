@@ -151,7 +151,9 @@ def _parameters(hypothesis: Hypothesis) -> tuple[list[_Parameter], ...]:
     ]
     widening = [
         _Parameter("response", 0, "log_width", own_part),
-        _Parameter("response", 0, "exponent", own_part * np.log(sticks.mz / response.centre_mz)),
+        _Parameter(
+            "response", 0, "exponent", own_part * np.log(sticks.mz.clip(1) / response.centre_mz)
+        ),
     ]
     enriching = []
     resolved = np.array([each.resolved and each.unit is not None for each in hypothesis.components])

@@ -32,6 +32,7 @@ from processing.repeat.spacing import MAX_ISOTOPE_WIDTH_U
 
 POOLED_ROWS = 7
 MIN_SIGMAS = 5.0  # of so many rows together
+CLUTTER_SIGMAS = 4.0  # the same against what differs from row to row
 SUMMED_ROWS = 8  # at most, on each side of the tallest member
 NEIGHBOUR_FACTOR = 2.5  # a row may be this much taller than the taller one beside it
 BROAD = 2.2  # times the expected width
@@ -90,6 +91,10 @@ def find_columns(
     rows = moving_mean(signal.between(bounds), 3).reshape(count, columns)
     noise = np.sqrt(signal.variance_between(bounds[::columns]) / (3 * columns))[:, None] + TINY
     rows -= np.maximum(row_medians(rows), 0)[:, None]
+    # Where rows are unlike each other, as among matrix peaks, much recurs by chance.
+    unlike = np.abs(rows[1:-1] - (rows[:-2] + rows[2:]) / 2)
+    clutter = np.partition(unlike, rank := int(0.7 * columns), axis=1)[:, rank] / 1.27
+    clutter = np.pad(clutter, 1, mode="edge")[:, None]
     # A peak counts only as far as two rows nearby have one too.
     padded = np.pad(maximum_filter1d(rows, 3, mode="wrap"), ((2, 2), (0, 0)))
     below, above = padded[1:-3], padded[3:-1]
@@ -99,7 +104,8 @@ def find_columns(
         support = np.maximum(support, np.minimum(np.maximum(below, above), beyond))
     recurring = np.minimum(rows, 2 * support.clip(0) + noise)
     pooled = moving_mean(recurring, POOLED_ROWS)
-    heights = np.where(pooled * POOLED_ROWS**0.5 > MIN_SIGMAS * noise, smooth_phase(pooled, 3), 0)
+    least = np.maximum(MIN_SIGMAS * noise, CLUTTER_SIGMAS * clutter) / POOLED_ROWS**0.5
+    heights = np.where(pooled > least, smooth_phase(pooled, 3), 0)
 
     found = []
     profile = heights.max(axis=0)

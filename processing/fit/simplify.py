@@ -21,7 +21,7 @@ EVEN_HEIGHTS = 1.6  # the most by which the ions of every k-th oligomer differ f
 def simpler_hypotheses(fit: Fit, library: tuple[RepeatUnit, ...]) -> Iterator[Hypothesis]:
     """Each undoes one mistake that a proposed spacing can lead to."""
     yield from _as_charges(fit)
-    yield from _as_multiples(fit.hypothesis)
+    yield from as_multiples(fit.hypothesis)
     yield from _as_fractions(fit, library)
     yield from _without_hidden(fit)
 
@@ -52,7 +52,7 @@ def _as_charges(fit: Fit) -> Iterator[Hypothesis]:
                 yield _recast(hypothesis, unit, factors)
 
 
-def _as_multiples(hypothesis: Hypothesis) -> Iterator[Hypothesis]:
+def as_multiples(hypothesis: Hypothesis) -> Iterator[Hypothesis]:
     """Join a component to one whose repeat goes into its own a whole number of times."""
     for (one, short), (other, long) in permutations(enumerate(hypothesis.components), 2):
         resolved = short.resolved and long.resolved

@@ -17,15 +17,27 @@ HALOGENS = ("Cl", "Cl2", "Br", "Br2")
 # Standard deviations of what a unit predicts: the monoisotopic repeat from the average one, in u,
 # and the logarithm of a cluster's variance.
 TOOTH_SPREAD_U, VARIANCE_SPREAD = 0.12, 0.4
-CALIBRATION_SPREAD = 3e-4
+CALIBRATION_SPREAD = 3e-4  # relative
+LISTED_SCATTER = 6e-5  # relative; the least blur of a list, as a full width
 UNKNOWN_COST, HALOGEN_COST = 4.0, 9.0  # chi-squared, against a unit from the library
 
 
-def component_for(spacing: Spacing, method: Method, is_list: bool) -> Component:
-    """The likeliest for a spacing. A list may hold only one peak for each oligomer."""
-    charge, average = spacing.charge, spacing.charge * spacing.average_u
+def components_for(spacing: Spacing, method: Method, is_list: bool) -> list[Component]:
+    """Those that a spacing may stand for and that differ in their isotopes, likeliest first.
+
+    A list may hold only one peak for each oligomer.
+    """
+    bare = Component(spacing.charge * (spacing.tooth_u or spacing.average_u), None, resolved=False)
     if is_list and not spacing.has_isotopes:
-        return Component(charge * (spacing.tooth_u or spacing.average_u), None, resolved=False)
+        return [bare]
+    best, *others = _with_isotopes(spacing, method)
+    unlike = [each for each in others if each.unit and not best.could_have(each.unit)]
+    return [best, *unlike[:1], *[bare] * (is_list and spacing.charge == 1)]
+
+
+def _with_isotopes(spacing: Spacing, method: Method) -> list[Component]:
+    """With the library's unit if the spacing fits one, and with what the clusters' width says."""
+    charge, average = spacing.charge, spacing.charge * spacing.average_u
     known = [
         each.formula
         for each in match_repeat_units(average, 5e-4 * average, "average", method.library)
@@ -33,14 +45,15 @@ def component_for(spacing: Spacing, method: Method, is_list: bool) -> Component:
     if spacing.tooth_u:
         tooth = charge * spacing.tooth_u
         teeth = match_repeat_units(tooth, 0.0, "monoisotopic", method.library)
-        known = [each.formula for each in teeth[:1]] + known
+        known = [each.formula for each in teeth[:2]] + known
     expected = method.expected_unit
     if expected and abs(average / expected.mass("average") - 1) < EXPECTED_TOLERANCE:
         known.insert(0, expected.formula)
     typical = parse_formula(TYPICAL_UNIT)
     if spacing.tooth_u is None or spacing.peak_width_u is None:
         unit = known[0] if known else typical
-        return Component(average * unit.monoisotopic_mass / unit.average_mass, unit, resolved=False)
+        repeat_u = average * unit.monoisotopic_mass / unit.average_mass
+        return [Component(repeat_u, unit, resolved=False)]
 
     tooth, mass = charge * spacing.tooth_u, charge * spacing.apex_mz
     variance = (spacing.cluster_width_u**2 - spacing.peak_width_u**2) * (
@@ -54,26 +67,36 @@ def component_for(spacing: Spacing, method: Method, is_list: bool) -> Component:
         miss = np.log((max(variance, 0) + 0.5) / (np.clip(variance, own, own + 2) + 0.5))
         cost += ((steps - round(steps)) / TOOTH_SPREAD_U) ** 2 + (miss / VARIANCE_SPREAD) ** 2
         repeat_u = tooth + round(steps) * ISOTOPE_STEP_U
-        if unit in known:
-            cost += min(
-                ((repeat_u / unit.monoisotopic_mass - 1) / CALIBRATION_SPREAD) ** 2,
-                1.2 * UNKNOWN_COST,
-            ) * (not expected or unit != expected.formula)
+        if unit in known and not (expected and unit == expected.formula):
+            error = (repeat_u / unit.monoisotopic_mass - 1) / CALIBRATION_SPREAD
+            cost += min(error**2, UNKNOWN_COST / 2)
         return cost, Component(repeat_u, unit, resolved=True)
 
-    options = [weigh(unit, 0.0) for unit in known[:3]] + [weigh(typical, UNKNOWN_COST)]
+    named = [weigh(unit, 0.5 * rank) for rank, unit in enumerate(list(dict.fromkeys(known))[:3])]
+    options = [*named, weigh(typical, UNKNOWN_COST)]
     for halogen in HALOGENS:
         if (carbons := round((average - parse_formula(halogen).average_mass) / 14)) > 0:
             options.append(weigh(parse_formula(f"C{carbons}H{2 * carbons}{halogen}"), HALOGEN_COST))
-    return min(options, key=lambda each: each[0])[1]
+    fitting = [each for _, each in named if each.unit and _is_unit(each, each.unit)]
+    return [*fitting[:1], min(options, key=lambda each: each[0])[1], *fitting[1:]]
+
+
+def _is_unit(component: Component, unit: Formula) -> bool:
+    return abs(component.repeat_u / unit.monoisotopic_mass - 1) < 3 * CALIBRATION_SPREAD
 
 
 def response_for(spacing: Spacing, component: Component, drawn_u: float) -> Response:
-    """A first guess, with Gaussian peaks. Merged isotopes are blurred until no ripple is left."""
+    """A first guess, with Gaussian peaks. Merged isotopes are blurred until no ripple is left.
+
+    `drawn_u` is the width with which a list's peaks were drawn, and 0 for a profile.
+    """
     if spacing.peak_width_u is not None:
         # Listed masses scatter about the line of their series, which a blur makes small.
-        scatter = np.sqrt(max(spacing.peak_width_u**2 - drawn_u**2, 0)) if drawn_u else 0.0
-        return Response(spacing.apex_mz, float(np.log(spacing.peak_width_u)), 2 * float(scatter))
+        scatter = np.sqrt(max(spacing.peak_width_u**2 - drawn_u**2, 0))
+        blur_u = max(2.5 * float(scatter), LISTED_SCATTER * spacing.apex_mz) * bool(drawn_u)
+        if spacing.has_isotopes:
+            blur_u = min(blur_u, 0.4 / spacing.charge)
+        return Response(spacing.apex_mz, float(np.log(spacing.peak_width_u)), blur_u)
     isotopes = _variance(component.unit, spacing.apex_mz) if component.unit else 0.0
     squared = max(spacing.cluster_width_u**2 - FWHM_PER_SIGMA**2 * isotopes, MAX_ISOTOPE_WIDTH_U**2)
     return Response(

@@ -7,7 +7,7 @@ far beyond the end of a distribution, where it has the most leverage on the aver
 import numpy as np
 
 from processing.fit.observation import Observation
-from processing.numerics.arrays import TINY, Floats, even_steps, row_medians
+from processing.numerics.arrays import TINY, Floats, even_steps
 
 VALLEY_HEIGHT = 0.35  # of the peaks around it, if all members were equally abundant
 SAMPLED_BINS = 150  # a stretch that gets a level of its own has as many, and a whole repeat
@@ -40,8 +40,11 @@ def baseline_error(
     bins = valleys[starts[enough, None] + (counts[enough, None] * spread).astype(np.intp)]
     taken = np.add.reduceat(outline, bounds) / (np.add.reduceat(outline**2, bounds) + TINY)
     left = (1 - outline[bins] * taken[enough, None]).clip(VALLEY_HEIGHT)
-    level = row_medians(rest[bins] / widths[bins] / left)
+    quartiles = SAMPLED_BINS * np.arange(1, 4) // 4
+    low, median, high = np.sort(rest[bins] / widths[bins] / left)[:, quartiles].T
     noise = (observation.noise / widths)[bins[:, SAMPLED_BINS // 2]] / left.mean(axis=1)
+    # Other peaks raise the median of a crowded stretch, but hardly its lower quartile.
+    level = median.clip(np.minimum(high - 0.7 * noise, 0), np.maximum(low + 0.7 * noise, 0))
     variance = np.pi / 2 * noise**2 / counts[enough].clip(0, SAMPLED_BINS)
     levels = np.zeros(len(bounds))
     levels[enough] = level * (1 - SIGMAS**2 * variance / (level**2 + 1e-100)).clip(0)

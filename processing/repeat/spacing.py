@@ -35,12 +35,16 @@ MIN_CONTRAST = 0.05  # of the teeth against the envelope, as a Fourier amplitude
 
 @dataclass(frozen=True)
 class Proposal:
-    """Peaks that seem to lie `lag_u` apart in m/z, in this range and tallest at `apex_mz`."""
+    """Peaks that seem to lie `lag_u` apart in m/z, in this range and tallest at `apex_mz`.
+
+    The lag `is_from_peaks` if it runs from one picked peak to another, and not between clusters.
+    """
 
     lag_u: float
     apex_mz: float
     mz_min: float
     mz_max: float
+    is_from_peaks: bool = False
 
     @property
     def span(self) -> tuple[float, float]:
@@ -96,6 +100,9 @@ def measure_spacing(edges: Floats, counts: Floats, proposal: Proposal) -> Spacin
         coarse, coarse_step, place * coarse_step, cluster_width / 3, multiples, shift
     )
 
+    # Other series, or peaks that hardly stand out, can draw the envelope far aside.
+    if abs(average - lag) > (0.45 if proposal.is_from_peaks else 0.15 + 0.003 * lag):
+        average = lag
     charge = _charge(acf, step, average, cluster_width, multiples)
     if charge is None:
         return Spacing(apex, average, cluster_width)

@@ -36,6 +36,7 @@ TRUSTED_UNCERTAINTY = 2e-3  # the same for a series that is to calibrate the axi
 # With a larger uncertainty the ranking only repeats what is common, so it decides nothing.
 DECISIVE_U = 0.1
 SAME_CHAIN = 0.5  # the chance that a second series is the first with another cation
+SAME_DISTRIBUTION = 0.15  # and how far their mean masses may then differ (relative)
 DEFECT_WINDOW_U = 0.15  # organic masses crowd into this much of every unit
 WRONG_PATTERN = 1e-4
 RULED_OUT = 1e-3  # odds of an isotope signature, against the one that fits best
@@ -119,7 +120,8 @@ def assign_series(series: Sequence[SeriesEvidence], chemistry: Chemistry) -> lis
         for cation, likelihood in own.cations.items():
             weights[cation] *= likelihood + WRONG_PATTERN
         for other, partner in enumerate(series[:4]):
-            if other != number and own.charge == partner.charge == 1:
+            is_alike = abs(np.log(own.end.mean_mz / partner.end.mean_mz)) < SAME_DISTRIBUTION
+            if other != number and own.charge == partner.charge == 1 and is_alike:
                 factors = _partnership(own.end, partner.end, alone[other], chemistry)
                 weights = {cation: weight * factors[cation] for cation, weight in weights.items()}
         if number == 0 and own.end.uncertainty_u > DECISIVE_U and chemistry.method.cations:
