@@ -68,10 +68,11 @@ def facts(result: Result) -> Iterator[tuple[str, str]]:
     if result.fit:
         yield "Fit", _fit(result.fit)
     if result.signal_range and result.processing:
-        span = result.signal_range
+        span, baseline = result.signal_range, result.processing.baseline
         yield (
             "Signal",
-            f"m/z {span.mz_min:.0f} to {span.mz_max:.0f}, {result.processing.baseline} baseline",
+            f"m/z {span.mz_min:.0f} to {span.mz_max:.0f}, "
+            f"{'no' if baseline == 'none' else baseline} baseline",
         )
     if result.calibration:
         yield "Calibration", _calibration(result.calibration)

@@ -101,6 +101,30 @@ def test_the_detail_view_draws_its_plots_and_zoom_fetches_detail(make_daemon, vi
     )
 
 
+def test_the_fit_fills_its_panel_at_each_zoom_with_the_difference_to_scale(make_daemon, visit):
+    daemon = make_daemon()
+    simulated = simulate(Spot((Chains(),)), REFLECTOR, np.random.default_rng(0))
+    write_bruker(simulated, daemon.exports / "peg")
+    daemon.start().results(1)
+    page = visit(daemon, "/results/1")
+    area = page.locator(f"{DRAWN}[data-figure=fit] .plot-area")
+    whole = area.evaluate("area => area.layout.yaxis.range[1]")
+    with page.expect_response("**/zoom?*") as fetched:
+        area.evaluate("area => { Plotly.relayout(area, {'xaxis.range': [2800, 2830]}); }")
+    measured, fitted, _ = fetched.value.json()
+    tallest = max(measured["y"] + fitted["y"])
+    assert tallest < whole / 5
+    page.wait_for_function(
+        "([area, top]) => Math.abs(area.layout.yaxis.range[1] / top - 1.08) < 1e-3",
+        arg=[area.element_handle(), tallest],
+    )
+    upper, lower = area.evaluate(
+        "({ layout }) => [layout.yaxis, layout.yaxis2].map("
+        "({ range, domain }) => (range[1] - range[0]) / (domain[1] - domain[0]))"
+    )
+    assert lower == pytest.approx(upper)
+
+
 def test_the_page_says_when_it_is_stale_and_catches_up_after_a_restart(make_daemon, visit):
     daemon = make_daemon()
     write_spot(daemon.exports / "before")

@@ -9,7 +9,8 @@ from processing.output.report import style
 from processing.output.report.style import Figure, Part
 from processing.output.report.thinning import Curves, thin
 
-MARGIN = 0.03  # of the signal range, shown on each side of it at first
+FAINTEST_SHOWN = 0.003  # of the tallest fitted peak, which is about one pixel
+MARGIN = 0.03  # of the range of the fitted peaks, shown on each side of it at first
 DIFFERENCE_HEIGHT, GAP = 0.27, 0.05  # shares of the figure's height
 DIGITS = 3  # of a height; finer than a screen, since each zoom fills the axis anew
 
@@ -40,7 +41,7 @@ def fit_figure(analysis: Analysis, most: int) -> Figure | None:
     if not (curves := fit_curves(analysis)):
         return None
     measured, fitted, difference = (
-        style.line(name, *thin(*_corners(*curve), most), colour, digits=DIGITS)
+        style.line(name, *_corners(*thin(*curve, most)), colour, digits=DIGITS)
         for (name, curve), colour in zip(
             curves.items(), (style.SKY, style.VERMILION, style.GREY), strict=True
         )
@@ -49,20 +50,24 @@ def fit_figure(analysis: Analysis, most: int) -> Figure | None:
     data = [measured, fitted, difference | {"yaxis": "y2"}]
     if analysis.comparison and analysis.fit_summary and analysis.fit_summary.unassigned:
         data.append(_unassigned_marks(analysis, analysis.comparison))
-    drawn = style.figure(data, style.MZ, "Ions (counts per u)")
+    drawn = style.figure(data, style.MZ, "Counts per u")
     layout = drawn["layout"]
     # plots.js fits both fixed axes to what is in view, and gives them one scale.
     layout["yaxis"] |= {"domain": [DIFFERENCE_HEIGHT + GAP, 1], "fixedrange": True}
     layout["yaxis2"] = style.axis("Difference") | {
         "domain": [0, DIFFERENCE_HEIGHT],
         "fixedrange": True,
-        "nticks": 4,
+        "nticks": 6,
     }
     layout["xaxis"]["anchor"] = "y2"
-    if span := analysis.signal_range:
-        margin = MARGIN * (span[1] - span[0])
-        layout["xaxis"]["range"] = [span[0] - margin, span[1] + margin]
+    layout["xaxis"]["range"] = _first_view(*curves["Fitted"])
     return drawn
+
+
+def _first_view(mz: Floats, fitted: Floats) -> list[float]:
+    """The m/z range in which the model has peaks, with a margin."""
+    low, high = mz[fitted >= FAINTEST_SHOWN * fitted.max()][[0, -1]].tolist()
+    return [low - MARGIN * (high - low), high + MARGIN * (high - low)]
 
 
 def _measured_name(analysis: Analysis) -> str:

@@ -108,8 +108,8 @@ def kendrick_figure(result: Result, analysis: Analysis) -> Figure | None:
         for name, (marker, own) in groups.items()
     ]
     unit = f"{base:.3f} u{f' / {divisor}' if divisor > 1 else ''}"
-    of_mass = " of z · m/z" if charges.max() > 1 else ""
-    drawn = style.figure(data, style.MZ, f"Kendrick defect{of_mass} (base {unit})")
+    defect = "Defect of z · m/z" if charges.max() > 1 else "Kendrick defect"
+    drawn = style.figure(data, style.MZ, f"{defect} (base {unit})")
     drawn["layout"]["yaxis"]["range"] = [-0.53, 0.53]
     drawn["layout"]["legend"]["itemsizing"] = "constant"
     return drawn

@@ -1,6 +1,8 @@
 """A store from the first release must open in every later one."""
 
+import csv
 import hashlib
+import io
 import json
 import sqlite3
 from contextlib import closing
@@ -14,6 +16,11 @@ from daemon.store.database import Database
 from daemon.store.journal import Journal
 from daemon.store.schema import MIGRATIONS
 from daemon.store.standards import calibrant_spots
+from processing.output.export.results import COMPONENT_COLUMNS, results_csv
+from processing.output.export.tables import oligomer_rows
+from processing.output.report.figures import figures
+from processing.output.report.render import result_section
+from tofwatch._cli.display import print_summary, result_line
 
 DUMP = Path(__file__).with_name("version1.sql")
 
@@ -65,6 +72,24 @@ def test_its_results_and_their_methods_are_read_whole(journal):
     for written in as_written("SELECT json FROM methods"):
         assert holds(json.loads(msgspec.json.encode(methods[written["name"]])), written)
     assert all(methods[each.method.name].digest == each.method.digest for each in found)
+
+
+def test_its_polymers_are_printed_drawn_and_exported_without_the_newer_fields(journal, capsys):
+    found = [each.result for each in journal.results.after(0, 100) if each.result.series]
+    assert found
+    for result in found:
+        assert (result.fit, result.components, result.series[0].charges) == (None, (), ())
+        m_n, drawn = f"Mn {result.distribution.m_n:.0f}  Mw", figures(result, None)
+        print_summary(result)
+        for text in (capsys.readouterr().out, result_line(result), result_section(result, drawn)):
+            assert m_n in text
+            assert "explains" not in text
+        curve = drawn["distribution"]["data"][0]
+        mean = sum(x * y for x, y in zip(curve["x"], curve["y"], strict=True)) / sum(curve["y"])
+        assert mean == pytest.approx(result.series[0].distribution.m_n, rel=2e-3)
+        (row,) = csv.DictReader(io.StringIO("".join(results_csv([result]))))
+        assert {row[each] for each in ("m_n_uncertainty", "charges", *COMPONENT_COLUMNS)} == {""}
+        assert {each[-3:] for each in oligomer_rows(result)} == {(1, 1, result.repeat.name)}
 
 
 def test_its_files_stay_settled_and_its_numbering_goes_on(journal):
