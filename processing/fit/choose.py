@@ -45,7 +45,9 @@ def fit_homopolymers(
             fit = _with_further_components(
                 grower, _grown(grower, fit), known[number + 1 :], is_list
             )
-            return grower.reconsider(grower.split(fit))
+            fit = grower.reconsider(grower.split(fit))
+            simpler = _simpler(grower, fit)
+            return grower.reconsider(_grown(grower, simpler)) if simpler else fit
     return None
 
 
@@ -86,7 +88,7 @@ def _with_further_components(grower: Grower, fit: Fit, known: list[Proposal], is
     while (
         len(fit.hypothesis.components) < MAX_COMPONENTS
         and len(tried) < MAX_TRIALS
-        and fit.comparison.unassigned.sum() > MIN_SHARE * fit.amounts.sum()
+        and fit.unassigned > MIN_SHARE * fit.amounts.sum()
     ):
         for proposal in chain(known, from_unassigned(fit, grower.method)):
             if any(abs(each / proposal.lag_u - 1) < SAME_LAG for each in tried):
@@ -122,7 +124,7 @@ def _with_component(grower: Grower, fit: Fit, proposal: Proposal, is_list: bool)
         )
         for each in components
     )
-    if wider is None or _left(fit) - _left(wider) < MIN_SHARE * fit.amounts.sum():
+    if wider is None or wider.gain_over(fit) < MIN_SHARE:
         return None
     # A multiple of a repeat that is there already only lets the members of its series scatter.
     wider = _grown(grower, wider)
@@ -140,10 +142,5 @@ def _grown(grower: Grower, fit: Fit) -> Fit:
 
 
 def _simpler(grower: Grower, fit: Fit) -> Fit | None:
-    allowed = _left(fit) + SIMPLER_SHARE * fit.amounts.sum()
     fits = map(grower.settle, simpler_hypotheses(fit, grower.method.library))
-    return next((each for each in fits if each and _left(each) < allowed), None)
-
-
-def _left(fit: Fit) -> float:
-    return float(fit.comparison.unassigned.sum())
+    return next((each for each in fits if each and each.gain_over(fit) > -SIMPLER_SHARE), None)

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from processing.chemistry.isotopes import ISOTOPE_STEP_U
-from processing.fit.amounts import MIN_MEMBERS, Fit, fit_amounts, with_series
+from processing.fit.amounts import Fit, fit_amounts, with_series
 from processing.fit.hypothesis import Hypothesis, IonSeries
+from processing.fit.members import MIN_MEMBERS
 from processing.fit.observation import Observation
 from processing.fit.patterns import SIGNATURES, signatures_of
 from processing.fit.refine import refine
@@ -65,7 +66,10 @@ class Grower:
             ]
             grown = self._with_columns(hypothesis, _distinct(columns))
             wider = None if grown is hypothesis else self.settle(grown)
-            if wider is None or len(wider.hypothesis.series) <= len(hypothesis.series):
+            if wider is None or (
+                len(wider.hypothesis.series) <= len(hypothesis.series)
+                and wider.gain_over(fit) < MIN_SHARE
+            ):
                 break
             fit = wider
         return fit

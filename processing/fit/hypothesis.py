@@ -76,9 +76,11 @@ class Component:
         """Whether the isotope clusters widen along the series about as this unit's would."""
         if self.unit is None or not self.resolved:
             return True
-        fitted = variance_per_u(self.unit) + self.first + 4 * self.second
-        least, most = sorted([fitted, variance_per_u(unit)])
-        return most < max(ORGANIC_VARIANCE, LIKE_ISOTOPES * least)
+        lent, theirs = variance_per_u(self.unit), variance_per_u(unit)
+        return any(
+            max(own, theirs) < max(ORGANIC_VARIANCE, LIKE_ISOTOPES * min(own, theirs))
+            for own in (lent, lent + self.first + 4 * self.second)
+        )
 
 
 @dataclass(frozen=True, eq=False)

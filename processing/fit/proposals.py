@@ -54,7 +54,7 @@ def from_unassigned(fit: Fit, method: Method) -> Iterator[Proposal]:
         method,
     )
     yield from islice(progressions, MAX_PROGRESSIONS)
-    if fit.comparison.unassigned.sum() > WORTH_CORRELATING * fit.amounts.sum():
+    if fit.unassigned > WORTH_CORRELATING * fit.amounts.sum():
         low, high = float(observation.edges[0]), float(observation.edges[-1])
         step = max(0.5, (high - low) / 50_000)
         edges = even_steps(low, step, int((high - low) / step))

@@ -28,7 +28,7 @@ from processing.numerics.arrays import (
     running_sums,
 )
 from processing.preprocess.folding import smooth_phase
-from processing.repeat.spacing import MAX_ISOTOPE_WIDTH_U
+from processing.repeat.spacing import MAX_CHARGE, MAX_ISOTOPE_WIDTH_U
 
 POOLED_ROWS = 7
 MIN_SIGMAS = 5.0  # of so many rows together
@@ -180,7 +180,10 @@ def series_in(
     apex, width = float(offsets[0]) + place * step, (right - left) * step
     if has_teeth:
         near = np.abs(offsets - apex) < max(cluster_width, 2 / charge)
-        is_broad = _lacks_teeth(offsets[near] * charge, profile[near], peak_width * charge)
+        contrasts = _contrasts(offsets[near], profile[near], peak_width)
+        if _has_other_charge(contrasts, charge):
+            return []
+        is_broad = bool(contrasts[charge - 1] < LEAST_CONTRAST)
     else:
         is_broad = width > BROAD * cluster_width and bool(hypothesis.series)
     if is_broad or not has_teeth or component.unit is None:
@@ -227,14 +230,22 @@ def series_in(
     ]
 
 
-def _lacks_teeth(offsets_u: Floats, profile: Floats, width_u: float) -> bool:
-    """Whether a cluster shows far less of the isotopes' period than peaks of this width would.
+def _contrasts(offsets_mz: Floats, profile: Floats, width_mz: float) -> Floats:
+    """For each charge from 1, how strongly a cluster shows the period of its isotopes.
 
-    Two combs half a step apart cancel in that period, but not in its second harmonic.
+    It is 1 for sharp peaks of this width, and NaN where such peaks would hardly show it.
     """
-    harmonics = np.array([1.0, 2.0]) / ISOTOPE_STEP_U
-    expected = np.exp(-2 * (np.pi * harmonics * width_u / FWHM_PER_SIGMA) ** 2)
+    frequencies = np.arange(1, MAX_CHARGE + 1) / ISOTOPE_STEP_U
+    expected = np.exp(-2 * (np.pi * frequencies * width_mz / FWHM_PER_SIGMA) ** 2)
     tapered = profile * np.hanning(len(profile))
-    seen = np.abs(np.exp(2j * np.pi * np.outer(harmonics, offsets_u)) @ tapered)
-    ceiling = np.maximum(expected * LEAST_CONTRAST, 0.08) * tapered.sum()
-    return bool(expected[0] > 0.25 and (seen < ceiling).all())
+    seen = np.abs(np.exp(2j * np.pi * np.outer(frequencies, offsets_mz)) @ tapered)
+    return np.asarray(
+        seen / (abs(tapered.sum()) + TINY) / np.where(expected > 0.2, expected, np.nan)
+    )
+
+
+def _has_other_charge(contrasts: Floats, charge: int) -> bool:
+    """A lower charge shows its period and this one too; any other shows only its own."""
+    own, known = contrasts[charge - 1], np.nan_to_num(contrasts)
+    is_lower = known[: charge - 1].max(initial=0) > max(0.85 * own, 2 * LEAST_CONTRAST)
+    return bool(is_lower or known.max() > 2 * max(own, LEAST_CONTRAST))

@@ -6,15 +6,18 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from processing.chemistry.isotopes import ISOTOPE_STEP_U
 from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
 from processing.fit.amounts import Fit, with_series
-from processing.fit.grow import SAME_CHAINS
+from processing.fit.grow import MIN_SHARE, SAME_CHAINS
 from processing.fit.hypothesis import Component, Hypothesis
+from processing.numerics.arrays import TINY
 from processing.repeat.spacing import MAX_CHARGE
 
 # Two repeats are in a simple ratio within this much (relative), with resolved and merged isotopes.
 SAME_RESOLVED_REPEAT, SAME_REPEAT = 2e-4, 1e-3
 FRACTIONS = (2, 3, 5)  # others are reached in several steps
+LEAST_EXCESS = 0.25  # of a series' ions, for its members to count as alternating
 EVEN_HEIGHTS = 1.6  # the most by which the ions of every k-th oligomer differ from the others'
 
 
@@ -24,6 +27,7 @@ def simpler_hypotheses(fit: Fit, library: tuple[RepeatUnit, ...]) -> Iterator[Hy
     yield from as_multiples(fit.hypothesis)
     yield from _as_fractions(fit, library)
     yield from _without_hidden(fit)
+    yield from _as_alternating(fit)
 
 
 def _as_charges(fit: Fit) -> Iterator[Hypothesis]:
@@ -84,8 +88,49 @@ def _as_fractions(fit: Fit, library: tuple[RepeatUnit, ...]) -> Iterator[Hypothe
         tolerance_u = 0.2 * series.charge * hypothesis.response.width_at(mass / series.charge)
         for times in FRACTIONS:
             miss = (phases - np.arange(times)[:, None] / times + 0.5) % 1 - 0.5
-            if len(phases) and np.abs(miss).min(axis=1).max() * component.repeat_u < tolerance_u:
+            miss *= component.repeat_u
+            if series.odds:  # the first isotope peak of each may have been mistaken
+                miss -= np.rint(miss / ISOTOPE_STEP_U).clip(-1, 1) * ISOTOPE_STEP_U
+            if len(phases) and np.abs(miss).min(axis=1).max() < tolerance_u:
                 yield _recast(hypothesis, _divided(component, times, library), {number: 1})
+
+
+def _as_alternating(fit: Fit) -> Iterator[Hypothesis]:
+    """Double a repeat whose every second member stands out, but only at twice the mass of the rest.
+
+    Those are singly charged ions that happen to lie in step with the doubly charged ones.
+    """
+    hypothesis = fit.hypothesis
+    for number, component in enumerate(hypothesis.components):
+        main = fit.main_series(number)
+        series, own = hypothesis.series[main], hypothesis.members[main]
+        amounts, mz, is_odd = fit.amounts[own], hypothesis.average_mz[own], series.lengths % 2 == 1
+        if component.resolved or series.charge > 1 or min(is_odd.sum(), (~is_odd).sum()) < 4:
+            continue
+        strong = is_odd if amounts[is_odd].sum() > amounts[~is_odd].sum() else ~is_odd
+        floor = np.interp(mz[strong], mz[~strong], amounts[~strong])
+        excess = amounts[strong] - floor
+        if excess.sum() < LEAST_EXCESS * amounts.sum():
+            continue
+        ratio = np.average(mz[strong], weights=excess) / np.average(
+            mz[strong], weights=floor + TINY
+        )
+        if (
+            floor.sum() > MIN_SHARE * amounts.sum()
+            and not 2 / SAME_CHAINS < ratio < 2 * SAME_CHAINS
+        ):
+            continue
+        twice = _recast(
+            hypothesis, replace(component, repeat_u=2 * component.repeat_u), {number: 2}
+        )
+        lengths = series.lengths[strong]
+        single = replace(
+            series,
+            component=twice.series[main].component,
+            lengths=lengths // 2,
+            residual_u=series.residual_u + lengths[0] % 2 * component.repeat_u,
+        )
+        yield replace(twice, series=(single, *twice.series))
 
 
 def _without_hidden(fit: Fit) -> Iterator[Hypothesis]:

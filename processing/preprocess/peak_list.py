@@ -31,12 +31,10 @@ def looks_like_peak_list(mz: Floats, precision_u: float) -> bool:
     even = np.abs(after - before) <= rounding + 1e-3 * after
     isotopic = (after >= ISOTOPE_GAPS_U[0]) & (after <= ISOTOPE_GAPS_U[1])
     # A grid of whole units is a profile; isotope peaks lie a little further apart, in clusters.
-    if (
-        isotopic.mean() > 0.4
-        and not (np.abs(after[isotopic] - 1) < 1e-6).all()
-        and (after > 1.5).any()
-    ):
-        return True
+    if not (np.abs(after[isotopic] - 1) < 1e-6).all() and (after > 1.5).any():
+        if isotopic.mean() > 0.4:
+            return True
+        even &= np.abs(after - ISOTOPE_STEP_U) > 0.03  # however many noise peaks lie between
     # Among steps of several units, a few equal ones are just two series.
     return bool(even.mean() < (0.9 if quantile(after, 0.1) > 3 else MIN_EVEN_SHARE))
 
