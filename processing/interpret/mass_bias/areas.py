@@ -1,40 +1,59 @@
 """The peak area of each oligomer of a known series (Guttman et al. 2009, section 3.6).
 
-The places come from the formula, so a series is measured even where it lies far from the main one.
+The areas are amounts of the fitted model, with the peak shape that the spectrum itself shows. The
+places come from the formula, so a series is measured even if it is too weak to be found unaided.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from processing.chemistry.cations import find_cation
 from processing.chemistry.formula import Formula
 from processing.errors import TofwatchError
+from processing.fit.amounts import SEEN_SIGMAS, Fit, fit_amounts
+from processing.fit.design import Design
+from processing.fit.solver import NormalEquations
 from processing.interpret.analysis import Analysis
-from processing.interpret.mass_bias.windows import OVERLAP, fit_windows
-from processing.numerics.arrays import Floats, Mask, runs
+from processing.interpret.mass_bias.floor import with_fitted_floor
+from processing.interpret.mass_bias.named_series import (
+    NamedSeries,
+    is_off_its_place,
+    on_measured_axis,
+    overlap,
+    series_with_repeat,
+    with_named_series,
+)
+from processing.numerics.arrays import TINY, Floats, Mask, runs
 from processing.preprocess.mass_grid import MassGrid
 
 MIN_CONTRAST = 20.0  # tallest area over the level; a normal distribution then loses 1.4 %
 MIN_RUN = 3  # adjoining oligomers; fewer are unassigned peaks
-NARROWED = 0.8  # of a window, for a second sum that shows how much its edges matter
-MAX_WINDOW_EFFECT = 0.05  # on a series' total; beyond it that sum understates the error
+# Share of a peak beyond the next one. Below it, simulated ratios of two series were within 1.5 %.
+MAX_OVERLAP = 0.02
 MAX_EDGE_HEIGHT = 0.05  # of the tallest oligomer, at an end of the acquired range
+MAX_MISFIT = 2.0  # measured over fitted counts in a bin; anything more is another peak
 REPEAT_TOLERANCE = 0.005  # relative
+OTHER_REPEAT = 0.01  # relative; an axis has been seen 0.6 % off
+NO_PEAKS = "no significant peaks lie where the series should be; check its formula and the axis"
 
 
 @dataclass(frozen=True)
 class Areas:
-    """Neutral average masses in u, and counts, which are 0 where a peak is not significant.
+    """Neutral average masses in u, and counts at all charges, which are 0 where not significant.
 
-    `variants` are the counts by other defensible choices: narrower windows, and the faint
-    oligomers left in. How far they move a result is the uncertainty of the integration.
+    `variants` are the counts by other defensible choices: the baseline of `analyze` in place of the
+    fitted floor, the measured counts in place of the fitted peaks, and the faint oligomers left in.
+    How far they move a result is the uncertainty of the integration. `at_edge` is the largest count
+    of any one charge beside an end of the acquired range.
     """
 
     mass: Floats
     counts: Floats
     variants: tuple[Floats, ...] = ()
+    at_edge: float = 0.0
+    warnings: tuple[str, ...] = ()
 
     def varied(self) -> list["Areas"]:
         """The same oligomers with the counts of each variant of the integration."""
@@ -49,57 +68,85 @@ def series_masses(analysis: Analysis, ends: Formula) -> Floats:
 
 
 def evenly_spaced_masses(analysis: Analysis, anchor_u: float, step_u: float) -> Floats:
-    """Masses `step_u` apart, through `anchor_u`, whose ions lie well inside the acquired range."""
-    if analysis.repeat is None or abs(analysis.repeat.mass / step_u - 1) > REPEAT_TOLERANCE:
+    """Masses `step_u` apart, through `anchor_u`, that lie well inside the acquired range.
+
+    That is judged at the charge which most of the polymer's ions have.
+    """
+    fit, polymer = analysis.fit, analysis.homopolymer
+    error = polymer.average_repeat_u / step_u - 1 if polymer else np.inf
+    if fit is None or abs(error) > OTHER_REPEAT:
         raise TofwatchError(f"it shows no resolved oligomers that are {step_u:.2f} u apart")
-    grid = analysis.grid
-    mass = anchor_u % step_u + step_u * np.arange(1.0, grid.end_mz / step_u)
-    mz = mass + _adduct(analysis)
-    return mass[(mz > grid.start_mz + step_u) & (mz < grid.end_mz - step_u)]
+    main = series_with_repeat(fit, step_u)[0]
+    if abs(error) > min(REPEAT_TOLERANCE, step_u / 2 / fit.mean_mass(main)):
+        raise TofwatchError(
+            f"its oligomers lie {step_u * (1 + error):.2f} u apart and not {step_u:.2f} u, so "
+            "their lengths are uncertain; correct the axis with tofwatch calibrate"
+        )
+    grid, charge = analysis.grid, fit.hypothesis.series[main].charge
+    mass = anchor_u % step_u + step_u * np.arange(1.0, charge * grid.end_mz / step_u)
+    ions = mass + charge * _adduct(analysis)
+    return mass[(ions > charge * grid.start_mz + step_u) & (ions < charge * grid.end_mz - step_u)]
 
 
 def measure_areas(
     analysis: Analysis, mass: Floats, others: Sequence[Floats] = (), blank: MassGrid | None = None
 ) -> Areas:
-    """Integrate the peak of each oligomer of the evenly spaced neutral masses `mass`, in u.
+    """Fit the peaks of the oligomers with the evenly spaced neutral masses `mass`, in u.
 
-    `others` are the masses of further series, which the windows keep clear of. A peak counts
-    only if it exceeds what the `blank` spot has in the same window.
+    `others` are the masses of further series that the sample is known to hold. A peak counts only
+    if it exceeds what the `blank` spot has in the same place.
     """
     if analysis.trace.is_peak_list:
         raise TofwatchError("it is a peak list, and peak areas need the profile")
-    if analysis.homopolymer is None:
+    if analysis.fit is None:
         raise TofwatchError("it shows no resolved oligomers of a homopolymer")
     if len(mass) < MIN_RUN:
         raise TofwatchError("its m/z range does not cover the oligomers")
-    grid, step, mz = analysis.grid, float(mass[1] - mass[0]), mass + _adduct(analysis)
-    named = np.array([each[0] - mass[0] for each in others])
-    found = np.array([np.median(_offsets(each, mz[0], step)) for each in _found(analysis, mz)])
-    windows = fit_windows(grid, mz, step, named, found)
+    step_u, adduct_u = float(mass[1] - mass[0]), _adduct(analysis)
+    named = on_measured_axis(
+        analysis.fit, [NamedSeries(float(each[0]), step_u, adduct_u) for each in (mass, *others)]
+    )
+    plain = fit_amounts(with_named_series(analysis.fit, named), analysis.fit.observation)
+    fit = with_fitted_floor(plain, step_u) if plain.hypothesis.series else plain
+    if not (fit.hypothesis.series and named[0].among(fit)):
+        raise TofwatchError(NO_PEAKS)
 
-    counts, level = windows.integrate(grid)
+    def by_oligomer(source: Fit, values: Floats) -> Floats:
+        return _by_oligomer(source, named[0], values, len(mass))
+
+    counts = by_oligomer(fit, fit.amounts)
+    level = SEEN_SIGMAS * np.sqrt(by_oligomer(fit, fit.uncertainties**2))
     if blank is not None:
-        covered = (mz > blank.start_mz) & (mz < blank.end_mz)
-        if (_significant(counts, level) & ~covered).any():
+        mz = fit.hypothesis.average_mz
+        is_seen = fit.amounts > SEEN_SIGMAS * fit.uncertainties
+        is_uncovered = is_seen & ((mz < blank.start_mz) | (mz > blank.end_mz))
+        if (_significant(counts, level) & (by_oligomer(fit, is_uncovered.astype(float)) > 0)).any():
             raise TofwatchError("the blank does not cover its m/z range")
-        background, noise = windows.integrate(blank)
-        level = np.maximum(level, np.maximum(background, 0) + noise)
+        level += by_oligomer(fit, _amounts_in_blank(fit, blank))
     is_kept = _significant(counts, level)
     if not is_kept.any():
-        raise TofwatchError("no significant peaks lie where the series should be")
+        raise TofwatchError(NO_PEAKS)
     kept = counts * is_kept
-    narrow = windows.narrowed(NARROWED).integrate(grid)[0] * is_kept
-    if kept.max() < MIN_CONTRAST * np.average(level, weights=kept):
+    if kept.max() < MIN_CONTRAST * level[is_kept][[0, -1]].min():
         raise TofwatchError(
             "the series stands too little above the floor for its tails to be measured; "
             "add shots, or tune for narrower peaks"
         )
-    if abs(narrow.sum() / kept.sum() - 1) > MAX_WINDOW_EFFECT:
-        raise TofwatchError(OVERLAP)
-    with_faint = np.zeros(len(mz))
-    for start, stop in runs(counts > 0):
-        with_faint[start:stop] = counts[start:stop] * is_kept[start:stop].any()
-    return Areas(mass, kept, (narrow, with_faint))
+    if overlap(fit, named) > MAX_OVERLAP:
+        raise TofwatchError(
+            "its peaks run into their neighbours; tune for narrower, more symmetric peaks"
+        )
+    return Areas(
+        mass,
+        kept,
+        (
+            by_oligomer(plain, plain.amounts) * is_kept,
+            by_oligomer(fit, _summed(fit)) * is_kept,
+            counts,
+        ),
+        max(by_oligomer(fit, fit.amounts * each).max() for each in _beside_edges(fit, step_u)),
+        tuple(_warnings(fit, named)),
+    )
 
 
 def require_whole(areas: Areas) -> Areas:
@@ -107,11 +154,66 @@ def require_whole(areas: Areas) -> Areas:
 
     A total or an average of part of a distribution would be wrong.
     """
-    if areas.counts[[0, -1]].max() > MAX_EDGE_HEIGHT * areas.counts.max():
+    if max(*areas.counts[[0, -1]], areas.at_edge) > MAX_EDGE_HEIGHT * areas.counts.max():
         raise TofwatchError("the distribution is cut off; widen the mass range")
     present = np.any([areas.counts, *areas.variants], axis=0)
     variants = tuple(each[present] for each in areas.variants)
-    return Areas(areas.mass[present], areas.counts[present], variants)
+    return replace(areas, mass=areas.mass[present], counts=areas.counts[present], variants=variants)
+
+
+def _by_oligomer(fit: Fit, named: NamedSeries, values: Floats, size: int) -> Floats:
+    """Sum a value of each species over the charges of the first `size` members of a series."""
+    sums = np.zeros(size)
+    for number in named.among(fit):
+        rows = named.rows(fit, number).astype(np.intp)
+        inside = (rows >= 0) & (rows < size)
+        sums[rows[inside]] += values[fit.hypothesis.members[number]][inside]
+    return sums
+
+
+def _design(fit: Fit) -> Design:
+    hypothesis = fit.hypothesis
+    return Design(
+        hypothesis.sticks, len(fit.amounts), hypothesis.response.shape, fit.observation.edges
+    )
+
+
+def _summed(fit: Fit) -> Floats:
+    """The measured counts under each species' peaks, shared out as the model shares each bin.
+
+    An error of the peak shape or of the isotope pattern leaves these sums as they are.
+    """
+    observation, model = fit.observation, fit.comparison.model
+    ratio = np.where(model > observation.noise, observation.counts / (model + TINY), 1.0)
+    return np.asarray(fit.amounts * (1 + _design(fit).matrix @ (ratio.clip(0, MAX_MISFIT) - 1)))
+
+
+def _amounts_in_blank(fit: Fit, blank: MassGrid) -> Floats:
+    """What the same species would be given in the blank spot."""
+    equations = NormalEquations(_design(fit).matrix, fit.hypothesis.average_mz)
+    return equations.solve(blank.sums_between(fit.observation.edges))
+
+
+def _beside_edges(fit: Fit, step_u: float) -> Iterator[Mask]:
+    """The last whole member of each series before the low end of the range, then the high end."""
+    hypothesis, edges = fit.hypothesis, fit.observation.edges
+    charge = np.concatenate([np.full(len(each.lengths), each.charge) for each in hypothesis.series])
+    for inward in (hypothesis.average_mz - edges[0], edges[-1] - hypothesis.average_mz):
+        yield np.floor(inward * charge / step_u) == 1
+
+
+def _warnings(fit: Fit, named: Sequence[NamedSeries]) -> Iterator[str]:
+    if is_off_its_place(fit, named[0]):
+        yield (
+            f"The peaks lie {named[0].axis_error_u:+.1f} u from their calculated masses, which was "
+            "taken for an error of the axis. Check the end groups and the calibration."
+        )
+    main = series_with_repeat(fit, named[0].step_u)[0]
+    if not any(main in each.among(fit) for each in named):
+        yield (
+            f"The strongest series lies {named[0].offset_u(fit, main):+.1f} u from the one that "
+            "was measured, and is left out. Check the end groups, the cation and the calibration."
+        )
 
 
 def _significant(counts: Floats, level: Floats) -> Mask:
@@ -119,18 +221,6 @@ def _significant(counts: Floats, level: Floats) -> Mask:
     for start, stop in runs(counts > level):
         kept[start:stop] = stop - start >= MIN_RUN
     return kept
-
-
-def _found(analysis: Analysis, mz: Floats) -> list[Floats]:
-    """The ions of each series that the pipeline found among these."""
-    assert analysis.homopolymer
-    ions = (each.oligomers.average_mz for each in analysis.homopolymer.series)
-    return [own for each in ions if len(own := each[(each > mz[0]) & (each < mz[-1])])]
-
-
-def _offsets(mz: Floats, origin_mz: float, step_u: float) -> Floats:
-    """Modulo the repeat, without a jump within the series."""
-    return np.unwrap((mz - origin_mz) % step_u, period=step_u)
 
 
 def _adduct(analysis: Analysis) -> float:

@@ -56,7 +56,8 @@ def compare(
     series = evenly_spaced_masses(analysis, float(mass[0]), step)
     if not len(series) or mass[0] < series[0] - step / 2 or mass[-1] > series[-1] + step / 2:
         raise TofwatchError("its m/z range does not cover the certified oligomers")
-    counts = measure_areas(analysis, series, blank=blank).counts
+    areas = measure_areas(analysis, series, blank=blank)
+    counts = areas.counts
     seen = counts[np.rint((mass - series[0]) / step).astype(np.intp)]
     if not seen.any():
         raise TofwatchError("none of the certified oligomers is in it")
@@ -64,7 +65,7 @@ def compare(
     measured *= certified.sum() / measured.sum()
     deviation = (measured - certified) / uncertainty
     outside, uncertified = int((np.abs(deviation) > 1).sum()), float(1 - seen.sum() / counts.sum())
-    warnings = list(range_warnings(mass, measured, bias))
+    warnings = [*areas.warnings, *range_warnings(mass, measured, bias)]
     if has_excess := bool(uncertified > max(1 - certified.sum(), 0) + MAX_EXCESS):
         warnings.append(f"{uncertified:.0%} of the series lies beyond the certified oligomers.")
     rows = np.column_stack([mass, certified, uncertainty, measured, deviation]).tolist()

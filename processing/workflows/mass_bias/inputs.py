@@ -66,6 +66,11 @@ class Spots(Spectra):
         self.warnings += [f"{path}: {each.message}" for each in spoiling]
         return analysis
 
+    def note(self, path: Path, parts: Sequence[Areas]) -> None:
+        """Add to `warnings` those of the series measured in one spectrum, each once."""
+        own = dict.fromkeys(each for part in parts for each in part.warnings)
+        self.warnings += [f"{path}: {each}" for each in own]
+
 
 def blend_columns(letters: str) -> Iterator[Column]:
     yield from (SPECTRUM, Column("pair", required=False))
@@ -92,7 +97,9 @@ def read_blends(table: Path, spots: Spots, letters: str) -> dict[str, list[Blend
             ends = [find_end_groups(text, spots.method.end_group_names) for text in texts]
             spans = [_span(sheet, row, each) for each in letters]
             _require_apart(letters, ends, spans)
-            parts = _parts(spots.analyse(beside(table, label)), letters, ends, spans, spots.blank)
+            path = beside(table, label)
+            parts = _parts(spots.analyse(path), letters, ends, spans, spots.blank)
+            spots.note(path, parts)
         weights = tuple(float(sheet.numbers[f"weight_{each}"][row]) for each in letters)
         name = sheet.texts["pair"][row] if "pair" in sheet.texts else ""
         name = next((each for each in blends if each.casefold() == name.casefold()), name)
@@ -111,8 +118,9 @@ def read_replicates(table: Path, spots: Spots) -> dict[str, list[Areas]]:
     groups: dict[str, list[Areas]] = {}
     for row, label in enumerate(sheet.texts["spectrum"]):
         with blamed_on(sheet.place(row)):
-            analysis = spots.analyse(beside(table, label))
+            analysis = spots.analyse(path := beside(table, label))
             areas = measure_areas(analysis, series_masses(analysis, ends[0]), blank=spots.blank)
+            spots.note(path, [areas])
             name = sheet.texts["preparation"][row].casefold()
             groups.setdefault(name, []).append(require_whole(areas))
     return groups
@@ -177,9 +185,9 @@ def _parts(
     spans: Sequence[tuple[float, float]],
     blank: MassGrid | None,
 ) -> tuple[Areas, ...]:
-    series, parts = [series_masses(analysis, each) for each in ends], []
-    for letter, own, mass, (low, high) in zip(letters, ends, series, spans, strict=True):
-        others = [masses for each, masses in zip(ends, series, strict=True) if each != own]
+    series, parts = {each: series_masses(analysis, each) for each in ends}, []
+    for letter, own, (low, high) in zip(letters, ends, spans, strict=True):
+        mass, others = series[own], [masses for each, masses in series.items() if each != own]
         with blamed_on(f"polymer {letter}"):
             inside = mass[(mass >= low) & (mass < high)]
             parts.append(require_whole(measure_areas(analysis, inside, others, blank)))

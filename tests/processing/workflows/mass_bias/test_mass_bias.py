@@ -227,6 +227,9 @@ def test_weights_in_different_units_are_converted():
         (sim.HEAVY, {"tailing": 1.0}),
         (sim.LIGHT, {"tailing": -1.0}),
         (sim.HEAVY, {"tailing": 3.0, "resolution": 5000}),
+        (sim.LIGHT, {"tailing": 2.0}),
+        (sim.HEAVY, {"tailing": 2.0}),
+        (sim.LIGHT, {"resolution": 1000, "tailing": 1.0}),
     ],
 )
 def test_the_error_of_tailing_peaks_is_within_that_of_the_integration(chains, change):
@@ -237,15 +240,15 @@ def test_the_error_of_tailing_peaks_is_within_that_of_the_integration(chains, ch
         for x, y in zip((a.counts, *a.variants), (b.counts, *b.variants), strict=True)
     )
     assert abs(measured - true_a / true_b) < 2 * np.linalg.norm(np.subtract(varied, measured))
-    assert measured == pytest.approx(true_a / true_b, rel=0.05)
+    assert measured == pytest.approx(true_a / true_b, rel=0.015)
 
 
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
         ({"height": 40}, "too little above the floor"),
-        ({"tailing": 2.0}, "run into their neighbours"),
-        ({"resolution": 1000, "tailing": 1.0}, "run into their neighbours"),
+        ({"tailing": 4.0}, "run into their neighbours"),
+        ({"resolution": 1000, "tailing": 2.0}, "run into their neighbours"),
     ],
 )
 def test_areas_that_would_be_wrong_are_refused(change, cause):

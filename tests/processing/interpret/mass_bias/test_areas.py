@@ -1,0 +1,114 @@
+"""Peak areas of a named series, on measured spectra and on those of the independent simulator."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from processing.errors import TofwatchError
+from processing.interpret.distribution.moments import moments
+from processing.interpret.mass_bias.areas import measure_areas, require_whole, series_masses
+from processing.model.spectrum import Spectrum
+from processing.pipeline import analyze_spectrum
+from processing.simulation import blends as sim
+from processing.simulation.model import Chains, Spot
+from processing.simulation.render import simulate
+from testkit.independent.cases import make_case
+from tests.support import method, read
+
+
+def analysed(spectrum, repeat="PS", cation="Ag", ends="C4H10"):
+    polymer = {"repeat": repeat, "cations": [cation], "end_groups": [ends]}
+    return analyze_spectrum(spectrum, method(polymer=polymer))
+
+
+def areas_of(spectrum, *chemistry):
+    analysis = analysed(spectrum, *chemistry)
+    return measure_areas(analysis, series_masses(analysis, analysis.method.end_groups[0]))
+
+
+def m_n(areas):
+    return moments(areas.mass, areas.counts)[0]
+
+
+def simulated(*chains, scale=1.0, **change):
+    instrument = replace(sim.INSTRUMENT, **change)
+    trace = simulate(Spot(chains, 5000), instrument, np.random.default_rng(0))
+    return Spectrum(scale * trace.mz, trace.counts)
+
+
+def test_the_areas_of_measured_peg_agree_with_plain_sums(data):
+    spectrum = read(data / "polymers" / "peg-sodium-potassium.txt")
+    areas = require_whole(areas_of(spectrum, "PEG", "Na", "H2O"))
+    sums = np.array([spectrum.intensity[abs(spectrum.mz - m - 24) < 4].sum() for m in areas.mass])
+    # The trace was thresholded, which lowers the later isotopes, so a fit and a sum differ.
+    strong = sums > sums.max() / 4
+    spread = np.linalg.norm(np.subtract(areas.variants, areas.counts), axis=0)
+    assert (abs(areas.counts - sums) < 2 * spread + 0.02 * sums)[strong].mean() > 0.9
+    uncertainty = np.linalg.norm([m_n(each) - m_n(areas) for each in areas.varied()])
+    assert abs(m_n(areas) - np.average(areas.mass, weights=sums)) < 2 * uncertainty < 30
+    assert areas.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("name", "apex_mz"), [("ps-9k", 9216), ("ps-weak-on-steep-baseline", 2662)]
+)
+def test_measured_peaks_that_tail_or_stand_among_others_are_accepted(data, name, apex_mz):
+    areas = areas_of(read(data / "polymers" / f"{name}.txt"))
+    assert areas.mass[areas.counts.argmax()] + 108 == pytest.approx(apex_mz, abs=120)
+    assert [m_n(each) for each in areas.varied()] == pytest.approx([m_n(areas)] * 3, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("ps-1k", "cut off"), ("ps-20k-miscalibrated", "tofwatch calibrate")]
+)
+def test_measured_spectra_that_would_give_wrong_averages_are_refused(data, name, cause):
+    with pytest.raises(TofwatchError, match=cause):
+        require_whole(areas_of(read(data / "polymers" / f"{name}.txt")))
+
+
+def test_the_miscalibrated_spectrum_is_accepted_on_a_corrected_axis(data):
+    spectrum = read(data / "polymers" / "ps-20k-miscalibrated.txt")
+    scale = 20_188 / (191 * 104.1494 + 58.122 + 107.868)  # puts its tallest peak at n = 191
+    areas = require_whole(areas_of(replace(spectrum, mz=spectrum.mz / scale)))
+    assert areas.mass[areas.counts.argmax()] == pytest.approx(19_950, abs=210)
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [("doubly_charged", 1), ("doubly_charged", 2), ("electrospray", 0), ("metastable", 0)],
+)
+def test_all_charges_count_and_metastable_peaks_do_not(kind, seed):
+    case = make_case(kind, seed)
+    (true,) = case.truth.series
+    areas = areas_of(Spectrum(case.mz, case.intensity), true.units[0], true.cation, true.ends)
+    assert m_n(require_whole(areas)) == pytest.approx(case.truth.m_n, rel=0.005)
+
+
+def test_another_polymer_in_the_spot_is_left_out():
+    alone = areas_of(simulated(sim.MIDDLE))
+    blend = areas_of(simulated(sim.MIDDLE, Chains("PMMA", 8000, 1.01, "H2", "Na", share=2)))
+    assert m_n(blend) == pytest.approx(m_n(alone), rel=0.002)
+
+
+def test_a_series_too_weak_to_be_found_unaided_is_measured():
+    weak = replace(sim.LIGHT, share=0.008)
+    trace = sim.acquire((weak, sim.MIDDLE), np.random.default_rng(0), gain=50 * sim.GAIN)
+    analysis = analysed(Spectrum(trace.mz, trace.counts), ends=sim.OCTYL)
+    areas = measure_areas(analysis, series_masses(analysis, analysis.method.end_groups[0]))
+    assert areas.counts.sum() == pytest.approx(50 * sim.GAIN * weak.ions()[1].sum(), rel=0.01)
+    assert ["strongest series lies" in each for each in areas.warnings] == [True]
+
+
+def test_an_error_of_the_axis_moves_no_mass_and_is_named():
+    true, off = (areas_of(simulated(sim.MIDDLE, scale=each)) for each in (1.0, 1.0012))
+    assert m_n(off) == pytest.approx(m_n(true), abs=1)
+    assert true.warnings == ()
+    assert ["lie +11." in each for each in off.warnings] == [True]
+
+
+def test_an_axis_that_is_a_whole_repeat_off_is_refused():
+    heavy = replace(sim.MIDDLE, m_n=25_000, dispersity=1.002)
+    spectrum = simulated(heavy, scale=1.0041, mz_min=18_000, mz_max=32_000)
+    with pytest.raises(TofwatchError, match="their lengths are uncertain"):
+        areas_of(spectrum)
