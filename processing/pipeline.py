@@ -1,12 +1,14 @@
 """The one function that analyses a spectrum. docs/analysis.md explains each step."""
 
 from dataclasses import replace
+from functools import cache
 
 from msgspec import structs
 
 from processing.calibration.correction import apply_correction, fit_correction
 from processing.errors import UnreadableError
 from processing.fit.choose import fit_homopolymers
+from processing.fit.proposals import from_peaks
 from processing.interpret.analysis import Analysis
 from processing.interpret.copolymer.step import with_copolymer
 from processing.interpret.distribution.moments import molar_masses
@@ -96,9 +98,11 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
         grid=grid,
         profile=profile,
     )
-    fit = fit_homopolymers(raw, corrected, search, lambda: analysis.all_peaks, method)
-    if fit:
+    pick = cache(lambda: analysis.all_peaks)
+    if fit := fit_homopolymers(raw, corrected, search, pick, method):
         analysis = with_homopolymers(analysis, fit, signal)
+    elif best := next(from_peaks(pick, raw.is_peak_list, method), None):
+        analysis = replace(analysis, search=search.noting_clusters(best, method))
     if analysis.ions is None:
         analysis = _with_unresolved_envelope(analysis, signal, corrected)
     analysis = with_copolymer(analysis)

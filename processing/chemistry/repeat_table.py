@@ -117,6 +117,7 @@ ADDUCT_SERIES = (
     ("DCTB matrix clusters", "C17H18N2", None),
     ("CHCA matrix clusters", "C10H7NO3", None),
     ("DHB matrix clusters", "C7H6O4", None),
+    ("dithranol matrix clusters", "C14H10O3", None),
 )
 
 

@@ -82,13 +82,13 @@ def match_repeat_units(
     return sorted(fitting, key=misfit)
 
 
-def match_adduct_series(average_mass_u: float, uncertainty_u: float) -> str | None:
-    """The adduct or cluster series that has this spacing, if any."""
+def match_adduct_series(mass_u: float, uncertainty_u: float, mass_type: MassType) -> str | None:
+    """The adduct or cluster series that has this spacing in u, if any."""
     for name, gained, lost in repeat_table.ADDUCT_SERIES:
-        step = parse_formula(gained).average_mass - (
-            parse_formula(lost).average_mass if lost else 0
+        step = parse_formula(gained).mass(mass_type) - (
+            parse_formula(lost).mass(mass_type) if lost else 0
         )
-        if _fits(step, average_mass_u, uncertainty_u):
+        if _fits(step, mass_u, uncertainty_u):
             return name
     return None
 

@@ -12,6 +12,7 @@ from processing.fit.hypothesis import Hypothesis
 from processing.fit.observation import least_step, observe
 from processing.fit.proposals import from_peaks, from_search, from_unassigned
 from processing.fit.series_search import Signal
+from processing.fit.significance import are_polymers
 from processing.fit.simplify import SAME_REPEAT, as_multiples, simpler_hypotheses
 from processing.fit.units import components_for, response_for
 from processing.model.method import Method
@@ -42,9 +43,9 @@ def fit_homopolymers(
     for number, proposal in enumerate(proposals):
         if started := _with_first_component(raw, corrected, proposal, method):
             grower, fit = started
-            fit = _with_further_components(
-                grower, _grown(grower, fit), known[number + 1 :], is_list
-            )
+            if not are_polymers(fit := _grown(grower, fit), raw, method):
+                continue
+            fit = _with_further_components(grower, fit, known[number + 1 :], raw)
             fit = grower.reconsider(grower.split(fit))
             simpler = _simpler(grower, fit)
             return grower.reconsider(_grown(grower, simpler)) if simpler else fit
@@ -83,7 +84,7 @@ def _best_of(fits: Iterable[Fit | None]) -> Fit | None:
     return best
 
 
-def _with_further_components(grower: Grower, fit: Fit, known: list[Proposal], is_list: bool) -> Fit:
+def _with_further_components(grower: Grower, fit: Fit, known: list[Proposal], raw: Trace) -> Fit:
     tried: list[float] = []
     while (
         len(fit.hypothesis.components) < MAX_COMPONENTS
@@ -94,7 +95,8 @@ def _with_further_components(grower: Grower, fit: Fit, known: list[Proposal], is
             if any(abs(each / proposal.lag_u - 1) < SAME_LAG for each in tried):
                 continue
             tried.append(proposal.lag_u)
-            if wider := _with_component(grower, fit, proposal, is_list):
+            wider = _with_component(grower, fit, proposal, raw.is_peak_list)
+            if wider and are_polymers(wider, raw, grower.method):
                 tried[-1] = 0.0  # what was found may be a neighbour of what was proposed
                 fit = wider
                 break

@@ -13,7 +13,7 @@ from processing.model.method import Method
 from processing.model.peaks import Peaks
 from processing.numerics.arrays import even_steps, local_maxima, moving_mean
 from processing.preprocess.mass_grid import MassGrid
-from processing.repeat.progressions import propose_progressions
+from processing.repeat.progressions import everyday_repeats, propose_progressions
 from processing.repeat.search import SHORTEST_PERIOD_U, Search, find_series
 from processing.repeat.spacing import Proposal
 
@@ -63,7 +63,5 @@ def from_unassigned(fit: Fit, method: Method) -> Iterator[Proposal]:
 
 
 def _progressions(peaks: Peaks, lags_u: tuple[float, float], method: Method) -> Iterator[Proposal]:
-    common = [each for each in method.library if each.everyday]
-    everyday = np.array([(each.mass("monoisotopic"), each.mass("average")) for each in common])
-    for proposal in propose_progressions(peaks, lags_u, everyday.ravel()):
+    for proposal in propose_progressions(peaks, lags_u, everyday_repeats(method)):
         yield replace(proposal, is_from_peaks=True)

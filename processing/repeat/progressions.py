@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from processing.model.method import Method
 from processing.model.peaks import Peaks
 from processing.numerics.arrays import Floats, Indices
 from processing.repeat.spacing import Proposal
@@ -51,8 +52,7 @@ def propose_progressions(
     upward, last, above = _follow(peaks, density, mz[first], np.ones(len(lag)), second)
     downward, lowest, below = _follow(peaks, density, mz[last], above, first)
     lag = (mz[last] - mz[lowest]) / below
-    is_everyday = (np.abs(lag[:, None] / everyday_u - 1) < EVERYDAY_TOLERANCE).any(axis=1)
-    score = upward + downward + EVERYDAY_BONUS * is_everyday - np.log(len(lag))
+    score = upward + downward + everyday_bonus(lag, everyday_u) - np.log(len(lag))
     score[below < 3] = -np.inf
     while score[best := int(score.argmax())] > MIN_SCORE:
         apex = max(first[best], second[best], key=lambda each: area[each])
@@ -61,6 +61,19 @@ def propose_progressions(
         )
         ratio = lag / lag[best]
         score[np.abs(ratio - np.rint(ratio)) * lag[best] < CLUSTER_U] = -np.inf
+
+
+def everyday_repeats(method: Method) -> Floats:
+    """The monoisotopic and the average masses in u of the common units and the method's own."""
+    units = [each for each in method.library if each.everyday]
+    units += filter(None, [method.expected_unit])
+    return np.array([each.mass(kind) for each in units for kind in ("monoisotopic", "average")])
+
+
+def everyday_bonus(lags_u: Floats, everyday_u: Floats) -> Floats:
+    """For each lag, ln of how much likelier it is beforehand for being one of `everyday_u`."""
+    is_everyday = (np.abs(lags_u[:, None] / everyday_u - 1) < EVERYDAY_TOLERANCE).any(axis=1)
+    return np.asarray(EVERYDAY_BONUS * is_everyday)
 
 
 def _follow(

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+from processing.chemistry.formula import MassType
+from processing.chemistry.repeat_units import match_adduct_series, match_repeat_units
+from processing.model.method import Method
+
 
 @dataclass(frozen=True)
 class PeriodicInTime:
@@ -37,3 +41,17 @@ class AdductsOrClusters:
 
 
 Rejection = PeriodicInTime | PeriodicInSquare | OutsideRepeatRange | AdductsOrClusters
+
+
+def adducts_or_clusters(
+    spacings_u: tuple[float, float], uncertainty_u: float, method: Method
+) -> str | None:
+    """The name of the adduct or cluster series with this monoisotopic or this average spacing.
+
+    None if there is none, or if a unit that the method names or knows has the spacing too.
+    """
+    units = (*method.library, *filter(None, [method.expected_unit, method.comonomer_unit]))
+    types: tuple[MassType, MassType] = ("monoisotopic", "average")
+    tries = [(mass, uncertainty_u, kind) for mass, kind in zip(spacings_u, types, strict=True)]
+    name = next(filter(None, (match_adduct_series(*each) for each in tries)), None)
+    return None if name and any(match_repeat_units(*each, units) for each in tries) else name

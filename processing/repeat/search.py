@@ -1,11 +1,11 @@
 """From a signal to the oligomer series that it holds."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing.chemistry.repeat_units import RepeatUnit, match_adduct_series, match_repeat_units
+from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
 from processing.model.method import Method
 from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.axis_test import periodic_axis
@@ -19,8 +19,10 @@ from processing.repeat.rejections import (
     PeriodicInSquare,
     PeriodicInTime,
     Rejection,
+    adducts_or_clusters,
 )
 from processing.repeat.remainder import outlives
+from processing.repeat.spacing import Proposal
 
 MAX_TRIALS = 6
 EXPECTED_TOLERANCE = (
@@ -62,6 +64,14 @@ class Search:
         """Whether some peaks lie as a polymer's do on an axis of flight time."""
         return any(isinstance(each, PeriodicInSquare) for each in self.rejections)
 
+    def noting_clusters(self, refused: Proposal, method: Method) -> "Search":
+        """With a rejection for a progression of peaks, if it is of adducts or clusters."""
+        lag = refused.lag_u
+        name = adducts_or_clusters((lag, lag), PERIOD_UNCERTAINTY * lag, method)
+        if name is None or self.rejections:
+            return self
+        return replace(self, rejections=(AdductsOrClusters(lag, refused.apex_mz, name),))
+
 
 def find_series(signal: MassGrid, method: Method, step_at: Callable[[float], float]) -> Search:
     """Find the spacings at which peaks recur in a signal, with no knowledge of the polymer.
@@ -91,7 +101,7 @@ def find_series(signal: MassGrid, method: Method, step_at: Callable[[float], flo
             continue
         if found.period_u < MIN_POINTS_PER_REPEAT * step_at(found.evidence.apex_mz):
             continue
-        if rejection := _rejection(pyramid, found, library, low, high):
+        if rejection := _rejection(pyramid, found, method):
             rejections.append(rejection)
             if crowded is None and isinstance(rejection, OutsideRepeatRange):
                 crowded = found.evidence.mz_min * 0.85, found.evidence.mz_max * 1.15
@@ -135,13 +145,8 @@ def _examine(
     return OligomerSeries(lag, evidence) if evidence else None
 
 
-def _rejection(
-    pyramid: Pyramid,
-    found: OligomerSeries,
-    library: tuple[RepeatUnit, ...],
-    low: float,
-    high: float,
-) -> Rejection | None:
+def _rejection(pyramid: Pyramid, found: OligomerSeries, method: Method) -> Rejection | None:
+    low, high = method.processing.repeat_min_u, method.processing.repeat_max_u
     lag, evidence = found.period_u, found.evidence
     centre = 0.5 * (evidence.mz_min + evidence.mz_max)
     # On another axis the lag would drift too far over so wide a run for its rows to be so alike.
@@ -151,10 +156,7 @@ def _rejection(
         return PeriodicInTime(lag, centre) if axis == "time" else PeriodicInSquare(centre)
     if not low <= lag <= high:
         return OutsideRepeatRange(lag, evidence.apex_mz, (low, high))
-    uncertainty = PERIOD_UNCERTAINTY * lag
-    if not match_repeat_units(lag, uncertainty, "average", library) and (
-        name := match_adduct_series(lag, uncertainty)
-    ):
+    if name := adducts_or_clusters((lag, lag), PERIOD_UNCERTAINTY * lag, method):
         return AdductsOrClusters(lag, evidence.apex_mz, name)
     return None
 
