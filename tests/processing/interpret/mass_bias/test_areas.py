@@ -40,13 +40,16 @@ def simulated(*chains, scale=1.0, **change):
 def test_the_areas_of_measured_peg_agree_with_plain_sums(data):
     spectrum = read(data / "polymers" / "peg-sodium-potassium.txt")
     areas = require_whole(areas_of(spectrum, "PEG", "Na", "H2O"))
-    sums = np.array([spectrum.intensity[abs(spectrum.mz - m - 24) < 4].sum() for m in areas.mass])
+    peaks, beside = (
+        np.array([spectrum.intensity[abs(spectrum.mz - each) < 4].sum() for each in centres])
+        for centres in (areas.mass + 24, areas.mass + 15)
+    )
+    sums = peaks - beside
     # The trace was thresholded, which lowers the later isotopes, so a fit and a sum differ.
     strong = sums > sums.max() / 4
     spread = np.linalg.norm(np.subtract(areas.variants, areas.counts), axis=0)
     assert (abs(areas.counts - sums) < 2 * spread + 0.02 * sums)[strong].mean() > 0.9
-    uncertainty = np.linalg.norm([m_n(each) - m_n(areas) for each in areas.varied()])
-    assert abs(m_n(areas) - np.average(areas.mass, weights=sums)) < 2 * uncertainty < 30
+    assert m_n(areas) == pytest.approx(np.average(areas.mass, weights=sums), rel=0.01)
     assert areas.warnings == ()
 
 
