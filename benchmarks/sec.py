@@ -27,8 +27,7 @@ def judge(case: Case, folder: Path, seed: int) -> dict[str, tuple[str, float | N
             outcomes[name] = "refused", None
             continue
         error = float(np.abs(curve.averages[:2] / case.run.averages - 1).max())
-        others = tuple(each for each in METHODS if each != name)
-        is_warned = any(not each.startswith(others) for each in found.warnings)
+        is_warned = any(each.method in (None, name) for each in found.caveats)
         outcomes[name] = "warned" if is_warned else "right" if error < TOLERANCE else "WRONG", error
     return outcomes
 

@@ -22,7 +22,8 @@ def mass_bias(analysis: Analysis) -> Iterator[Finding]:
         if response.corrected_distribution(analysis) is None:
             raise TofwatchError("it magnifies the noise beyond any valid distribution")
     except TofwatchError as error:
-        message = f"The mass bias was not corrected: {error}. Calibrate with blends like this one."
+        advice = "" if len(analysis.components) > 1 else " Calibrate with blends like this one."
+        message = f"The mass bias was not corrected: {error}.{advice}"
         yield Finding(check="mass_bias_invalid", level="warn", message=message)
         return
     mass = response.chain_masses(analysis)

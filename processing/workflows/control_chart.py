@@ -8,6 +8,7 @@ alarm is the CUSUM's, or that of a single point very far out.
 from collections.abc import Sequence
 
 import numpy as np
+from msgspec import structs
 from scipy.special import ndtri, stdtr
 
 from processing.model.result import Record, Result
@@ -17,6 +18,7 @@ from processing.workflows.quantities import CHARTED, Quantity
 # In standard deviations; set for two sigmas within five runs and under one false alarm in 100.
 CUSUM_SLACK, CUSUM_LIMIT, SINGLE_LIMIT = 1.0, 3.4, 3.8
 CUSUM_CEILING = CUSUM_LIMIT + 2  # so that an alarm ends soon after its cause
+SAME_POLYMER = 0.01  # relative, in the repeat mass; more than an axis drifts
 SMALLEST_SD = 1e-5  # relative; results are rounded
 
 
@@ -61,7 +63,23 @@ def control_charts(results: Sequence[Result], reference_runs: int) -> list[Chart
     """
     # Another polymer on the spot says nothing about the instrument.
     results = [each for each in results if not _is_foreign(each)]
+    repeats = sorted(each.repeat.mass for each in results[:reference_runs] if each.repeat)
+    if repeats:
+        results = [_one_polymer(each, repeats[len(repeats) // 2]) for each in results]
     return [_chart(quantity, results, reference_runs) for quantity in CHARTED]
+
+
+def _one_polymer(result: Result, repeat_u: float) -> Result:
+    """The result with the averages and S/N of its polymer with this repeat, if it has several.
+
+    The averages over all of them would follow a contaminant, and not the instrument.
+    """
+    own = [
+        each for each in result.components if abs(each.repeat.mass / repeat_u - 1) < SAME_POLYMER
+    ]
+    if len(result.components) < 2 or not own:
+        return result
+    return structs.replace(result, repeat=own[0].repeat, distribution=own[0].distribution)
 
 
 def _is_foreign(result: Result) -> bool:

@@ -75,6 +75,8 @@ def corrected_counts(analysis: Analysis) -> Floats:
     """
     if analysis.copolymer or analysis.ions is None:
         raise TofwatchError("it applies to homopolymers only")
+    if len(analysis.components) > 1:
+        raise TofwatchError("the averages cover several polymers, and a mass bias holds for one")
     unit, repeat = analysis.method.expected_unit, analysis.repeat
     if unit and repeat and abs(repeat.mass / unit.mass(repeat.mass_type) - 1) > OTHER_POLYMER:
         raise TofwatchError("this is not the polymer that the method names")

@@ -9,7 +9,7 @@ from processing.formats.sheets.sheet import blamed_on, load_sheet
 from processing.interpret.mass_bias.response import OTHER_POLYMER
 from processing.workflows.named_spectra import SPECTRUM, Spectra, beside
 from processing.workflows.sec.distribution import Curve, mix
-from processing.workflows.sec.maldi import Measured, measure
+from processing.workflows.sec.maldi import Measured, describe_blend, measure
 
 WEIGHT = Quantity("weight", advice={".*mol.*": "it must be a mass, or an area of the chromatogram"})
 
@@ -44,10 +44,15 @@ def read_fractions(table: Path, spectra: Spectra) -> list[Fraction]:
 
 
 def require_one_polymer(name: str, measured: Measured, fractions: list[Fraction]) -> None:
-    """Raise UnreadableError if a spectrum's repeat is not that of the other fractions.
+    """Raise UnreadableError if a spectrum is of a blend, or its repeat is not the other fractions'.
 
     In a weak fraction a contaminant can be the strongest series.
     """
+    if len(measured.analysis.components) > 1:
+        raise UnreadableError(
+            f"{name} holds {describe_blend(measured.analysis)}, and a spectrum does not tell "
+            "their weights; choose one with --repeat"
+        )
     own = measured.analysis.repeat
     if own is None or measured.analysis.copolymer:
         return

@@ -61,17 +61,30 @@ class Request:
 
 
 @dataclass(frozen=True)
+class Caveat:
+    """A warning, and the one method that it concerns; None if it concerns all."""
+
+    message: str
+    method: str | None = None
+
+
+@dataclass(frozen=True)
 class Evaluated:
     """A chromatogram, its calibrations, and the distribution that each method gives.
 
-    A method that was not determined has None for its curve, and a warning with the reason.
+    A method that was not determined has None for its curve, and a caveat with the reason.
     """
 
     run: Chromatogram
     columns: dict[str, Column]
     curves: dict[str, Curve | None] = field(default_factory=dict)
     extrapolated: dict[str, float] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    caveats: list[Caveat] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The message of each caveat."""
+        return [each.message for each in self.caveats]
 
 
 def evaluate(trace: Sheet, standards: Sheet | None, request: Request) -> Evaluated:
@@ -79,11 +92,13 @@ def evaluate(trace: Sheet, standards: Sheet | None, request: Request) -> Evaluat
     delays = {name: delay or 0.0 for name, delay in request.delays_ml.items()}
     run = chromatogram(trace, delays, request.limits_ml)
     out = Evaluated(run, _columns(standards, request) if standards else {})
-    out.warnings.extend(shape_warnings(run))
+    out.caveats.extend(map(Caveat, shape_warnings(run)))
     if standards:
-        out.warnings.extend(_calibration_warnings(standards, out.columns))
-    out.warnings.extend(
-        f"No delay was given for {name}, so it is taken as 0. A wrong one distorts Mn and Mz."
+        out.caveats.extend(map(Caveat, _calibration_warnings(standards, out.columns)))
+    out.caveats.extend(
+        Caveat(
+            f"No delay was given for {name}, so it is taken as 0. A wrong one distorts Mn and Mz."
+        )
         for name, delay in request.delays_ml.items()
         if delay is None
     )
@@ -101,12 +116,12 @@ def evaluate(trace: Sheet, standards: Sheet | None, request: Request) -> Evaluat
                 warnings += _delay_warnings(solve, run, found)
         except UnreadableError as error:
             out.curves[name] = None
-            out.warnings.append(f"{name} is not determined: {error}.")
+            out.caveats.append(Caveat(f"{name} is not determined: {error}.", name))
             continue
         reference = reference if name in DELAYS else found
         out.curves[name] = found.curve
         out.extrapolated[name] = round(_outside(run.weight, found), 4)
-        out.warnings.extend(f"{name}: {each}" for each in warnings)
+        out.caveats.extend(Caveat(f"{name}: {each}", name) for each in warnings)
     return out
 
 

@@ -141,7 +141,7 @@ def overloaded(traces):
 def test_an_unreliable_run_says_why(tmp_path, case, method, is_determined, said):
     found = case.evaluate(tmp_path, 0)
     assert (found.curves[method] is not None) == is_determined
-    assert said in " ".join(found.warnings)
+    assert said in " ".join(each.message for each in found.caveats if each.method in (None, method))
 
 
 @pytest.mark.parametrize(
