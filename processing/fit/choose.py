@@ -7,10 +7,12 @@ from itertools import chain, islice
 import numpy as np
 
 from processing.fit.amounts import Fit
-from processing.fit.grow import MIN_SHARE, Grower
+from processing.fit.grow import Grower
 from processing.fit.hypothesis import Hypothesis
 from processing.fit.observation import least_step, observe
 from processing.fit.proposals import from_peaks, from_search, from_unassigned
+from processing.fit.pruning import MIN_SHARE
+from processing.fit.revise import with_far_series, with_fresh_patterns, with_shoulder
 from processing.fit.series_search import Signal
 from processing.fit.significance import are_polymers
 from processing.fit.simplify import SAME_REPEAT, as_multiples, simpler_hypotheses
@@ -39,16 +41,17 @@ def fit_homopolymers(
     as long as they explain a share worth the name, and merged where fewer draw the same peaks.
     """
     is_list, known = corrected.is_peak_list, from_search(search)
-    proposals = islice(chain(known, from_peaks(pick, is_list, method)), MAX_TRIALS)
-    for number, proposal in enumerate(proposals):
+    # On an axis of flight time, a few peaks in a row are nearly evenly spaced too.
+    picked = () if search.suggests_time_axis else from_peaks(pick, is_list, method)
+    for number, proposal in enumerate(islice(chain(known, picked), MAX_TRIALS)):
         if started := _with_first_component(raw, corrected, proposal, method):
             grower, fit = started
             if not are_polymers(fit := _grown(grower, fit), raw, method):
                 continue
             fit = _with_further_components(grower, fit, known[number + 1 :], raw)
-            fit = grower.reconsider(grower.split(fit))
+            fit = with_fresh_patterns(grower, with_far_series(grower, with_shoulder(grower, fit)))
             simpler = _simpler(grower, fit)
-            return grower.reconsider(_grown(grower, simpler)) if simpler else fit
+            return with_fresh_patterns(grower, _grown(grower, simpler)) if simpler else fit
     return None
 
 

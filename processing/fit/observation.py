@@ -10,6 +10,7 @@ from scipy.ndimage import maximum_filter1d
 from processing.numerics.arrays import (
     FWHM_PER_SIGMA,
     Floats,
+    median,
     moving_mean,
     quantile,
     running_sums,
@@ -21,6 +22,7 @@ STRETCHES = 32  # of the axis, in each of which the bins hold equally many sampl
 BLUR_U = 1.3  # full width of the blur that merges isotopes which are too close to be told apart
 MODEL_ERROR = 0.05  # of the local peak height; no peak shape or isotope pattern is truer
 DYNAMIC_RANGE = 3e4  # stands in for the noise of a trace that has none
+APART_BINS = 2 * BINS_PER_WIDTH  # so far apart, even smoothed noise is independent
 NOISE_BINS = 200  # at least, in each stretch over which the noise is measured
 
 
@@ -110,7 +112,10 @@ def _noise(values: Floats) -> Floats:
         part = smooth[start : stop : (stop - start) // 1000 + 1]
         if len(below := part[part < 0]) > 0.05 * len(part):
             places.append((start + stop) / 2)
-            levels.append(-quantile(below, 0.317))
+            # Under a baseline that is too high the dips are deep, but all alike.
+            steps = np.abs(below[APART_BINS:] - below[:-APART_BINS])
+            ceiling = 3 * median(steps) if len(steps) else np.inf
+            levels.append(min(-quantile(below, 0.317), ceiling))
     if not levels:  # thresholded, or drawn from a list: its smallest peaks stand in
         tops = smooth[1:-1][(smooth[1:-1] > smooth[2:]) & (smooth[1:-1] >= smooth[:-2])]
         tops = tops[tops > smooth.max() / DYNAMIC_RANGE]

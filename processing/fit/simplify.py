@@ -9,8 +9,8 @@ import numpy as np
 from processing.chemistry.isotopes import ISOTOPE_STEP_U
 from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
 from processing.fit.amounts import Fit, with_series
-from processing.fit.grow import MIN_SHARE, SAME_CHAINS
 from processing.fit.hypothesis import Component, Hypothesis
+from processing.fit.pruning import MIN_SHARE, SAME_CHAINS
 from processing.numerics.arrays import TINY
 from processing.repeat.spacing import MAX_CHARGE
 

@@ -5,7 +5,7 @@ import numpy as np
 from processing.chemistry.formula import parse_formula
 from processing.fit.patterns import TYPICAL_UNIT, chain_patterns
 from processing.interpret.analysis import Analysis
-from processing.model.result import Quality
+from processing.model.result import Quality, Series
 from processing.numerics.arrays import (
     FWHM_PER_SIGMA,
     Floats,
@@ -55,20 +55,25 @@ def _peak_figures(analysis: Analysis) -> tuple[float | None, float | None]:
         variance = chain_patterns(unit, "", np.array([members.charge * mz])).variances[0]
         if width * members.charge < FWHM_PER_SIGMA * np.sqrt(variance):
             return None, None
-    return round(mz / width, 0), None if _is_crowded(analysis, width) else round(
+    return round(mz / width, 0), None if _is_crowded(analysis, mz, width) else round(
         response.shape.asymmetry, 2
     )
 
 
-def _is_crowded(analysis: Analysis, width_u: float) -> bool:
+def _is_crowded(analysis: Analysis, mz: float, width_u: float) -> bool:
     """Whether a second series stands on the main one's foot, and so hides its shape."""
     main, *others = analysis.series
     period, foot_u = analysis.components[main.component].repeat.mass, FOOT_WIDTHS * width_u
     return any(
         (other.residual_mass - main.residual_mass + foot_u) % period < 2 * foot_u
         for other in others
-        if other.component == main.component and other.share > FOOT_LEVEL * main.share
+        if other.component == main.component and _height(other, mz) > FOOT_LEVEL * _height(main, mz)
     )
+
+
+def _height(series: Series, mz: float) -> float:
+    """The share of all ions that the series' member nearest to an m/z holds."""
+    return series.share * min(series.oligomers, key=lambda each: abs(each.mz - mz)).share
 
 
 def _baseline_ratio(analysis: Analysis) -> float | None:

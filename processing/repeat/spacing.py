@@ -104,8 +104,9 @@ def measure_spacing(edges: Floats, counts: Floats, proposal: Proposal) -> Spacin
     if abs(average - lag) > (0.45 if proposal.is_from_peaks else 0.15 + 0.003 * lag):
         average = lag
     charge = _charge(acf, step, average, cluster_width, multiples)
+    merged = Spacing(apex, lag if proposal.is_from_peaks else average, cluster_width)
     if charge is None:
-        return Spacing(apex, average, cluster_width)
+        return merged
     teeth = ISOTOPE_STEP_U / charge
     smooth = blurred(acf, 0.5)
     place, height = apex_near(smooth, average / step, 0.6 * teeth / step)
@@ -122,7 +123,7 @@ def measure_spacing(edges: Floats, counts: Floats, proposal: Proposal) -> Spacin
         left, right = extent_above(smooth, round(place), height / 2)
         width = (right - left) * step / np.sqrt(2)
     if width > MAX_ISOTOPE_WIDTH_U / charge:
-        return Spacing(apex, average, cluster_width)
+        return merged
     tooth = _through_multiples(smooth, step, place * step, teeth / 5, multiples, 0.0)
     beside = max(apex_near(smooth, place + side * teeth / step, 0.1 / step)[1] for side in (-1, 1))
     return Spacing(

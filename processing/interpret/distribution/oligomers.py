@@ -72,11 +72,12 @@ def without_fragments(main: Population) -> FragmentTail | None:
     """The low, flat tail that the main series' distribution stands on, if it has one.
 
     Chains that break in the source give such a tail at the polymer's own spacing. A tail that is
-    tall, that keeps falling, or that has a maximum of its own is part of the distribution.
+    tall, detached, falling, or has a maximum of its own is part of the distribution.
     """
     smooth = moving_mean(main.counts, 5)
     apex = int(np.argmax(smooth))
-    if apex < 2 * PEDESTAL_ROWS:
+    steps = np.diff(main.single_mz[:apex])
+    if apex < 2 * PEDESTAL_ROWS or steps.max() > 1.5 * steps.min():
         return None
     level = smooth[:apex] / smooth[apex]
     trough = max(quantile(level, 0.15), 0.0)
