@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from processing.fit.amounts import Fit
+from processing.fit.remainder import recurring_remainder
 from processing.interpret.analysis import Analysis
 from processing.interpret.distribution.moments import (
     ChainPairs,
@@ -29,6 +30,7 @@ from processing.interpret.homopolymer.describe import (
 from processing.interpret.homopolymer.identify import Homopolymer, identify
 from processing.interpret.homopolymer.oligomers import measure_oligomers
 from processing.interpret.homopolymer.snr import signal_to_noise
+from processing.model.result import Component
 from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.windowed_snr import SnrProfile
 
@@ -36,7 +38,7 @@ from processing.repeat.windowed_snr import SnrProfile
 def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysis:
     """`signal` is the mean signal in which the spacings were looked for."""
     method, listed = analysis.method, analysis.listed_peaks
-    if method.processing.resampling == "interpolation" and not listed:
+    if uncorrected := method.processing.resampling == "interpolation" and not listed:
         fit = _without_jacobian(fit)
     oligomers, negative = (
         measure_oligomers(fit, listed),
@@ -59,11 +61,18 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
     )
     main, profile = found[first]
 
-    species, exclusions = _counted(
-        populations(polymers), fit, polymers, method.processing.baseline != "none"
-    )
+    species, rest = populations(polymers), []
+    if not uncorrected and (remainder := recurring_remainder(fit)):
+        rest = [Population(remainder[0], *remainder, species[0].adduct_u)]
+    exclusions = _set_apart(fit, polymers)
+    if method.processing.baseline != "none" and (tail := without_fragments(species[0])):
+        species, rest = (
+            [kept for each in group if len((kept := each.above(tail.below_mz)).counts)]
+            for group in (species, rest)
+        )
+        exclusions = (tail, *exclusions) if tail.share >= NOTEWORTHY_SHARE else exclusions
     ions = polymer_ions(species, main.average_repeat_u, exclusions)
-    distribution = distribution_of(species)
+    distribution = distribution_of(species + rest)
     if method.processing.baseline == "none" and not listed:
         # Whoever asks for no baseline gets the range summed as it is.
         ions = replace(ions, grid=analysis.grid.crop(*ions.mz_range), cells_per_repeat=None)
@@ -71,7 +80,7 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
         distribution = molar_masses(ions, None if adduct is None else (adduct, adduct))
     components = describe_components(polymers)
     if len(components) == 1:
-        components = (type(components[0])(1.0, main.repeat, distribution),)
+        components = (Component(1.0, main.repeat, distribution),)
     return replace(
         analysis,
         fit=fit,
@@ -95,14 +104,9 @@ def _without_jacobian(fit: Fit) -> Fit:
     return replace(fit, amounts=fit.amounts * factor, uncertainties=fit.uncertainties * factor)
 
 
-def _counted(
-    species: list[Population], fit: Fit, polymers: list[Homopolymer], drop_fragments: bool
-) -> tuple[list[Population], tuple[Exclusion, ...]]:
-    """The species that enter the averages, and what was fitted but counts otherwise or not at all."""
+def _set_apart(fit: Fit, polymers: list[Homopolymer]) -> tuple[Exclusion, ...]:
+    """What was fitted but counts otherwise in the averages, or not at all."""
     exclusions: list[Exclusion] = []
-    if drop_fragments and (tail := without_fragments(species[0])):
-        species = [kept for each in species if len((kept := each.above(tail.below_mz)).counts)]
-        exclusions += [tail] if tail.share >= NOTEWORTHY_SHARE else []
     total = float(fit.amounts.sum())
     broad = sum(
         ions
@@ -112,4 +116,4 @@ def _counted(
     paired = sum(series.paired for each in polymers for series in each.series)
     exclusions += [MetastableIons(broad / total)] if broad else []
     exclusions += [ChainPairs(paired / total)] if paired else []
-    return species, tuple(exclusions)
+    return tuple(exclusions)
