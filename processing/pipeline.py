@@ -10,6 +10,7 @@ from processing.errors import UnreadableError
 from processing.fit.choose import fit_homopolymers
 from processing.fit.proposals import from_peaks
 from processing.interpret.analysis import Analysis
+from processing.interpret.copolymer.search import CopolymerSearch
 from processing.interpret.copolymer.step import with_copolymer
 from processing.interpret.distribution.moments import molar_masses
 from processing.interpret.distribution.unresolved import find_unresolved_envelope, stands_out
@@ -99,13 +100,16 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
         profile=profile,
     )
     pick = cache(lambda: analysis.all_peaks)
-    if fit := fit_homopolymers(raw, corrected, search, pick, method):
+    copolymers = CopolymerSearch(analysis, corrected, pick)
+    if not method.comonomer_unit and (
+        fit := fit_homopolymers(raw, corrected, search, pick, method, copolymers.outdoes)
+    ):
         analysis = with_homopolymers(analysis, fit, signal)
     elif best := next(from_peaks(pick, raw.is_peak_list, method), None):
         analysis = replace(analysis, search=search.noting_clusters(best, method))
     if analysis.ions is None:
         analysis = _with_unresolved_envelope(analysis, signal, corrected)
-    analysis = with_copolymer(analysis)
+    analysis = with_copolymer(analysis, copolymers)
     if analysis.axis_is_ambiguous and _is_flight_time(trace, search):
         raise UnreadableError(TIME_AXIS)
     return replace(analysis, quality=measure_quality(analysis))

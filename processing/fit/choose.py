@@ -32,13 +32,19 @@ SIMPLER_SHARE = 0.05  # of the fitted ions, which a simpler hypothesis may leave
 
 
 def fit_homopolymers(
-    raw: Trace, corrected: Trace, search: Search, pick: Callable[[], Peaks], method: Method
+    raw: Trace,
+    corrected: Trace,
+    search: Search,
+    pick: Callable[[], Peaks],
+    method: Method,
+    is_outdone: Callable[[Fit], bool] = lambda _: False,
 ) -> Fit | None:
     """The fit of one or more homopolymers, or None if no proposed spacing holds a series.
 
     `corrected` is `raw` without baseline and pickup. The spacings of `search` are tried first,
     and then progressions among the peaks that `pick` gives. Components and series are added for
     as long as they explain a share worth the name, and merged where fewer draw the same peaks.
+    It gives None too if the first fit `is_outdone` by a hypothesis of another kind.
     """
     is_list, known = corrected.is_peak_list, from_search(search)
     # On an axis of flight time, a few peaks in a row are nearly evenly spaced too.
@@ -46,6 +52,8 @@ def fit_homopolymers(
     for number, proposal in enumerate(islice(chain(known, picked), MAX_TRIALS)):
         if started := _with_first_component(raw, corrected, proposal, method):
             grower, fit = started
+            if is_outdone(fit):
+                return None
             if not are_polymers(fit := _grown(grower, fit), raw, method):
                 continue
             fit = _with_further_components(grower, fit, known[number + 1 :], raw)

@@ -1,14 +1,14 @@
 """Every composition in the mass range, with its isotope pattern (Roth et al., steps 2 and 3)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from processing.chemistry.cations import Cation
 from processing.chemistry.formula import Formula
 from processing.chemistry.isotopes import composition_patterns
-from processing.numerics.arrays import Floats, Indices
+from processing.numerics.arrays import Floats, Indices, Mask
 
 MAX_COMPOSITIONS = 30_000
 MIN_ABUNDANCE = 1e-3  # of a pattern's ions; fainter isotope peaks at its ends are left out
@@ -27,6 +27,7 @@ class IonType:
 
     @property
     def average_mass(self) -> float:
+        """In u."""
         return self.ends.average_mass + self.cation.average_mass
 
 
@@ -34,10 +35,10 @@ class IonType:
 class Lattice:
     """One entry for each composition, in order of mass.
 
-    Patterns have shape (compositions, peaks).
+    `a` and `b` count the two units, and `ion_type` numbers the ends and cation. The `masses` (u)
+    and `abundances` of the isotopes have the shape (compositions, peaks).
     """
 
-    ion_types: tuple[IonType, ...]
     a: Indices
     b: Indices
     ion_type: Indices
@@ -47,6 +48,9 @@ class Lattice:
 
     def __len__(self) -> int:
         return len(self.a)
+
+    def __getitem__(self, which: Mask | Indices) -> "Lattice":
+        return Lattice(*(getattr(self, each.name)[which] for each in fields(self)))
 
     def matrix(self, amounts: Floats) -> Floats:
         """The amounts by numbers of A and of B."""
@@ -61,6 +65,7 @@ class Lattice:
 def enumerate_compositions(
     units: tuple[Formula, Formula], ion_types: Sequence[IonType], span: tuple[float, float]
 ) -> Lattice:
+    """All ions whose average m/z lies in `span`. Raises `TooManyError`."""
     mass_a, mass_b = (unit.average_mass for unit in units)
     expected = len(ion_types) * (span[1] ** 2 - span[0] ** 2) / (2 * mass_a * mass_b)
     if expected > MAX_COMPOSITIONS:
@@ -73,7 +78,7 @@ def enumerate_compositions(
     inside = inside[np.argsort(mz[inside], kind="stable")]
     a, b, ion_type, mz = a[inside], b[inside], ion_type[inside], mz[inside]
     if not len(a):
-        return Lattice(tuple(ion_types), a, b, ion_type, mz, np.empty((0, 1)), np.empty((0, 1)))
+        return Lattice(a, b, ion_type, mz, np.empty((0, 1)), np.empty((0, 1)))
 
     parts = [(units[0], a.astype(float)), (units[1], b.astype(float))]
     for number, each in enumerate(ion_types):
@@ -90,7 +95,6 @@ def enumerate_compositions(
     width = int((abundances.shape[1] - visible[:, ::-1].argmax(axis=1) - first).max())
     columns = np.minimum(first, abundances.shape[1] - width)[:, None] + np.arange(width)
     return Lattice(
-        tuple(ion_types),
         a,
         b,
         ion_type,

@@ -4,8 +4,10 @@ A copolymer correlates at every lag |n A - m B|. A blend lacks the mixed lags, a
 with several end groups lacks the multiples of B.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
+from functools import cache
+from itertools import combinations, product
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -32,12 +34,17 @@ TRIED_PEAKS = 8
 # Multiples of A and of B whose lags must all correlate, and how well.
 REQUIRED = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, 0), (0, 2)])
 MIN_CORRELATION, MIN_AT_THIRD_MULTIPLE = 0.3, 0.1
-# Two units this close to a ratio p/q are one series and its isotopes: q and the distance.
-COMMENSURATE_U = ((1, 3.5), (2, 1.5), (3, 1.5))
+# Two units this close to a ratio p/q, with q up to 3, are one series and its isotopes.
+COMMENSURATE_U = 1.5
 # A with A + B, or A with B - A, give the same lags as A with B; familiar units settle near ties.
 KNOWN_BONUS, EVERYDAY_BONUS = 0.005, 0.07
-SERIES_PARTS = ((1, 1.3), (2, 0.9), (3, 0.9))  # and the distance in u; 1.3 takes in an isotope
-SERIES_SLACK = 0.003  # relative; an error of the repeat grows with its multiple
+SAME_LAG_U = 0.1  # the fit finds its way from this far off
+# Chi-squared for assuming a unit: about twice the logarithm of how rare it is.
+UNCOMMON_COST, UNKNOWN_COST = 1.5, 4.0
+COUPLING_COST = 2.0  # times -ln(1 - r^2), for counts of the two units that correlate by r
+# Of the ratio of two fitted masses, which an error of the axis leaves alone.
+RATIO_TOLERANCE: dict[MassType, float] = {"monoisotopic": 1.2e-4, "average": 6e-4}
+MAX_TERM = 3  # units of one pair that make a unit of another
 LISTED_MULTIPLES = 4
 MIN_LISTED_CORRELATION = 0.05
 
@@ -72,61 +79,92 @@ def correlogram(grid: MassGrid, span: tuple[float, float]) -> Correlogram:
     return Correlogram(step, acf, resolved=step < 0.3 and whole > half + 0.05)
 
 
-def propose_units(
-    acf: Correlogram, library: tuple[RepeatUnit, ...], repeat_u: float | None
-) -> tuple[CopolymerUnit, CopolymerUnit] | None:
-    """The pair that explains the correlation best, the lighter first.
+@dataclass(frozen=True)
+class UnitPair:
+    """The masses of two units in u, and the library's units that they may be."""
 
-    `repeat_u` is the spacing that the search for a single unit found.
+    masses_u: tuple[float, float]
+    units: tuple[RepeatUnit | None, RepeatUnit | None]
+
+
+def propose_units(acf: Correlogram, library: tuple[RepeatUnit, ...]) -> Iterator[UnitPair]:
+    """Pairs of lags whose sums and differences correlate too, the best first.
+
+    Pairs that give the same lattice of masses come only once.
     """
     kind: MassType = "monoisotopic" if acf.resolved else "average"
-    known = {each.formula.hill: each for each in reversed(library)}.values()
-    masses = [
-        (each.mass(kind), each)
-        for each in known
+    known = [
+        each
+        for each in {each.formula.hill: each for each in reversed(library)}.values()
         if UNIT_RANGE_U[0] <= each.mass(kind) <= UNIT_RANGE_U[1]
     ]
     options: list[tuple[float, RepeatUnit | None]] = [
-        each
-        for each, fits in zip(masses, _recurs_at(acf, [mass for mass, _ in masses]), strict=True)
-        if fits and _has_apex_at(acf, each[0])
+        (lag, unit)
+        for unit, recurs in zip(
+            known, _recurs_at(acf, [each.mass(kind) for each in known]), strict=True
+        )
+        if recurs
+        and abs((lag := _apex(acf, unit.mass(kind))) / unit.mass(kind) - 1) < NAMING_TOLERANCE
     ]
-    known_u = np.array([mass for mass, _ in options])
-    options += [
-        (lag, None)
-        for lag in _peaks(acf)
-        if _recurs_at(acf, [lag])[0]
-        and not match_repeat_units(lag, 0.0, kind, library)
-        and not _is_multiple_of_any(lag, known_u)
-    ]
-
-    best, best_score = None, 0.0
-    for pair in combinations(sorted(options, key=lambda each: each[0]), 2):
-        light, heavy = pair[0][0], pair[1][0]
-        if any(
-            abs(q * heavy - round(q * heavy / light) * light) < within
-            for q, within in COMMENSURATE_U
-        ):
-            continue
-        if repeat_u and _on_one_series(np.array([light, heavy]), repeat_u):
+    options += [(lag, None) for lag in _peaks(acf) if _recurs_at(acf, [lag])[0]]
+    scored = []
+    for (light, first), (heavy, second) in combinations(sorted(options, key=lambda x: x[0]), 2):
+        multiples = np.arange(1, 4) * heavy
+        if np.abs(multiples - light * np.rint(multiples / light)).min() < COMMENSURATE_U:
             continue
         heights = acf.at(REQUIRED @ [light, heavy])
-        score = heights.mean() + sum(
-            KNOWN_BONUS + EVERYDAY_BONUS * unit.everyday for _, unit in pair if unit
-        )
-        if heights.min() >= MIN_CORRELATION and score > best_score:
-            best, best_score = pair, score
-    if best is None:
-        return None
-    # Beside an unknown unit no fit can test a name, and a lag can also be one between end groups.
-    named = all(unit for _, unit in best)
-    first, second = (
-        CopolymerUnit(round(mass, 3), unit.formula.hill, unit.name)
-        if unit and named
-        else CopolymerUnit(round(mass, 3), None, None)
-        for mass, unit in best
-    )
-    return first, second
+        if heights.min() >= MIN_CORRELATION:
+            bonus = sum(KNOWN_BONUS + EVERYDAY_BONUS * x.everyday for x in (first, second) if x)
+            scored.append((heights.mean() + bonus, UnitPair((light, heavy), (first, second))))
+    seen = np.empty((0, 2))
+    for _, pair in sorted(scored, key=lambda each: -each[0]):
+        if not (np.abs(seen - pair.masses_u).max(axis=1) < SAME_LAG_U).any():
+            seen = np.vstack([seen, _bases() @ pair.masses_u])
+            yield pair
+
+
+def choose_units(
+    masses_u: tuple[float, float],
+    covariance: Floats,
+    kind: MassType,
+    library: tuple[RepeatUnit, ...],
+) -> tuple[CopolymerUnit, CopolymerUnit]:
+    """Of all pairs that give the lattice of these two masses, the likeliest, the lighter first.
+
+    Familiar units are likelier, and so are units whose counts in a chain hardly correlate.
+    `covariance` is that of the counts of the given pair.
+    """
+    options = []
+    for basis in _bases():
+        light, heavy = (basis @ masses_u).tolist()
+        if not min(*masses_u, UNIT_RANGE_U[0]) <= light < heavy:
+            continue
+        inverse = np.linalg.inv(basis)
+        own = inverse.T @ covariance @ inverse
+        coupling = COUPLING_COST * np.log(own[0, 0] * own[1, 1] / np.linalg.det(own))
+        matches = ([*match_repeat_units(x, 0.0, kind, library), None] for x in (light, heavy))
+        for first, second in product(*matches):
+            cost = sum(
+                UNCOMMON_COST * (not x.everyday) if x else UNKNOWN_COST for x in (first, second)
+            )
+            # Beside an unknown unit nothing tells a wrong name from an error of the axis.
+            pair = (
+                CopolymerUnit(round(light, 3), None, None),
+                CopolymerUnit(round(heavy, 3), None, None),
+            )
+            if first and second:
+                miss = abs(heavy / light * first.mass(kind) / second.mass(kind) - 1)
+                if miss > RATIO_TOLERANCE[kind]:
+                    continue
+                cost += (miss / RATIO_TOLERANCE[kind]) ** 2
+                pair = named_unit(first, kind), named_unit(second, kind)
+            options.append((cost + coupling, pair))
+    return min(options, key=lambda each: each[0])[1]
+
+
+def named_unit(unit: RepeatUnit, kind: MassType) -> CopolymerUnit:
+    """A unit of known formula, as a result shows it."""
+    return CopolymerUnit(round(unit.mass(kind), 3), unit.formula.hill, unit.name)
 
 
 def explained_lags(acf: Correlogram, a_u: float, b_u: float) -> tuple[Lag, ...]:
@@ -141,26 +179,15 @@ def explained_lags(acf: Correlogram, a_u: float, b_u: float) -> tuple[Lag, ...]:
     )
 
 
-def _on_one_series(lags_u: Floats, repeat_u: float) -> bool:
-    """Multiples of a repeat correlate, as do those of its half or third between even series."""
-    steps = [(repeat_u / parts, within) for parts, within in SERIES_PARTS]
-    return any(
-        (
-            np.abs(lags_u - step * np.rint(lags_u / step))
-            < within + SERIES_SLACK * lags_u * (step == repeat_u)
-        ).all()
-        for step, within in steps
-        if step >= min(repeat_u, UNIT_RANGE_U[0])
-    )
+@cache
+def _bases() -> Floats:
+    """The whole 2 x 2 matrices with a determinant of 1 or -1; each gives the same lattice."""
+    terms = np.indices((2 * MAX_TERM + 1,) * 4).reshape(4, -1).T.reshape(-1, 2, 2) - float(MAX_TERM)
+    return np.asarray(terms[np.abs(np.rint(np.linalg.det(terms))) == 1])
 
 
-def _has_apex_at(acf: Correlogram, lag_u: float) -> bool:
-    apex_u = apex_near(acf.values, lag_u / acf.step_u, 0.4 / acf.step_u)[0] * acf.step_u
-    return abs(apex_u - lag_u) < NAMING_TOLERANCE * lag_u
-
-
-def _is_multiple_of_any(lag_u: float, units_u: Floats) -> bool:
-    return bool((np.abs(lag_u - units_u * np.rint(lag_u / units_u)) < 5e-4 * lag_u).any())
+def _apex(acf: Correlogram, lag_u: float) -> float:
+    return apex_near(acf.values, lag_u / acf.step_u, 0.4 / acf.step_u)[0] * acf.step_u
 
 
 def _recurs_at(acf: Correlogram, lags_u: list[float]) -> Mask:

@@ -1,41 +1,35 @@
-"""From a spectrum and two units to the `copolymer` section of a result."""
+"""From a fit of two units to the `copolymer` section of a result, and its distribution."""
 
 from collections import defaultdict
 from dataclasses import dataclass
+from math import hypot
 
 import numpy as np
 from msgspec.structs import replace
 from scipy.ndimage import gaussian_filter1d
 
-from processing.chemistry.end_groups import end_library
-from processing.chemistry.formula import Formula, parse_formula
-from processing.fit.copolymer.design import Design
-from processing.fit.copolymer.fit import Fit, best_fit, scan_mass_error
+from processing.chemistry.formula import Formula
+from processing.fit.comparison import Comparison
+from processing.fit.copolymer.choose import explained_by
+from processing.fit.copolymer.contour import ContourFit, fit_contour
+from processing.fit.copolymer.crowded import CrowdedRange
+from processing.fit.copolymer.fit import fit_compositions, scale_error
 from processing.fit.copolymer.lattice import (
     MAX_COMPOSITIONS,
     IonType,
-    Lattice,
     TooManyError,
     enumerate_compositions,
 )
-from processing.fit.patterns import chain_patterns
+from processing.fit.copolymer.model import Fit, Model
+from processing.interpret.copolymer.ends import central_span, listed, rank_ion_types
 from processing.interpret.copolymer.statistics import Composition
-from processing.interpret.distribution.moments import PolymerIons, averages, edge_heights
-from processing.interpret.homopolymer.candidates import Chemistry
+from processing.interpret.distribution.moments import PolymerIons, edge_heights
+from processing.interpret.distribution.oligomers import Population, distribution_of
 from processing.model.method import Method
-from processing.model.peaks import Peaks
-from processing.model.result import Copolymer, CopolymerEnds, Distribution, Species
-from processing.numerics.arrays import FWHM_PER_SIGMA, Floats
+from processing.model.result import Copolymer, Distribution, Species
+from processing.numerics.arrays import Floats
 from processing.preprocess.mass_grid import MassGrid
-from processing.repeat.spacing import MAX_ISOTOPE_WIDTH_U
 
-LIST_WIDTH_U = 0.25  # allows for the scatter of listed masses
-MIN_PEAKS, MIN_PEAK_SNR = 20, 6.0  # so many clear peaks are needed to judge range and width
-SCAN_SPAN_U = 500.0  # around the apex, where the mass error and unknown ends are looked for
-TRIED_ENDS, TRIED_CATIONS, LISTED_ION_TYPES = 6, 3, 8  # where the method names none
-ENDS_MASS_ERROR = 4e-5  # relative; the most that is allowed for while ranking end groups
-FITS_ALIKE = 0.03  # shifting the model moves compositions across the edges of the scan
-MAX_CROWDING = 1.0  # compositions within one merged peak
 MIN_MEAN_COUNT = 0.3  # of a unit, for there to be a copolymer at all
 MIN_SPECIES_SHARE = 1e-4  # of the chains, for a composition to be listed
 MAX_EDGE_HEIGHT = 0.2  # of the maximum; a distribution that is cut off higher gets no topology
@@ -43,206 +37,130 @@ MAX_EDGE_HEIGHT = 0.2  # of the maximum; a distribution that is cut off higher g
 
 @dataclass(frozen=True)
 class Characterized:
-    """The rest is None where no model fitted. `model` lies on the spectrum's own axis."""
+    """All but the `section` is None where no model fitted."""
 
     section: Copolymer
     ions: PolymerIons | None = None
     distribution: Distribution | None = None
-    model: MassGrid | None = None
+    comparison: Comparison | None = None
     composition: Composition | None = None
 
 
-@dataclass(frozen=True)
-class _Setting:
-    units: tuple[Formula, Formula]
-    grid: MassGrid
-    span: tuple[float, float]
-    apex_mz: float
-    width_u: float
-    is_list: bool
-
-    def design(self, ion_types: list[IonType], around_apex: bool = False) -> Design | None:
-        low, high = self.span
-        if around_apex:
-            reach = max(SCAN_SPAN_U, sum(unit.average_mass for unit in self.units) * 2) / 2
-            low, high = max(low, self.apex_mz - reach), min(high, self.apex_mz + reach)
-        lattice = enumerate_compositions(self.units, ion_types, (low, high))
-        level = not self.is_list and self.width_u < MAX_ISOTOPE_WIDTH_U
-        return (
-            Design(lattice, self.width_u, None if self.is_list else self.apex_mz, level)
-            if len(lattice) > 1
-            else None
-        )
+def refused(section: Copolymer, reason: str) -> Characterized:
+    """The two units alone, and the reason why there is no more."""
+    return Characterized(replace(section, reason=reason))
 
 
-def characterize(
-    section: Copolymer, grid: MassGrid, peaks: Peaks, method: Method, negative: bool
+def without_ends(section: Copolymer, found: ContourFit, method: Method) -> Characterized:
+    """The averages of the ions, from a contour whose counts have no known origin."""
+    fit = fit_contour(found)
+    section = replace(section, explained=round(fit.share_of_squares, 3))
+    if (explained := explained_by(found)) < method.limits.min_explained:
+        return _unexplained(section, explained)
+    reason = (
+        "The composition depends on the end groups, which masses alone do not settle; "
+        "name them with --end-groups."
+        if section.a.formula
+        else "A unit's formula is unknown; name both with --repeat and --comonomer."
+    )
+    ions = _ions(fit.model.mz, fit.amounts, section)
+    distribution = _distribution(fit, fit.model.mz, ions.peak_mz, None)
+    return Characterized(replace(section, reason=reason), ions, distribution, fit.comparison)
+
+
+def with_ends(
+    section: Copolymer,
+    units: tuple[Formula, Formula],
+    crowded: CrowdedRange,
+    method: Method,
+    negative: bool,
 ) -> Characterized:
-    """`section` holds the two units so far."""
-
-    def refused(reason: str) -> Characterized:
-        return Characterized(replace(section, reason=reason))
-
-    if section.a.formula is None or section.b.formula is None:
-        return refused("A unit's formula is unknown; name both with --repeat and --comonomer.")
-    units = parse_formula(section.a.formula), parse_formula(section.b.formula)
-    if abs(units[0].monoisotopic_mass - units[1].monoisotopic_mass) < 0.5:
-        return refused("The two units weigh the same, so no spectrum can tell them apart.")
-    peaks = peaks[~(peaks.snr < MIN_PEAK_SNR) & (peaks.area > 0)]
-    if len(peaks) < MIN_PEAKS:
-        return refused(
-            f"The spectrum has only {len(peaks)} clear peaks. Add shots, or use the reflector."
-        )
-    setting = _setting(units, grid, peaks)
-    crowding = setting.width_u * setting.apex_mz / (units[0].average_mass * units[1].average_mass)
-    if setting.width_u >= MAX_ISOTOPE_WIDTH_U and crowding > MAX_CROWDING:
-        return refused(
-            f"The resolution is too low: about {crowding:.0f} compositions lie under each "
-            "peak. Use the reflector."
-        )
+    """The composition, from a fit of every chain with the method's end groups."""
+    observation, cations = crowded.observe((section.a.mass, section.b.mass)), method.cations
+    if not cations:
+        ranked = rank_ion_types(units, crowded.response, observation, method, negative)
+        section = replace(section, candidates=listed(ranked))
+        cations = tuple(ion_type.cation for ion_type, _ in ranked[:1])
+    ion_types = [IonType(ends, cation) for ends in method.end_groups for cation in cations]
     try:
-        return _fit(section, setting, method, negative)
+        lattice = enumerate_compositions(units, ion_types, crowded.span)
     except TooManyError as error:
         return refused(
+            section,
             f"About {error.args[0]:,} compositions fit the mass range, "
             f"and the limit is {MAX_COMPOSITIONS:,}. "
-            "Narrow processing.mz_min and mz_max, or offer fewer end groups."
+            "Narrow processing.mz_min and mz_max, or offer fewer end groups.",
         )
+    central = central_span(units, crowded.centre_mz)
+    if np.ptp(lattice.average_mz.searchsorted(central)) < 2:
+        return refused(section, "No composition of these units lies in the mass range.")
+    found = fit_compositions(Model(lattice, crowded.response), observation, central)
+    fit, lattice = found.fit, found.fit.model.lattice
+    section = replace(section, explained=round(fit.share_of_squares, 3))
+    if fit.share_of_squares < method.limits.min_explained or not fit.amounts.any():
+        return _unexplained(section, fit.share_of_squares)
 
-
-def _setting(units: tuple[Formula, Formula], grid: MassGrid, peaks: Peaks) -> _Setting:
-    # The copolymer is where the peaks are many, which a few tall matrix peaks cannot outweigh.
-    weight = np.minimum(peaks.area, np.quantile(peaks.area, 0.9))
-    total = np.cumsum(weight) / weight.sum()
-    low, apex, high = (
-        float(peaks.mz[np.searchsorted(total, share)]) for share in (1e-4, 0.5, 1 - 1e-4)
-    )
-    is_list = not np.isfinite(peaks.width_u).all()
-    margin = 2.0 if is_list else 0.1 * (high - low)
-    span = max(low - margin, grid.start_mz), min(high + margin, grid.end_mz)
-    if is_list:
-        return _Setting(units, grid, span, apex, LIST_WIDTH_U, is_list)
-    near = peaks[np.argsort(np.abs(peaks.mz - apex))[:60]]
-    width = float(np.median(near.width_u[near.area >= np.median(near.area)]))
-    if width >= MAX_ISOTOPE_WIDTH_U:
-        pattern = chain_patterns(units[0], "", np.array([apex]))
-        variance = np.cov(pattern.offsets[0], aweights=pattern.abundances[0], ddof=0)
-        width = float(np.sqrt(max(width**2 - FWHM_PER_SIGMA**2 * float(variance), 1.0)))
-    return _Setting(units, grid, span, apex, width, is_list)
-
-
-def _fit(section: Copolymer, setting: _Setting, method: Method, negative: bool) -> Characterized:
-    ion_types = [IonType(ends, cation) for ends in method.end_groups for cation in method.cations]
-    if not ion_types:
-        ranked = _rank_ion_types(setting, method, negative)
-        cation = ranked[0][0].cation if ranked else None
-        ion_types = [IonType(ends, cation) for ends in method.end_groups if cation] or [
-            ion_type for ion_type, _ in ranked[:1]
-        ]
-        listed = (
-            CopolymerEnds(ion_type.ends.hill, ion_type.cation.name, round(fit, 3))
-            for ion_type, fit in ranked
-        )
-        section = replace(section, candidates=tuple(listed))
-    central, design = (
-        (setting.design(ion_types, around_apex) for around_apex in (True, False))
-        if ion_types
-        else (None, None)
-    )
-    if central is None or design is None:
-        return Characterized(
-            replace(section, reason="No composition of these units lies in the mass range.")
-        )
-    fit, has_alternative = best_fit(design, central, setting.grid)
-    section = replace(section, explained=round(fit.explained, 3))
-    if fit.explained < method.limits.min_explained:
-        reason = (
-            f"These units and ends explain only {fit.explained:.0%} of the signal. Check them, "
-            "the cation and the calibration."
-        )
-        return Characterized(replace(section, reason=reason))
-
-    lattice, drawn = design.lattice, design.model(fit.amounts)
-    model = MassGrid(
-        drawn.start_mz * (1 + fit.scale_error), drawn.step_u * (1 + fit.scale_error), drawn.values
-    )
-    ions = _ions(lattice, fit.amounts, setting.units)
-    if not method.end_groups:
-        reason = (
-            "The composition depends on the end groups, which masses alone do not settle; "
-            "name them with --end-groups."
-        )
-        return Characterized(
-            replace(section, reason=reason),
-            ions,
-            averages(lattice.average_mz, fit.amounts, ions.peak_mz, None),
-            model,
-        )
+    ions = _ions(lattice.average_mz, fit.amounts, section)
+    adducts = np.array([each.cation.average_mass for each in ion_types])[lattice.ion_type]
+    distribution = _distribution(fit, lattice.average_mz, ions.peak_mz, adducts)
     composition = Composition(lattice.matrix(fit.amounts / fit.amounts.sum()))
-    neutral = (
-        lattice.average_mz
-        - np.array([ion_type.cation.average_mass for ion_type in ion_types])[lattice.ion_type]
-    )
-    order = np.argsort(neutral)
-    distribution = averages(
-        neutral[order],
-        fit.amounts[order],
-        ions.peak_mz - float(np.average(lattice.average_mz - neutral, weights=fit.amounts)),
-        0.0,
-    )
     if min(composition.means) < MIN_MEAN_COUNT:
         reason = "The chains hold next to none of one of the two units; it is a homopolymer."
-        return Characterized(replace(section, reason=reason), ions, distribution, model)
-    section = _described(section, composition, lattice, fit, setting.units)
-    is_whole = max(ions.edge_heights) < MAX_EDGE_HEIGHT and not has_alternative
+        return Characterized(replace(section, reason=reason), ions, distribution, fit.comparison)
+    is_whole = max(ions.edge_heights) < MAX_EDGE_HEIGHT and not found.has_alternative
     # Diblocks in a triblock couple the unit counts and drift, just as a gradient does.
     is_mimicked = method.polymer.triblock and composition.topology != "block"
     section = replace(
-        section,
-        ambiguous=1.0 if has_alternative else section.ambiguous,
+        _described(section, composition, fit, ion_types, units),
+        ambiguous=1.0 if found.has_alternative else round(found.ambiguous, 3),
         topology=composition.topology if is_whole and not is_mimicked else None,
     )
-    return Characterized(section, ions, distribution, model, composition)
+    return Characterized(section, ions, distribution, fit.comparison, composition)
 
 
-def _rank_ion_types(
-    setting: _Setting, method: Method, negative: bool
-) -> list[tuple[IonType, float]]:
-    """End groups and cations with the share that each explains (after Staal 2005, section 6.5).
-
-    Ends that differ by n A - m B fit alike, and then the commoner goes first.
-    """
-    weights = Chemistry(method, setting.units[0], "monoisotopic", negative).cation_weights
-    cations = method.cations or sorted(weights, key=lambda each: -weights[each])[:TRIED_CATIONS]
-    library = sorted(
-        (each for unit in setting.units for each in end_library(unit, method.end_group_names)),
-        key=lambda each: -each.weight,
+def _unexplained(section: Copolymer, share: float) -> Characterized:
+    return refused(
+        section,
+        f"These units and ends explain only {share:.0%} of the signal. "
+        "Check them, the cation and the calibration.",
     )
-    ends = method.end_groups or tuple(dict.fromkeys(each.formula for each in library))[:TRIED_ENDS]
-    found = []
-    for cation in cations:
-        # The ends hardly change the patterns, so one model serves for all, shifted by their mass.
-        if design := setting.design([IonType(ends[0], cation)], around_apex=True):
-            for each in ends:
-                shift = each.monoisotopic_mass - ends[0].monoisotopic_mass
-                _, misfit = scan_mass_error(design, setting.grid, shift, ENDS_MASS_ERROR)[0]
-                found.append((IonType(each, cation), 1 - misfit))
-    best = max((fit for _, fit in found), default=0.0)
-    return sorted(found, key=lambda each: int((best - each[1]) / FITS_ALIKE))[:LISTED_ION_TYPES]
 
 
-def _ions(lattice: Lattice, amounts: Floats, units: tuple[Formula, Formula]) -> PolymerIons:
+def _distribution(
+    fit: Fit, mz: Floats, peak_mz: float, adducts_u: Floats | None
+) -> Distribution | None:
+    """Of the neutral chains if each ion's adduct is given, and else of the ions.
+
+    The uncertainties include how far the averages move if the areas, and not the fit, are believed.
+    """
+    adduct_u = None if adducts_u is None else float(np.average(adducts_u, weights=fit.amounts))
+    if adducts_u is not None:
+        mz = mz - adducts_u + (adduct_u or 0.0)
+    own = np.argsort(mz)
+    found, by_area = (
+        distribution_of([Population(mz[own], mz[own], each[own], fit.uncertainties[own], adduct_u)])
+        for each in (fit.amounts, fit.by_area)
+    )
+    if found is None or by_area is None:
+        return None
+    return replace(
+        found,
+        m_p=round(peak_mz - (adduct_u or 0.0), 2),
+        m_n_uncertainty=round(hypot(found.m_n_uncertainty or 0.0, by_area.m_n - found.m_n), 2),
+        m_w_uncertainty=round(hypot(found.m_w_uncertainty or 0.0, by_area.m_w - found.m_w), 2),
+    )
+
+
+def _ions(mz: Floats, amounts: Floats, section: Copolymer) -> PolymerIons:
     """In bins of the two units together, over the range that holds nearly all ions."""
-    total, step = np.cumsum(amounts) / amounts.sum(), sum(unit.average_mass for unit in units)
-    low, high = lattice.average_mz[np.searchsorted(total, [1e-4, 1 - 1e-4])]
+    total, step = np.cumsum(amounts) / amounts.sum(), section.a.mass + section.b.mass
+    low, high = mz[np.searchsorted(total, [1e-4, 1 - 1e-4])]
     counts, edges = np.histogram(
-        lattice.average_mz, max(int((high - low) / step), 1), (low, high + 1), weights=amounts
+        mz, max(int((high - low) / step), 1), (low, high + 1), weights=amounts
     )
     grid = MassGrid(float(low), float(edges[1] - edges[0]), counts)
     # The most abundant single composition can lie well off the top of the mass distribution.
-    fine, places = np.histogram(
-        lattice.average_mz, 10 * len(counts), (low, high + 1), weights=amounts
-    )
+    fine, places = np.histogram(mz, 10 * len(counts), (low, high + 1), weights=amounts)
     top = int(np.argmax(gaussian_filter1d(fine, 7.0)))
     return PolymerIons.on_grid(
         grid, float(places[top : top + 2].mean()), edge_heights(grid.mz, counts)
@@ -252,22 +170,22 @@ def _ions(lattice: Lattice, amounts: Floats, units: tuple[Formula, Formula]) -> 
 def _described(
     section: Copolymer,
     composition: Composition,
-    lattice: Lattice,
     fit: Fit,
+    ion_types: list[IonType],
     units: tuple[Formula, Formula],
 ) -> Copolymer:
+    lattice = fit.model.lattice
     means, heavy = composition.means, composition.weight_means
     dispersities = heavy[0] / means[0], heavy[1] / means[1]
     weights = [mean * unit.average_mass for mean, unit in zip(means, units, strict=True)]
     shares: dict[tuple[int, int, str], float] = defaultdict(float)
     for index in np.flatnonzero(fit.amounts):
-        ends = lattice.ion_types[lattice.ion_type[index]].ends.hill
+        ends = ion_types[lattice.ion_type[index]].ends.hill
         shares[int(lattice.a[index]), int(lattice.b[index]), ends] += fit.amounts[index]
     total = fit.amounts.sum()
     return replace(
         section,
-        mass_error_ppm=round(1e6 * fit.scale_error, 1),
-        ambiguous=round(fit.ambiguous, 3),
+        mass_error_ppm=round(1e6 * scale_error(fit), 1),
         mean_a=round(means[0], 3),
         mean_b=round(means[1], 3),
         weight_mean_a=round(heavy[0], 3),

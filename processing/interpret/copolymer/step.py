@@ -1,59 +1,52 @@
-"""The pipeline's step that recognises a copolymer and replaces the homopolymer's view of it."""
+"""The pipeline's step that fits a copolymer: the method's, or one that beats the homopolymers."""
 
 from dataclasses import replace
 
-from processing.fit.copolymer.units import correlogram, explained_lags, propose_units
+from msgspec import structs
+
+from processing.chemistry.formula import MassType, parse_formula
+from processing.chemistry.repeat_units import RepeatUnit
+from processing.fit.copolymer.choose import best_contour, mimics_isotopes
+from processing.fit.copolymer.contour import ContourFit
+from processing.fit.copolymer.crowded import CrowdedRange, clear_peaks
+from processing.fit.copolymer.units import (
+    Correlogram,
+    UnitPair,
+    choose_units,
+    explained_lags,
+    named_unit,
+)
 from processing.interpret.analysis import Analysis
-from processing.interpret.copolymer.characterize import characterize
+from processing.interpret.copolymer.characterize import (
+    Characterized,
+    refused,
+    with_ends,
+    without_ends,
+)
+from processing.interpret.copolymer.ends import listed, rank_ion_types
+from processing.interpret.copolymer.search import CopolymerSearch
 from processing.model.result import Copolymer, CopolymerUnit
-from processing.preprocess.peaks import find_peaks
 
-FEW_SERIES, MAX_SHARE_BEYOND = 3, 0.15  # a homopolymer has few ions beyond its main series
+MAX_CROWDING = 1.0  # compositions within one merged peak
 
 
-def with_copolymer(analysis: Analysis) -> Analysis:
-    method, grid = analysis.method, analysis.grid
-    span = analysis.signal_range or analysis.search.crowded_span or (grid.start_mz, grid.end_mz)
-    repeat_u = analysis.repeat.mass if analysis.repeat else None
-    if method.expected_unit and method.comonomer_unit:
-        acf = correlogram(grid, span)
-        first, second = (
-            CopolymerUnit(
-                round(each.mass("monoisotopic" if acf.resolved else "average"), 3),
-                each.formula.hill,
-                each.name,
-            )
-            for each in (method.expected_unit, method.comonomer_unit)
-        )
-    elif _may_hide_a_copolymer(analysis) and (
-        units := propose_units(acf := correlogram(grid, span), method.library, repeat_u)
-    ):
-        named = method.expected_unit.formula.hill if method.expected_unit else ""
-        first, second = units[::-1] if units[1].formula == named else units
+def with_copolymer(analysis: Analysis, search: CopolymerSearch) -> Analysis:
+    """The analysis with a copolymer in place of any homopolymers, if the spectrum is one."""
+    first, second = analysis.method.expected_unit, analysis.method.comonomer_unit
+    if first and second:
+        found = _expected(analysis, search, (first, second))
     else:
+        found = _proposed(analysis, search)
+    if found is None:
         return analysis
-
-    section = Copolymer(a=first, b=second, lags=explained_lags(acf, first.mass, second.mass))
-    peaks = analysis.listed_peaks or find_peaks(grid)
-    found = characterize(
-        section, grid, peaks, method, analysis.spectrum.metadata.polarity == "negative"
-    )
-    if (
-        found.ions is None
-        and analysis.ions is None
-        and not (analysis.search.crowded_span or analysis.trace.is_peak_list)
-    ):
-        return analysis  # an empty spot, whatever the method expects
-    if found.ions is None and _is_as_expected(analysis):
-        return analysis  # with merged peaks a blend can correlate as a copolymer does
     return replace(
         analysis,
         copolymer=found,
         ions=found.ions or analysis.ions,
         distribution=found.distribution or analysis.distribution,
         snr=None if found.ions else analysis.snr,
+        comparison=found.comparison,
         fit=None,
-        comparison=None,
         components=(),
         series=(),
         homopolymer=None,
@@ -61,20 +54,86 @@ def with_copolymer(analysis: Analysis) -> Analysis:
     )
 
 
-def _is_as_expected(analysis: Analysis) -> bool:
-    """The method names a homopolymer, and the search found it."""
-    method, repeat = analysis.method, analysis.repeat
-    if method.comonomer_unit or not (method.expected_unit and repeat):
-        return False
-    return repeat.formula == method.expected_unit.formula.hill
+def _expected(
+    analysis: Analysis, search: CopolymerSearch, units: tuple[RepeatUnit, RepeatUnit]
+) -> Characterized | None:
+    """The method's copolymer; None for an empty spot, whatever the method expects."""
+    method, crowded = analysis.method, search.crowded
+    kind: MassType = "monoisotopic" if crowded and crowded.resolved else "average"
+    section = _section(search.acf, named_unit(units[0], kind), named_unit(units[1], kind))
+    formulas = units[0].formula, units[1].formula
+    if abs(formulas[0].monoisotopic_mass - formulas[1].monoisotopic_mass) < 0.5:
+        found = refused(
+            section, "The two units weigh the same, so no spectrum can tell them apart."
+        )
+    elif crowded is None:
+        count = len(clear_peaks(search.pick()))
+        found = refused(
+            section, f"The spectrum has only {count} clear peaks. Add shots, or use the reflector."
+        )
+    elif (crowding := _crowding(crowded, section)) > MAX_CROWDING:
+        found = refused(
+            section,
+            f"The resolution is too low: about {crowding:.0f} compositions lie under each peak. "
+            "Use the reflector.",
+        )
+    elif method.end_groups:
+        found = with_ends(section, formulas, crowded, method, _is_negative(analysis))
+    else:
+        pair = UnitPair((units[0].mass(kind), units[1].mass(kind)), units)
+        contour = best_contour(crowded, [pair], must_spread=False)
+        assert contour is not None  # only a contour that must spread is ever turned down
+        found = _from_contour(analysis, section, contour)
+    spacings = analysis.search.series or analysis.search.crowded_span
+    has_signal = analysis.ions or spacings or analysis.listed_peaks
+    return found if found.ions or has_signal else None
 
 
-def _may_hide_a_copolymer(analysis: Analysis) -> bool:
-    """A known repeat with a few main series is a plain homopolymer, and costs no further time."""
-    if analysis.repeat is None:
-        return analysis.search.crowded_span is not None
-    shares = [each.share for each in analysis.series]
-    is_one_series = bool(shares) and sum(shares[1:]) < MAX_SHARE_BEYOND
-    is_one_spacing = len(analysis.components) == 1
-    is_plain = is_one_series or (is_one_spacing and sum(shares[FEW_SERIES:]) < MAX_SHARE_BEYOND)
-    return not ((analysis.repeat.formula and is_plain) or analysis.condensation)
+def _proposed(analysis: Analysis, search: CopolymerSearch) -> Characterized | None:
+    """The copolymer whose smooth contour explains the spectrum better than homopolymers do."""
+    if (best := search.winner(analysis)) is None or search.crowded is None:
+        return None
+    method, crowded = analysis.method, search.crowded
+    contour = best.contour
+    kind: MassType = "monoisotopic" if contour.resolved else "average"
+    first, second = choose_units(contour.units_u, contour.covariance, kind, method.library)
+    if first.formula is None and mimics_isotopes(contour):
+        return None
+    if method.expected_unit and second.formula == method.expected_unit.formula.hill:
+        first, second = second, first
+    section = _section(search.acf, first, second)
+    if method.end_groups and first.formula and second.formula:
+        formulas = parse_formula(first.formula), parse_formula(second.formula)
+        if _crowding(crowded, section) <= MAX_CROWDING:
+            found = with_ends(section, formulas, crowded, method, _is_negative(analysis))
+            if found.ions:
+                return found
+    return _from_contour(analysis, section, best)
+
+
+def _from_contour(analysis: Analysis, section: Copolymer, found: ContourFit) -> Characterized:
+    if section.a.formula and section.b.formula:
+        ranked = rank_ion_types(
+            (parse_formula(section.a.formula), parse_formula(section.b.formula)),
+            found.contour.response,
+            found.comparison.observation,
+            analysis.method,
+            _is_negative(analysis),
+        )
+        section = structs.replace(section, candidates=listed(ranked))
+    return without_ends(section, found, analysis.method)
+
+
+def _section(acf: Correlogram, first: CopolymerUnit, second: CopolymerUnit) -> Copolymer:
+    return Copolymer(a=first, b=second, lags=explained_lags(acf, first.mass, second.mass))
+
+
+def _crowding(crowded: CrowdedRange, section: Copolymer) -> float:
+    """The compositions under one peak, if isotopes are merged."""
+    if crowded.resolved:
+        return 0.0
+    return crowded.width_u * crowded.centre_mz / (section.a.mass * section.b.mass)
+
+
+def _is_negative(analysis: Analysis) -> bool:
+    return analysis.spectrum.metadata.polarity == "negative"

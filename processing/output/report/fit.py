@@ -17,15 +17,10 @@ DIGITS = 3  # of a height; finer than a screen, since each zoom fills the axis a
 
 def fit_curves(analysis: Analysis) -> Curves:
     """Measured, fitted and their difference in counts per u; none if nothing was fitted."""
-    if comparison := analysis.comparison:
-        mz, widths = comparison.observation.mz, np.diff(comparison.observation.edges)
-        measured, fitted = comparison.observation.counts / widths, comparison.model / widths
-    elif analysis.copolymer and (model := analysis.copolymer.model):
-        edges = model.start_mz + model.step_u * np.arange(len(model.values) + 1)
-        mz, fitted = model.mz, model.values / model.step_u
-        measured = analysis.grid.sums_between(edges) / model.step_u
-    else:
+    if (comparison := analysis.comparison) is None:
         return {}
+    mz, widths = comparison.observation.mz, np.diff(comparison.observation.edges)
+    measured, fitted = comparison.observation.counts / widths, comparison.model / widths
     return {
         _measured_name(analysis): (mz, measured),
         "Fitted": (mz, fitted),
