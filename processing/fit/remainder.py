@@ -9,7 +9,7 @@ import numpy as np
 from processing.fit.amounts import Fit
 from processing.numerics.arrays import Floats, running_sums
 
-LEAST_SHARE = 0.01  # of the fitted ions, in unassigned peaks that recur
+LEAST_SHARE = 0.01  # of the fitted ions, in unassigned peaks among them
 OCCUPIED = 0.02  # of the fullest place within the repeat; emptier ones hold only baseline
 PARTS = 4  # of each repeat, which are summed apart
 
@@ -36,8 +36,6 @@ def recurring_remainder(fit: Fit) -> tuple[Floats, Floats, Floats] | None:
     def rows(counts: Floats) -> Floats:
         return np.diff(np.interp(edges, observation.edges, running_sums(counts))).reshape(-1, cells)
 
-    if _recurring(rows(fit.comparison.unassigned)).sum() < least:
-        return None
     filled = _recurring(rows(observation.counts)).sum(axis=0)
     occupied = filled > OCCUPIED * filled.max()
     counts = _recurring(rows(observation.counts - fit.comparison.model)) * occupied
