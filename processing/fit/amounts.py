@@ -22,6 +22,8 @@ from processing.fit.solver import NormalEquations
 from processing.fit.valleys import baseline_error
 from processing.numerics.arrays import Floats, running_sums
 
+CLEAN_SIGMAS = 15.0  # of its noise and misfit, for a member to be beyond doubt
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -128,6 +130,7 @@ def fit_amounts(hypothesis: Hypothesis, observation: Observation) -> Fit:
             without_foreign_peaks(amounts[own] * np.isfinite(errors[own]), from_noise[own]),
             (around[1] - around[0]) / 2,
             from_noise[own],
+            amounts[own] > CLEAN_SIGMAS * errors[own],
         )
         is_apart = whole.response.own_width(mz[own]) * whole.response.shape.full_width < period / 2
         kept[own] = present_members(

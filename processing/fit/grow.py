@@ -63,7 +63,7 @@ class Grower:
                 for column in self._columns_of(fit, signal, number)
                 if column.ions > MIN_SHARE * fit.amounts.sum()
             ]
-            grown = self._with_columns(hypothesis, _distinct(columns))
+            grown = self._with_columns(hypothesis, sorted(columns, key=lambda each: -each.ions))
             wider = None if grown is hypothesis else self.settle(grown)
             if wider is None or (
                 len(wider.hypothesis.series) <= len(hypothesis.series)
@@ -112,8 +112,14 @@ class Grower:
         )
 
     def _with_columns(self, hypothesis: Hypothesis, columns: list[Column]) -> Hypothesis:
+        """With the series of each column in turn, unless an earlier one has taken its peaks."""
+        taken: list[Column] = []
         for column in columns:
-            for new in self.series_in(hypothesis, column):
+            if any(_share_peaks(column, each) for each in taken):
+                continue
+            found = self.series_in(hypothesis, column)
+            taken += [column] * bool(found)
+            for new in found:
                 if len(hypothesis.series) < MAX_SERIES and not any(
                     coincide(hypothesis, new, old) for old in hypothesis.series
                 ):
@@ -162,14 +168,8 @@ class Grower:
         return found
 
 
-def _distinct(columns: list[Column]) -> list[Column]:
-    """Of columns that share their peaks, the one that holds the most ions."""
-    chosen: list[Column] = []
-    for column in sorted(columns, key=lambda each: -each.ions):
-        if not any(
-            (each.component, each.charge) != (column.component, column.charge)
-            and (np.abs(each.members_mz - column.members_mz[:, None]).min(axis=1) < 2).mean() > 0.3
-            for each in chosen
-        ):
-            chosen.append(column)
-    return chosen
+def _share_peaks(one: Column, other: Column) -> bool:
+    """Whether two columns of different components or charges have many members in common."""
+    gaps = np.abs(other.members_mz - one.members_mz[:, None]).min(axis=1)
+    is_unlike = (one.component, one.charge) != (other.component, other.charge)
+    return is_unlike and bool((gaps < 2).mean() > 0.3)

@@ -89,16 +89,19 @@ def present_members(amounts: Floats, errors: Floats, is_apart: Mask) -> Mask:
     return present & ~is_drowned
 
 
-def without_crowded_rises(amounts: Floats, foreign: Floats, noise: Floats) -> Floats:
+def without_crowded_rises(
+    amounts: Floats, foreign: Floats, noise: Floats, is_clean: Mask
+) -> Floats:
     """Among foreign peaks a series may keep its trend, but not rise anew, as it would on them.
 
-    `foreign` are the unassigned ions within a repeat of each member.
+    `foreign` are the unassigned ions within a repeat of each member. A member that `is_clean`
+    fits its own peaks so well that they vouch for it.
     """
     if not (foreign > CROWDED * noise).any():
         return amounts
     clear = amounts / (1 + (foreign / (amounts + TINY)).clip(0, 1e6) ** 2)
     apex, capped = int(moving_mean(clear, 3).argmax()), amounts.tolist()
-    others, errors = foreign.tolist(), noise.tolist()
+    others, errors = (foreign * ~is_clean).tolist(), noise.tolist()
     for outward in (range(apex, len(capped)), range(apex, -1, -1)):
         level = before = capped[apex]
         for member, last in zip(outward[1:], outward, strict=False):

@@ -12,7 +12,7 @@ from processing.numerics.arrays import FWHM_PER_SIGMA
 
 MIN_SHARE = 0.015  # of all fitted ions, for a series to stay in the model
 SAME_CHAINS = 1.4  # the most by which the mean mass of the same chains differs between charges
-LEAST_BROADENING = 1.6  # of the peaks of ions that decay in flight
+LEAST_BROADENING = 2.2  # of the peaks of ions that decay in flight
 APART = 0.7  # peak widths, for two series side by side to be told apart
 EVIDENT_SHARE = 0.1  # of all ions; such a charge state needs no cation to vouch for it
 

@@ -26,7 +26,7 @@ EXPECTED_SPREAD = {
     "drift_u": 0.5,
 }
 # Peaks widen as m/z to a power between 0.5 (flight time) and 2 (ion cyclotron resonance).
-BOUNDS = {"exponent": (0.0, 2.2), "log_width": (-9.0, 9.0), "log_broadening": (0.0, 6.0)}
+BOUNDS = {"exponent": (0.0, 2.2), "log_width": (-9.0, 9.0)}
 SIGNATURE_SPREAD = 0.07  # of a series' own `second`
 SHAPE_SPREAD = 0.25  # between the stretches of adjoining segments of a flank
 OUTLIER_SIGMAS = 3.0  # a bin that is missed by this much has half its weight
@@ -195,6 +195,10 @@ def _moved(hypothesis: Hypothesis, parameters: list[_Parameter], step: Floats) -
     changes: dict[tuple[Owner, int], dict[str, float]] = {}
     for each, change in zip(parameters, step.tolist(), strict=False):
         low, high = BOUNDS.get(each.name, (-np.inf, np.inf))
+        if each.name == "log_broadening":  # wider peaks than this would be one with the baseline
+            series, response = hypothesis.series[each.number], hypothesis.response
+            width = response.width_at(float(hypothesis.masses(series).mean()) / series.charge)
+            low, high = 0.0, float(np.log(0.7 * hypothesis.period_of(series) / width))
         value = min(max(each.value(hypothesis) + change, low), high)
         changes.setdefault((each.owner, each.number), {})[each.name] = value
     stretches = np.clip(hypothesis.response.shape.stretches + step[len(parameters) :], -1.5, 2.0)

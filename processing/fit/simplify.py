@@ -28,6 +28,7 @@ def simpler_hypotheses(fit: Fit, library: tuple[RepeatUnit, ...]) -> Iterator[Hy
     yield from _as_fractions(fit, library)
     yield from _without_hidden(fit)
     yield from _as_alternating(fit)
+    yield from _as_doubly_charged(fit)
 
 
 def _as_charges(fit: Fit) -> Iterator[Hypothesis]:
@@ -131,6 +132,26 @@ def _as_alternating(fit: Fit) -> Iterator[Hypothesis]:
             residual_u=series.residual_u + lengths[0] % 2 * component.repeat_u,
         )
         yield replace(twice, series=(single, *twice.series))
+
+
+def _as_doubly_charged(fit: Fit) -> Iterator[Hypothesis]:
+    """Double the charge of a series that lies midway between the main one's, at half its mass.
+
+    The main series has taken up its other members.
+    """
+    hypothesis = fit.hypothesis
+    for number, series in enumerate(hypothesis.series):
+        main = fit.main_series(series.component)
+        mz, period = fit.mean_mass(number), hypothesis.period_of(series)
+        is_half = abs(np.log(2 * mz / fit.mean_mass(main))) < np.log(SAME_CHAINS) / 2
+        if series.odds or series.is_broad or series.charge > 1 or not is_half:
+            continue
+        gap = hypothesis.nearest_mz(series, mz) - hypothesis.nearest_mz(hypothesis.series[main], mz)
+        if abs(gap % period - period / 2) < hypothesis.response.width_at(mz):
+            twice = replace(
+                series, charge=2, residual_u=2 * series.residual_u, lengths=2 * series.lengths
+            )
+            yield with_series(hypothesis, [twice if s is series else s for s in hypothesis.series])
 
 
 def _without_hidden(fit: Fit) -> Iterator[Hypothesis]:

@@ -17,6 +17,8 @@ from processing.model.result import Finding
 FADING_ALLOWANCE = 2.0
 EDGE_REPEATS = 1.5  # an end this close to that of the acquired range is cut off by it
 EDGE_FRACTION = 0.02  # the same for an unresolved envelope, as a fraction of the acquired range
+# Shares of the ions. Fewer hardly move Mn, and clusters are never more.
+MIN_DIMERS, MAX_DIMERS = 0.015, 0.25
 
 
 def truncated_distribution(analysis: Analysis) -> Iterator[Finding]:
@@ -79,6 +81,21 @@ def unresolved_envelope_left_out(analysis: Analysis) -> Iterator[Finding]:
             message=f"An unresolved envelope at m/z {envelope.ions.peak_mz:.0f}, with {share:.1%} "
             "of the weight, shows no oligomers and was left out. If it is polymer too, the "
             "averages are too low; set processing.mz_min below it to measure it alone.",
+        )
+
+
+def possible_dimers(analysis: Analysis) -> Iterator[Finding]:
+    """Warn of ions at twice the mass that may be either long chains or pairs of chains."""
+    polymer = analysis.homopolymer
+    if polymer and MIN_DIMERS < (share := polymer.possible_pairs / polymer.ions) < MAX_DIMERS:
+        yield Finding(
+            check="possible_dimers",
+            level="warn",
+            value=round(share, 3),
+            limit=MIN_DIMERS,
+            message=f"{share:.0%} of the ions lie at twice the mass of the others, and count as "
+            "coupled chains. Their masses also fit two chains on one cation, and then Mn is about "
+            f"{share:.0%} too high. Such clusters fade on a spot with less polymer.",
         )
 
 

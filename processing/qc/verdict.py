@@ -21,6 +21,7 @@ SAMPLE_CHECKS: tuple[Check, ...] = (
     validity.truncated_distribution,
     validity.unresolved_envelope_left_out,
     validity.broad_distribution,
+    validity.possible_dimers,
     validity.mass_error,
     validity.far_spacing,
     validity.far_recalibration,

@@ -24,6 +24,10 @@ NOTEWORTHY_SHARE = 0.003
 # What a baseline's error adds to every member alike, as a share of the member's own uncertainty.
 COMMON_ERROR = 0.25
 LEAST_UNCERTAINTY = 3e-4  # relative; isotope patterns and peak shapes are no truer
+# An error of the peak shape or the isotopes that grows along the series tilts the distribution,
+# by this much for each of its standard deviations; and by this much of the share left unexplained.
+# Both were set for a coverage of 95 % on the development seeds of benchmarks/unseen.py.
+MODEL_TILT, UNEXPLAINED_TILT = 0.015, 0.2
 
 
 @dataclass(frozen=True)
@@ -51,8 +55,15 @@ class Population:
         )
 
 
-def distribution_of(populations: Sequence[Population]) -> Distribution | None:
-    """The averages in u, of neutral chains if the adducts are known, and their uncertainties."""
+def distribution_of(
+    series: Sequence[Population], rest: Sequence[Population] = (), unexplained: float = 0.0
+) -> Distribution | None:
+    """The averages in u, of neutral chains if the adducts are known, and their uncertainties.
+
+    `rest` are ions of the polymer that belong to no series, and `unexplained` is the share of the
+    ions in its range that the fit leaves.
+    """
+    populations = [*series, *rest]
     mass = np.concatenate([each.single_mz - (each.adduct_u or 0.0) for each in populations])
     counts = np.concatenate([each.counts for each in populations])
     order, is_neutral = np.argsort(mass), populations[0].adduct_u is not None
@@ -61,10 +72,16 @@ def distribution_of(populations: Sequence[Population]) -> Distribution | None:
     )
     if found is None:
         return None
-    m_n, m_w = (
-        _uncertainty(populations, mean, power, float(counts @ mass**power))
-        for power, mean in enumerate((found.m_n, found.m_w))
-    )
+    fitted = sum(len(each.counts) for each in series)
+    tilt, spreads = np.hypot(MODEL_TILT, UNEXPLAINED_TILT * unexplained), []
+    for power, mean in enumerate((found.m_n, found.m_w)):
+        weights = counts * mass**power
+        variance = _variance(populations, mean, power, float(weights.sum()))
+        variance += tilt**2 * abs(np.average((mass - mean) ** 2, weights=weights))
+        # The rest may as well be something else, such as higher charges.
+        variance += ((np.average(mass[:fitted], weights=weights[:fitted]) - mean) / 2) ** 2
+        spreads.append(float(np.sqrt(variance)))
+    m_n, m_w = spreads
     return structs.replace(found, m_n_uncertainty=round(m_n, 2), m_w_uncertainty=round(m_w, 2))
 
 
@@ -128,8 +145,8 @@ def polymer_ions(
     )
 
 
-def _uncertainty(populations: Sequence[Population], mean: float, power: int, total: float) -> float:
-    """Of sum(N M^(power + 1)) / sum(N M^power): from each member, the baseline and the lost tails."""
+def _variance(populations: Sequence[Population], mean: float, power: int, total: float) -> float:
+    """Of sum(N M^(power + 1)) / sum(N M^power), from each member, the baseline and lost tails."""
     variance = (LEAST_UNCERTAINTY * mean) ** 2
     for each in populations:
         mass = each.single_mz - (each.adduct_u or 0.0)
@@ -140,4 +157,4 @@ def _uncertainty(populations: Sequence[Population], mean: float, power: int, tot
         )
         # Beyond an end in the noise lie about as many ions as the noise of two members.
         variance += float(((2 * moves[[0, -1]]) ** 2).sum())
-    return float(np.sqrt(variance))
+    return float(variance)

@@ -8,12 +8,13 @@ import numpy as np
 from processing.chemistry.cations import Cation
 from processing.fit.amounts import Fit
 from processing.interpret.homopolymer.candidates import Chemistry, cation_odds
-from processing.numerics.arrays import Floats
+from processing.numerics.arrays import Floats, moving_mean
 
 MATCH_SIGMAS = 3.5
 # How far the relative error of the axis differs between two ranges: resolved and merged isotopes.
 AXIS_SPREAD, MERGED_AXIS_SPREAD = 4e-5, 1.5e-4
 PAIR_TOLERANCE = 0.12  # of the mean mass of two chains, against twice that of one
+MOST_PAIRS = 0.35  # for each single chain; clusters are never more abundant
 LEAST_CATION_ODDS = 0.05  # for a cation to count as the one that holds a pair
 
 
@@ -78,6 +79,29 @@ def group_chains(
     return groups
 
 
+def possible_pairs(fit: Fit, groups: list[Chains], chemistry: Chemistry) -> float:
+    """The ions that count as long chains, although their masses would also fit pairs of others.
+
+    They are a series that would need an unlikely cation, or a series' own second mode.
+    """
+    main, *others = (group.charges[0] for group in groups)
+    every = dict.fromkeys(chemistry.cation_weights, 1.0)
+    ions = sum(fit.totals[n] for n in others if _is_pair(fit, n, main, chemistry, lambda _: every))
+    own, mean = fit.hypothesis.members[main], fit.mean_mass(main)
+    mass = fit.hypothesis.series[main].charge * fit.hypothesis.average_mz[own]
+    amounts, smooth = fit.amounts[own], moving_mean(fit.amounts[own], 3)
+    apex = mass[smooth.argmax()]
+    heavy, between = mass > 1.55 * apex, (mass > 1.2 * apex) & (mass < 1.8 * apex)
+    if heavy.any() and amounts[heavy].sum() > 0:
+        valley = smooth[between].min() if between.sum() > 1 else 0.0
+        share = amounts[heavy].sum() / amounts.sum()
+        heavier = np.average(mass[heavy], weights=amounts[heavy])
+        ratio = heavier * (1 - share) / (mean - share * heavier)
+        if valley < 0.7 * smooth[heavy].max() and abs(ratio / 2 - 1) < PAIR_TOLERANCE / 2:
+            ions += amounts[heavy].sum()
+    return float(ions)
+
+
 def _nearest_mass(fit: Fit, number: int, mass_u: float) -> float:
     """Of the member of a series nearest to a mass: monoisotopic where isotopes are resolved."""
     hypothesis, series = fit.hypothesis, fit.hypothesis.series[number]
@@ -119,7 +143,8 @@ def _is_pair(
     """Whether a series has the masses of two chains of another that share one of its cations."""
     series, mass = fit.hypothesis.series, fit.mean_mass(number)
     is_double = abs(mass / (2 * fit.mean_mass(single)) - 1) < PAIR_TOLERANCE
-    if not is_double or (series[number].charge, series[single].charge) != (1, 1):
+    is_minor = fit.totals[number] < MOST_PAIRS * fit.totals[single]
+    if not (is_double and is_minor) or (series[number].charge, series[single].charge) != (1, 1):
         return False
     likely = [each for each, chance in cations_of(single).items() if chance > LEAST_CATION_ODDS]
     gap = 2 * _nearest_mass(fit, single, mass / 2) - _nearest_mass(fit, number, mass)

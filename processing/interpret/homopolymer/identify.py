@@ -17,7 +17,7 @@ from processing.interpret.homopolymer.candidates import (
     cation_odds,
     contradicts_cations,
 )
-from processing.interpret.homopolymer.chains import Chains, group_chains
+from processing.interpret.homopolymer.chains import Chains, group_chains, possible_pairs
 from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS, EndMass, fit_end_mass
 from processing.interpret.homopolymer.naming import MeasuredRepeat, listed_mass_type, name_repeat
 from processing.interpret.homopolymer.oligomers import Oligomers
@@ -64,13 +64,15 @@ class Identified:
 class Homopolymer:
     """One component of a fit, with its series in order of their ions.
 
-    `average_repeat_u` is the distance between its isotope clusters.
+    `average_repeat_u` is the distance between its isotope clusters. `possible_pairs` are the ions
+    that count as long chains but may be two chains on one cation.
     """
 
     repeat: Repeat
     average_repeat_u: float
     chemistry: Chemistry
     series: tuple[Identified, ...]
+    possible_pairs: float
 
     @property
     def ions(self) -> float:
@@ -140,7 +142,8 @@ def identify(
         # Ends that fit vouch for the axis, and with it for the mass of the unit.
         close = (each for each in named.alternatives if abs(each.mass / named.mass - 1) < 2e-3)
         named = structs.replace(named, alternatives=tuple(close))
-    return Homopolymer(named, component.average_repeat_u, chemistry, tuple(series))
+    pairs = possible_pairs(fit, groups, chemistry)
+    return Homopolymer(named, component.average_repeat_u, chemistry, tuple(series), pairs)
 
 
 def cation_to_take_off(series: Identified, chemistry: Chemistry) -> Cation | None:
