@@ -105,7 +105,7 @@ def fit_amounts(hypothesis: Hypothesis, observation: Observation) -> Fit:
         design.matrix.T @ np.ones(len(mz)),
         max(each.repeat_u for each in whole.components),
     )
-    observation = replace(observation, counts=observation.counts - pedestal)
+    observation = observation.less(pedestal)
     target = observation.counts * weights
     # Their neighbours then decide, and everywhere else the data outweigh the neighbours.
     for _ in range(8 if equations.correlations[1:].max(initial=0) > 0.5 else 1):

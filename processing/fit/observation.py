@@ -1,6 +1,6 @@
 """The corrected spectrum as the fit sees it: a few bins across each peak, each with a weight."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -26,7 +26,7 @@ APART_BINS = 2 * BINS_PER_WIDTH  # so far apart, even smoothed noise is independ
 NOISE_BINS = 200  # at least, in each stretch over which the noise is measured
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Observation:
     """`counts` lie between `edges` in m/z, and were blurred by `blur_u` at half height.
 
@@ -38,6 +38,11 @@ class Observation:
     counts: Floats
     noise: Floats
     blur_u: float
+    origin: "Observation | None" = None  # the one that it was made from, and whose weights it keeps
+
+    def less(self, baseline: Floats) -> "Observation":
+        """With these counts taken off each bin."""
+        return replace(self, counts=self.counts - baseline, origin=self.origin or self)
 
     @cached_property
     def mz(self) -> Floats:
@@ -54,6 +59,8 @@ class Observation:
     @cached_property
     def weights(self) -> Floats:
         """One over the misfit to be expected. A tall foreign peak thereby gets little weight."""
+        if self.origin:
+            return self.origin.weights
         return np.asarray(1 / np.sqrt(self.noise**2 + (MODEL_ERROR * self.heights) ** 2))
 
     @cached_property

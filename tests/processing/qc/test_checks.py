@@ -26,10 +26,13 @@ def test_good_spots_pass():
     [
         ("peg-sodium-potassium", set()),
         ("ps-1k", {"mass_error", "truncated_distribution"}),
-        ("ps-9k", {"tailing", "truncated_distribution"}),
-        ("ps-20k-miscalibrated", set()),
+        ("ps-9k", {"truncated_distribution"}),
+        ("ps-20k-miscalibrated", {"mass_error"}),
         ("ps-40k-unresolved", {"unresolved"}),
-        ("ps-weak-on-steep-baseline", {"dominant_baseline", "truncated_distribution"}),
+        (
+            "ps-weak-on-steep-baseline",
+            {"dominant_baseline", "truncated_distribution", "unexplained_signal"},
+        ),
     ],
 )
 def test_findings_on_the_measured_polymers(real_polymer, name, expected):
