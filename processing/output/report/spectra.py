@@ -23,7 +23,7 @@ KIND_NAMES = {
     "unassigned": "Unassigned",
 }
 KIND_MARKERS = {
-    "oligomer": {"color": style.SKY, "symbol": "circle"},
+    "oligomer": {"color": style.BLUE, "symbol": "circle"},
     "chain_pair": {"color": style.PURPLE, "symbol": "bowtie"},
     "metastable": {"color": style.VERMILION, "symbol": "x"},
     "unassigned": {"color": style.GREY, "symbol": "circle"},

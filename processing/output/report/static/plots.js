@@ -51,10 +51,11 @@
     const [measured, fitted, difference] = area.data.slice(0, 3).map((each) => extent(each, low, high));
     const isDwarfed = isFirst && measured[1] > DWARFED * fitted[1];
     const top = 1.08 * (isDwarfed ? 1.2 * fitted[1] : Math.max(measured[1], fitted[1])) || 1;
-    const bottom = Math.max(Math.min(measured[0], -0.02 * top), -top);
+    const bottom = Math.max(Math.min(measured[0], -0.02 * top), isDwarfed ? -0.2 * top : -Infinity);
     const height = ({ domain }) => domain[1] - domain[0];
     const span = ((top - bottom) * height(area.layout.yaxis2)) / height(area.layout.yaxis);
-    const [under, over] = [1.05 * difference[0], Math.min(1.05 * difference[1], isDwarfed ? span / 2 : Infinity)];
+    const reach = isDwarfed ? span / 2 : Infinity;
+    const [under, over] = [Math.max(1.05 * difference[0], -reach), Math.min(1.05 * difference[1], reach)];
     const spare = Math.max(span - (over - under), 0) / 2;
     return Plotly.relayout(area, { "yaxis.range": [bottom, top], "yaxis2.range": [under - spare, over + spare] });
   }
