@@ -8,17 +8,18 @@ import numpy as np
 from processing.chemistry.formula import Formula, parse_formula
 from processing.fit.copolymer.contour import Contour, ContourFit, settle_contour, start_contour
 from processing.fit.copolymer.crowded import CrowdedRange
-from processing.fit.copolymer.units import UNIT_RANGE_U, UnitPair
+from processing.fit.copolymer.units import UnitPair
 from processing.fit.patterns import TYPICAL_UNIT
 from processing.preprocess.peak_list import has_isotopes
 
-MAX_TRIALS = 5
-CONVINCING = 0.9  # share of the ions explained, beyond which no other pair is tried
+MAX_TRIALS, MAX_SETTLED = 5, 2  # pairs of units that are fitted, and refined
+CONVINCING = 0.96  # share of the ions explained, beyond which no other pair is tried
+SERIES_COST = 1.1  # the factor by which each further series has to lower the misfit
+WORTH_SETTLING = 1.3  # times the least misfit
 HOPELESS = 0.35  # the same, below which no refinement will make a copolymer of a contour
 # The standard deviation of a count, in units. Three equal series give 0.82, and are as well one
 # polymer with three kinds of ends; a blend lies along two single rows.
 MIN_SPREAD = 0.9
-ISOTOPE_REACH_U = 2.5  # compositions this close could be the isotopes of Cl, Br, S or Si
 COINCIDING_SIGMAS = 2.0  # compositions this near in the contour must differ in mass
 
 
@@ -35,10 +36,16 @@ def best_contour(
             found.append(each)
             if explained > CONVINCING:
                 break
-    if not found:
-        return None
-    best = settle_contour(min(found, key=lambda each: each.misfit))
-    return best if not must_spread or spreads_both_ways(best.contour) else None
+    # A pair that is wrong may take up a second series, which the right pair gains only now.
+    settled = []
+    found.sort(key=lambda each: each.misfit)
+    close = [each for each in found if each.misfit <= WORTH_SETTLING * found[0].misfit]
+    for each in map(settle_contour, close[:MAX_SETTLED]):
+        if not must_spread or spreads_both_ways(each.contour):
+            settled.append(each)
+            if explained_by(each) > CONVINCING:
+                break
+    return min(settled, key=lambda x: x.misfit * SERIES_COST ** len(x.contour.ions), default=None)
 
 
 def explained_by(found: ContourFit) -> float:
@@ -59,14 +66,9 @@ def spreads_both_ways(contour: Contour) -> bool:
     return bool(spreads.min() >= MIN_SPREAD and not coincide.any())
 
 
-def mimics_isotopes(contour: Contour) -> bool:
-    """Whether the compositions lie in even clusters, as a homopolymer's chlorine isotopes do."""
-    light, heavy = sorted(contour.units_u)
-    multiples = heavy * np.arange(1, max(light // UNIT_RANGE_U[0], 1) + 1)
-    return bool(np.abs(multiples - light * np.rint(multiples / light)).min() < ISOTOPE_REACH_U)
-
-
-def _isotopes_of(pair: UnitPair, crowded: CrowdedRange) -> Formula | None:
+def _isotopes_of(pair: UnitPair, crowded: CrowdedRange) -> tuple[Formula, ...]:
+    """Formulas with the two units in a few proportions; none for a list without isotopes."""
     if crowded.trace.is_peak_list and not has_isotopes(crowded.peaks.mz):
-        return None
-    return parse_formula("".join(x.formula.hill if x else TYPICAL_UNIT for x in pair.units))
+        return ()
+    first, second = (each.formula.hill if each else TYPICAL_UNIT for each in pair.units)
+    return tuple(parse_formula(first * a + second * b) for a, b in ((1, 1), (3, 1), (1, 3)))

@@ -20,7 +20,7 @@ from processing.fit.copolymer.baseline import levelled
 from processing.fit.copolymer.crowded import CrowdedRange
 from processing.fit.copolymer.lattice import Lattice
 from processing.fit.copolymer.model import MEASURED_MASSES, Fit, Model, counts_of, refine
-from processing.fit.copolymer.scan import MassScan
+from processing.fit.copolymer.scan import observation_between
 from processing.fit.hypothesis import Response
 from processing.fit.observation import BINS_PER_WIDTH, Observation
 from processing.fit.patterns import chain_patterns
@@ -38,8 +38,10 @@ MAX_GAIN = 3.0  # of a composition in one round; a foreign peak gives it no more
 SMOOTHING = 1.0  # units; what is narrower is no departure of the contour from a normal one
 # Of the ends and cation, each with the factor by which it has to fit better than none. The other
 # signatures look much like one of these.
-SIGNATURES = {"": 1.0, "Cl": 1.2, "Ag": 1.2}
+SIGNATURES = {"": 1.0, "Cl": 1.03, "Ag": 1.03}
+WINDOW_U = 300.0  # at least, around the centre, in which they are compared
 SCATTER = 0.5  # how far a composition may differ from the contour, relative to it
+MAX_SERIES_SHIFT_U = 200.0  # other ends or another cation; matrix peaks lie further off
 MAX_SERIES, MIN_SERIES_SHARE = 3, 0.08  # the latter against the first series
 
 
@@ -49,7 +51,8 @@ class Contour:
 
     Masses are monoisotopic if isotopes are `resolved`, and else average. The counts may be
     negative; they have a `mean` and a `covariance`. Each residual is a series with that many
-    `ions`. `formula` and `signature` lend the isotopes, and a list of single peaks has no formula.
+    `ions`. The first of `formulas` and the `signature` lend the isotopes; a list of single peaks
+    has no formulas.
     """
 
     units_u: tuple[float, float]
@@ -59,7 +62,7 @@ class Contour:
     covariance: Floats
     response: Response
     resolved: bool
-    formula: Formula | None
+    formulas: tuple[Formula, ...]
     signature: str = ""
     bend: float = 0.0
 
@@ -75,8 +78,8 @@ class Contour:
         kept = kept[np.argsort(distance[kept])[:MAX_DRAWN]]
         kept = kept[np.argsort(mass[kept])]
         mass, offsets, abundances = mass[kept], np.zeros((len(kept), 1)), np.ones((len(kept), 1))
-        if self.formula:
-            patterns = chain_patterns(self.formula, self.signature, mass)
+        if self.formulas:
+            patterns = chain_patterns(self.formulas[0], self.signature, mass)
             offsets = patterns.offsets - (0 if self.resolved else patterns.mean_offsets[:, None])
             abundances = patterns.abundances
         masses = mass[:, None] + offsets
@@ -111,7 +114,7 @@ def start_contour(
     crowded: CrowdedRange,
     observation: Observation,
     units_u: tuple[float, float],
-    formula: Formula | None,
+    formulas: tuple[Formula, ...],
 ) -> ContourFit:
     """The contour around the peak whose neighbours, one unit of each kind away, are tallest."""
     steps = (np.indices((3, 3)).reshape(2, -1).T - 1) @ units_u
@@ -120,8 +123,8 @@ def start_contour(
     heights = np.sort(around, axis=1)[:, 1:-2].mean(axis=1)
     top = float(crowded.peaks.mz[heights.argmax()])
     ions = max(float(heights.max()), TINY) * crowded.response.width_at(top)
-    if formula and crowded.resolved:
-        patterns = chain_patterns(formula, "", np.array([top]))
+    if formulas and crowded.resolved:
+        patterns = chain_patterns(formulas[0], "", np.array([top]))
         top -= float(patterns.offsets[0, patterns.abundances.argmax()])
         ions /= float(patterns.abundances.max())
     contour = Contour(
@@ -132,7 +135,7 @@ def start_contour(
         FIRST_SPREAD**2 * np.eye(2),
         crowded.response,
         crowded.resolved,
-        formula,
+        formulas,
     )
     contour = _maximised(contour, observation, SEARCHED).contour
     return _maximised(_with_best_isotopes(contour, observation), observation, SEARCHED)
@@ -166,13 +169,17 @@ def fit_contour(found: ContourFit) -> Fit:
 
 
 def _maximised(
-    contour: Contour, observation: Observation, reach: float, smooth: bool = False
+    contour: Contour,
+    observation: Observation,
+    reach: float,
+    rounds: int = ROUNDS,
+    smooth: bool = False,
 ) -> ContourFit:
     """Fit the mean, the covariance and the ions; with `smooth`, broad departures from them too."""
     model, counts, amounts = contour.drawn(reach)
     lattice, matrix = model.lattice, model.matrix(observation)
     floor = observation.noise + 0.2 / observation.weights
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         ratio = (observation.counts + floor) / (counts_of(matrix, amounts) + floor)
         shared = amounts * (1 + matrix @ (ratio.clip(0, MAX_GAIN) - 1)).clip(1e-3)
         ions = np.bincount(lattice.ion_type, shared, len(contour.ions))
@@ -199,26 +206,31 @@ def _adapted(lattice: Lattice, expected: Floats, seen: Floats) -> Floats:
 
 
 def _with_best_isotopes(contour: Contour, observation: Observation) -> Contour:
-    """With the signature, and the choice of the monoisotopic peak, that fit the middle best."""
-    if not (contour.formula and contour.resolved):
+    """With the monoisotopic peak, the signature and the formula that fit the middle best."""
+    if not (contour.formulas and contour.resolved):
         return contour
-    mass = np.array([contour.residuals_u[0] + contour.mean @ contour.units_u])
-    centres = {
-        each: float(chain_patterns(contour.formula, each, mass).mean_offsets[0])
-        for each in SIGNATURES
-    }
-    options, reach = [], sum(contour.units_u)
-    for signature, centre in centres.items():
-        model, _, _ = replace(contour, signature=signature).drawn(SEARCHED - 1)
-        scan = MassScan(model, observation, (float(mass[0] - reach), float(mass[0] + reach)))
-        for steps in round(centres[contour.signature] - centre) + np.arange(-1, 2):
-            shift = float(steps * ISOTOPE_STEP_U)
-            options.append(
-                (SIGNATURES[signature] * scan.misfits([0.0], shift)[0], signature, shift)
-            )
-    _, signature, shift = min(options)
-    residuals = tuple(each + shift for each in contour.residuals_u)
-    return replace(contour, signature=signature, residuals_u=residuals)
+    mass, reach = contour.residuals_u[0] + contour.mean @ contour.units_u, sum(contour.units_u)
+    window = observation_between(
+        observation, *(mass + max(reach, WINDOW_U / 2) * np.array([-1, 1]))
+    )
+
+    def misfit(tried: Contour) -> float:
+        found = _maximised(tried, window, SEARCHED - 1, ROUNDS // 2)
+        return SIGNATURES[tried.signature] * found.misfit
+
+    def centre(signature: str) -> float:
+        return float(
+            chain_patterns(contour.formulas[0], signature, np.array([mass])).mean_offsets[0]
+        )
+
+    options = []
+    for signature in SIGNATURES:
+        for steps in round(centre(contour.signature) - centre(signature)) + np.arange(-1, 2):
+            residuals = tuple(float(each + steps * ISOTOPE_STEP_U) for each in contour.residuals_u)
+            options.append(replace(contour, signature=signature, residuals_u=residuals))
+    best, formulas = min(options, key=misfit), contour.formulas
+    turned = (replace(best, formulas=formulas[n:] + formulas[:n]) for n in range(len(formulas)))
+    return min(turned, key=misfit)
 
 
 def _refined(contour: Contour, observation: Observation) -> Contour:
@@ -250,6 +262,7 @@ def _with_series(found: ContourFit) -> ContourFit | None:
         for each in (first, np.minimum(found.comparison.rest, first.max()))
     )
     shares = correlate(rest, own, method="fft") / (own @ own + TINY)
+    shares[np.abs(np.arange(len(shares)) + 1 - len(own)) * step > MAX_SERIES_SHIFT_U] = 0
     place, share = apex_at(shares, int(shares.argmax()))
     if share < MIN_SERIES_SHARE:
         return None
@@ -259,7 +272,7 @@ def _with_series(found: ContourFit) -> ContourFit | None:
         ions=(*contour.ions, share * contour.ions[0]),
     )
     tried = _maximised(wider, observation, WHOLE, smooth=True)
-    return tried if found.misfit - tried.misfit > tried.contour.ions[-1] / 2 else None
+    return tried if found.misfit - tried.misfit > tried.contour.ions[-1] / 4 else None
 
 
 def _distances(counts: Floats, mean: Floats, covariance: Floats) -> Floats:

@@ -13,7 +13,12 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from processing.chemistry.formula import MassType
-from processing.chemistry.repeat_units import NAMING_TOLERANCE, RepeatUnit, match_repeat_units
+from processing.chemistry.repeat_units import (
+    NAMING_TOLERANCE,
+    TYPICAL_CALIBRATION_ERROR,
+    RepeatUnit,
+    match_repeat_units,
+)
 from processing.model.result import CopolymerUnit, Lag
 from processing.numerics.arrays import (
     Floats,
@@ -33,17 +38,19 @@ MAX_POINTS = 40_000
 TRIED_PEAKS = 8
 # Multiples of A and of B whose lags must all correlate, and how well.
 REQUIRED = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, 0), (0, 2)])
-MIN_CORRELATION, MIN_AT_THIRD_MULTIPLE = 0.3, 0.1
+MIN_CORRELATION = 0.2
 # Two units this close to a ratio p/q, with q up to 3, are one series and its isotopes.
 COMMENSURATE_U = 1.5
+ISOTOPE_REACH_U = 4.5  # up to here they could be, and only the library's units are believed
 # A with A + B, or A with B - A, give the same lags as A with B; familiar units settle near ties.
 KNOWN_BONUS, EVERYDAY_BONUS = 0.005, 0.07
 SAME_LAG_U = 0.1  # the fit finds its way from this far off
 # Chi-squared for assuming a unit: about twice the logarithm of how rare it is.
-UNCOMMON_COST, UNKNOWN_COST = 1.5, 4.0
+UNCOMMON_COST, UNKNOWN_COST = 3.0, 5.0
+MISCALIBRATION_COST = 5.0  # the most, for an axis that is further off than most are
 COUPLING_COST = 2.0  # times -ln(1 - r^2), for counts of the two units that correlate by r
-# Of the ratio of two fitted masses, which an error of the axis leaves alone.
-RATIO_TOLERANCE: dict[MassType, float] = {"monoisotopic": 1.2e-4, "average": 6e-4}
+# Standard deviation of the ratio of two fitted masses, which an error of the axis leaves alone.
+RATIO_SPREAD: dict[MassType, float] = {"monoisotopic": 5e-5, "average": 2e-4}
 MAX_TERM = 3  # units of one pair that make a unit of another
 LISTED_MULTIPLES = 4
 MIN_LISTED_CORRELATION = 0.05
@@ -109,8 +116,9 @@ def propose_units(acf: Correlogram, library: tuple[RepeatUnit, ...]) -> Iterator
     options += [(lag, None) for lag in _peaks(acf) if _recurs_at(acf, [lag])[0]]
     scored = []
     for (light, first), (heavy, second) in combinations(sorted(options, key=lambda x: x[0]), 2):
-        multiples = np.arange(1, 4) * heavy
-        if np.abs(multiples - light * np.rint(multiples / light)).min() < COMMENSURATE_U:
+        if _gap_u(light, heavy, MAX_TERM) < COMMENSURATE_U or (
+            not (first and second) and mimics_isotopes((light, heavy))
+        ):
             continue
         heights = acf.at(REQUIRED @ [light, heavy])
         if heights.min() >= MIN_CORRELATION:
@@ -121,6 +129,12 @@ def propose_units(acf: Correlogram, library: tuple[RepeatUnit, ...]) -> Iterator
         if not (np.abs(seen - pair.masses_u).max(axis=1) < SAME_LAG_U).any():
             seen = np.vstack([seen, _bases() @ pair.masses_u])
             yield pair
+
+
+def mimics_isotopes(masses_u: tuple[float, float]) -> bool:
+    """Whether these units give even clusters, as a homopolymer with Cl, Br, S or Si does."""
+    light, heavy = sorted(masses_u)
+    return _gap_u(light, heavy, max(int(light / UNIT_RANGE_U[0]), 1)) < ISOTOPE_REACH_U
 
 
 def choose_units(
@@ -144,21 +158,14 @@ def choose_units(
         coupling = COUPLING_COST * np.log(own[0, 0] * own[1, 1] / np.linalg.det(own))
         matches = ([*match_repeat_units(x, 0.0, kind, library), None] for x in (light, heavy))
         for first, second in product(*matches):
-            cost = sum(
-                UNCOMMON_COST * (not x.everyday) if x else UNKNOWN_COST for x in (first, second)
-            )
+            cost = _naming_cost((light, heavy), (first, second), kind) + coupling
             # Beside an unknown unit nothing tells a wrong name from an error of the axis.
             pair = (
-                CopolymerUnit(round(light, 3), None, None),
-                CopolymerUnit(round(heavy, 3), None, None),
+                (named_unit(first, kind), named_unit(second, kind))
+                if first and second
+                else (_unnamed(light), _unnamed(heavy))
             )
-            if first and second:
-                miss = abs(heavy / light * first.mass(kind) / second.mass(kind) - 1)
-                if miss > RATIO_TOLERANCE[kind]:
-                    continue
-                cost += (miss / RATIO_TOLERANCE[kind]) ** 2
-                pair = named_unit(first, kind), named_unit(second, kind)
-            options.append((cost + coupling, pair))
+            options.append((cost, pair))
     return min(options, key=lambda each: each[0])[1]
 
 
@@ -186,15 +193,36 @@ def _bases() -> Floats:
     return np.asarray(terms[np.abs(np.rint(np.linalg.det(terms))) == 1])
 
 
+def _gap_u(light_u: float, heavy_u: float, most: int) -> float:
+    """The least difference between up to `most` heavy units and any number of light ones."""
+    multiples = heavy_u * np.arange(1, most + 1)
+    return float(np.abs(multiples - light_u * np.rint(multiples / light_u)).min())
+
+
+def _naming_cost(
+    masses_u: tuple[float, float],
+    units: tuple[RepeatUnit | None, RepeatUnit | None],
+    kind: MassType,
+) -> float:
+    """Chi-squared for taking two masses to be these units, on one and the same axis."""
+    cost = sum(UNCOMMON_COST * (not each.everyday) if each else UNKNOWN_COST for each in units)
+    errors = [u / each.mass(kind) - 1 for u, each in zip(masses_u, units, strict=True) if each]
+    if not errors:
+        return cost
+    cost += ((errors[0] - errors[-1]) / RATIO_SPREAD[kind]) ** 2
+    return cost + min((errors[0] / TYPICAL_CALIBRATION_ERROR) ** 2, MISCALIBRATION_COST)
+
+
+def _unnamed(mass_u: float) -> CopolymerUnit:
+    return CopolymerUnit(round(mass_u, 3), None, None)
+
+
 def _apex(acf: Correlogram, lag_u: float) -> float:
     return apex_near(acf.values, lag_u / acf.step_u, 0.4 / acf.step_u)[0] * acf.step_u
 
 
 def _recurs_at(acf: Correlogram, lags_u: list[float]) -> Mask:
-    once, twice, thrice = acf.at(np.outer([1.0, 2.0, 3.0], lags_u))
-    return np.asarray(
-        (np.minimum(once, twice) >= MIN_CORRELATION) & (thrice >= MIN_AT_THIRD_MULTIPLE)
-    )
+    return np.asarray(acf.at(np.outer([1.0, 2.0], lags_u)).min(axis=0) >= MIN_CORRELATION)
 
 
 def _peaks(acf: Correlogram) -> list[float]:

@@ -32,6 +32,9 @@ from processing.preprocess.mass_grid import MassGrid
 
 MIN_MEAN_COUNT = 0.3  # of a unit, for there to be a copolymer at all
 MIN_SPECIES_SHARE = 1e-4  # of the chains, for a composition to be listed
+# Of the ions. The longest chains are spread over so many compositions that each is under the noise;
+# simulated spectra lose about this much.
+UNSEEN_SHARE = 0.003
 MAX_EDGE_HEIGHT = 0.2  # of the maximum; a distribution that is cut off higher gets no topology
 
 
@@ -131,7 +134,8 @@ def _distribution(
 ) -> Distribution | None:
     """Of the neutral chains if each ion's adduct is given, and else of the ions.
 
-    The uncertainties include how far the averages move if the areas, and not the fit, are believed.
+    The uncertainties include how far the averages move if the areas, and not the fit, are believed,
+    and if the high tail goes on under the noise.
     """
     adduct_u = None if adducts_u is None else float(np.average(adducts_u, weights=fit.amounts))
     if adducts_u is not None:
@@ -143,11 +147,21 @@ def _distribution(
     )
     if found is None or by_area is None:
         return None
+    below = fit.amounts[own].cumsum()
+    last = float(mz[own][below.searchsorted((1 - UNSEEN_SHARE / 3) * below[-1])]) - (adduct_u or 0)
+    m_n = hypot(
+        found.m_n_uncertainty or 0.0, by_area.m_n - found.m_n, UNSEEN_SHARE * (last - found.m_n)
+    )
+    m_w = hypot(
+        found.m_w_uncertainty or 0.0,
+        by_area.m_w - found.m_w,
+        UNSEEN_SHARE * last / found.m_n * (last - found.m_w),
+    )
     return replace(
         found,
         m_p=round(peak_mz - (adduct_u or 0.0), 2),
-        m_n_uncertainty=round(hypot(found.m_n_uncertainty or 0.0, by_area.m_n - found.m_n), 2),
-        m_w_uncertainty=round(hypot(found.m_w_uncertainty or 0.0, by_area.m_w - found.m_w), 2),
+        m_n_uncertainty=round(m_n, 2),
+        m_w_uncertainty=round(m_w, 2),
     )
 
 

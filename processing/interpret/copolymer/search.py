@@ -5,21 +5,38 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+from processing.chemistry.formula import MassType
 from processing.fit.amounts import Fit
-from processing.fit.copolymer.choose import best_contour, explained_by, mimics_isotopes
+from processing.fit.copolymer.choose import best_contour, explained_by
 from processing.fit.copolymer.contour import ContourFit
 from processing.fit.copolymer.crowded import CrowdedRange, clear_peaks, crowded_range
-from processing.fit.copolymer.units import Correlogram, correlogram, propose_units
+from processing.fit.copolymer.units import (
+    Correlogram,
+    choose_units,
+    correlogram,
+    mimics_isotopes,
+    propose_units,
+)
 from processing.fit.observation import least_step
 from processing.interpret.analysis import Analysis
 from processing.interpret.explained import summarize_fit
 from processing.model.peaks import Peaks
+from processing.model.result import CopolymerUnit
 from processing.preprocess.sampling import Trace
 
 FEW_SERIES = 3  # a contour has more rows than this, so it is no simpler than so many series
 WELL_EXPLAINED = 0.9  # share of the ions; a hypothesis that explains this much needs no other
 MIN_EXPLAINED = 0.75  # by a smooth contour, for two units to be proposed
-EXPLAINS_ALIKE = 0.05  # the difference in that share within which the simpler hypothesis wins
+SERIES_COST = 0.03  # the share that each series has to explain by which a hypothesis is less simple
+
+
+@dataclass(frozen=True)
+class Proposed:
+    """Two units, the lighter first, their contour, and the share of the ions that it explains."""
+
+    units: tuple[CopolymerUnit, CopolymerUnit]
+    fit: ContourFit
+    explained: float
 
 
 @dataclass(frozen=True)
@@ -57,23 +74,35 @@ class CopolymerSearch:
             first.comparison.unassigned.sum() < (1 - WELL_EXPLAINED) * first.amounts.sum()
             or summarize_fit(first.comparison).explained >= WELL_EXPLAINED
         )
-        if is_plain or self._best is None or mimics_isotopes(self._best.contour):
-            return False
-        return explained_by(self._best) >= WELL_EXPLAINED
+        return not is_plain and self._best is not None and self._best.explained >= WELL_EXPLAINED
 
-    def winner(self, finished: Analysis) -> ContourFit | None:
-        """The contour that beats the homopolymers of this analysis, if there is one."""
+    def winner(self, finished: Analysis) -> Proposed | None:
+        """The copolymer that beats the homopolymers of this analysis, if there is one."""
         explained = finished.fit_summary.explained if finished.fit_summary else 0.0
-        counts = Counter(each.component for each in finished.series)
-        is_simpler = max(counts.values(), default=0) <= FEW_SERIES
+        series = max(Counter(each.component for each in finished.series).values(), default=0)
+        # Units in a ratio near 1 : 2 or 2 : 3 give clusters at a spacing that is no unit at all.
+        is_named = all(each.repeat.formula for each in finished.components[:1])
+        is_simpler = is_named and series <= FEW_SERIES
         if (is_simpler and explained >= WELL_EXPLAINED) or self._best is None:
             return None
-        needed = explained + (EXPLAINS_ALIKE if is_simpler else -EXPLAINS_ALIKE)
-        return self._best if explained_by(self._best) >= max(needed, MIN_EXPLAINED) else None
+        dearer = len(self._best.fit.contour.ions) - 1
+        dearer += 1 if is_simpler else min(FEW_SERIES - series, -1)
+        needed = explained + SERIES_COST * dearer
+        return self._best if self._best.explained >= max(needed, MIN_EXPLAINED) else None
 
     @cached_property
-    def _best(self) -> ContourFit | None:
+    def _best(self) -> Proposed | None:
         if self.crowded is None:
             return None
-        pairs = propose_units(self.acf, self.analysis.method.library)
-        return best_contour(self.crowded, pairs, must_spread=True)
+        library = self.analysis.method.library
+        found = best_contour(self.crowded, propose_units(self.acf, library), must_spread=True)
+        if found is None:
+            return None
+        contour = found.contour
+        kind: MassType = "monoisotopic" if contour.resolved else "average"
+        units = choose_units(contour.units_u, contour.covariance, kind, library)
+        # Free units with several series, or in even clusters, can be made to fit a homopolymer.
+        is_pliable = len(contour.ions) > 1 or mimics_isotopes(contour.units_u)
+        if is_pliable and units[0].formula is None:
+            return None
+        return Proposed(units, found, explained_by(found))

@@ -6,13 +6,12 @@ from msgspec import structs
 
 from processing.chemistry.formula import MassType, parse_formula
 from processing.chemistry.repeat_units import RepeatUnit
-from processing.fit.copolymer.choose import best_contour, mimics_isotopes
+from processing.fit.copolymer.choose import best_contour
 from processing.fit.copolymer.contour import ContourFit
 from processing.fit.copolymer.crowded import CrowdedRange, clear_peaks
 from processing.fit.copolymer.units import (
     Correlogram,
     UnitPair,
-    choose_units,
     explained_lags,
     named_unit,
 )
@@ -94,11 +93,7 @@ def _proposed(analysis: Analysis, search: CopolymerSearch) -> Characterized | No
     if (best := search.winner(analysis)) is None or search.crowded is None:
         return None
     method, crowded = analysis.method, search.crowded
-    contour = best.contour
-    kind: MassType = "monoisotopic" if contour.resolved else "average"
-    first, second = choose_units(contour.units_u, contour.covariance, kind, method.library)
-    if first.formula is None and mimics_isotopes(contour):
-        return None
+    first, second = best.units
     if method.expected_unit and second.formula == method.expected_unit.formula.hill:
         first, second = second, first
     section = _section(search.acf, first, second)
@@ -108,7 +103,7 @@ def _proposed(analysis: Analysis, search: CopolymerSearch) -> Characterized | No
             found = with_ends(section, formulas, crowded, method, _is_negative(analysis))
             if found.ions:
                 return found
-    return _from_contour(analysis, section, best)
+    return _from_contour(analysis, section, best.fit)
 
 
 def _from_contour(analysis: Analysis, section: Copolymer, found: ContourFit) -> Characterized:
