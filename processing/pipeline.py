@@ -83,6 +83,8 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
 
     # The search needs no baseline, whereas a good baseline needs the repeat.
     search = find_series(signal, method, trace.step_at)
+    if spectrum.axis_is_ambiguous and _is_flight_time(trace, search):
+        raise UnreadableError(TIME_AXIS)  # before a fit finds a few of its peaks evenly spaced
     found = search.series[0] if search.series else None
     profile = windowed_snr(signal, found.period_u, found.evidence.apex_mz) if found else None
     corrected, baseline = subtract_baseline(BaselineInput(trace, signal, settings, profile))
@@ -110,13 +112,13 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
     if analysis.ions is None:
         analysis = _with_unresolved_envelope(analysis, signal, corrected)
     analysis = with_copolymer(analysis, copolymers)
-    if analysis.axis_is_ambiguous and _is_flight_time(trace, search):
-        raise UnreadableError(TIME_AXIS)
     return replace(analysis, quality=measure_quality(analysis))
 
 
 def _is_flight_time(trace: Trace, search: Search) -> bool:
-    """Whether peaks that form no series on the axis form one on its square."""
+    """Whether peaks that form no clear series on the axis form one on its square."""
+    if any(found.evidence.strength > CONCLUSIVE_STRENGTH for found in search.series):
+        return False
     if search.rejections:
         return search.suggests_time_axis
     squared = Trace(NOMINAL_END_U * (trace.mz / trace.mz[-1]) ** 2, trace.counts)
