@@ -64,6 +64,8 @@ class Analysis:
     condensation: Condensation | None = None
     # In place of those:
     copolymer: Characterized | None = None
+    # With none of them, though the peaks recur at this distance:
+    unexplained_lag_u: float | None = None
 
     @property
     def repeat(self) -> Repeat | None:

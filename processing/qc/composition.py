@@ -13,6 +13,14 @@ DIBLOCK_DEPARTURE = 0.03
 
 def composition(analysis: Analysis) -> Iterator[Finding]:
     """Report a copolymer whose composition is undetermined, ambiguous or out of specification."""
+    if analysis.unexplained_lag_u:
+        yield Finding(
+            check="composition_not_determined",
+            level="warn",
+            message=f"Groups of peaks recur about every {analysis.unexplained_lag_u:.0f} u, but "
+            "neither one repeat unit nor two explain them. For a copolymer with several kinds of "
+            "ends, give --repeat, --comonomer and --end-groups.",
+        )
     if analysis.copolymer is None:
         return
     section, method = analysis.copolymer.section, analysis.method

@@ -8,7 +8,7 @@ import numpy as np
 from processing.chemistry.formula import Formula, parse_formula
 from processing.fit.copolymer.contour import Contour, ContourFit, settle_contour, start_contour
 from processing.fit.copolymer.crowded import CrowdedRange
-from processing.fit.copolymer.units import UnitPair
+from processing.fit.copolymer.units import UnitPair, are_commensurate
 from processing.fit.patterns import TYPICAL_UNIT
 from processing.preprocess.peak_list import has_isotopes
 
@@ -63,7 +63,8 @@ def spreads_both_ways(contour: Contour) -> bool:
     near = (steps @ np.linalg.inv(contour.covariance) * steps).sum(axis=1) < COINCIDING_SIGMAS**2
     width_u = contour.response.width_at(contour.response.centre_mz)
     coincide = np.abs(steps[near] @ contour.units_u) < width_u
-    return bool(spreads.min() >= MIN_SPREAD and not coincide.any())
+    is_one_series = are_commensurate(contour.units_u)
+    return bool(spreads.min() >= MIN_SPREAD and not (coincide.any() or is_one_series))
 
 
 def _isotopes_of(pair: UnitPair, crowded: CrowdedRange) -> tuple[Formula, ...]:

@@ -38,8 +38,9 @@ MAX_GAIN = 3.0  # of a composition in one round; a foreign peak gives it no more
 SMOOTHING = 1.0  # units; what is narrower is no departure of the contour from a normal one
 # Of the ends and cation, each with the factor by which it has to fit better than none. The other
 # signatures look much like one of these.
-SIGNATURES = {"": 1.0, "Cl": 1.03, "Ag": 1.03}
+SIGNATURES = {"": 1.0, "Cl": 1.15, "Ag": 1.15}
 WINDOW_U = 300.0  # at least, around the centre, in which they are compared
+CONTRAST_STEPS = (-7, -4, 3, 5)  # isotope steps; no lattice repeats itself at all of them
 SCATTER = 0.5  # how far a composition may differ from the contour, relative to it
 MAX_SERIES_SHIFT_U = 200.0  # other ends or another cation; matrix peaks lie further off
 MAX_SERIES, MIN_SERIES_SHARE = 3, 0.08  # the latter against the first series
@@ -108,6 +109,20 @@ class ContourFit:
     def misfit(self) -> float:
         """The sum of all differences from the spectrum, in counts."""
         return _misfit(self.comparison.observation, self.comparison.model)
+
+    @property
+    def contrast(self) -> float:
+        """How much the misfit grows, as a share of the ions, if the model is moved by a few u.
+
+        A contour so wide that it has a peak at every mass fits any dense background, anywhere.
+        """
+        observation, below = self.comparison.observation, running_sums(self.comparison.model)
+        moved = (
+            np.diff(np.interp(observation.edges + steps * ISOTOPE_STEP_U, observation.edges, below))
+            for steps in CONTRAST_STEPS
+        )
+        misfit = np.mean([_misfit(observation, each) for each in moved])
+        return float((misfit - self.misfit) / (below[-1] + TINY))
 
 
 def start_contour(

@@ -23,6 +23,7 @@ from processing.model.result import CopolymerUnit, Lag
 from processing.numerics.arrays import (
     Floats,
     Mask,
+    apex_at,
     apex_near,
     block_sums,
     blurred,
@@ -49,20 +50,25 @@ SAME_LAG_U = 0.1  # the fit finds its way from this far off
 UNCOMMON_COST, UNKNOWN_COST = 3.0, 5.0
 MISCALIBRATION_COST = 5.0  # the most, for an axis that is further off than most are
 COUPLING_COST = 2.0  # times -ln(1 - r^2), for counts of the two units that correlate by r
-# Standard deviation of the ratio of two fitted masses, which an error of the axis leaves alone.
-RATIO_SPREAD: dict[MassType, float] = {"monoisotopic": 5e-5, "average": 2e-4}
+# Standard deviation of a fitted unit's mass, apart from the error of the axis.
+MASS_SPREAD_U: dict[MassType, float] = {"monoisotopic": 0.003, "average": 0.015}
 MAX_TERM = 3  # units of one pair that make a unit of another
+BETTER_LAG, CLEAR_CORRELATION = 1.3, 0.4  # times the correlation at the repeat; the least in all
 LISTED_MULTIPLES = 4
 MIN_LISTED_CORRELATION = 0.05
 
 
 @dataclass(frozen=True)
 class Correlogram:
+    """The autocorrelation of so many `points`, `step_u` apart, and whether isotopes show in it."""
+
+    points: int
     step_u: float
     values: Floats
     resolved: bool
 
     def at(self, lags_u: Floats) -> Floats:
+        """The correlation at these lags, and 0 beyond the longest."""
         return np.asarray(
             np.interp(
                 np.abs(lags_u) / self.step_u, np.arange(len(self.values)), self.values, right=0
@@ -83,7 +89,7 @@ def correlogram(grid: MassGrid, span: tuple[float, float]) -> Correlogram:
         min(int(4 * UNIT_RANGE_U[1] / step), len(ripple)),
     )
     half, whole = np.interp(np.array([0.5, 1.0]) / step, np.arange(len(acf)), acf)
-    return Correlogram(step, acf, resolved=step < 0.3 and whole > half + 0.05)
+    return Correlogram(len(ripple), step, acf, resolved=step < 0.3 and whole > half + 0.05)
 
 
 @dataclass(frozen=True)
@@ -116,7 +122,7 @@ def propose_units(acf: Correlogram, library: tuple[RepeatUnit, ...]) -> Iterator
     options += [(lag, None) for lag in _peaks(acf) if _recurs_at(acf, [lag])[0]]
     scored = []
     for (light, first), (heavy, second) in combinations(sorted(options, key=lambda x: x[0]), 2):
-        if _gap_u(light, heavy, MAX_TERM) < COMMENSURATE_U or (
+        if are_commensurate((light, heavy)) or (
             not (first and second) and mimics_isotopes((light, heavy))
         ):
             continue
@@ -129,6 +135,11 @@ def propose_units(acf: Correlogram, library: tuple[RepeatUnit, ...]) -> Iterator
         if not (np.abs(seen - pair.masses_u).max(axis=1) < SAME_LAG_U).any():
             seen = np.vstack([seen, _bases() @ pair.masses_u])
             yield pair
+
+
+def are_commensurate(masses_u: tuple[float, float]) -> bool:
+    """Whether two masses are multiples of one, give or take an isotope."""
+    return _gap_u(min(masses_u), max(masses_u), MAX_TERM) < COMMENSURATE_U
 
 
 def mimics_isotopes(masses_u: tuple[float, float]) -> bool:
@@ -158,7 +169,7 @@ def choose_units(
         coupling = COUPLING_COST * np.log(own[0, 0] * own[1, 1] / np.linalg.det(own))
         matches = ([*match_repeat_units(x, 0.0, kind, library), None] for x in (light, heavy))
         for first, second in product(*matches):
-            cost = _naming_cost((light, heavy), (first, second), kind) + coupling
+            cost = _naming_cost(np.array(masses_u), basis, (first, second), kind) + coupling
             # Beside an unknown unit nothing tells a wrong name from an error of the axis.
             pair = (
                 (named_unit(first, kind), named_unit(second, kind))
@@ -172,6 +183,21 @@ def choose_units(
 def named_unit(unit: RepeatUnit, kind: MassType) -> CopolymerUnit:
     """A unit of known formula, as a result shows it."""
     return CopolymerUnit(round(unit.mass(kind), 3), unit.formula.hill, unit.name)
+
+
+def better_lag(acf: Correlogram, spacings_u: list[float]) -> float | None:
+    """A lag at which the spectrum resembles itself far more than at these spacings, or None.
+
+    Oligomers correlate best with their neighbours, or with the next but one if they alternate.
+    """
+    values = acf.values[: acf.points // 2]
+    values = values / (1 - np.arange(len(values)) / acf.points)  # as if the spectrum had no ends
+    start, reach = int(UNIT_RANGE_U[0] / acf.step_u), COMMENSURATE_U / acf.step_u
+    if len(values) <= max(start, 2 * max(spacings_u) / acf.step_u):
+        return None
+    own = max(apex_near(values, n * u / acf.step_u, reach)[1] for u in spacings_u for n in (1, 2))
+    place, height = apex_at(values, start + int(values[start:].argmax()))
+    return place * acf.step_u if height > max(BETTER_LAG * own, CLEAR_CORRELATION) else None
 
 
 def explained_lags(acf: Correlogram, a_u: float, b_u: float) -> tuple[Lag, ...]:
@@ -200,17 +226,23 @@ def _gap_u(light_u: float, heavy_u: float, most: int) -> float:
 
 
 def _naming_cost(
-    masses_u: tuple[float, float],
+    fitted_u: Floats,
+    basis: Floats,
     units: tuple[RepeatUnit | None, RepeatUnit | None],
     kind: MassType,
 ) -> float:
-    """Chi-squared for taking two masses to be these units, on one and the same axis."""
+    """Chi-squared for taking `basis` times the fitted masses to be these units, on one axis."""
     cost = sum(UNCOMMON_COST * (not each.everyday) if each else UNKNOWN_COST for each in units)
-    errors = [u / each.mass(kind) - 1 for u, each in zip(masses_u, units, strict=True) if each]
-    if not errors:
+    known = np.array([each.mass(kind) if each else np.nan for each in units])
+    if np.isnan(known).all():
         return cost
-    cost += ((errors[0] - errors[-1]) / RATIO_SPREAD[kind]) ** 2
-    return cost + min((errors[0] / TYPICAL_CALIBRATION_ERROR) ** 2, MISCALIBRATION_COST)
+    scale = float(np.nanmean(basis @ fitted_u / known))
+    if not np.isnan(known).any():
+        # Judged where the masses were measured, so that pairs with one lattice fit alike.
+        expected = np.linalg.solve(basis, known)
+        scale = float(expected @ fitted_u / (expected @ expected))
+        cost += float((((fitted_u - scale * expected) / MASS_SPREAD_U[kind]) ** 2).sum())
+    return cost + min(((scale - 1) / TYPICAL_CALIBRATION_ERROR) ** 2, MISCALIBRATION_COST)
 
 
 def _unnamed(mass_u: float) -> CopolymerUnit:

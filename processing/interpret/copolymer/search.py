@@ -12,6 +12,7 @@ from processing.fit.copolymer.contour import ContourFit
 from processing.fit.copolymer.crowded import CrowdedRange, clear_peaks, crowded_range
 from processing.fit.copolymer.units import (
     Correlogram,
+    better_lag,
     choose_units,
     correlogram,
     mimics_isotopes,
@@ -27,6 +28,7 @@ from processing.preprocess.sampling import Trace
 FEW_SERIES = 3  # a contour has more rows than this, so it is no simpler than so many series
 WELL_EXPLAINED = 0.9  # share of the ions; a hypothesis that explains this much needs no other
 MIN_EXPLAINED = 0.75  # by a smooth contour, for two units to be proposed
+MIN_CONTRAST = 0.5  # copolymers give about 1, and a measured dense background gave 0.3
 SERIES_COST = 0.03  # the share that each series has to explain by which a hypothesis is less simple
 
 
@@ -90,13 +92,25 @@ class CopolymerSearch:
         needed = explained + SERIES_COST * dearer
         return self._best if self._best.explained >= max(needed, MIN_EXPLAINED) else None
 
+    def contradicting_lag(self, finished: Analysis) -> float | None:
+        """The lag in u, if any, that shows a lone homopolymer's unnamed repeat to be no unit.
+
+        Clusters of several units and ends can lie near a spacing that is a chance of their masses.
+        """
+        repeat, fit = finished.repeat, finished.fit
+        if not (repeat and fit) or repeat.formula or len(finished.components) > 1:
+            return None
+        charges = {1, *(each.charge for each in fit.hypothesis.series)}
+        spacings_u = [repeat.mass / each for each in charges]
+        return better_lag(self.acf, spacings_u) if self.crowded else None
+
     @cached_property
     def _best(self) -> Proposed | None:
         if self.crowded is None:
             return None
         library = self.analysis.method.library
         found = best_contour(self.crowded, propose_units(self.acf, library), must_spread=True)
-        if found is None:
+        if found is None or found.contrast < MIN_CONTRAST:
             return None
         contour = found.contour
         kind: MassType = "monoisotopic" if contour.resolved else "average"

@@ -37,7 +37,8 @@ def with_copolymer(analysis: Analysis, search: CopolymerSearch) -> Analysis:
     else:
         found = _proposed(analysis, search)
     if found is None:
-        return analysis
+        lag_u = search.contradicting_lag(analysis)
+        return analysis if lag_u is None else replace(search.analysis, unexplained_lag_u=lag_u)
     return replace(
         analysis,
         copolymer=found,
