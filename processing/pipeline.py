@@ -12,8 +12,8 @@ from processing.fit.proposals import from_peaks
 from processing.interpret.analysis import Analysis
 from processing.interpret.copolymer.search import CopolymerSearch
 from processing.interpret.copolymer.step import with_copolymer
-from processing.interpret.distribution.moments import molar_masses
 from processing.interpret.distribution.unresolved import find_unresolved_envelope, stands_out
+from processing.interpret.distribution.unresolved_averages import envelope_averages
 from processing.interpret.homopolymer.step import with_homopolymers
 from processing.interpret.mass_error import mean_error_ppm, reference_matches, spacing_error_ppm
 from processing.model.method import MassCorrection, Method
@@ -130,17 +130,10 @@ def _with_unresolved_envelope(analysis: Analysis, signal: MassGrid, corrected: T
     envelope = None if analysis.trace.is_peak_list else find_unresolved_envelope(analysis.grid)
     if envelope is None or not stands_out(envelope, signal, mean_signal(corrected, signal.step_u)):
         return analysis
-    adduct = (
-        (analysis.method.cations[0].average_mass,) * 2
-        if len(analysis.method.cations) == 1
-        else None
-    )
-    return replace(
-        analysis,
-        ions=envelope.ions,
-        snr=envelope.snr,
-        distribution=molar_masses(envelope.ions, adduct),
-    )
+    cations = analysis.method.cations
+    adduct_u = cations[0].average_mass if len(cations) == 1 else None
+    averages = envelope_averages(envelope.ions, adduct_u, analysis.trace, analysis.baseline)
+    return replace(analysis, ions=envelope.ions, snr=envelope.snr, distribution=averages)
 
 
 def _within_range(trace: Trace, method: Method) -> Trace:

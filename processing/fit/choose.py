@@ -68,7 +68,7 @@ def _with_first_component(
 ) -> tuple[Grower, Fit] | None:
     """Its peaks decide how the spectrum is binned, for all that follows."""
     spacing = measure_spacing(corrected.edges, corrected.counts, proposal)
-    if spacing is None:
+    if spacing is None or spacing.cluster_width_u > spacing.average_u:  # a hump, not peaks
         return None
     is_list, apex_mz = corrected.is_peak_list, spacing.apex_mz
     components = components_for(spacing, method, is_list)

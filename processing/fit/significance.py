@@ -33,6 +33,7 @@ LEAST_MISFIT = 0.1  # relative; no peak shape or isotope pattern is truer
 OUT_OF_STEP = 0.7  # relative misfit from which a member's isotope peaks are not met at all
 # A Gaussian that is shifted by d leaves the relative misfit d / (sigma sqrt 2), on either side.
 WINDOW_PER_MISFIT = 2 * 2**0.5 / FWHM_PER_SIGMA
+BASELINE_ERROR = 1e-3  # of its own level; no baseline is drawn more exactly
 MAX_MEMBERS = 60  # of a series; so many around its tallest are weighed
 
 
@@ -105,7 +106,7 @@ def _p_values(fit: Fit, members: _Members, raw: Trace) -> tuple[Floats, Floats]:
     edges, at = _cells(members, observation.edges)
     rest = observation.counts - model
     level, left = (_levels(each, observation.edges, edges) for each in (observation.counts, rest))
-    height = _beyond_rounding(_prominence(level)[at], raw, edges, at)
+    height = _beyond_baseline(_prominence(level)[at], raw, edges, at)
 
     reach = NEIGHBOURHOOD_WIDTHS * CELLS_PER_WIDTH
     others = np.pad(_prominence(left), reach, constant_values=-1.0)
@@ -128,19 +129,21 @@ def _p_values(fit: Fit, members: _Members, raw: Trace) -> tuple[Floats, Floats]:
     return share * window, window * members.width_u
 
 
-def _beyond_rounding(height: Floats, raw: Trace, edges: Floats, at: Indices) -> Floats:
-    """Less one digit for each sample, where the trace as it was measured has no such maximum.
+def _beyond_baseline(height: Floats, raw: Trace, edges: Floats, at: Indices) -> Floats:
+    """Less the baseline's own roughness, where the trace as measured has no such maximum.
 
-    Rounding turns a baseline without noise into a staircase, and a smooth line under that leaves a
-    peak at every step.
+    Rounding turns a baseline without noise into a staircase, and a line under that leaves a peak at
+    every step. So does a line of straight pieces under a curve.
     """
-    if not (step := least_step(raw)):
-        return height
-    samples, counts = (
-        _levels(each, raw.edges, edges) for each in (np.ones(len(raw.counts)), raw.counts)
+    own = slice(
+        max(int(raw.edges.searchsorted(edges[0])) - 1, 0), raw.edges.searchsorted(edges[-1])
     )
-    measured = _prominence(counts / (samples + TINY))[at] * samples[at]
-    return np.asarray(np.maximum(height - step * samples[at], np.minimum(height, measured)))
+    counts = raw.counts[own]
+    sample_edges = raw.edges[own.start : own.start + len(counts) + 1]
+    samples, sums = (_levels(each, sample_edges, edges) for each in (np.ones(len(counts)), counts))
+    measured = _prominence(sums / (samples + TINY))[at] * samples[at]
+    rough = np.maximum(least_step(raw) * samples[at], BASELINE_ERROR * np.abs(sums[at]))
+    return np.asarray(np.maximum(height - rough, np.minimum(height, measured)))
 
 
 def _cells(members: _Members, range_mz: Floats) -> tuple[Floats, Indices]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
 from processing.model.method import Method
+from processing.numerics.arrays import Floats
 from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.axis_test import periodic_axis
 from processing.repeat.candidates import Candidate, propose_lags
@@ -40,6 +41,8 @@ MAX_RATIO_TERM = 4  # lags in a ratio p/q with q up to this belong to one series
 RATIO_TOLERANCE = 0.004
 SAME_SERIES = 0.025  # a poor calibration changes the spacing along one series by 1 % or more
 SECOND_SERIES_SCORE = 0.45  # once one is found, only clear candidates are worth the time
+FEWEST_PEAKS = 3  # of the five or more in a run; some may be mere shoulders
+ROUNDING_ERROR = 1e-9  # relative, of a mean that was taken from running sums
 MAX_REJECTIONS = 2  # later ones are mostly multiples of the first
 
 
@@ -101,6 +104,8 @@ def find_series(signal: MassGrid, method: Method, step_at: Callable[[float], flo
             continue
         if found.period_u < MIN_POINTS_PER_REPEAT * step_at(found.evidence.apex_mz):
             continue
+        if not _has_peaks(signal.crop(found.evidence.mz_min, found.evidence.mz_max).values):
+            continue
         if rejection := _rejection(pyramid, found, method):
             rejections.append(rejection)
             if crowded is None and isinstance(rejection, OutsideRepeatRange):
@@ -143,6 +148,13 @@ def _examine(
     if not is_settled:
         evidence = weigh_evidence(pyramid.at(lag / BINS_PER_LAG), lag, evidence.apex_mz)
     return OligomerSeries(lag, evidence) if evidence else None
+
+
+def _has_peaks(values: Floats) -> bool:
+    """Whether the values turn downward a few times, as the stairs of a rounded baseline do not."""
+    steps = np.diff(values)
+    is_rising = steps[np.abs(steps) > ROUNDING_ERROR * np.abs(values).max()] > 0
+    return np.count_nonzero(is_rising[:-1] > is_rising[1:]) >= FEWEST_PEAKS
 
 
 def _rejection(pyramid: Pyramid, found: OligomerSeries, method: Method) -> Rejection | None:

@@ -25,6 +25,10 @@ MIN_RELATIVE_WIDTH = 0.05  # FWHM / m. Proteins stay under 0.04; Poisson PEG of 
 MIN_BLOCKS = 6  # across the half width
 MAX_ASYMMETRY = 2.2  # ratio of the two half widths on a logarithmic mass axis
 MAX_FOOT_RATIO = 2.3  # width at a tenth over width at half height: Gaussian 1.8, Lorentzian 3
+# From half to a tenth of the height, over the half width on that side: Gaussian 0.82, cosine 0.59.
+# The arch that a polynomial or a gate leaves of a baseline has no such foot; a parabola has 0.34.
+MIN_FOOT = 0.55
+MAX_CUT_WIDTH = 0.8  # FWHM / m, at a dispersity of 1.1; up to here the low foot may be cut off
 MAX_ROUGHNESS = 0.06  # structure on the envelope beyond noise, over its height
 MIN_SHARE = 0.5  # of all the ions above MIN_MZ
 MIN_RISE = 0.1  # of the uncorrected signal above both its sides, over the envelope's height
@@ -142,9 +146,17 @@ def _is_polymer_like(blocks: MassGrid, smooth: Floats, noise: Floats, apex: int)
     left, right = top - np.log(blocks.mz[start - 1]), np.log(blocks.mz[stop]) - top
     foot_start, foot_stop = extent_above(smooth, apex, height / 10)
     feet = np.log(blocks.mz[foot_stop - 1] / blocks.mz[foot_start])
+    relative_width = (stop - start) * blocks.step_u / blocks.mz[apex]
+    # On the axis on which a Poisson and a log-normal flank look most alike.
+    roots = np.sqrt(blocks.mz[[foot_start, start, stop - 1, foot_stop - 1]])
+    low_foot, low, high, high_foot = np.abs(roots - np.exp(top / 2))
+    has_low_foot = low_foot > (1 + MIN_FOOT) * low or relative_width < MAX_CUT_WIDTH
+    has_high_foot = high_foot > (1 + MIN_FOOT) * high or foot_stop == len(smooth)
     fine = blocks.values[start:stop] - moving_mean(smooth, (stop - start) // 4 | 1)[start:stop]
     return bool(
-        (stop - start) * blocks.step_u >= MIN_RELATIVE_WIDTH * blocks.mz[apex]
+        relative_width >= MIN_RELATIVE_WIDTH
+        and has_low_foot
+        and has_high_foot
         and max(left, right) <= MAX_ASYMMETRY * min(left, right)
         and feet <= MAX_FOOT_RATIO * (left + right)
         and np.quantile(np.abs(fine), 0.9)

@@ -1,7 +1,8 @@
 """A decaying baseline through the parts that hold no signal (Staal 2005, section 2.4).
 
 Where oligomers overlap, the valleys are part of the polymer. A decay is convex, so whatever rises
-above the lower convex hull of the valleys is an unresolved envelope, and must be bridged.
+above the lower convex hull of the valleys is an unresolved envelope, and must be bridged. Only
+the rise of the background behind a low-mass gate is not: the decay begins where that has ended.
 """
 
 import numpy as np
@@ -15,6 +16,11 @@ ENVELOPE_SIGMAS = 8.0  # above the hull, which itself lies about two below the n
 FOOT_HALF_WIDTHS = 3.4  # from the apex; a Gaussian has fallen to 0.03 % there
 END_FRACTION = 0.02  # of the valleys at each end, which are anchors even under an envelope
 DECAY_RATES = np.geomspace(0.05, 40, 24)  # tried for the exponential, per length of the record
+# Behind a gate the background is half way up within this share of its rise time. A Gaussian needs
+# more, unless the range cuts it above a quarter of its height.
+GATE_HALF_RISE = 0.42
+GATE_FALL = 1.5  # rise times, at least, until it is back at its first level; an envelope takes 1
+GATE_REACH = 2.5  # rise times from the start, after which it is convex
 
 
 def decay_level(valleys: Valleys, trusted: Mask, occupied: Mask) -> Floats:
@@ -22,9 +28,37 @@ def decay_level(valleys: Valleys, trusted: Mask, occupied: Mask) -> Floats:
 
     `occupied` ones lie among the polymer's peaks, and may be raised without being an envelope.
     """
+    smooth = smooth_level(valleys.level)
+    start = _end_of_gate(np.sqrt(valleys.mz), smooth, valleys.noise)
+    own = slice(0 if occupied[:start].any() else start, None)
+    behind = Valleys(valleys.mz[own], valleys.level[own], valleys.noise[own])
+    bridged = _bridged(behind, smooth[own], trusted[own], occupied[own])
+    return np.concatenate([valleys.level[: own.start], bridged])
+
+
+def _end_of_gate(time: Floats, smooth: Floats, noise: Floats) -> int:
+    """The first valley behind a hump that rises at once and falls slowly; 0 if there is none."""
+    rise, time = smooth - smooth[0], time - time[0]
+    highest = np.maximum.accumulate(rise)
+    margin = ENVELOPE_SIGMAS / np.sqrt(SMOOTHING_ROWS) * noise
+    has_turned = (highest > margin) & (rise < 0.9 * highest - margin / 2)
+    if not has_turned.any():
+        return 0
+    top = int(rise[: has_turned.argmax()].argmax())
+    # The middle of the crest, which noise moves less than the highest point.
+    left, right = extent_above(rise, top, 0.9 * rise[top])
+    rise_time = (time[left] + time[right - 1]) / 2
+    half, back = extent_above(rise, top, rise[top] / 2)[0], extent_above(rise, top, 0.0)[1]
+    half_time = np.interp(rise[top] / 2, rise[half - 1 : half + 1], time[half - 1 : half + 1])
+    if half_time > GATE_HALF_RISE * rise_time or time[back - 1] < (1 + GATE_FALL) * rise_time:
+        return 0
+    end = min(int(time.searchsorted(GATE_REACH * rise_time)), len(time) - SMOOTHING_ROWS)
+    return top + int(smooth[top : end + 1].argmin()) if end > top else 0
+
+
+def _bridged(valleys: Valleys, smooth: Floats, trusted: Mask, occupied: Mask) -> Floats:
     time = np.sqrt(valleys.mz)
     time = (time - time[0]) / (time[-1] - time[0])
-    smooth = smooth_level(valleys.level)
     anchors = trusted | ~_under_envelopes(valleys, time, smooth, occupied)
     if anchors.all() or anchors.sum() < 2:
         return valleys.level if anchors.all() else np.full(len(time), smooth.min())
