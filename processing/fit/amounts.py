@@ -77,7 +77,7 @@ class Fit:
         own = replace(hypothesis, series=tuple(hypothesis.series[each] for each in numbers))
         amounts = np.concatenate([self.amounts[hypothesis.members[each]] for each in numbers])
         design = Design(own.sticks, len(amounts), own.response.shape, self.observation.edges)
-        return np.asarray(design.matrix.T @ amounts)
+        return design.draw(amounts)
 
 
 def fit_amounts(hypothesis: Hypothesis, observation: Observation) -> Fit:
@@ -94,15 +94,15 @@ def fit_amounts(hypothesis: Hypothesis, observation: Observation) -> Fit:
     squares = equations.design.power(2)
 
     def uncertainties(variance: Floats) -> Floats:
-        return np.asarray(np.sqrt(squares @ (variance * weights**2)) / equations.diagonal + 1e-100)
+        return np.sqrt(np.asarray(squares @ (variance * weights**2))) / equations.diagonal + 1e-100
 
     from_noise, target = uncertainties(observation.noise**2), observation.counts * weights
     # A first, slight pull shares the ions evenly among species that the spectrum cannot part.
     amounts = equations.solve(target, np.zeros(len(mz)), 10 / np.sqrt(equations.diagonal))
     pedestal = baseline_error(
         observation,
-        observation.counts - design.matrix.T @ amounts,
-        design.matrix.T @ np.ones(len(mz)),
+        observation.counts - design.draw(amounts),
+        design.draw(np.ones(len(mz))),
         max(each.repeat_u for each in whole.components),
     )
     observation = observation.less(pedestal)
@@ -113,7 +113,7 @@ def fit_amounts(hypothesis: Hypothesis, observation: Observation) -> Fit:
         amounts = equations.solve(
             target, smooth, NEIGHBOUR_SPREAD * smooth + SEEN_SIGMAS * from_noise
         )
-    rest = observation.counts - design.matrix.T @ amounts
+    rest = observation.counts - design.draw(amounts)
     errors = np.maximum(from_noise, uncertainties(BINS_PER_WIDTH * rest**2) / 2)
     # Nor is a member seen that is no taller than the unexplained peaks around it.
     tallest = np.maximum.reduceat(np.append(design.matrix.data, 0), design.matrix.indptr[:-1])
@@ -138,7 +138,7 @@ def fit_amounts(hypothesis: Hypothesis, observation: Observation) -> Fit:
         ) & np.isfinite(errors[own])
         if kept[own].any():
             series.append(replace(each, lengths=each.lengths[kept[own]]))
-    model = design.matrix.T @ (amounts * kept)
+    model = design.draw(amounts * kept)
     return Fit(
         Comparison(observation, model), with_series(hypothesis, series), amounts[kept], errors[kept]
     )

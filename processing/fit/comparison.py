@@ -10,6 +10,7 @@ from scipy.ndimage import maximum_filter1d
 from processing.fit.observation import BINS_PER_WIDTH, Observation
 from processing.numerics.arrays import TINY, Floats, Indices, moving_mean, running_sums
 
+TAIL_SHARE = 0.005  # of the fitted ions at each end; matrix peaks there say little of the answer
 PEAK_SIGMAS = 4.0  # for a peak to stand above the noise
 TOLERATED = 0.3  # of a peak's height; a smaller misfit on it is one of shape or isotope ratios
 # The same within four widths of it. A detector rings after peaks as short as single isotopes.
@@ -40,6 +41,19 @@ class Comparison:
         """Chi-squared with these weights, in which a foreign peak counts only by its logarithm."""
         misses = (self.observation.counts - self.model) * weights / PEAK_SIGMAS
         return PEAK_SIGMAS**2 * float(np.log1p(misses**2).sum())
+
+    @cached_property
+    def polymer_range(self) -> tuple[float, float]:
+        """The m/z between which the middle 99 % of the fitted ions lie."""
+        below = self.model.cumsum()
+        bins = below.searchsorted(np.array([TAIL_SHARE, 1 - TAIL_SHARE]) * below[-1])
+        low, high = self.observation.mz[bins].tolist()
+        return low * (1 - TAIL_SHARE), high * (1 + TAIL_SHARE)
+
+    @cached_property
+    def explained_share(self) -> float:
+        """`explained` within the polymer's range."""
+        return self.explained(*self.polymer_range)
 
     def explained(self, low_mz: float, high_mz: float) -> float:
         """Of the ions above the noise in this range, the share that the model accounts for.

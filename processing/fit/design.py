@@ -54,6 +54,10 @@ class Design:
         )
         self.matrix.sum_duplicates()
 
+    def draw(self, amounts: Floats) -> Floats:
+        """The counts that these ions of each species put in each bin."""
+        return np.asarray(self.matrix.T @ amounts)
+
     def weighted(self, weights: Floats) -> Matrix:
         """`matrix` with each bin multiplied by its weight."""
         plain = self.matrix

@@ -9,7 +9,7 @@ from processing.chemistry.formula import Formula
 from processing.fit.design import Sticks
 from processing.fit.patterns import FAINTEST, Patterns, chain_patterns, variance_per_u
 from processing.fit.peak_shape import PeakShape
-from processing.numerics.arrays import Floats
+from processing.numerics.arrays import FWHM_PER_SIGMA, Floats, Indices
 
 # The variance of an isotope pattern, in u^2 for each u of chain, is less than this with only C, H,
 # N and O. With Si, Cl or Br it is more, and can be told from that within the factor.
@@ -151,13 +151,19 @@ class Hypothesis:
     @cached_property
     def patterns(self) -> list[Patterns]:
         """Of each series, with isotopes grouped where its peaks are much wider than their step."""
-        found = []
+        return [
+            self.patterns_of(series).grouped(size) if size > 1 else self.patterns_of(series)
+            for series, size in zip(self.series, self._group_sizes, strict=True)
+        ]
+
+    @cached_property
+    def _group_sizes(self) -> list[int]:
+        sizes = []
         for series in self.series:
-            lowest = float(self.masses(series)[0]) / series.charge
-            width = self.response.width_at(lowest) * np.exp(series.log_broadening)
-            size, patterns = int(width * series.charge / 3), self.patterns_of(series)
-            found.append(patterns.grouped(size) if size > 1 else patterns)
-        return found
+            width = self.response.width_at(float(self.masses(series)[0]) / series.charge)
+            width *= series.charge * np.exp(series.log_broadening)
+            sizes.append(1 if self.components[series.component].unit is None else int(width / 1.5))
+        return sizes
 
     @cached_property
     def average_mz(self) -> Floats:
@@ -169,7 +175,7 @@ class Hypothesis:
         return self.response.seen_at(np.concatenate(parts))
 
     @cached_property
-    def visible(self) -> list[tuple[np.ndarray, ...]]:
+    def visible(self) -> list[tuple[Indices, ...]]:
         """The rows and columns of each series' patterns that are drawn."""
         return [np.nonzero(each.abundances > FAINTEST) for each in self.patterns]
 
@@ -177,14 +183,17 @@ class Hypothesis:
     def sticks(self) -> Sticks:
         """The isotope peaks of all species."""
         response, parts = self.response, []
-        for series, patterns, (row, column), own in zip(
-            self.series, self.patterns, self.visible, self.members, strict=True
+        for series, patterns, (row, column), own, size in zip(
+            self.series, self.patterns, self.visible, self.members, self._group_sizes, strict=True
         ):
             mass = self.masses(series)[row] + patterns.offsets[row, column] * (1 + response.stretch)
             mz = response.seen_at(mass / series.charge)
             width = np.hypot(response.own_width(mz), response.blur_u) * np.exp(
                 series.log_broadening
             )
+            if size > 1:  # a group is as wide as its isotopes are spread
+                spread = FWHM_PER_SIGMA * np.sqrt((size**2 - 1) / 12) / response.shape.full_width
+                width = np.hypot(width, spread / series.charge)
             parts.append((row + own.start, mz, patterns.abundances[row, column], width))
         return Sticks(*map(np.concatenate, zip(*parts, strict=True)))
 

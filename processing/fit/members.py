@@ -86,7 +86,7 @@ def present_members(amounts: Floats, errors: Floats, is_apart: Mask) -> Mask:
             present[start:stop] = seen >= MIN_MEMBERS or pooled > POOLED_SIGMAS
         else:
             present[start:stop] = seen > MIN_MEMBERS and is_apart[start] and seen > 0.5 * len(own)
-    return present & ~is_drowned
+    return np.asarray(present & ~is_drowned)
 
 
 def without_crowded_rises(

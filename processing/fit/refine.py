@@ -5,7 +5,7 @@ Gauss-Newton steps with the amounts solved afresh at each (variable projection; 
 """
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -25,8 +25,8 @@ EXPECTED_SPREAD = {
     "second": 2e-4,
     "drift_u": 0.5,
 }
-# Peaks widen as m/z to a power between 0.5 (flight time) and 2 (ion cyclotron resonance).
-BOUNDS = {"exponent": (0.0, 2.2), "log_width": (-9.0, 9.0)}
+EXPONENTS = (0.0, 2.2)  # peaks widen as m/z to a power from 0.5 (flight time) to 2 (cyclotron)
+WIDEST_STEP = 0.7  # in the logarithm of a width, even where the blur hides it
 SIGNATURE_SPREAD = 0.07  # of a series' own `second`
 SHAPE_SPREAD = 0.25  # between the stretches of adjoining segments of a flank
 OUTLIER_SIGMAS = 3.0  # a bin that is missed by this much has half its weight
@@ -86,7 +86,7 @@ def _step(
         for group in groups
     ]
     bins, jacobian = design.derivatives(amounts, *gradients)
-    model = design.matrix.T @ amounts
+    model = design.draw(amounts)
     misfit = (observation.counts - model)[bins] * weights[bins]
     on_peaks = (model[bins] * weights[bins]) > 1
     scale = max(quantile(np.abs(misfit[on_peaks]), 0.68) if on_peaks.any() else 1.0, 0.3)
@@ -95,10 +95,10 @@ def _step(
     robust[bins] = weights[bins] * trust
     equations = NormalEquations(design.weighted(robust), hypothesis.average_mz)
     amounts = equations.solve(observation.counts * robust)
-    misfit = (observation.counts - design.matrix.T @ amounts)[bins] * robust[bins]
+    misfit = (observation.counts - design.draw(amounts))[bins] * robust[bins]
     jacobian *= robust[bins, None]
     curvature = jacobian.T @ jacobian
-    curvature -= equations.absorbed(equations.design[:, bins] @ jacobian, amounts > 0)
+    curvature -= equations.absorbed(np.asarray(equations.design[:, bins] @ jacobian), amounts > 0)
 
     # The misfit of a peak is much the same in all its bins, which therefore count as one.
     variance = scale**2 * BINS_PER_WIDTH
@@ -191,14 +191,28 @@ def _prior(hypothesis: Hypothesis, parameters: list[_Parameter]) -> tuple[Floats
     return penalty, np.array([*offset, *hypothesis.response.shape.stretches])
 
 
+def _bounds(hypothesis: Hypothesis, parameter: _Parameter) -> tuple[float, float]:
+    """Within which a parameter stays in the next step. Much wider peaks would be baseline."""
+    response, value = hypothesis.response, parameter.value(hypothesis)
+    if parameter.name == "exponent":
+        return max(EXPONENTS[0], value - WIDEST_STEP), min(EXPONENTS[1], value + WIDEST_STEP)
+    if parameter.name == "log_width":
+        period = max(map(hypothesis.period_of, hypothesis.series))
+        least, most = np.log([response.blur_u / 5 + 1e-4, period])
+        return max(least, value - WIDEST_STEP), min(most, value + WIDEST_STEP)
+    if parameter.name == "log_broadening":
+        series = hypothesis.series[parameter.number]
+        width = response.width_at(float(hypothesis.masses(series).mean()) / series.charge)
+        return 0.0, float(np.log(0.7 * hypothesis.period_of(series) / width))
+    if parameter.name == "repeat_u":
+        return 0.99 * value, 1.01 * value
+    return -np.inf, np.inf
+
+
 def _moved(hypothesis: Hypothesis, parameters: list[_Parameter], step: Floats) -> Hypothesis:
-    changes: dict[tuple[Owner, int], dict[str, float]] = {}
+    changes: dict[tuple[Owner, int], dict[str, Any]] = {}
     for each, change in zip(parameters, step.tolist(), strict=False):
-        low, high = BOUNDS.get(each.name, (-np.inf, np.inf))
-        if each.name == "log_broadening":  # wider peaks than this would be one with the baseline
-            series, response = hypothesis.series[each.number], hypothesis.response
-            width = response.width_at(float(hypothesis.masses(series).mean()) / series.charge)
-            low, high = 0.0, float(np.log(0.7 * hypothesis.period_of(series) / width))
+        low, high = _bounds(hypothesis, each)
         value = min(max(each.value(hypothesis) + change, low), high)
         changes.setdefault((each.owner, each.number), {})[each.name] = value
     stretches = np.clip(hypothesis.response.shape.stretches + step[len(parameters) :], -1.5, 2.0)

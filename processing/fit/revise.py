@@ -48,6 +48,8 @@ def with_shoulder(grower: Grower, fit: Fit) -> Fit:
     if main.odds or main.is_broad or abs(np.log(response.shape.asymmetry)) < np.log(LOPSIDED):
         return fit
     mz = fit.mean_mass(number) / main.charge
+    if response.width_at(mz) < 1.5 * response.blur_u:  # the isotopes hide the shape
+        return fit
     low, high = response.shape.flanks * response.width_at(mz) / response.shape.full_width
     beside = replace(main, residual_u=main.residual_u + main.charge * (high - low)[EIGHTH])
     narrowed = np.log(2 * response.shape.flanks[:, HALF].min())

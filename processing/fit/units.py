@@ -102,7 +102,7 @@ def response_for(spacing: Spacing, component: Component, drawn_u: float) -> Resp
     return Response(
         spacing.apex_mz,
         float(np.log(squared) / 2),
-        max(BLUR_U, 1.5 * spacing.cluster_width_u * bool(drawn_u)),
+        max(BLUR_U, np.sqrt(isotopes), 1.5 * spacing.cluster_width_u * bool(drawn_u)),
     )
 
 

@@ -59,6 +59,7 @@ class Analysis:
     # With homopolymers, of which `homopolymer` is the one to report on:
     fit: Fit | None = None
     homopolymer: Homopolymer | None = None
+    polymers: tuple[Homopolymer, ...] = ()  # those behind `components`
     components: tuple[Component, ...] = ()
     series: tuple[Series, ...] = ()
     condensation: Condensation | None = None

@@ -50,6 +50,7 @@ def with_copolymer(analysis: Analysis, search: CopolymerSearch) -> Analysis:
         components=(),
         series=(),
         homopolymer=None,
+        polymers=(),
         condensation=None,
     )
 

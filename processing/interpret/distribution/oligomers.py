@@ -135,7 +135,7 @@ def polymer_ions(
     low, high = (populations[each] for each in edges.argmax(axis=0))
     seen = np.concatenate([each.seen_mz for each in populations])
     return PolymerIons(
-        MassGrid(float(start), step, values),
+        MassGrid(float(start), step, values.astype(float)),
         float(main.seen_mz[main.counts.argmax()]),
         (float(edges[:, 0].max()), float(edges[:, 1].max())),
         exclusions,

@@ -121,6 +121,8 @@ def assign_series(series: Sequence[SeriesEvidence], chemistry: Chemistry) -> lis
             weights[cation] *= likelihood + WRONG_PATTERN
         for other, partner in enumerate(series[:4]):
             is_alike = abs(np.log(own.end.mean_mz / partner.end.mean_mz)) < SAME_DISTRIBUTION
+            # Among the rough masses of minor series, some gap fits two cations by chance.
+            is_alike &= bool(own.odds) or 0 in (number, other)
             if other != number and own.charge == partner.charge == 1 and is_alike:
                 factors = _partnership(own.end, partner.end, alone[other], chemistry)
                 weights = {cation: weight * factors[cation] for cation, weight in weights.items()}

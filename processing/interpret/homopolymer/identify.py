@@ -24,6 +24,7 @@ from processing.interpret.homopolymer.oligomers import Oligomers
 from processing.model.method import Method
 from processing.model.result import Repeat
 
+SOUND_FIT = 0.7  # explained share from which the fitted isotopes may overrule a unit's mass
 CENTRE_UNCERTAINTY = 0.05  # of its width: how far a merged cluster's centre may lie from its mass
 AVERAGE_UNCERTAINTY_FACTOR = 4.0  # a linear calibration is this much less sure than a reflector's
 
@@ -35,6 +36,7 @@ class Identified:
     `charges` holds its members at each charge, and first those that gave `end`, the mass of the
     ends with their cations. `paired` are the ions that hold two of its chains. `signature_odds` is
     the likelihood of each isotope signature. `likeliest` is the best guess of the cation.
+    `sources` are the fit's series that it was made of.
     """
 
     charges: tuple[Oligomers, ...]
@@ -43,6 +45,7 @@ class Identified:
     end: EndMass | None
     assignment: Assignment | None
     likeliest: Cation
+    sources: Chains
 
     @property
     def oligomers(self) -> Oligomers:
@@ -88,7 +91,8 @@ def identify(
     if hypothesis.series[strongest := fit.main_series(number)].is_broad:
         return None
     measured = _measured_repeat(fit, number, oligomers[strongest], method)
-    named = name_repeat(measured, snr, method, component.could_have)
+    is_sound = component.resolved and fit.comparison.explained_share > SOUND_FIT
+    named = name_repeat(measured, snr, method, component.could_have if is_sound else lambda _: True)
     unit = parse_formula(named.formula) if named.formula else None
     if (
         method.expected_unit
@@ -136,6 +140,7 @@ def identify(
                 end,
                 assignment,
                 assignment.likeliest if assignment else max(guesses, key=lambda one: guesses[one]),
+                group,
             )
         )
     if (main := series[0].assignment) and main.ends is not None:

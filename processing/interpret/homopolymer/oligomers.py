@@ -18,8 +18,8 @@ LEAST_PLACED = 0.05  # of the tallest member
 class Oligomers:
     """One series at one charge. `lengths` count repeats above the residual mass.
 
-    `mz` is monoisotopic where isotopes are resolved and average elsewhere; it is where the model has
-    the member if no peak was `seen`. `placed` marks the members that are fit to give an end mass.
+    `mz` is monoisotopic where isotopes are resolved and average elsewhere; it is the model's own
+    if no peak was `seen`. `placed` marks the members that are fit to give an end mass.
     """
 
     charge: int
@@ -72,7 +72,7 @@ def _from_profile(fit: Fit) -> Floats:
     )
     slopes, weights = design.shifts(fit.amounts), observation.weights**2
     misfit = observation.counts - fit.comparison.model
-    return np.asarray(slopes @ (weights * misfit) / (slopes.power(2) @ weights + TINY))
+    return np.asarray(slopes @ (weights * misfit) / (np.asarray(slopes.power(2) @ weights) + TINY))
 
 
 def _from_list(fit: Fit, listed: Peaks) -> Floats:

@@ -20,7 +20,6 @@ from processing.interpret.distribution.oligomers import (
     polymer_ions,
     without_fragments,
 )
-from processing.interpret.explained import summarize_fit
 from processing.interpret.homopolymer.condensation import find_condensation
 from processing.interpret.homopolymer.describe import (
     MIN_SHARE,
@@ -73,7 +72,7 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
         )
         exclusions = (tail, *exclusions) if tail.share >= NOTEWORTHY_SHARE else exclusions
     ions = polymer_ions(species, main.average_repeat_u, exclusions)
-    distribution = distribution_of(species, rest, 1 - summarize_fit(fit.comparison).explained)
+    distribution = distribution_of(species, rest, 1 - fit.comparison.explained_share)
     if method.processing.baseline == "none" and not listed:
         # Whoever asks for no baseline gets the range summed as it is.
         ions = replace(ions, grid=analysis.grid.crop(*ions.mz_range), cells_per_repeat=None)
@@ -91,6 +90,7 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
         snr=main.repeat.snr,
         distribution=distribution,
         homopolymer=main,
+        polymers=tuple(polymers),
         components=components,
         series=describe_series(polymers, first),
         condensation=find_condensation(
