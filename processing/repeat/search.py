@@ -35,6 +35,7 @@ SHORTEST_PERIOD_U = 9.0  # anything shorter is isotopes or electronics
 BINS_PER_LAG = 64  # at least, where the grid is fine enough
 TUNING_ROWS = 7  # on each side of a candidate's centre
 WORTH_A_SECOND_LOOK = 0.35  # strength of evidence; a multiple of the true lag has fewer rows
+FAINT_STRENGTH = 0.7  # of evidence; enough for a hint, and reached by few blanks
 CONCLUSIVE_STRENGTH = 4.0  # strength of evidence that need not be weighed again
 STEADY, WIDE_RUN = 6.0, 0.4  # strength of evidence, and its range as a fraction of its m/z
 MAX_RATIO_TERM = 4  # lags in a ratio p/q with q up to this belong to one series
@@ -61,6 +62,7 @@ class Search:
     series: tuple[OligomerSeries, ...]
     rejections: tuple[Rejection, ...]
     crowded_span: tuple[float, float] | None = None  # of a series too fine for a repeat unit
+    faint: OligomerSeries | None = None  # the likeliest of those that fell just short
 
     @property
     def suggests_time_axis(self) -> bool:
@@ -88,7 +90,7 @@ def find_series(signal: MassGrid, method: Method, step_at: Callable[[float], flo
         library = (expected, *library)
     series: list[OligomerSeries] = []
     rejections: list[Rejection] = []
-    trials, crowded = 0, None
+    trials, crowded, faint = 0, None, None
     for candidate in propose_lags(pyramid, low, high):
         if series and candidate.score < SECOND_SERIES_SCORE:
             break
@@ -100,13 +102,16 @@ def find_series(signal: MassGrid, method: Method, step_at: Callable[[float], flo
         if not all(outlives(candidate, coarse, each.period_u) for each in series):
             continue
         found = _examine(pyramid, candidate, library, series)
-        if found is None or found.evidence.strength < 1:
+        if found is None or found.evidence.strength < (1 if series or faint else FAINT_STRENGTH):
             continue
         if found.period_u < MIN_POINTS_PER_REPEAT * step_at(found.evidence.apex_mz):
             continue
         if not _has_peaks(signal.crop(found.evidence.mz_min, found.evidence.mz_max).values):
             continue
-        if rejection := _rejection(pyramid, found, method):
+        rejection = _rejection(pyramid, found, method)
+        if found.evidence.strength < 1:
+            faint = None if rejection else found
+        elif rejection:
             rejections.append(rejection)
             if crowded is None and isinstance(rejection, OutsideRepeatRange):
                 crowded = found.evidence.mz_min * 0.85, found.evidence.mz_max * 1.15
@@ -117,7 +122,7 @@ def find_series(signal: MassGrid, method: Method, step_at: Callable[[float], flo
     series.sort(
         key=lambda each: (abs(each.period_u / wanted - 1) > EXPECTED_TOLERANCE, -each.evidence.ions)
     )
-    return Search(tuple(series), tuple(rejections[:MAX_REJECTIONS]), crowded)
+    return Search(tuple(series), tuple(rejections[:MAX_REJECTIONS]), crowded, faint)
 
 
 def _examine(
