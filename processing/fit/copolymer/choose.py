@@ -20,28 +20,33 @@ HOPELESS = 0.35  # the same, below which no refinement will make a copolymer of 
 # The standard deviation of a count, in units. Three equal series give 0.82, and are as well one
 # polymer with three kinds of ends; a blend lies along two single rows.
 MIN_SPREAD = 0.9
+MIN_CONTRAST = 0.5  # copolymers give about 1, and a measured dense background gave 0.3
 COINCIDING_SIGMAS = 2.0  # compositions this near in the contour must differ in mass
 
 
-def best_contour(
-    crowded: CrowdedRange, pairs: Iterable[UnitPair], must_spread: bool
-) -> ContourFit | None:
-    """The contour with the least misfit. With `must_spread`, both its counts have to vary."""
+def given_contour(crowded: CrowdedRange, pair: UnitPair) -> ContourFit:
+    """The contour of two units that a method names, however it may spread."""
+    observation = crowded.observe(pair.masses_u)
+    found = start_contour(crowded, observation, pair.masses_u, _isotopes_of(pair, crowded))
+    return settle_contour(found) if explained_by(found) > HOPELESS else found
+
+
+def best_contour(crowded: CrowdedRange, pairs: Iterable[UnitPair]) -> ContourFit | None:
+    """Of the contours in which both counts vary, the one with the least misfit."""
     observation, found = None, []
     for pair in islice(pairs, MAX_TRIALS):
         observation = observation or crowded.observe(pair.masses_u)
         each = start_contour(crowded, observation, pair.masses_u, _isotopes_of(pair, crowded))
-        explained = explained_by(each)
-        if not must_spread or (explained > HOPELESS and spreads_both_ways(each.contour)):
+        if (explained := explained_by(each)) > HOPELESS and spreads_both_ways(each.contour):
             found.append(each)
             if explained > CONVINCING:
                 break
     # A pair that is wrong may take up a second series, which the right pair gains only now.
-    settled = []
     found.sort(key=lambda each: each.misfit)
     close = [each for each in found if each.misfit <= WORTH_SETTLING * found[0].misfit]
+    settled = []
     for each in map(settle_contour, close[:MAX_SETTLED]):
-        if not must_spread or spreads_both_ways(each.contour):
+        if spreads_both_ways(each.contour) and each.contrast >= MIN_CONTRAST:
             settled.append(each)
             if explained_by(each) > CONVINCING:
                 break

@@ -75,7 +75,9 @@ class Contour:
         mass = counts @ self.units_u + np.array(self.residuals_u)[series]
         # The margin lets a contour grow that is, so far, a single row.
         distance = _distances(counts, self.mean, self.covariance + 0.15 * np.eye(2))
-        kept = np.flatnonzero((distance <= max(reach**2, distance.min())) & (mass > LIGHTEST_ION_U))
+        kept = np.flatnonzero(
+            (distance <= reach**2) & (mass > LIGHTEST_ION_U) | (distance == distance.min())
+        )
         kept = kept[np.argsort(distance[kept])[:MAX_DRAWN]]
         kept = kept[np.argsort(mass[kept])]
         mass, offsets, abundances = mass[kept], np.zeros((len(kept), 1)), np.ones((len(kept), 1))
@@ -170,6 +172,7 @@ def fit_contour(found: ContourFit) -> Fit:
     """The ions of each composition in the acquired range, as far as the spectrum shows them."""
     observation = found.comparison.observation
     inside = (found.model.mz > observation.edges[0]) & (found.model.mz < observation.edges[-1])
+    inside |= not inside.any()
     model, smooth, weights = found.model.only(inside), found.amounts[inside], observation.weights
     equations = NormalEquations(model.matrix(observation, weights), model.lattice.average_mz)
     amounts = smooth

@@ -8,7 +8,7 @@ from scipy.ndimage import convolve, gaussian_filter, label, maximum_filter
 from processing.fit.copolymer.baseline import levelled
 from processing.fit.copolymer.lattice import Lattice
 from processing.fit.copolymer.model import KNOWN_MASSES, Fit, Model, counts_of, refine, solve_evenly
-from processing.fit.copolymer.scan import MassScan, observation_between
+from processing.fit.copolymer.scan import MAX_SCANNED, MassScan, observation_between
 from processing.fit.observation import BINS_PER_WIDTH, Observation
 from processing.fit.solver import NormalEquations
 from processing.numerics.arrays import TINY, Floats, Mask, quantile, running_sums
@@ -17,7 +17,6 @@ MAX_MASS_ERROR = 1.2e-4  # relative; how far the scan goes to each side
 # Relative errors that settle a tie between two fits: of the masses, and of that from their slope.
 USUAL_MASS_ERROR, USUAL_OFFSET = 6e-5, 3e-5
 ODDNESS_WEIGHT = 0.1  # such an error counts as much as a tenth more misfit
-MAX_SCANNED = 600  # compositions
 MANY_COMPOSITIONS, ABSENT_SHARE = 6000, 0.02  # the latter of the ions in the central range
 CLEAR_HEIGHT = 0.004  # of the tall peaks; the contour is looked for above it
 CONTOUR_FLOOR, CONTOUR_MARGIN = 1e-3, 6  # of its maximum, and the units beyond that are refitted

@@ -62,14 +62,21 @@ class Lattice:
         )
 
 
+def require_few_compositions(
+    units: tuple[Formula, Formula], ion_types: int, span: tuple[float, float]
+) -> None:
+    """Raise `TooManyError` if over `MAX_COMPOSITIONS` are to be expected in this range of m/z."""
+    area = units[0].average_mass * units[1].average_mass
+    if (expected := ion_types * (span[1] ** 2 - span[0] ** 2) / (2 * area)) > MAX_COMPOSITIONS:
+        raise TooManyError(round(expected))
+
+
 def enumerate_compositions(
     units: tuple[Formula, Formula], ion_types: Sequence[IonType], span: tuple[float, float]
 ) -> Lattice:
     """All ions whose average m/z lies in `span`. Raises `TooManyError`."""
     mass_a, mass_b = (unit.average_mass for unit in units)
-    expected = len(ion_types) * (span[1] ** 2 - span[0] ** 2) / (2 * mass_a * mass_b)
-    if expected > MAX_COMPOSITIONS:
-        raise TooManyError(round(expected))
+    require_few_compositions(units, len(ion_types), span)
     a, b, ion_type = np.indices(
         (int(span[1] / mass_a) + 1, int(span[1] / mass_b) + 1, len(ion_types))
     ).reshape(3, -1)

@@ -9,6 +9,7 @@ from processing.fit.observation import Observation
 from processing.fit.solver import NormalEquations
 from processing.numerics.arrays import TINY, apex_at, running_sums
 
+MAX_SCANNED = 600  # compositions, since each step solves for them all
 SCAN_STEP = 0.2  # in peak widths
 
 

@@ -40,7 +40,7 @@ TRIED_PEAKS = 8
 # Multiples of A and of B whose lags must all correlate, and how well.
 REQUIRED = np.array([(1, 0), (0, 1), (1, 1), (1, -1), (2, 0), (0, 2)])
 MIN_CORRELATION = 0.2
-# Two units this close to a ratio p/q, with q up to 3, are one series and its isotopes.
+# Two units this close to multiples of one mass are one series and its isotopes.
 COMMENSURATE_U = 1.5
 ISOTOPE_REACH_U = 4.5  # up to here they could be, and only the library's units are believed
 # A with A + B, or A with B - A, give the same lags as A with B; familiar units settle near ties.
@@ -139,7 +139,8 @@ def propose_units(acf: Correlogram, library: tuple[RepeatUnit, ...]) -> Iterator
 
 def are_commensurate(masses_u: tuple[float, float]) -> bool:
     """Whether two masses are multiples of one, give or take an isotope."""
-    return _gap_u(min(masses_u), max(masses_u), MAX_TERM) < COMMENSURATE_U
+    light, heavy = sorted(masses_u)
+    return _gap_u(light, heavy, max(int(light / UNIT_RANGE_U[0]), MAX_TERM)) < COMMENSURATE_U
 
 
 def mimics_isotopes(masses_u: tuple[float, float]) -> bool:

@@ -19,6 +19,7 @@ from processing.fit.copolymer.lattice import (
     IonType,
     TooManyError,
     enumerate_compositions,
+    require_few_compositions,
 )
 from processing.fit.copolymer.model import Fit, Model
 from processing.interpret.copolymer.ends import central_span, listed, rank_ion_types
@@ -80,12 +81,13 @@ def with_ends(
 ) -> Characterized:
     """The composition, from a fit of every chain with the method's end groups."""
     observation, cations = crowded.observe((section.a.mass, section.b.mass)), method.cations
-    if not cations:
-        ranked = rank_ion_types(units, crowded.response, observation, method, negative)
-        section = replace(section, candidates=listed(ranked))
-        cations = tuple(ion_type.cation for ion_type, _ in ranked[:1])
-    ion_types = [IonType(ends, cation) for ends in method.end_groups for cation in cations]
     try:
+        require_few_compositions(units, len(method.end_groups) * max(len(cations), 1), crowded.span)
+        if not cations:
+            ranked = rank_ion_types(units, crowded.response, observation, method, negative)
+            section = replace(section, candidates=listed(ranked))
+            cations = tuple(ion_type.cation for ion_type, _ in ranked[:1])
+        ion_types = [IonType(ends, cation) for ends in method.end_groups for cation in cations]
         lattice = enumerate_compositions(units, ion_types, crowded.span)
     except TooManyError as error:
         return refused(

@@ -2,9 +2,9 @@
 
 from processing.chemistry.end_groups import end_library
 from processing.chemistry.formula import Formula
-from processing.fit.copolymer.lattice import IonType, TooManyError, enumerate_compositions
+from processing.fit.copolymer.lattice import IonType, enumerate_compositions
 from processing.fit.copolymer.model import Model
-from processing.fit.copolymer.scan import MassScan
+from processing.fit.copolymer.scan import MAX_SCANNED, MassScan
 from processing.fit.hypothesis import Response
 from processing.fit.observation import Observation
 from processing.interpret.homopolymer.candidates import Chemistry
@@ -18,8 +18,9 @@ FITS_ALIKE = 0.03  # shifting the model moves compositions across the edges of t
 
 
 def central_span(units: tuple[Formula, Formula], centre_mz: float) -> tuple[float, float]:
-    """The range of m/z that is scanned. It holds a few steps of both units."""
-    reach = max(SCAN_SPAN_U / 2, sum(unit.average_mass for unit in units))
+    """The range of m/z that is scanned. It holds a few steps of both units, if it can afford to."""
+    first, second = (unit.average_mass for unit in units)
+    reach = min(max(SCAN_SPAN_U / 2, first + second), MAX_SCANNED * first * second / centre_mz / 2)
     return centre_mz - reach, centre_mz + reach
 
 
@@ -43,10 +44,7 @@ def rank_ion_types(
     ends = method.end_groups or tuple(dict.fromkeys(each.formula for each in library))[:TRIED_ENDS]
     found, span = [], central_span(units, response.centre_mz)
     for cation in cations:
-        try:
-            lattice = enumerate_compositions(units, [IonType(ends[0], cation)], span)
-        except TooManyError:
-            return []
+        lattice = enumerate_compositions(units, [IonType(ends[0], cation)], span)
         if len(lattice) < 2:
             continue
         # The ends hardly change the patterns, so one model serves for all, shifted by their mass.

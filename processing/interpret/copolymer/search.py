@@ -28,7 +28,6 @@ from processing.preprocess.sampling import Trace
 FEW_SERIES = 3  # a contour has more rows than this, so it is no simpler than so many series
 WELL_EXPLAINED = 0.9  # share of the ions; a hypothesis that explains this much needs no other
 MIN_EXPLAINED = 0.75  # by a smooth contour, for two units to be proposed
-MIN_CONTRAST = 0.5  # copolymers give about 1, and a measured dense background gave 0.3
 SERIES_COST = 0.03  # the share that each series has to explain by which a hypothesis is less simple
 
 
@@ -109,8 +108,8 @@ class CopolymerSearch:
         if self.crowded is None:
             return None
         library = self.analysis.method.library
-        found = best_contour(self.crowded, propose_units(self.acf, library), must_spread=True)
-        if found is None or found.contrast < MIN_CONTRAST:
+        found = best_contour(self.crowded, propose_units(self.acf, library))
+        if found is None:
             return None
         contour = found.contour
         kind: MassType = "monoisotopic" if contour.resolved else "average"

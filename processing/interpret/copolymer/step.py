@@ -6,7 +6,7 @@ from msgspec import structs
 
 from processing.chemistry.formula import MassType, parse_formula
 from processing.chemistry.repeat_units import RepeatUnit
-from processing.fit.copolymer.choose import best_contour
+from processing.fit.copolymer.choose import given_contour
 from processing.fit.copolymer.contour import ContourFit
 from processing.fit.copolymer.crowded import CrowdedRange, clear_peaks
 from processing.fit.copolymer.units import (
@@ -82,9 +82,7 @@ def _expected(
         found = with_ends(section, formulas, crowded, method, _is_negative(analysis))
     else:
         pair = UnitPair((units[0].mass(kind), units[1].mass(kind)), units)
-        contour = best_contour(crowded, [pair], must_spread=False)
-        assert contour is not None  # only a contour that must spread is ever turned down
-        found = _from_contour(analysis, section, contour)
+        found = _from_contour(analysis, section, given_contour(crowded, pair))
     spacings = analysis.search.series or analysis.search.crowded_span
     has_signal = analysis.ions or spacings or analysis.listed_peaks
     return found if found.ions or has_signal else None
@@ -108,17 +106,18 @@ def _proposed(analysis: Analysis, search: CopolymerSearch) -> Characterized | No
     return _from_contour(analysis, section, best.fit)
 
 
-def _from_contour(analysis: Analysis, section: Copolymer, found: ContourFit) -> Characterized:
-    if section.a.formula and section.b.formula:
-        ranked = rank_ion_types(
-            (parse_formula(section.a.formula), parse_formula(section.b.formula)),
-            found.contour.response,
-            found.comparison.observation,
-            analysis.method,
-            _is_negative(analysis),
-        )
-        section = structs.replace(section, candidates=listed(ranked))
-    return without_ends(section, found, analysis.method)
+def _from_contour(analysis: Analysis, section: Copolymer, contour: ContourFit) -> Characterized:
+    found = without_ends(section, contour, analysis.method)
+    if not (found.comparison and section.a.formula and section.b.formula):
+        return found
+    ranked = rank_ion_types(
+        (parse_formula(section.a.formula), parse_formula(section.b.formula)),
+        contour.contour.response,
+        found.comparison.observation,
+        analysis.method,
+        _is_negative(analysis),
+    )
+    return replace(found, section=structs.replace(found.section, candidates=listed(ranked)))
 
 
 def _section(acf: Correlogram, first: CopolymerUnit, second: CopolymerUnit) -> Copolymer:

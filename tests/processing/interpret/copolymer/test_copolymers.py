@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +11,6 @@ from processing.chemistry.cations import find_cation
 from processing.chemistry.formula import parse_formula
 from processing.fit.copolymer.lattice import IonType, enumerate_compositions
 from processing.interpret.copolymer.statistics import Composition
-from processing.model.method import Method
-from processing.model.spectrum import Spectrum
-from processing.pipeline import analyze_spectrum
-from processing.repeat.rejections import OutsideRepeatRange
 from processing.simulation.copolymer import CopolymerChains
 from testkit.scoring import copolymers, qc
 from testkit.scoring.copolymers import POLOXAMERS, method_for, spectrum_of
@@ -80,15 +77,46 @@ def test_measured_pbttt_lands_on_the_listed_species(data, name):
 def test_measured_pbttt_is_no_homopolymer_and_gets_no_name_by_chance(data, name):
     (result,) = tofwatch.analyze(data / f"copolymers/pbttt-{name}.csv")
     assert result.repeat is None
-    assert result.copolymer is None or result.copolymer.a.name is None
+    assert result.copolymer is None
+    (finding,) = (each for each in result.qc.findings if each.check == "composition_not_determined")
+    assert re.search("every 69[45] u", finding.message)  # one BT and one TT
 
 
-def test_a_spacing_below_the_range_of_repeats_is_what_starts_the_search_for_two_units(poloxamer):
-    analysis = analyze_spectrum(Spectrum(*poloxamer), Method())
-    assert not analysis.search.series
-    assert any(isinstance(each, OutsideRepeatRange) for each in analysis.search.rejections)
-    assert analysis.search.crowded_span is not None
-    assert analysis.copolymer is not None
+def test_a_method_with_a_comonomer_fits_no_homopolymer(poloxamer, monkeypatch):
+    calls = []
+    monkeypatch.setattr("processing.pipeline.fit_homopolymers", lambda *given: calls.append(given))
+    result = tofwatch.analyze_arrays(*poloxamer, method_for(POLOXAMER))
+    assert result.copolymer.fraction_a == pytest.approx(23.3 / 51.9, abs=0.002)
+    assert not calls
+
+
+def test_the_fit_is_held_against_the_spectrum_and_the_averages_have_uncertainties(poloxamer):
+    result = tofwatch.analyze_arrays(*poloxamer, method_for(POLOXAMER))
+    found, matrix = result.distribution, POLOXAMER.matrix()
+    mass = np.tensordot([44.053, 58.080], np.indices(matrix.shape), 1) + 18.015
+    m_n, m_w = (np.average(mass, weights=matrix * mass**power) for power in (0, 1))
+    assert result.fit.explained > 0.98
+    assert abs(found.m_n - m_n) < 2 * found.m_n_uncertainty < 0.01 * m_n
+    assert abs(found.m_w - m_w) < 2 * found.m_w_uncertainty < 0.01 * m_w
+
+
+def test_a_polymer_beside_the_copolymer_is_unexplained_signal():
+    chains = CopolymerChains("PMMA", "PnBA", "random", (10, 9), (1.08, 1), "H2")
+    other = replace(chains, repeat="PS", comonomer="PI", means=(14, 10), share=0.25)
+    result = tofwatch.analyze_arrays(*spectrum_of(chains, others=[other]), method_for(chains))
+    assert result.fit.explained < 0.9
+    assert "unexplained_signal" in checks(result)
+
+
+@pytest.mark.parametrize("ends", [[], ["H2O"]])
+@pytest.mark.parametrize("span", [(20, 90), (100, 130), (500, 90_000)])
+def test_random_peaks_get_a_reason_and_no_averages(span, ends):
+    rng = np.random.default_rng(0)
+    mz, intensity = np.sort(rng.uniform(*span, 30)), rng.uniform(1, 9, 30)
+    method = method_for(POLOXAMER, polymer={"end_groups": ends}, input={"kind": "peak_list"})
+    result = tofwatch.analyze_arrays(mz, intensity, method)
+    assert result.copolymer.reason
+    assert result.distribution is None
 
 
 def test_without_a_method_the_units_and_ends_are_proposed(poloxamer):
