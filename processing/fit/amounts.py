@@ -94,7 +94,8 @@ def fit_amounts(hypothesis: Hypothesis, observation: Observation) -> Fit:
     squares = equations.design.power(2)
 
     def uncertainties(variance: Floats) -> Floats:
-        return np.sqrt(np.asarray(squares @ (variance * weights**2))) / equations.diagonal + 1e-100
+        spread: Floats = np.sqrt(np.asarray(squares @ (variance * weights**2)))
+        return spread / equations.diagonal + 1e-100
 
     from_noise, target = uncertainties(observation.noise**2), observation.counts * weights
     # A first, slight pull shares the ions evenly among species that the spectrum cannot part.

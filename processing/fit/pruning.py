@@ -89,6 +89,9 @@ def _is_credible(fit: Fit, number: int) -> bool:
         and (is_evident or (other == main and _differ_by_cations(hypothesis, each, series, mass)))
         for other, each in enumerate(hypothesis.series)
     )
+    # Ions that decay are a part of each oligomer's, so they have the same distribution.
+    if series.is_broad and not hypothesis.components[series.component].resolved:
+        is_mirrored &= abs(mass - fit.mean_mass(main)) < hypothesis.period_of(series) + 0.04 * mass
     return is_mirrored and hypothesis.period_of(series) > 1.5 * width
 
 

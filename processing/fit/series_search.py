@@ -35,7 +35,7 @@ MIN_SIGMAS = 5.0  # of so many rows together
 CLUTTER_SIGMAS = 4.0  # the same against what differs from row to row
 SUMMED_ROWS = 8  # at most, on each side of the tallest member
 NEIGHBOUR_FACTOR = 2.5  # a row may be this much taller than the taller one beside it
-BROAD = 2.2  # times the expected width
+BROAD = 3.0  # times the expected width
 LEAST_CONTRAST = 0.3  # of the teeth that sharp peaks would have
 OVERLAP_ERROR = 0.3  # of the signal between the teeth of a comb, which also lies under them
 
@@ -185,7 +185,9 @@ def series_in(
             return []
         is_broad = bool(contrasts[charge - 1] < LEAST_CONTRAST)
     else:
-        is_broad = width > BROAD * cluster_width and bool(hypothesis.series)
+        # Without isotopes to go by, a row of series that run together looks broad too.
+        dips = profile[left:right] < 0.9 * _envelope(profile[left:right])
+        is_broad = width > BROAD * cluster_width and bool(hypothesis.series) and not dips.any()
     if is_broad or not has_teeth or component.unit is None:
         if is_broad:
             smooth = blurred(profile, cluster_width / 4 / step)
@@ -228,6 +230,11 @@ def series_in(
         )
         for each in explain_comb(comb, component, unit_spread, costs)
     ]
+
+
+def _envelope(values: Floats) -> Floats:
+    """The lowest curve with a single maximum that lies nowhere below the values."""
+    return np.minimum(np.maximum.accumulate(values), np.maximum.accumulate(values[::-1])[::-1])
 
 
 def _contrasts(offsets_mz: Floats, profile: Floats, width_mz: float) -> Floats:

@@ -50,7 +50,7 @@ class NormalEquations:
     ) -> Floats:
         """The amounts x >= 0 that minimise |design' x - target|^2 + |(x - prior) / prior_sd|^2."""
         band = np.asfortranarray(self.correlations.copy())
-        right = (self.design @ target)[self._order] * self._scale
+        right = np.asarray(self.design @ target)[self._order] * self._scale
         tolerance = TOLERANCE * np.abs(right).max(initial=0.0)
         band[0] += RIDGE
         if prior is not None and prior_sd is not None:
