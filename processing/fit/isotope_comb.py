@@ -21,8 +21,9 @@ RELATIVE_ERROR, COMB_ERROR = 0.02, 0.005
 # What else is uncertain, as standard deviations: the mean number of atoms that are 1 u and 2 u
 # heavy, and the exponent of a detector that does not answer in proportion.
 FIRST_SPREAD, SECOND_SPREAD, GAIN_SPREAD = 0.08, 0.025, 0.06
-# A detector that tires within a cluster loses this share more with each isotope.
-TILT_SPREAD = 0.05
+# A detector that tires within a cluster loses this share more with each isotope, which makes
+# silver look like copper. The odds of the signatures allow for it.
+TILT_SPREAD = 0.1
 STEPS = 256  # of the cyclic transform; no resolved cluster is nearly so wide
 
 
@@ -73,14 +74,19 @@ def explain_comb(
         [
             np.hypot(FIRST_SPREAD, spread) * (padded[1:-1] - areas),
             np.hypot(SECOND_SPREAD, spread / 2) * (padded[:-2] - areas),
-            TILT_SPREAD * positive * (np.arange(teeth) - areas.argmax()),
             GAIN_SPREAD * positive * np.log(positive / areas.max()),
         ]
     )
     variance = (RELATIVE_ERROR * areas) ** 2 + (COMB_ERROR * areas.max()) ** 2 + comb.noise**2
-    whiten = np.linalg.inv(np.linalg.cholesky(np.diag(variance) + uncertain.T @ uncertain))
-    fitter = CombFit(shapes @ whiten.T, whiten @ areas, [costs[each] for each in SIGNATURES])
-    best, names = fitter.best(), list(SIGNATURES)
+    covariance = np.diag(variance) + uncertain.T @ uncertain
+    tilt = TILT_SPREAD * positive * (np.arange(teeth) - areas.argmax())
+
+    def fitter_for(covariance: Floats) -> CombFit:
+        whiten = np.linalg.inv(np.linalg.cholesky(covariance))
+        return CombFit(shapes @ whiten.T, whiten @ areas, [costs[each] for each in SIGNATURES])
+
+    fitter = fitter_for(covariance + np.outer(tilt, tilt))
+    best, names = fitter_for(covariance).best(), list(SIGNATURES)
 
     found = []
     for place, column in enumerate(best.columns):

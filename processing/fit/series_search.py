@@ -105,7 +105,9 @@ def find_columns(
     recurring = np.minimum(rows, 2 * support.clip(0) + noise)
     pooled = moving_mean(recurring, POOLED_ROWS)
     least = np.maximum(MIN_SIGMAS * noise, CLUTTER_SIGMAS * clutter) / POOLED_ROWS**0.5
-    heights = np.where(pooled > least, smooth_phase(pooled, 3), 0)
+    # Taller than the series itself, such a region would else take over its column.
+    crowding = moving_mean(least[:, 0], POOLED_ROWS)[:, None]
+    heights = np.where(pooled > least, smooth_phase(pooled, 3) / crowding, 0)
 
     found = []
     profile = heights.max(axis=0)
@@ -170,7 +172,7 @@ def series_in(
     taller = maximum_filter1d(np.maximum(rows[:-2], rows[2:]), 3, axis=1).clip(0)
     variances = signal.variance_between(bounds[1:-1, [0, -1]]) / (4.3 * len(offsets))
     rows = np.minimum(rows[1:-1], NEIGHBOUR_FACTOR * taller + 3 * np.sqrt(variances))
-    profile, noise = rows.sum(axis=0), float(np.sqrt(variances.sum()))
+    profile, noise = rows.sum(axis=0), float(np.sqrt(len(variances) * np.median(variances)))
     offsets = offsets[1:] - step / 2
 
     place, height = apex_near(profile, reach / step, max(1.5 / charge, cluster_width / 2) / step)

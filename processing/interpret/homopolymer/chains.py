@@ -8,7 +8,7 @@ import numpy as np
 from processing.chemistry.cations import Cation
 from processing.fit.amounts import Fit
 from processing.interpret.homopolymer.candidates import Chemistry, cation_odds
-from processing.numerics.arrays import Floats, moving_mean
+from processing.numerics.arrays import TINY, Floats, moving_mean
 
 MATCH_SIGMAS = 3.5
 # How far the relative error of the axis differs between two ranges: resolved and merged isotopes.
@@ -87,18 +87,17 @@ def possible_pairs(fit: Fit, groups: list[Chains], chemistry: Chemistry) -> floa
     main, *others = (group.charges[0] for group in groups)
     every = dict.fromkeys(chemistry.cation_weights, 1.0)
     ions = sum(fit.totals[n] for n in others if _is_pair(fit, n, main, chemistry, lambda _: every))
-    own, mean = fit.hypothesis.members[main], fit.mean_mass(main)
+    own = fit.hypothesis.members[main]
     mass = fit.hypothesis.series[main].charge * fit.hypothesis.average_mz[own]
     amounts, smooth = fit.amounts[own], moving_mean(fit.amounts[own], 3)
-    apex = mass[smooth.argmax()]
-    heavy, between = mass > 1.55 * apex, (mass > 1.2 * apex) & (mass < 1.8 * apex)
-    if heavy.any() and amounts[heavy].sum() > 0:
-        valley = smooth[between].min() if between.sum() > 1 else 0.0
-        share = amounts[heavy].sum() / amounts.sum()
-        heavier = np.average(mass[heavy], weights=amounts[heavy])
-        ratio = heavier * (1 - share) / (mean - share * heavier)
-        if valley < 0.7 * smooth[heavy].max() and abs(ratio / 2 - 1) < PAIR_TOLERANCE / 2:
-            ions += amounts[heavy].sum()
+    apex = int(smooth.argmax())
+    if len(rises := np.flatnonzero(smooth[apex:] > 1.4 * np.minimum.accumulate(smooth[apex:]))):
+        valley = apex + int(smooth[apex : apex + rises[0]].argmin())
+        light, heavy = (
+            np.average(mass[part], weights=amounts[part] + TINY)
+            for part in (slice(valley), slice(valley, None))
+        )
+        ions += amounts[valley:].sum() * (abs(heavy / light / 2 - 1) < PAIR_TOLERANCE / 2)
     return float(ions)
 
 
