@@ -16,7 +16,7 @@ from processing.fit.amounts import SEEN_SIGMAS, Fit, fit_amounts
 from processing.fit.design import Design
 from processing.fit.solver import NormalEquations
 from processing.interpret.analysis import Analysis
-from processing.interpret.mass_bias.floor import with_fitted_floor
+from processing.interpret.mass_bias.floor import with_fitted_floor, with_longer_tails
 from processing.interpret.mass_bias.named_series import (
     NamedSeries,
     is_off_its_place,
@@ -43,10 +43,10 @@ NO_PEAKS = "no significant peaks lie where the series should be; check its formu
 class Areas:
     """Neutral average masses in u, and counts at all charges, which are 0 where not significant.
 
-    `variants` are the counts by other defensible choices: the baseline of `analyze` in place of the
-    fitted floor, the measured counts in place of the fitted peaks, and the faint oligomers left in.
-    How far they move a result is the uncertainty of the integration. `at_edge` is the largest count
-    of any one charge beside an end of the acquired range.
+    `variants` are the counts by other defensible choices: no fitted floor, longer tails, the
+    measured counts in place of the fitted peaks, and the faint oligomers left in. How far they move
+    a result is the uncertainty of the integration. `at_edge` is the largest count of any one charge
+    beside an end of the acquired range.
     """
 
     mass: Floats
@@ -136,11 +136,14 @@ def measure_areas(
         raise TofwatchError(
             "its peaks run into their neighbours; tune for narrower, more symmetric peaks"
         )
+    longer = with_longer_tails(fit, step_u)
+    if not longer.hypothesis.series:
+        raise TofwatchError(NO_PEAKS)
     return Areas(
         mass,
         kept,
         (
-            by_oligomer(plain, plain.amounts) * is_kept,
+            *(by_oligomer(each, each.amounts) * is_kept for each in (plain, longer)),
             by_oligomer(fit, _summed(fit)) * is_kept,
             counts,
         ),

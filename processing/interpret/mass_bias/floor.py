@@ -11,7 +11,8 @@ from scipy import sparse
 
 from processing.fit.amounts import Fit, fit_amounts
 from processing.fit.design import Design
-from processing.fit.refine import refine
+from processing.fit.peak_shape import PeakShape
+from processing.fit.refine import SHAPE_SPREAD, refine
 from processing.fit.solver import NormalEquations
 from processing.numerics.arrays import Floats
 
@@ -32,6 +33,20 @@ def with_fitted_floor(fit: Fit, repeat_u: float) -> Fit:
         if not fit.hypothesis.series:
             break
     return fit
+
+
+def with_longer_tails(fit: Fit, repeat_u: float) -> Fit:
+    """The fit with the outermost part of each flank one standard deviation of its prior longer.
+
+    The floor gives way to it. A spectrum hardly tells the two apart.
+    """
+    response, observation = fit.hypothesis.response, fit.observation
+    stretches = np.reshape(response.shape.stretches, (2, -1)).copy()
+    stretches[:, -1] += SHAPE_SPREAD
+    response = replace(response, shape=PeakShape(tuple(stretches.ravel().tolist())))
+    longer = replace(fit, hypothesis=replace(fit.hypothesis, response=response))
+    floor = _floor(longer, observation.counts, KNOT_REPEATS * repeat_u)
+    return fit_amounts(longer.hypothesis, replace(observation, counts=observation.counts - floor))
 
 
 def _floor(fit: Fit, counts: Floats, knot_step_u: float) -> Floats:

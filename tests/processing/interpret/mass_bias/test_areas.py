@@ -59,7 +59,7 @@ def test_the_areas_of_measured_peg_agree_with_plain_sums(data):
 def test_measured_peaks_that_tail_or_stand_among_others_are_accepted(data, name, apex_mz):
     areas = areas_of(read(data / "polymers" / f"{name}.txt"))
     assert areas.mass[areas.counts.argmax()] + 108 == pytest.approx(apex_mz, abs=120)
-    assert [m_n(each) for each in areas.varied()] == pytest.approx([m_n(areas)] * 3, rel=0.01)
+    assert [m_n(each) for each in areas.varied()] == pytest.approx([m_n(areas)] * 4, rel=0.01)
 
 
 @pytest.mark.parametrize(
