@@ -107,9 +107,9 @@ def measure_areas(
         analysis.fit, [NamedSeries(float(each[0]), step_u, adduct_u) for each in (mass, *others)]
     )
     plain = fit_amounts(with_named_series(analysis.fit, named), analysis.fit.observation)
-    fit = with_fitted_floor(plain, step_u) if plain.hypothesis.series else plain
-    if not (fit.hypothesis.series and named[0].among(fit)):
+    if not (plain.hypothesis.series and named[0].among(plain)):
         raise TofwatchError(NO_PEAKS)
+    fit = with_fitted_floor(plain, step_u)
 
     def by_oligomer(source: Fit, values: Floats) -> Floats:
         return _by_oligomer(source, named[0], values, len(mass))
@@ -137,8 +137,6 @@ def measure_areas(
             "its peaks run into their neighbours; tune for narrower, more symmetric peaks"
         )
     longer = with_longer_tails(fit, step_u)
-    if not longer.hypothesis.series:
-        raise TofwatchError(NO_PEAKS)
     return Areas(
         mass,
         kept,

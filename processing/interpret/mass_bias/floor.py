@@ -1,4 +1,4 @@
-"""Fit the floor under the peaks together with their shape.
+"""Fit the floor under the peaks together with their amounts and their shape.
 
 Where tails reach the next oligomer, a baseline through the valleys takes part of each peak, and
 more of the wide, heavy ones. That would pass for a mass bias.
@@ -9,30 +9,24 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from processing.fit.amounts import Fit, fit_amounts
+from processing.fit.amounts import Fit
+from processing.fit.comparison import Comparison
 from processing.fit.design import Design
+from processing.fit.hypothesis import Hypothesis
 from processing.fit.peak_shape import PeakShape
 from processing.fit.refine import SHAPE_SPREAD, refine
 from processing.fit.solver import NormalEquations
-from processing.numerics.arrays import Floats
 
 KNOT_REPEATS = 3  # between the corners of the floor, which thus cannot follow single oligomers
-# Of floor and shape in turn. Further rounds only trade the farthest tail against the floor, which
-# the spectrum cannot settle; on simulated tails of up to two widths they gain nothing.
-ROUNDS = 3
-STEPS_PER_ROUND = 3
+ROUNDS = 12  # of floor and shape in turn; simulated tails of two widths have then settled to 0.1 %
 
 
 def with_fitted_floor(fit: Fit, repeat_u: float) -> Fit:
-    """The fit to its spectrum less a piecewise linear floor, which may be negative."""
-    corrected = fit.observation.counts
+    """The same species on a piecewise linear floor, which may be negative."""
+    found = _on_floor(fit, fit.hypothesis, repeat_u)
     for _ in range(ROUNDS):
-        floor = _floor(fit, corrected, KNOT_REPEATS * repeat_u)
-        observation = replace(fit.observation, counts=corrected - floor)
-        fit = fit_amounts(refine(fit.hypothesis, observation, STEPS_PER_ROUND), observation)
-        if not fit.hypothesis.series:
-            break
-    return fit
+        found = _on_floor(fit, refine(found.hypothesis, found.observation, steps=1), repeat_u)
+    return found
 
 
 def with_longer_tails(fit: Fit, repeat_u: float) -> Fit:
@@ -40,19 +34,20 @@ def with_longer_tails(fit: Fit, repeat_u: float) -> Fit:
 
     The floor gives way to it. A spectrum hardly tells the two apart.
     """
-    response, observation = fit.hypothesis.response, fit.observation
+    response = fit.hypothesis.response
     stretches = np.reshape(response.shape.stretches, (2, -1)).copy()
     stretches[:, -1] += SHAPE_SPREAD
     response = replace(response, shape=PeakShape(tuple(stretches.ravel().tolist())))
-    longer = replace(fit, hypothesis=replace(fit.hypothesis, response=response))
-    floor = _floor(longer, observation.counts, KNOT_REPEATS * repeat_u)
-    return fit_amounts(longer.hypothesis, replace(observation, counts=observation.counts - floor))
+    return _on_floor(fit, replace(fit.hypothesis, response=response), repeat_u)
 
 
-def _floor(fit: Fit, counts: Floats, knot_step_u: float) -> Floats:
-    """The counts of the floor in each bin, solved together with the amounts of the species."""
-    hypothesis, observation = fit.hypothesis, fit.observation
-    edges, count = observation.edges, len(fit.amounts)
+def _on_floor(fit: Fit, hypothesis: Hypothesis, repeat_u: float) -> Fit:
+    """Solve at once for a floor and for the amounts of the fit's species, as `hypothesis` has them.
+
+    Peaks that the fit leaves unassigned get no weight, and a species under one keeps its amount.
+    """
+    observation, count, knot_step_u = fit.observation, len(fit.amounts), KNOT_REPEATS * repeat_u
+    edges = observation.edges
     place, widths = (observation.mz - edges[0]) / knot_step_u, np.diff(edges)
     left, bins = place.astype(np.intp), np.arange(len(place))
     knots_mz = edges[0] + knot_step_u * np.arange(left[-1] + 2)
@@ -62,11 +57,21 @@ def _floor(fit: Fit, counts: Floats, knot_step_u: float) -> Floats:
             (np.concatenate([left, left + 1]), np.concatenate([bins, bins])),
         )
     )
-    peaks = Design(hypothesis.sticks, count, hypothesis.response.shape, edges).matrix
-    # Peaks that belong to no species must not lift the floor.
-    weights = observation.weights * np.where(fit.comparison.unassigned > 0, 0.0, 1.0)
-    design = sparse.csr_array(sparse.vstack([peaks, ramps]) @ sparse.diags_array(weights))
+    peaks = Design(hypothesis.sticks, count, hypothesis.response.shape, edges)
+    weights = observation.weights * (fit.comparison.unassigned == 0)
+    design = sparse.csr_array(sparse.vstack([peaks.matrix, ramps]) @ sparse.diags_array(weights))
     # The solver keeps every amount positive, so the floor is solved for above a level of its own.
-    lift = widths * (fit.comparison.model / widths).max() / 10
-    equations = NormalEquations(design, np.concatenate([hypothesis.average_mz, knots_mz]))
-    return np.asarray(ramps.T @ equations.solve((counts + lift) * weights)[count:] - lift)
+    lift = np.full(len(knots_mz), (fit.comparison.model / widths).max() / 10)
+    prior = np.concatenate([fit.amounts, lift])
+    solved = NormalEquations(design, np.concatenate([hypothesis.average_mz, knots_mz])).solve(
+        (observation.counts + lift[0] * widths) * weights,
+        prior,
+        prior + np.concatenate([10 * fit.uncertainties, lift]),
+    )
+    amounts, floor = solved[:count], np.asarray(ramps.T @ (solved[count:] - lift))
+    return Fit(
+        Comparison(observation.less(floor), peaks.draw(amounts)),
+        hypothesis,
+        amounts,
+        fit.uncertainties,
+    )

@@ -10,7 +10,7 @@ from processing.errors import TofwatchError
 from processing.fit.amounts import Fit
 from processing.fit.hypothesis import Hypothesis
 from processing.fit.peak_shape import OFFSETS
-from processing.numerics.arrays import FWHM_PER_SIGMA, Floats
+from processing.numerics.arrays import FWHM_PER_SIGMA, TINY, Floats
 
 MAX_OFFSET = 0.6  # of an oligomer's width at half height, between a peak and its calculated place
 MAX_AXIS_ERROR = 2e-3  # relative; measured linear spectra were up to 1.5e-3 off
@@ -52,7 +52,7 @@ class NamedSeries:
         series, own = fit.hypothesis.series[number], fit.hypothesis.members[number]
         mass = series.charge * (fit.hypothesis.average_mz[own] - self.adduct_u)
         rows = (mass - self.axis_error_u - self.anchor_u) / self.step_u
-        shift = float(np.average(rows - series.lengths, weights=fit.amounts[own]))
+        shift = float(np.average(rows - series.lengths, weights=fit.amounts[own] + TINY))
         return round(shift), shift - round(shift)
 
 
