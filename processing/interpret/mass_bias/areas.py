@@ -12,8 +12,9 @@ import numpy as np
 from processing.chemistry.cations import find_cation
 from processing.chemistry.formula import Formula
 from processing.errors import TofwatchError
-from processing.fit.amounts import SEEN_SIGMAS, Fit, fit_amounts
+from processing.fit.amounts import Fit, fit_amounts
 from processing.fit.design import Design
+from processing.fit.members import SEEN_SIGMAS
 from processing.fit.solver import NormalEquations
 from processing.interpret.analysis import Analysis
 from processing.interpret.mass_bias.floor import with_fitted_floor, with_longer_tails

@@ -49,16 +49,28 @@ def test_the_areas_of_measured_peg_agree_with_plain_sums(data):
     strong = sums > sums.max() / 4
     spread = np.linalg.norm(np.subtract(areas.variants, areas.counts), axis=0)
     assert (abs(areas.counts - sums) < 2 * spread + 0.02 * sums)[strong].mean() > 0.9
-    assert m_n(areas) == pytest.approx(np.average(areas.mass, weights=sums), rel=0.01)
+    of_the_same = np.average(areas.mass, weights=sums * (areas.counts > 0))
+    assert m_n(areas) == pytest.approx(of_the_same, rel=0.01)
     assert areas.warnings == ()
 
 
 @pytest.mark.parametrize(
-    ("name", "apex_mz"), [("ps-9k", 9216), ("ps-weak-on-steep-baseline", 2662)]
+    ("name", "error_u", "reach_u"), [("ps-9k", -10, 25), ("ps-weak-on-steep-baseline", -4, 8)]
 )
-def test_measured_peaks_that_tail_or_stand_among_others_are_accepted(data, name, apex_mz):
-    areas = areas_of(read(data / "polymers" / f"{name}.txt"))
-    assert areas.mass[areas.counts.argmax()] + 108 == pytest.approx(apex_mz, abs=120)
+def test_measured_peaks_that_tail_or_stand_among_others_are_accepted(data, name, error_u, reach_u):
+    spectrum = read(data / "polymers" / f"{name}.txt")
+    areas = areas_of(spectrum)
+    mass, counts = (
+        each[areas.counts > areas.counts.max() / 4] for each in (areas.mass, areas.counts)
+    )
+    sums = []
+    for mz in mass + 107.87 + error_u:
+        beyond = abs(spectrum.mz - mz) - reach_u
+        chord = spectrum.intensity[abs(beyond) < 1].mean()
+        sums.append((spectrum.intensity[beyond < 0] - chord).sum())
+    assert np.average(mass, weights=counts) == pytest.approx(
+        np.average(mass, weights=sums), rel=0.01
+    )
     assert [m_n(each) for each in areas.varied()] == pytest.approx([m_n(areas)] * 4, rel=0.01)
 
 
