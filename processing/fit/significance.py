@@ -34,6 +34,7 @@ OUT_OF_STEP = 0.7  # relative misfit from which a member's isotope peaks are not
 # A Gaussian that is shifted by d leaves the relative misfit d / (sigma sqrt 2), on either side.
 WINDOW_PER_MISFIT = 2 * 2**0.5 / FWHM_PER_SIGMA
 BASELINE_ERROR = 1e-3  # of its own level; no baseline is drawn more exactly
+FAR_ABOVE = 30.0  # times a baseline's roughness, from which that is not worth the time
 MAX_MEMBERS = 60  # of a series; so many around its tallest are weighed
 
 
@@ -135,14 +136,14 @@ def _beyond_baseline(height: Floats, raw: Trace, edges: Floats, at: Indices) -> 
     Rounding turns a baseline without noise into a staircase, and a line under that leaves a peak at
     every step. So does a line of straight pieces under a curve.
     """
-    own = slice(
-        max(int(raw.edges.searchsorted(edges[0])) - 1, 0), raw.edges.searchsorted(edges[-1])
-    )
-    counts = raw.counts[own]
-    sample_edges = raw.edges[own.start : own.start + len(counts) + 1]
-    samples, sums = (_levels(each, sample_edges, edges) for each in (np.ones(len(counts)), counts))
-    measured = _prominence(sums / (samples + TINY))[at] * samples[at]
-    rough = np.maximum(least_step(raw) * samples[at], BASELINE_ERROR * np.abs(sums[at]))
+    index = np.interp(edges, raw.edges, np.arange(len(raw.edges)))
+    samples = np.convolve(np.diff(index), np.ones(CELLS_PER_WIDTH + 1), "same")
+    level = np.abs(raw.counts.take(index[at].astype(np.intp), mode="clip"))
+    rough = samples[at] * np.maximum(least_step(raw), BASELINE_ERROR * level)
+    if height.max() > FAR_ABOVE * rough.max():
+        return height
+    means = _levels(raw.counts, raw.edges, edges) / (samples + TINY)
+    measured = _prominence(means)[at] * samples[at]
     return np.asarray(np.maximum(height - rough, np.minimum(height, measured)))
 
 
