@@ -22,13 +22,11 @@ from processing.repeat.rejections import (
     Rejection,
     adducts_or_clusters,
 )
-from processing.repeat.remainder import outlives
 from processing.repeat.spacing import Proposal
 
 MAX_TRIALS = 6
-EXPECTED_TOLERANCE = (
-    0.0105  # a spacing this close to the method's confirms it; some labs are 0.6 % off
-)
+# A spacing this close to the method's confirms it; some labs are 0.6 % off.
+EXPECTED_TOLERANCE = 0.0105
 MIN_POINTS_PER_REPEAT = 4  # with fewer, the pattern is that of the sampling
 PERIOD_UNCERTAINTY = 3e-4  # relative, before refinement
 SHORTEST_PERIOD_U = 9.0  # anything shorter is isotopes or electronics
@@ -38,10 +36,7 @@ WORTH_A_SECOND_LOOK = 0.35  # strength of evidence; a multiple of the true lag h
 FAINT_STRENGTH = 0.7  # of evidence; enough for a hint, and reached by few blanks
 CONCLUSIVE_STRENGTH = 4.0  # strength of evidence that need not be weighed again
 STEADY, WIDE_RUN = 6.0, 0.4  # strength of evidence, and its range as a fraction of its m/z
-MAX_RATIO_TERM = 4  # lags in a ratio p/q with q up to this belong to one series
-RATIO_TOLERANCE = 0.004
-SAME_SERIES = 0.025  # a poor calibration changes the spacing along one series by 1 % or more
-SECOND_SERIES_SCORE = 0.45  # once one is found, only clear candidates are worth the time
+RETUNED = 0.004  # relative; a lag that has moved by more is weighed again
 FEWEST_PEAKS = 3  # of the five or more in a run; some may be mere shoulders
 ROUNDING_ERROR = 1e-9  # relative, of a mean that was taken from running sums
 MAX_REJECTIONS = 2  # later ones are mostly multiples of the first
@@ -57,7 +52,7 @@ class OligomerSeries:
 
 @dataclass(frozen=True)
 class Search:
-    """The accepted series, most ions first, and why others were turned down."""
+    """The series that was accepted, if any, and why others were turned down before it."""
 
     series: tuple[OligomerSeries, ...]
     rejections: tuple[Rejection, ...]
@@ -79,30 +74,19 @@ class Search:
 
 
 def find_series(signal: MassGrid, method: Method, step_at: Callable[[float], float]) -> Search:
-    """Find the spacings at which peaks recur in a signal, with no knowledge of the polymer.
+    """Find a spacing at which peaks recur in a signal, with no knowledge of the polymer.
 
     `signal` is the mean detector signal, baseline included. `step_at` gives the distance in u
-    between measured points at an m/z. A series with the method's own repeat comes first.
+    between measured points at an m/z. The search ends at the first series, since the fit looks for
+    others in what that one leaves.
     """
-    pyramid, library = Pyramid(signal), method.library
-    low, high = method.processing.repeat_min_u, method.processing.repeat_max_u
-    if expected := method.expected_unit:
-        library = (expected, *library)
-    series: list[OligomerSeries] = []
+    pyramid, limits = Pyramid(signal), method.processing
+    library = (*filter(None, [method.expected_unit]), *method.library)
     rejections: list[Rejection] = []
-    trials, crowded, faint = 0, None, None
-    for candidate in propose_lags(pyramid, low, high):
-        if series and candidate.score < SECOND_SERIES_SCORE:
-            break
-        if any(_explains(found, candidate) for found in series):
-            continue
-        if (trials := trials + 1) > MAX_TRIALS:
-            break
-        coarse = pyramid.at(candidate.lag_u / BINS_PER_LAG)
-        if not all(outlives(candidate, coarse, each.period_u) for each in series):
-            continue
-        found = _examine(pyramid, candidate, library, series)
-        if found is None or found.evidence.strength < (1 if series or faint else FAINT_STRENGTH):
+    crowded = faint = None
+    for candidate in propose_lags(pyramid, limits.repeat_min_u, limits.repeat_max_u)[:MAX_TRIALS]:
+        found = _examine(pyramid, candidate, library)
+        if found is None or found.evidence.strength < (1 if faint else FAINT_STRENGTH):
             continue
         if found.period_u < MIN_POINTS_PER_REPEAT * step_at(found.evidence.apex_mz):
             continue
@@ -111,25 +95,17 @@ def find_series(signal: MassGrid, method: Method, step_at: Callable[[float], flo
         rejection = _rejection(pyramid, found, method)
         if found.evidence.strength < 1:
             faint = None if rejection else found
-        elif rejection:
+        elif rejection is None:
+            return Search((found,), tuple(rejections[:MAX_REJECTIONS]), crowded)
+        else:
             rejections.append(rejection)
             if crowded is None and isinstance(rejection, OutsideRepeatRange):
                 crowded = found.evidence.mz_min * 0.85, found.evidence.mz_max * 1.15
-        else:
-            series.append(found)
-    # The method's own polymer is the one to report on, even beside a stronger contaminant.
-    wanted = expected.mass("average") if expected else np.inf
-    series.sort(
-        key=lambda each: (abs(each.period_u / wanted - 1) > EXPECTED_TOLERANCE, -each.evidence.ions)
-    )
-    return Search(tuple(series), tuple(rejections[:MAX_REJECTIONS]), crowded, faint)
+    return Search((), tuple(rejections[:MAX_REJECTIONS]), crowded, faint)
 
 
 def _examine(
-    pyramid: Pyramid,
-    candidate: Candidate,
-    library: tuple[RepeatUnit, ...],
-    known: list[OligomerSeries],
+    pyramid: Pyramid, candidate: Candidate, library: tuple[RepeatUnit, ...]
 ) -> OligomerSeries | None:
     lag, centre = candidate.lag_u, candidate.centre_mz
     signal = pyramid.at(lag / BINS_PER_LAG)
@@ -143,11 +119,11 @@ def _examine(
     lag = profile.fundamental(
         profile.tuned(lag), lambda mass: bool(match_repeat_units(mass, 0.0, "average", library))
     )
-    if lag < SHORTEST_PERIOD_U or any(is_multiple(lag / each.period_u) for each in known):
+    if lag < SHORTEST_PERIOD_U:
         return None
     is_settled = (
         evidence.strength > CONCLUSIVE_STRENGTH
-        and abs(lag / proposed - 1) < RATIO_TOLERANCE
+        and abs(lag / proposed - 1) < RETUNED
         and abs(evidence.apex_mz - centre) < 0.7 * reach_of(lag, centre)
     )
     if not is_settled:
@@ -176,20 +152,6 @@ def _rejection(pyramid: Pyramid, found: OligomerSeries, method: Method) -> Rejec
     if name := adducts_or_clusters((lag, lag), PERIOD_UNCERTAINTY * lag, method):
         return AdductsOrClusters(lag, evidence.apex_mz, name)
     return None
-
-
-def _explains(found: OligomerSeries, candidate: Candidate) -> bool:
-    """Whether the candidate is a multiple or simple fraction of the period of the series."""
-    ratio = candidate.lag_u / found.period_u
-    terms = range(1, MAX_RATIO_TERM + 1)
-    simple = any(abs(ratio * q - round(ratio * q)) < RATIO_TOLERANCE * ratio * q for q in terms)
-    overlaps = found.evidence.mz_min <= candidate.centre_mz <= found.evidence.mz_max
-    return is_multiple(ratio) or (simple and overlaps)
-
-
-def is_multiple(ratio: float) -> bool:
-    """Whether a ratio of two spacings is a whole number, within a poor calibration's error."""
-    return ratio > 0.5 and abs(ratio - round(ratio)) < max(SAME_SERIES, RATIO_TOLERANCE * ratio)
 
 
 def _around(signal: MassGrid, centre_mz: float, reach_u: float) -> MassGrid:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import median_filter
 
-from processing.numerics.arrays import Floats, row_medians
+from processing.numerics.arrays import TINY, Floats, row_medians
 from processing.numerics.noise import local_noise_on_curve
 from processing.preprocess.folding import Fold, fold_signal, neighbour_sum, smooth_phase
 from processing.preprocess.mass_grid import MassGrid
@@ -48,6 +48,10 @@ def find_valleys(signal: MassGrid, repeats: Fold | None) -> Valleys:
     cells, mz = fold.cells[:whole], fold.cell_mz[:whole]
     if repeats:
         ripple = fold.detrended().cells
+        # A tall foreign peak must not decide where the valleys of the rows around it lie.
+        tallest = np.abs(ripple).max(axis=1, keepdims=True) + TINY
+        usual = median_filter(tallest, (NEIGHBOUR_ROWS | 1, 1), mode="mirror")
+        ripple = ripple * np.minimum(usual / tallest, 1)
         shape = smooth_phase(neighbour_sum(ripple, NEIGHBOUR_ROWS), columns // 8)[:whole]
         count = max(int(VALLEY_FRACTION * columns), 3)
         lowest = np.argpartition(shape, count - 1, axis=1)[:, :count]
