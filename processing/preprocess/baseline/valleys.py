@@ -51,7 +51,7 @@ def find_valleys(signal: MassGrid, repeats: Fold | None) -> Valleys:
         # A tall foreign peak must not decide where the valleys of the rows around it lie.
         tallest = np.abs(ripple).max(axis=1, keepdims=True) + TINY
         usual = median_filter(tallest, (NEIGHBOUR_ROWS | 1, 1), mode="mirror")
-        ripple = ripple * np.minimum(usual / tallest, 1)
+        ripple = ripple * np.minimum(usual / tallest, 1) ** 2
         shape = smooth_phase(neighbour_sum(ripple, NEIGHBOUR_ROWS), columns // 8)[:whole]
         count = max(int(VALLEY_FRACTION * columns), 3)
         lowest = np.argpartition(shape, count - 1, axis=1)[:, :count]
