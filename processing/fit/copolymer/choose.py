@@ -13,10 +13,11 @@ from processing.fit.patterns import TYPICAL_UNIT
 from processing.preprocess.peak_list import has_isotopes
 
 MAX_TRIALS, MAX_SETTLED = 5, 2  # pairs of units that are fitted, and refined
-CONVINCING = 0.96  # share of the ions explained, beyond which no other pair is tried
+# Shares of the ions explained: to refine a contour at once, and then to try no other pair.
+PROMISING, CONVINCING = 0.8, 0.98
 SERIES_COST = 1.1  # the factor by which each further series has to lower the misfit
-WORTH_SETTLING = 1.3  # times the least misfit
-HOPELESS = 0.35  # the same, below which no refinement will make a copolymer of a contour
+WORTH_SETTLING = 2.0  # times the misfit of a refined contour
+HOPELESS = 0.35  # the share below which no refinement will make a copolymer of a contour
 # The standard deviation of a count, in units. Three equal series give 0.82, and are as well one
 # polymer with three kinds of ends; a blend lies along two single rows.
 MIN_SPREAD = 0.9
@@ -33,24 +34,29 @@ def given_contour(crowded: CrowdedRange, pair: UnitPair) -> ContourFit:
 
 def best_contour(crowded: CrowdedRange, pairs: Iterable[UnitPair]) -> ContourFit | None:
     """Of the contours in which both counts vary, the one with the least misfit."""
-    observation, found = None, []
+    observation, waiting = None, []
+    settled: list[ContourFit] = []
     for pair in islice(pairs, MAX_TRIALS):
         observation = observation or crowded.observe(pair.masses_u)
         each = start_contour(crowded, observation, pair.masses_u, _isotopes_of(pair, crowded))
-        if (explained := explained_by(each)) > HOPELESS and spreads_both_ways(each.contour):
-            found.append(each)
-            if explained > CONVINCING:
-                break
+        if (explained := explained_by(each)) < HOPELESS or not spreads_both_ways(each.contour):
+            continue
+        if explained < PROMISING or settled:
+            waiting.append(each)
+        elif _is_convincing(first := settle_contour(each)):
+            return first
+        else:
+            settled.append(first)
     # A pair that is wrong may take up a second series, which the right pair gains only now.
-    found.sort(key=lambda each: each.misfit)
-    close = [each for each in found if each.misfit <= WORTH_SETTLING * found[0].misfit]
-    settled = []
-    for each in map(settle_contour, close[:MAX_SETTLED]):
-        if spreads_both_ways(each.contour) and each.contrast >= MIN_CONTRAST:
-            settled.append(each)
-            if explained_by(each) > CONVINCING:
-                break
-    return min(settled, key=lambda x: x.misfit * SERIES_COST ** len(x.contour.ions), default=None)
+    for each in sorted(waiting, key=lambda each: each.misfit)[: MAX_SETTLED - len(settled)]:
+        if any(_is_convincing(x) or each.misfit > WORTH_SETTLING * x.misfit for x in settled):
+            break
+        settled.append(settle_contour(each))
+    return min(
+        filter(_is_copolymer, settled),
+        key=lambda each: each.misfit * SERIES_COST ** len(each.contour.ions),
+        default=None,
+    )
 
 
 def explained_by(found: ContourFit) -> float:
@@ -70,6 +76,14 @@ def spreads_both_ways(contour: Contour) -> bool:
     coincide = np.abs(steps[near] @ contour.units_u) < width_u
     is_one_series = are_commensurate(contour.units_u)
     return bool(spreads.min() >= MIN_SPREAD and not (coincide.any() or is_one_series))
+
+
+def _is_copolymer(found: ContourFit) -> bool:
+    return spreads_both_ways(found.contour) and found.contrast >= MIN_CONTRAST
+
+
+def _is_convincing(found: ContourFit) -> bool:
+    return explained_by(found) > CONVINCING and _is_copolymer(found)
 
 
 def _isotopes_of(pair: UnitPair, crowded: CrowdedRange) -> tuple[Formula, ...]:

@@ -154,14 +154,15 @@ def start_contour(
         crowded.resolved,
         formulas,
     )
-    contour = _maximised(contour, observation, SEARCHED).contour
-    return _maximised(_with_best_isotopes(contour, observation), observation, SEARCHED)
+    for _ in range(2):  # a wide contour outgrows the compositions that were first drawn
+        contour = _maximised(contour, observation, SEARCHED).contour
+    return _maximised(_with_best_isotopes(contour, observation, False), observation, SEARCHED)
 
 
 def settle_contour(found: ContourFit) -> ContourFit:
     """With the masses and the peaks refined, and any further series added."""
     observation = found.comparison.observation
-    contour = _with_best_isotopes(_refined(found.contour, observation), observation)
+    contour = _with_best_isotopes(_refined(found.contour, observation), observation, True)
     found = _maximised(contour, observation, WHOLE, smooth=True)
     while len(found.contour.ions) < MAX_SERIES and (wider := _with_series(found)):
         found = wider
@@ -223,8 +224,8 @@ def _adapted(lattice: Lattice, expected: Floats, seen: Floats) -> Floats:
     return np.asarray(expected * (more / (less + TINY))[lattice.a, lattice.b])
 
 
-def _with_best_isotopes(contour: Contour, observation: Observation) -> Contour:
-    """With the monoisotopic peak, the signature and the formula that fit the middle best."""
+def _with_best_isotopes(contour: Contour, observation: Observation, with_formulas: bool) -> Contour:
+    """With the monoisotopic peak, the signature and perhaps the formula that fit best."""
     if not (contour.formulas and contour.resolved):
         return contour
     mass, reach = contour.residuals_u[0] + contour.mean @ contour.units_u, sum(contour.units_u)
@@ -247,6 +248,8 @@ def _with_best_isotopes(contour: Contour, observation: Observation) -> Contour:
             residuals = tuple(float(each + steps * ISOTOPE_STEP_U) for each in contour.residuals_u)
             options.append(replace(contour, signature=signature, residuals_u=residuals))
     best, formulas = min(options, key=misfit), contour.formulas
+    if not with_formulas:
+        return best
     turned = (replace(best, formulas=formulas[n:] + formulas[:n]) for n in range(len(formulas)))
     return min(turned, key=misfit)
 

@@ -44,7 +44,7 @@ MIN_CORRELATION = 0.2
 COMMENSURATE_U = 1.5
 ISOTOPE_REACH_U = 4.5  # up to here they could be, and only the library's units are believed
 # A with A + B, or A with B - A, give the same lags as A with B; familiar units settle near ties.
-KNOWN_BONUS, EVERYDAY_BONUS = 0.005, 0.07
+KNOWN_BONUS, EVERYDAY_BONUS = 0.005, 0.1
 SAME_LAG_U = 0.1  # the fit finds its way from this far off
 # Chi-squared for assuming a unit: about twice the logarithm of how rare it is.
 UNCOMMON_COST, UNKNOWN_COST = 3.0, 5.0
@@ -52,6 +52,7 @@ MISCALIBRATION_COST = 5.0  # the most, for an axis that is further off than most
 COUPLING_COST = 2.0  # times -ln(1 - r^2), for counts of the two units that correlate by r
 # Standard deviation of a fitted unit's mass, apart from the error of the axis.
 MASS_SPREAD_U: dict[MassType, float] = {"monoisotopic": 0.003, "average": 0.015}
+LAG_ERROR = 2.0  # times that, for the apex of the autocorrelation
 MAX_TERM = 3  # units of one pair that make a unit of another
 BETTER_LAG, CLEAR_CORRELATION = 1.3, 0.4  # times the correlation at the repeat; the least in all
 LISTED_MULTIPLES = 4
@@ -103,7 +104,8 @@ class UnitPair:
 def propose_units(acf: Correlogram, library: tuple[RepeatUnit, ...]) -> Iterator[UnitPair]:
     """Pairs of lags whose sums and differences correlate too, the best first.
 
-    Pairs that give the same lattice of masses come only once.
+    Pairs that give the same lattice of masses come only once, unless both units are common:
+    a fit can lose its way in a pair whose counts correlate strongly.
     """
     kind: MassType = "monoisotopic" if acf.resolved else "average"
     known = [
@@ -128,11 +130,12 @@ def propose_units(acf: Correlogram, library: tuple[RepeatUnit, ...]) -> Iterator
             continue
         heights = acf.at(REQUIRED @ [light, heavy])
         if heights.min() >= MIN_CORRELATION:
-            bonus = sum(KNOWN_BONUS + EVERYDAY_BONUS * x.everyday for x in (first, second) if x)
-            scored.append((heights.mean() + bonus, UnitPair((light, heavy), (first, second))))
+            pair = UnitPair((light, heavy), (first, second))
+            scored.append((heights.mean() + _familiarity(pair, kind), pair))
     seen = np.empty((0, 2))
     for _, pair in sorted(scored, key=lambda each: -each[0]):
-        if not (np.abs(seen - pair.masses_u).max(axis=1) < SAME_LAG_U).any():
+        is_everyday = all(each and each.everyday for each in pair.units)
+        if is_everyday or not (np.abs(seen - pair.masses_u).max(axis=1) < SAME_LAG_U).any():
             seen = np.vstack([seen, _bases() @ pair.masses_u])
             yield pair
 
@@ -218,6 +221,16 @@ def _bases() -> Floats:
     """The whole 2 x 2 matrices with a determinant of 1 or -1; each gives the same lattice."""
     terms = np.indices((2 * MAX_TERM + 1,) * 4).reshape(4, -1).T.reshape(-1, 2, 2) - float(MAX_TERM)
     return np.asarray(terms[np.abs(np.rint(np.linalg.det(terms))) == 1])
+
+
+def _familiarity(pair: UnitPair, kind: MassType) -> float:
+    """What library units add to a pair's correlation, as far as one axis can show them both."""
+    (first, second), (light, heavy) = pair.units, pair.masses_u
+    bonus = sum(KNOWN_BONUS + EVERYDAY_BONUS * each.everyday for each in pair.units if each)
+    if first and second:
+        miss_u = light - heavy * first.mass(kind) / second.mass(kind)
+        bonus *= (1 + np.exp(-0.5 * (miss_u / (LAG_ERROR * MASS_SPREAD_U[kind])) ** 2)) / 2
+    return bonus
 
 
 def _gap_u(light_u: float, heavy_u: float, most: int) -> float:

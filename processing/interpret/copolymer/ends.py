@@ -11,7 +11,7 @@ from processing.interpret.homopolymer.candidates import Chemistry
 from processing.model.method import Method
 from processing.model.result import CopolymerEnds
 
-SCAN_SPAN_U = 500.0  # around the centre, where the mass error and unknown ends are looked for
+SCAN_SPAN_U = 350.0  # around the centre, where the mass error and unknown ends are looked for
 TRIED_ENDS, TRIED_CATIONS, LISTED_ION_TYPES = 6, 3, 8  # where the method names none
 ENDS_MASS_ERROR = 4e-5  # relative; the most that is allowed for while ranking end groups
 FITS_ALIKE = 0.03  # shifting the model moves compositions across the edges of the scan
