@@ -6,7 +6,13 @@ from itertools import islice
 import numpy as np
 
 from processing.chemistry.formula import Formula, parse_formula
-from processing.fit.copolymer.contour import Contour, ContourFit, settle_contour, start_contour
+from processing.fit.copolymer.contour import (
+    STEPS,
+    Contour,
+    ContourFit,
+    settle_contour,
+    start_contour,
+)
 from processing.fit.copolymer.crowded import CrowdedRange
 from processing.fit.copolymer.units import UnitPair, are_commensurate
 from processing.fit.patterns import TYPICAL_UNIT
@@ -68,12 +74,9 @@ def explained_by(found: ContourFit) -> float:
 
 def spreads_both_ways(contour: Contour) -> bool:
     """Whether the contour holds more than three rows in every direction, at distinct masses."""
-    steps = np.indices((7, 13)).reshape(2, -1).T - [0, 6]
-    steps = steps[steps.any(axis=1)]
-    spreads = np.sqrt((steps @ contour.covariance * steps).sum(axis=1))
-    near = (steps @ np.linalg.inv(contour.covariance) * steps).sum(axis=1) < COINCIDING_SIGMAS**2
+    spreads = np.sqrt((STEPS @ contour.covariance * STEPS).sum(axis=1))
     width_u = contour.response.width_at(contour.response.centre_mz)
-    coincide = np.abs(steps[near] @ contour.units_u) < width_u
+    coincide = np.abs(contour.steps_within(COINCIDING_SIGMAS) @ contour.units_u) < width_u
     is_one_series = are_commensurate(contour.units_u)
     return bool(spreads.min() >= MIN_SPREAD and not (coincide.any() or is_one_series))
 

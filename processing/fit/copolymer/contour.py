@@ -21,6 +21,7 @@ from processing.fit.copolymer.crowded import CrowdedRange
 from processing.fit.copolymer.lattice import Lattice
 from processing.fit.copolymer.model import MEASURED_MASSES, Fit, Model, counts_of, refine
 from processing.fit.copolymer.scan import observation_between
+from processing.fit.copolymer.units import ISOTOPE_REACH_U
 from processing.fit.hypothesis import Response
 from processing.fit.observation import BINS_PER_WIDTH, Observation
 from processing.fit.patterns import chain_patterns
@@ -29,6 +30,8 @@ from processing.numerics.arrays import TINY, Floats, apex_at, even_steps, moving
 
 FIRST_SPREAD = 3.0  # units; the standard deviation of both counts before the fit
 SEARCHED, WHOLE = 4.0, 5.5  # standard deviations out to which compositions are drawn
+# Small changes of the two counts; the opposite ones are left out.
+STEPS = np.array([(a, b) for a in range(7) for b in range(-6, 7) if (a, b) > (0, 0)], dtype=float)
 MAX_REACH = 60  # units from the contour's centre
 MAX_DRAWN = 5000  # compositions, the nearest to the centre
 LIGHTEST_ION_U = 100.0
@@ -90,6 +93,11 @@ class Contour:
         lattice = Lattice(a[kept], b[kept], series[kept], average, masses, abundances)
         model = Model(lattice, self.response, (0.0, 0.0, self.bend, 0.0, 0.0))
         return model, counts[kept], self.amounts(counts[kept], lattice)
+
+    def steps_within(self, reach: float) -> Floats:
+        """The changes of both counts up to `reach` standard deviations, the shortest first."""
+        distances = _distances(STEPS, np.zeros(2), self.covariance)
+        return STEPS[np.argsort(distances)[: int((distances < reach**2).sum())]]
 
     def amounts(self, counts: Floats, lattice: Lattice) -> Floats:
         """The ions of the compositions with these `counts`, by the normal distribution."""
@@ -242,16 +250,29 @@ def _with_best_isotopes(contour: Contour, observation: Observation, with_formula
             chain_patterns(contour.formulas[0], signature, np.array([mass])).mean_offsets[0]
         )
 
-    options = []
+    options, slide = [], _slide(contour)
     for signature in SIGNATURES:
         for steps in round(centre(contour.signature) - centre(signature)) + np.arange(-1, 2):
             residuals = tuple(float(each + steps * ISOTOPE_STEP_U) for each in contour.residuals_u)
-            options.append(replace(contour, signature=signature, residuals_u=residuals))
+            moved_u = steps * ISOTOPE_STEP_U + centre(signature) - centre(contour.signature)
+            mean = contour.mean - moved_u * slide
+            options.append(replace(contour, signature=signature, residuals_u=residuals, mean=mean))
     best, formulas = min(options, key=misfit), contour.formulas
     if not with_formulas:
         return best
     turned = (replace(best, formulas=formulas[n:] + formulas[:n]) for n in range(len(formulas)))
     return min(turned, key=misfit)
+
+
+def _slide(contour: Contour) -> Floats:
+    """The change in the mean counts that moves every cluster up by 1 u; 0 if there is none.
+
+    Where neighbouring compositions overlap, it makes up for another choice of the isotopes.
+    """
+    steps = contour.steps_within(SEARCHED - 1)
+    masses = np.abs(steps @ contour.units_u)
+    steps = steps[(masses > ISOTOPE_STEP_U / 2) & (masses < ISOTOPE_REACH_U)]
+    return steps[0] / (steps[0] @ contour.units_u) if len(steps) else np.zeros(2)
 
 
 def _refined(contour: Contour, observation: Observation) -> Contour:
