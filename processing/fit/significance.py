@@ -22,8 +22,8 @@ from processing.preprocess.sampling import Trace
 from processing.repeat.progressions import CROWDING, everyday_bonus, everyday_repeats
 from processing.repeat.rejections import adducts_or_clusters
 
-# As -ln of the expected number of such series. Of 2000 simulated blanks none but matrix clusters
-# reached it, and four oligomers of a polymer give 5 or more.
+# As -ln of the expected number of such series. Simulated peptides and proteins stay below 0,
+# and four oligomers of a polymer give 5 or more.
 MIN_EVIDENCE = 2.0
 CELLS_PER_WIDTH = 4  # a width is that of a member's isotope cluster, at half height
 LEAST_WIDTH_U = 1.5  # at a charge of 1; takes in the first isotope of a light ion

@@ -1,7 +1,7 @@
 """The averages of an unresolved envelope, and their uncertainties.
 
 No valley shows the baseline under an envelope, so its error outweighs the noise. The constants were
-set on simulated envelopes over baselines of six shapes (benchmarks/baselines.py).
+set on simulated envelopes. benchmarks/baselines.py measures their coverage on others.
 """
 
 import numpy as np

@@ -7,6 +7,7 @@ import pytest
 
 import tofwatch
 from processing.simulation.model import Chains, Instrument, Peak
+from testkit.scoring.baselines import envelope_errors, gives_a_polymer
 from tests.support import LINEAR, checks, measured, method
 
 HEAVY = replace(LINEAR, mz_min=15_000, mz_max=120_000, resolution=150)
@@ -55,3 +56,31 @@ def test_an_unresolved_mode_beyond_the_oligomers_is_not_dropped_in_silence(m_n, 
     assert (
         any("An unresolved envelope at m/z" in each.message for each in result.qc.findings) == named
     )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_smoothed_subtracted_or_noise_free_baseline_is_no_polymer(seed):
+    assert not gives_a_polymer(seed)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        lambda x: (0.5 + x / 0.1) / (1 + (x / 0.1) ** 2),
+        lambda x: 0.5 - 12 * (x - 0.2) ** 2 * (x - 0.9),
+    ],
+    ids=["behind a gate", "left by a polynomial"],
+)
+def test_a_hump_without_a_foot_is_no_unresolved_envelope(shape):
+    mz = np.linspace(100, 300, 20_000) ** 2
+    counts = np.random.default_rng(0).normal(1000 * shape(np.linspace(0, 0.9, len(mz))), 3)
+    assert checks(tofwatch.analyze_arrays(mz, counts)) == {"no_polymer"}
+
+
+def test_the_uncertainties_cover_the_errors_and_grow_with_the_baselines_fall():
+    flat, falling = (
+        np.abs([envelope_errors(shape, seed) for seed in range(8)]) for shape in ("flat", "wavy")
+    )
+    errors, uncertainties = np.concatenate([flat, falling]).swapaxes(0, 1)
+    assert np.mean(errors <= 2 * uncertainties) >= 0.85
+    assert 1.5 * np.median(flat[:, 1]) < np.median(falling[:, 1]) < 0.01
