@@ -18,6 +18,13 @@ USUAL = (
     ("H / ONa", "HNaO", 0.005),
 )
 
+# Chains of carbon seldom close to rings or begin with an alkoxide, but often with AIBN.
+CARBON_BACKBONE = (
+    ("cyclic", "", 0.002),
+    ("methoxy / H", "CH4O", 0.002),
+    ("cyanoisopropyl / cyanoisopropyl", "C8H12N2", 0.02),
+)
+
 # Weights that replace those above for the polymers with these repeat formulas.
 USUAL_FOR = {
     "C2H4O": (
@@ -33,9 +40,10 @@ USUAL_FOR = {
         ("cyclic", "", 0.01),
     ),
     "C4H8O": (("H / OH", "H2O", 0.45),),
-    "C8H8": (("butyl / H", "C4H10", 0.4), ("H / OH", "H2O", 0.005)),
-    "C4H6": (("butyl / H", "C4H10", 0.35),),
-    "C5H8": (("butyl / H", "C4H10", 0.35),),
+    "C8H8": (("butyl / H", "C4H10", 0.4), ("H / OH", "H2O", 0.005), *CARBON_BACKBONE),
+    "C4H6": (("butyl / H", "C4H10", 0.35), *CARBON_BACKBONE),
+    "C5H8": (("butyl / H", "C4H10", 0.35), *CARBON_BACKBONE),
+    "C3H3N": CARBON_BACKBONE,
     "C5H8O2": (("H / H", "H2", 0.25), ("diphenylhexyl / H", "C18H22", 0.05)),
     "C2H6OSi": (("trimethylsilyl", "C6H18OSi2", 0.3), ("cyclic", "", 0.2)),
     "C3H4O2": (("H / OH", "H2O", 0.15), ("cyclic", "", 0.15), ("benzyloxy / H", "C7H8O", 0.1)),

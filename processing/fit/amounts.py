@@ -135,7 +135,10 @@ def fit_amounts(hypothesis: Hypothesis, observation: Observation) -> Fit:
         )
         is_apart = whole.response.own_width(mz[own]) * whole.response.shape.full_width < period / 2
         kept[own] = present_members(
-            amounts[own], np.maximum(errors, clutter)[own], is_apart
+            amounts[own],
+            np.maximum(errors, clutter)[own],
+            np.maximum(from_noise, clutter)[own],
+            is_apart,
         ) & np.isfinite(errors[own])
         if kept[own].any():
             series.append(replace(each, lengths=each.lengths[kept[own]]))

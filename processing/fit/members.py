@@ -60,17 +60,18 @@ def without_foreign_peaks(amounts: Floats, noise: Floats) -> Floats:
     return np.where(amounts > ceiling, between, amounts)
 
 
-def present_members(amounts: Floats, errors: Floats, is_apart: Mask) -> Mask:
+def present_members(amounts: Floats, errors: Floats, noise: Floats, is_apart: Mask) -> Mask:
     """The runs of members that stand out of the noise, together if not singly.
 
+    `errors` hold each member's misfit too, and `noise` only that and the clutter around it.
     Where oligomers merge they would also fit a baseline's error, so a run must begin elsewhere.
     """
     present = np.zeros(len(amounts), dtype=bool)
     sigmas = np.minimum(amounts / np.maximum(errors, FAINTEST * amounts.max()), SEEN_SIGMAS + 1)
     # Under the noise of a matrix region, anything as tall as the whole series may be chance.
     clearest = moving_mean(amounts / errors, 3).argmax()
-    is_drowned = errors > max(amounts[clearest] / 3, 5 * errors[clearest])
-    is_drowned &= amounts / errors < 3 * SEEN_SIGMAS
+    is_drowned = noise > max(amounts[clearest] / 3, 5 * errors[clearest])
+    is_drowned &= amounts / noise < 3 * SEEN_SIGMAS
     sigmas[is_drowned] = -SEEN_SIGMAS
     found = runs(np.convolve(np.pad(sigmas, 2), np.ones(5) / 5, "valid") > FADED_SIGMAS)
     found.sort(key=lambda run: -(amounts * sigmas)[run[0] : run[1]].sum())

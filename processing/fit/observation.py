@@ -23,6 +23,7 @@ BLUR_U = 1.3  # full width of the blur that merges isotopes which are too close 
 MODEL_ERROR = 0.05  # of the local peak height; no peak shape or isotope pattern is truer
 DYNAMIC_RANGE = 3e4  # stands in for the noise of a trace that has none
 APART_BINS = 2 * BINS_PER_WIDTH  # so far apart, even smoothed noise is independent
+MANY_PEAKS = 400  # in a list, for its smallest to be noise for certain
 NOISE_BINS = 200  # at least, in each stretch over which the noise is measured
 
 
@@ -126,6 +127,7 @@ def _noise(values: Floats) -> Floats:
     if not levels:  # thresholded, or drawn from a list: its smallest peaks stand in
         tops = smooth[1:-1][(smooth[1:-1] > smooth[2:]) & (smooth[1:-1] >= smooth[:-2])]
         tops = tops[tops > smooth.max() / DYNAMIC_RANGE]
-        level = min(quantile(tops, 0.25) / 2, smooth.max() / 100) if len(tops) else 0.0
+        ceiling = smooth.max() / (20 if len(tops) > MANY_PEAKS else 100)
+        level = min(0.7 * quantile(tops, 0.25), ceiling) if len(tops) else 0.0
         return np.full(len(values), level)
     return np.asarray(np.interp(np.arange(len(values)), places, levels))

@@ -25,8 +25,10 @@ SIGNATURES = {
     "Ag": "C4H8OAg",
     "AgCl": "C4H8ClAg",
     "Ag2": "C4H8OAg2",
+    "Ag3": "C4H8OAg3",
     "LiCl": "C4H8ClLi",
     "LiBr": "C4H8BrLi",
+    "LiBr2": "C4H8Br2Li",
 }
 # The abundance of the isotope 2 u above the lightest, over that of the lightest.
 SECOND_ISOTOPES = {"Si": 0.034, "S": 0.045, "K": 0.072, "Cl": 0.32, "Rb": 0.39, "Cu": 0.45}

@@ -12,6 +12,7 @@ from processing.numerics.arrays import TINY, Floats, even_steps
 VALLEY_HEIGHT = 0.35  # of the peaks around it, if all members were equally abundant
 SAMPLED_BINS = 150  # a stretch that gets a level of its own has as many, and a whole repeat
 FEWEST_BINS = 12  # in the valleys of a stretch
+NOISE_PEAK = 4.0  # times the noise, at most
 SIGMAS = 2.0  # a level counts only beyond this many of its standard errors
 
 
@@ -41,10 +42,14 @@ def baseline_error(
     taken = np.add.reduceat(outline, bounds) / (np.add.reduceat(outline**2, bounds) + TINY)
     left = (1 - outline[bins] * taken[enough, None]).clip(VALLEY_HEIGHT)
     quartiles = SAMPLED_BINS * np.arange(1, 4) // 4
-    low, median, high = np.sort(rest[bins] / widths[bins] / left)[:, quartiles].T
+    sampled = np.sort(rest[bins] / widths[bins] / left)
+    low, median, high = sampled[:, quartiles].T
     noise = (observation.noise / widths)[bins[:, SAMPLED_BINS // 2]] / left.mean(axis=1)
     # Other peaks raise the median of a crowded stretch, but hardly its lower quartile.
     level = median.clip(np.minimum(high - 0.7 * noise, 0), np.maximum(low + 0.7 * noise, 0))
+    # In a list, or above a threshold, noise only adds: here and there a small peak.
+    is_sparse = np.abs(low) + np.abs(median) < 0.05 * noise
+    level[is_sparse] = (sampled * (sampled < NOISE_PEAK * noise[:, None])).mean(axis=1)[is_sparse]
     variance = np.pi / 2 * noise**2 / counts[enough].clip(0, SAMPLED_BINS)
     levels = np.zeros(len(bounds))
     levels[enough] = level * (1 - SIGMAS**2 * variance / (level**2 + 1e-100)).clip(0)

@@ -43,7 +43,10 @@ def measure_oligomers(fit: Fit, listed: Peaks | None) -> list[Oligomers]:
         if component.resolved:
             expected = hypothesis.response.seen_at(hypothesis.masses(series) / series.charge)
         snr = counts / fit.uncertainties[own]
-        seen = np.isfinite(shifts[own]) & (snr > SEEN_SNR)
+        width = hypothesis.response.width_at(float(expected[-1])) * np.exp(series.log_broadening)
+        seen = (np.abs(shifts[own]) < width + 1 / series.charge * (not series.odds)) & (
+            snr > SEEN_SNR
+        )
         shift = np.where(seen, shifts[own], 0.0)
         repeat_u = component.repeat_u if component.resolved else component.average_repeat_u
         lengths = series.lengths - series.lengths[counts.argmax()]

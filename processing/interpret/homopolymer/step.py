@@ -62,7 +62,7 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
     main, profile = found[first]
 
     species, rest = populations(polymers), []
-    if not uncorrected and (remainder := recurring_remainder(fit)):
+    if not (uncorrected or listed) and (remainder := recurring_remainder(fit)):
         rest = [Population(remainder[0], *remainder, species[0].adduct_u)]
     exclusions = _set_apart(fit, polymers)
     if method.processing.baseline != "none" and (tail := without_fragments(species[0])):
