@@ -11,8 +11,13 @@ from processing.fit.grow import Grower
 from processing.fit.hypothesis import Hypothesis
 from processing.fit.observation import least_step, observe
 from processing.fit.proposals import from_peaks, from_search, from_unassigned
-from processing.fit.pruning import MIN_SHARE
-from processing.fit.revise import with_far_series, with_fresh_patterns, with_shoulder
+from processing.fit.pruning import MIN_SHARE, is_background
+from processing.fit.revise import (
+    with_far_series,
+    with_fresh_patterns,
+    with_shoulder,
+    without_chance_series,
+)
 from processing.fit.series_search import Signal
 from processing.fit.significance import are_polymers
 from processing.fit.simplify import SAME_REPEAT, as_multiples, simpler_hypotheses
@@ -47,16 +52,20 @@ def fit_homopolymers(
     It gives None too if the first fit `is_outdone` by a hypothesis of another kind.
     """
     is_list, known = corrected.is_peak_list, from_search(search)
-    # On an axis of flight time, a few peaks in a row are nearly evenly spaced too.
-    picked = () if search.suggests_time_axis else from_peaks(pick, is_list, method)
+    picked = from_peaks(pick, is_list, method)
     for number, proposal in enumerate(islice(chain(known, picked), MAX_TRIALS)):
         if started := _with_first_component(raw, corrected, proposal, method):
             grower, fit = started
+            # On an axis of flight time a few peaks are nearly evenly spaced too, but no isotopes.
+            is_picked = proposal.is_from_peaks and not fit.hypothesis.components[0].resolved
+            if is_picked and search.suggests_time_axis:
+                continue
             if is_outdone(fit):
                 return None
-            if not are_polymers(fit := _grown(grower, fit), raw, method):
+            if is_background(fit := _grown(grower, fit)) or not are_polymers(fit, raw, method):
                 continue
             fit = _with_further_components(grower, fit, known[number + 1 :], raw)
+            fit = without_chance_series(grower, fit, raw)
             fit = with_fresh_patterns(grower, with_far_series(grower, with_shoulder(grower, fit)))
             simpler = _simpler(grower, fit)
             return with_fresh_patterns(grower, _grown(grower, simpler)) if simpler else fit
@@ -85,10 +94,12 @@ def _with_first_component(
 
 
 def _best_of(fits: Iterable[Fit | None]) -> Fit | None:
-    """The first fit, unless it explains little and a later one explains clearly more."""
+    """The first fit, unless a later one explains clearly more with hardly more series."""
     best, most = None, 0.0
-    for fit in fits:
-        if fit and (share := fit.comparison.explained(0.0, np.inf)) > CLEARLY_MORE * most:
+    for fit in filter(None, fits):
+        share = fit.comparison.explained(0.0, np.inf)
+        is_as_simple = best is None or len(fit.totals) <= len(best.totals) + 1
+        if is_as_simple and share > CLEARLY_MORE * most:
             best, most = fit, share
         if most * CLEARLY_MORE > 1:
             break

@@ -25,7 +25,7 @@ from processing.repeat.spacing import MAX_CHARGE
 MAX_SERIES, MAX_ROUNDS = 16, 5
 # Chi-squared for assuming each signature: about twice the logarithm of how rare it is.
 SIGNATURE_COSTS = {name: 6.0 if len(name) < 3 else 8.0 for name in SIGNATURES}
-SIGNATURE_COSTS |= {"": 0.0, "K": 2.0, "Ag": 2.0}
+SIGNATURE_COSTS |= {"": 0.0, "K": 2.0, "Ag": 2.0, "Ag3": 14.0, "LiBr2": 14.0}
 # Of a unit's heavy isotopes, in atoms for each u of chain.
 KNOWN_UNIT_SPREAD, UNKNOWN_UNIT_SPREAD = 3e-5, 1.5e-4
 

@@ -22,7 +22,8 @@ RELATIVE_ERROR, COMB_ERROR = 0.02, 0.005
 # heavy, and the exponent of a detector that does not answer in proportion.
 FIRST_SPREAD, SECOND_SPREAD, GAIN_SPREAD = 0.08, 0.025, 0.06
 # A detector that tires within a cluster loses this share more with each isotope, which makes
-# silver look like copper. The odds of the signatures allow for it.
+# silver look like copper. The odds of the signatures allow for it, and the number of series
+# for a third of it.
 TILT_SPREAD = 0.1
 STEPS = 256  # of the cyclic transform; no resolved cluster is nearly so wide
 
@@ -86,7 +87,7 @@ def explain_comb(
         return CombFit(shapes @ whiten.T, whiten @ areas, [costs[each] for each in SIGNATURES])
 
     fitter = fitter_for(covariance + np.outer(tilt, tilt))
-    best, names = fitter_for(covariance).best(), list(SIGNATURES)
+    best, names = fitter_for(covariance + np.outer(tilt, tilt) / 10).best(), list(SIGNATURES)
 
     found = []
     for place, column in enumerate(best.columns):

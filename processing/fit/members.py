@@ -70,8 +70,9 @@ def present_members(amounts: Floats, errors: Floats, noise: Floats, is_apart: Ma
     sigmas = np.minimum(amounts / np.maximum(errors, FAINTEST * amounts.max()), SEEN_SIGMAS + 1)
     # Under the noise of a matrix region, anything as tall as the whole series may be chance.
     clearest = moving_mean(amounts / errors, 3).argmax()
-    is_drowned = noise > max(amounts[clearest] / 3, 5 * errors[clearest])
-    is_drowned &= amounts / noise < 3 * SEEN_SIGMAS
+    level = max(amounts[clearest] / 3, 5 * errors[clearest])
+    is_drowned = (noise > level) & (amounts < 3 * SEEN_SIGMAS * noise)
+    is_drowned |= (errors > level) & (amounts < 2 * SEEN_SIGMAS * errors)
     sigmas[is_drowned] = -SEEN_SIGMAS
     found = runs(np.convolve(np.pad(sigmas, 2), np.ones(5) / 5, "valid") > FADED_SIGMAS)
     found.sort(key=lambda run: -(amounts * sigmas)[run[0] : run[1]].sum())

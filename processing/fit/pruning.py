@@ -6,14 +6,17 @@ import numpy as np
 
 from processing.chemistry.cations import find_cation
 from processing.chemistry.end_table import POLAR_CATIONS
+from processing.chemistry.isotopes import ISOTOPE_STEP_U
 from processing.fit.amounts import Fit
 from processing.fit.hypothesis import Hypothesis, IonSeries
-from processing.numerics.arrays import FWHM_PER_SIGMA
+from processing.fit.series_search import Signal
+from processing.numerics.arrays import FWHM_PER_SIGMA, even_steps
 
 MIN_SHARE = 0.015  # of all fitted ions, for a series to stay in the model
 SAME_CHAINS = 1.4  # the most by which the mean mass of the same chains differs between charges
 LEAST_BROADENING = 2.2  # of the peaks of ions that decay in flight
 APART = 0.7  # peak widths, for two series side by side to be told apart
+TILING_SERIES, TILING_MATCH = 5, 0.6  # so many could fill a repeat; a polymer's leave gaps
 EVIDENT_SHARE = 0.1  # of all ions; such a charge state needs no cation to vouch for it
 
 
@@ -70,6 +73,25 @@ def worth_keeping(fit: Fit) -> list[IonSeries]:
     strong = order[fit.totals[order] >= MIN_SHARE * fit.amounts.sum()].tolist()
     series = tuple(fit.hypothesis.series[each] for each in strong if _is_credible(fit, each))
     return list(each_once(replace(fit.hypothesis, series=series)).series)
+
+
+def is_background(fit: Fit) -> bool:
+    """Whether many series only tile a background that has a peak at every, or every other, mass.
+
+    The model then matches the spectrum about as well when it is shifted by any even mass.
+    """
+    hypothesis, (low, high) = fit.hypothesis, fit.comparison.polymer_range
+    shifts = range(2, int(hypothesis.period_of(hypothesis.series[0]) / 2) + 1, 2)
+    if len(hypothesis.series) < TILING_SERIES or not shifts or not hypothesis.series[0].odds:
+        return False
+    edges = even_steps(low, ISOTOPE_STEP_U / 2, int(2 * (high - low)))
+    model, counts = (
+        np.sqrt(Signal(fit.observation, each).between(edges).clip(0))
+        for each in (fit.comparison.model, fit.observation.counts)
+    )
+    model, counts = model - model.mean(), counts - counts.mean()
+    shifted = np.median([np.roll(model, 2 * each) @ counts for each in shifts])
+    return bool(shifted > TILING_MATCH * (model @ counts))
 
 
 def _is_credible(fit: Fit, number: int) -> bool:

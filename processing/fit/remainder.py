@@ -33,8 +33,10 @@ def recurring_remainder(fit: Fit) -> tuple[Floats, Floats, Floats] | None:
     rest = Signal(observation, observation.counts - fit.comparison.model)
     counts = _recurring(rest.between(edges).reshape(-1, cells))
     variances = rest.variance_between(edges).reshape(-1, cells).clip(0)
-    noise = np.sqrt(variances.sum(axis=0))
+    noise = np.sqrt(len(variances) * np.median(variances, axis=0))
     occupied = np.abs(counts.sum(axis=0)) > np.maximum(least, SIGMAS * noise)
+    if len(hypothesis.series) > 1 and not hypothesis.components[0].resolved:
+        occupied[:] = True  # among merged isotopes, more series hide in every flank
     if not occupied.any():
         return None
     counts, variances = counts * occupied, variances * occupied

@@ -1,4 +1,4 @@
-"""Second thoughts on a finished fit: series that one of its series or its peak shape has hidden."""
+"""Second thoughts on a finished fit: series that it has hidden, or made up by chance."""
 
 from dataclasses import replace
 
@@ -13,14 +13,31 @@ from processing.fit.peak_shape import EIGHTH, HALF, PeakShape
 from processing.fit.pruning import MIN_SHARE, coincide, each_once, gap_u
 from processing.fit.refine import refine
 from processing.fit.series_search import SUMMED_ROWS, Column, Signal
+from processing.fit.significance import series_evidence
 from processing.numerics.arrays import extent_above, moving_mean
+from processing.preprocess.sampling import Trace
 
 SHIFTED = 0.15  # peak widths between two series that lie at different m/z
+SHORT = 12  # members; a longer series is never chance
 MEMBER_COST = 6.0  # chi-squared that each member of one more series has to gain
 LOPSIDED = 1.4  # asymmetry of a peak shape, either way, that may hide a second series
 # Factors in chi-squared on the peaks: what such a series has to gain, and what likelier isotope
 # patterns may lose.
 SHOULDER_GAIN, PATTERN_LOSS = 2.0, 2.0
+
+
+def without_chance_series(grower: Grower, fit: Fit, raw: Trace) -> Fit:
+    """Leave out short series apart from the main one that unrelated peaks could as well form."""
+    hypothesis, kept = fit.hypothesis, []
+    for number, series in enumerate(hypothesis.series):
+        main = hypothesis.members[fit.main_series(series.component)]
+        low, high = hypothesis.average_mz[main][[0, -1]]
+        is_apart = not low <= fit.mean_mass(number) / series.charge <= high
+        if not (is_apart and len(series.lengths) < SHORT and series_evidence(fit, number, raw) < 0):
+            kept.append(series)
+    if len(kept) == len(hypothesis.series):
+        return fit
+    return grower.settle(with_series(hypothesis, kept)) or fit
 
 
 def with_far_series(grower: Grower, fit: Fit) -> Fit:
