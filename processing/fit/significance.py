@@ -34,7 +34,7 @@ OUT_OF_STEP = 0.7  # relative misfit from which a member's isotope peaks are not
 # A Gaussian that is shifted by d leaves the relative misfit d / (sigma sqrt 2), on either side.
 WINDOW_PER_MISFIT = 2 * 2**0.5 / FWHM_PER_SIGMA
 BASELINE_ERROR = 1e-3  # of its own level; no baseline is drawn more exactly
-FAR_ABOVE = 30.0  # times a baseline's roughness, from which that is not worth the time
+FAR_ABOVE = 30.0  # digits; under a taller series a staircase is not worth looking for
 MAX_MEMBERS = 60  # of a series; so many around its tallest are weighed
 
 
@@ -131,16 +131,17 @@ def _p_values(fit: Fit, members: _Members, raw: Trace) -> tuple[Floats, Floats]:
 
 
 def _beyond_baseline(height: Floats, raw: Trace, edges: Floats, at: Indices) -> Floats:
-    """Less the baseline's own roughness, where the trace as measured has no such maximum.
+    """Less the baseline's own roughness.
 
-    Rounding turns a baseline without noise into a staircase, and a line under that leaves a peak at
-    every step. So does a line of straight pieces under a curve.
+    A line of straight pieces under a curve leaves a peak on every piece. Rounding turns a baseline
+    without noise into a staircase, whose steps are no maxima of the trace as it was measured.
     """
     index = np.interp(edges, raw.edges, np.arange(len(raw.edges)))
     samples = np.convolve(np.diff(index), np.ones(CELLS_PER_WIDTH + 1), "same")
-    level = np.abs(raw.counts.take(index[at].astype(np.intp), mode="clip"))
-    rough = samples[at] * np.maximum(least_step(raw), BASELINE_ERROR * level)
-    if height.max() > FAR_ABOVE * rough.max():
+    level = raw.counts.take(index[at].astype(np.intp), mode="clip") - raw.counts.min()
+    height = np.asarray(height - BASELINE_ERROR * level * samples[at]).clip(0)
+    rough = least_step(raw) * samples[at]
+    if height.max() >= FAR_ABOVE * rough.max():
         return height
     means = _levels(raw.counts, raw.edges, edges) / (samples + TINY)
     measured = _prominence(means)[at] * samples[at]

@@ -36,8 +36,9 @@ def low_snr(analysis: Analysis) -> Iterator[Finding]:
     snr = analysis.snr
     if snr is None:
         faint = _faint_series(analysis)
-        if faint is None or (snr := faint.peak_snr) >= limit:
+        if faint is None or faint.peak_snr >= limit:
             return
+        snr = faint.peak_snr
         seen = (
             f"Peaks seem to recur every {faint.fold.period_u:.0f} u, but at an S/N of {snr:.1f} "
             "they are too weak to establish a polymer."

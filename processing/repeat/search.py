@@ -135,7 +135,7 @@ def _has_peaks(values: Floats) -> bool:
     """Whether the values turn downward a few times, as the stairs of a rounded baseline do not."""
     steps = np.diff(values)
     is_rising = steps[np.abs(steps) > ROUNDING_ERROR * np.abs(values).max()] > 0
-    return np.count_nonzero(is_rising[:-1] > is_rising[1:]) >= FEWEST_PEAKS
+    return int(np.count_nonzero(is_rising[:-1] > is_rising[1:])) >= FEWEST_PEAKS
 
 
 def _rejection(pyramid: Pyramid, found: OligomerSeries, method: Method) -> Rejection | None:

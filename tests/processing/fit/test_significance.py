@@ -65,6 +65,7 @@ def test_other_peaks_as_tall_weaken_the_evidence():
         *(("blank_proteins", seed) for seed in (3, 12, 19, 43, 154, 194, 212)),
         *(("blank_matrix", seed) for seed in (68, 117, 171, 295, 318)),
         *(("blank_peptides", seed) for seed in (89, 135)),
+        *(("blank_baseline", seed) for seed in (20, 44, 192)),
     ],
 )
 def test_blanks_in_which_some_peaks_lie_in_step(kind, seed):
