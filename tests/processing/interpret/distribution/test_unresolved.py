@@ -73,7 +73,7 @@ def test_a_smoothed_subtracted_or_noise_free_baseline_is_no_polymer(seed):
 )
 def test_a_hump_without_a_foot_is_no_unresolved_envelope(shape):
     mz = np.linspace(100, 300, 20_000) ** 2
-    counts = np.random.default_rng(0).normal(1000 * shape(np.linspace(0, 0.9, len(mz))), 3)
+    counts = np.random.default_rng(0).normal(1000 * shape(np.linspace(0, 1, len(mz))), 3)
     assert checks(tofwatch.analyze_arrays(mz, counts)) == {"no_polymer"}
 
 
@@ -83,4 +83,4 @@ def test_the_uncertainties_cover_the_errors_and_grow_with_the_baselines_fall():
     )
     errors, uncertainties = np.concatenate([flat, falling]).swapaxes(0, 1)
     assert np.mean(errors <= 2 * uncertainties) >= 0.85
-    assert 1.5 * np.median(flat[:, 1]) < np.median(falling[:, 1]) < 0.01
+    assert np.median(flat[:, 1]) < min(0.005, np.median(falling[:, 1]) / 1.5)
