@@ -8,7 +8,7 @@ import numpy as np
 
 from processing.fit.amounts import Fit
 from processing.fit.series_search import Signal
-from processing.numerics.arrays import Floats
+from processing.numerics.arrays import Floats, row_medians
 
 # A place within the repeat counts if what is left there, in all repeats together, is more than:
 LEAST_SHARE, SIGMAS = 5e-4, 6.0  # of the fitted ions, and of its noise
@@ -32,6 +32,8 @@ def recurring_remainder(fit: Fit) -> tuple[Floats, Floats, Floats] | None:
     edges = low + period / cells * np.arange(cells * round((high - low) / period) + 1)
     rest = Signal(observation, observation.counts - fit.comparison.model)
     counts = _recurring(rest.between(edges).reshape(-1, cells))
+    if hypothesis.components[0].resolved:  # most of a repeat is then empty, and shows the baseline
+        counts -= row_medians(counts)[:, None]
     variances = rest.variance_between(edges).reshape(-1, cells).clip(0)
     noise = np.sqrt(len(variances) * np.median(variances, axis=0))
     occupied = np.abs(counts.sum(axis=0)) > np.maximum(least, SIGMAS * noise)

@@ -48,8 +48,9 @@ def baseline_error(
     # Other peaks raise the median of a crowded stretch, but hardly its lower quartile.
     level = median.clip(np.minimum(high - 0.7 * noise, 0), np.maximum(low + 0.7 * noise, 0))
     # In a list, or above a threshold, noise only adds: here and there a small peak.
-    is_sparse = np.abs(low) + np.abs(median) < 0.05 * noise
-    level[is_sparse] = (sampled * (sampled < NOISE_PEAK * noise[:, None])).mean(axis=1)[is_sparse]
+    above = sampled - median[:, None]
+    mean = median + (above * (above < NOISE_PEAK * noise[:, None])).mean(axis=1)
+    level = np.where(median - low < 0.05 * noise, mean, level)
     variance = np.pi / 2 * noise**2 / counts[enough].clip(0, SAMPLED_BINS)
     levels = np.zeros(len(bounds))
     levels[enough] = level * (1 - SIGMAS**2 * variance / (level**2 + 1e-100)).clip(0)
