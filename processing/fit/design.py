@@ -9,6 +9,12 @@ from processing.fit.peak_shape import OFFSETS, TABLE_STEP, PeakShape
 from processing.fit.solver import Matrix
 from processing.numerics.arrays import Floats, Indices
 
+MAX_ENTRIES = 4_000_000  # each takes about 100 bytes; sound hypotheses need a tenth of them
+
+
+class DesignTooLargeError(Exception):
+    """The peaks of a hypothesis cover each bin so many times over that it cannot be right."""
+
 
 @dataclass(frozen=True)
 class Sticks:
@@ -31,6 +37,8 @@ class Design:
         low, high = (sticks.mz + side * sticks.width_u for side in shape.reach)
         first = (edges.searchsorted(low) - 1).clip(0, len(edges) - 1)
         sizes = edges.searchsorted(high).clip(first, len(edges) - 1) - first + 1
+        if sizes.sum() > MAX_ENTRIES:
+            raise DesignTooLargeError
         # One entry for each stick and each edge within its reach.
         self._starts = np.append(0, sizes.cumsum())
         self._stick = np.arange(len(sizes)).repeat(sizes)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from processing.fit.amounts import Fit, fit_amounts, with_series
+from processing.fit.design import DesignTooLargeError
 from processing.fit.hypothesis import Hypothesis, IonSeries
 from processing.fit.observation import Observation
 from processing.fit.patterns import SIGNATURES, signatures_of
@@ -51,7 +52,7 @@ class Grower:
         grown = self._with_columns(hypothesis, alongside)
         if grown is hypothesis:
             return None
-        return self.settle(refine(grown, self.observation, steps=4))
+        return self.settle(grown, first_steps=4)
 
     def extend(self, fit: Fit) -> Fit:
         """Add series of any charge to the components, for as long as the rest shows any."""
@@ -73,8 +74,19 @@ class Grower:
             fit = wider
         return fit
 
-    def settle(self, hypothesis: Hypothesis) -> Fit | None:
-        """Fit amounts and peaks in turn, and drop the series that prove to be next to nothing."""
+    def settle(self, hypothesis: Hypothesis, first_steps: int = 0) -> Fit | None:
+        """Fit amounts and peaks in turn, and drop the series that prove to be next to nothing.
+
+        The `first_steps` refine the members as they are given, before any are added.
+        """
+        try:
+            if first_steps:
+                hypothesis = refine(hypothesis, self.observation, steps=first_steps)
+            return self._settled(hypothesis)
+        except DesignTooLargeError:
+            return None
+
+    def _settled(self, hypothesis: Hypothesis) -> Fit | None:
         fit = fit_amounts(each_once(hypothesis), self.observation)
         for attempt in range(3):
             kept = worth_keeping(fit)

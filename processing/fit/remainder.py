@@ -12,6 +12,7 @@ from processing.numerics.arrays import Floats, row_medians
 
 # A place within the repeat counts if what is left there, in all repeats together, is more than:
 LEAST_SHARE, SIGMAS = 5e-4, 6.0  # of the fitted ions, and of its noise
+LEAST_HEIGHT = 0.005  # of the tallest member; further out, what recurs is background
 PARTS = 4  # of each repeat, which are summed apart
 
 
@@ -27,7 +28,9 @@ def recurring_remainder(fit: Fit) -> tuple[Floats, Floats, Floats] | None:
     if not is_plain or (len(hypothesis.series) == 1 and fit.unassigned < least):
         return None
     period = hypothesis.period_of(hypothesis.series[main])
-    low, high = hypothesis.average_mz[hypothesis.members[main]][[0, -1]] + [-period / 2, period / 2]
+    own = hypothesis.members[main]
+    body = hypothesis.average_mz[own][fit.amounts[own] > LEAST_HEIGHT * fit.amounts[own].max()]
+    low, high = body[[0, -1]] + [-period / 2, period / 2]
     cells = PARTS * max(int(period / max(1, hypothesis.response.width_at(low) / 2) / PARTS), 1)
     edges = low + period / cells * np.arange(cells * round((high - low) / period) + 1)
     rest = Signal(observation, observation.counts - fit.comparison.model)

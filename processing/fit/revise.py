@@ -11,7 +11,7 @@ from processing.fit.hypothesis import IonSeries
 from processing.fit.members import MIN_MEMBERS
 from processing.fit.peak_shape import EIGHTH, HALF, PeakShape
 from processing.fit.pruning import MIN_SHARE, coincide, each_once, gap_u
-from processing.fit.refine import refine
+from processing.fit.refine import MAX_STEPS
 from processing.fit.series_search import SUMMED_ROWS, Column, Signal
 from processing.fit.significance import series_evidence
 from processing.numerics.arrays import extent_above, moving_mean
@@ -51,7 +51,7 @@ def with_far_series(grower: Grower, fit: Fit) -> Fit:
                 continue
             apart = each_once(replace(hypothesis, series=(*others, *found))).series
             near = replace(series, lengths=np.delete(series.lengths, far))
-            wider = grower.settle(refine(with_series(hypothesis, [near, *apart]), fit.observation))
+            wider = grower.settle(with_series(hypothesis, [near, *apart]), MAX_STEPS)
             cost = MEMBER_COST * len(series.lengths[far])
             if wider and wider.comparison.misfit(weights) + cost < fit.comparison.misfit(weights):
                 return wider
@@ -72,7 +72,7 @@ def with_shoulder(grower: Grower, fit: Fit) -> Fit:
     narrowed = np.log(2 * response.shape.flanks[:, HALF].min())
     plain = replace(response, shape=PeakShape(), log_width=response.log_width + narrowed)
     both = replace(hypothesis, response=plain, series=(*hypothesis.series, beside))
-    wider = grower.settle(refine(both, fit.observation))
+    wider = grower.settle(both, MAX_STEPS)
     is_more = wider is not None and len(wider.hypothesis.series) > len(hypothesis.series)
     return wider if wider and is_more and _misfit_ratio(wider, fit) < 1 / SHOULDER_GAIN else fit
 
