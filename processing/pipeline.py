@@ -3,12 +3,15 @@
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 from msgspec import structs
 
 from processing.calibration.correction import apply_correction, fit_correction
 from processing.errors import UnreadableError
+from processing.fit.amounts import Fit
 from processing.fit.choose import fit_homopolymers
 from processing.fit.proposals import from_peaks
+from processing.fit.series_search import Signal
 from processing.interpret.analysis import Analysis
 from processing.interpret.copolymer.search import CopolymerSearch
 from processing.interpret.copolymer.step import with_copolymer
@@ -30,6 +33,7 @@ from processing.repeat.windowed_snr import windowed_snr
 
 SEARCH_STEP_U = 0.5
 MAX_SEARCH_BINS = 200_000  # beyond 100,000 u nothing is resolved to half a unit
+SLIGHT_SHARE = 0.05  # of the fitted ions
 MIN_SPAN_U = 20.0
 NOMINAL_END_U = 10_000.0  # the scale for a squared axis, on which usual repeats can be found
 TIME_AXIS = (
@@ -106,13 +110,24 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
     if not method.comonomer_unit and (
         fit := fit_homopolymers(raw, corrected, search, pick, method, copolymers.outdoes)
     ):
-        analysis = with_homopolymers(analysis, fit, signal)
+        analysis = with_homopolymers(_with_fitted_baseline(analysis, fit), fit, signal)
     elif best := next(from_peaks(pick, raw.is_peak_list, method), None):
         analysis = replace(analysis, search=search.noting_clusters(best, method))
     if analysis.ions is None:
         analysis = _with_unresolved_envelope(analysis, signal, corrected)
     analysis = with_copolymer(analysis, copolymers)
     return replace(analysis, quality=measure_quality(analysis))
+
+
+def _with_fitted_baseline(analysis: Analysis, fit: Fit) -> Analysis:
+    """With what the fit found to be baseline too, if that is enough to show."""
+    settings, trace, taken = analysis.method.processing, analysis.trace, fit.observation.taken_off
+    is_slight = np.abs(taken).sum() < SLIGHT_SHARE * fit.amounts.sum()
+    if is_slight or trace.is_peak_list or settings.baseline != "auto":
+        return analysis
+    baseline = analysis.baseline + Signal(fit.observation, taken).between(trace.edges)
+    grid = to_mass_grid(replace(trace, counts=trace.counts - baseline), settings.resampling)
+    return replace(analysis, baseline=baseline, grid=grid)
 
 
 def _is_flight_time(trace: Trace, search: Search) -> bool:

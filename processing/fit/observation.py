@@ -45,6 +45,11 @@ class Observation:
         """With these counts taken off each bin."""
         return replace(self, counts=self.counts - baseline, origin=self.origin or self)
 
+    @property
+    def taken_off(self) -> Floats:
+        """The counts that `less` has taken off each bin."""
+        return (self.origin or self).counts - self.counts
+
     @cached_property
     def mz(self) -> Floats:
         """The centres of the bins."""
@@ -97,7 +102,13 @@ def observe(
     else:
         counts = np.add.reduceat(trace.counts, index[:-1])
     root = np.sqrt(np.diff(index))
-    noise = np.maximum(_noise(counts / root), resolution / 2) * root
+    noise = (
+        np.maximum(
+            _noise(counts / root, trace.counts[index[:-2] + 1] - trace.counts[index[:-2]]),
+            resolution / 2,
+        )
+        * root
+    )
     return Observation(
         edges, counts, np.maximum(noise, counts.max() / DYNAMIC_RANGE + 1e-100), blur_u
     )
@@ -111,11 +122,15 @@ def least_step(raw: Trace) -> float:
     return float(steps.min(where=steps > 0, initial=steps.max())) if (steps == 0).any() else 0.0
 
 
-def _noise(values: Floats) -> Floats:
-    """From how far the signal dips below zero, which peaks never make it do."""
+def _noise(values: Floats, sample_steps: Floats) -> Floats:
+    """From how far the signal dips below zero, which peaks never make it do.
+
+    Overlapping oligomers do, once a baseline has taken what they stand on. So the dips count only
+    in the proportion that they usually have to the steps from one sample to the next.
+    """
     smooth = moving_mean(values, BINS_PER_WIDTH) * np.sqrt(BINS_PER_WIDTH)
     bounds = np.linspace(0, len(values), min(len(values) // NOISE_BINS, STRETCHES) + 2).astype(int)
-    places, levels = [], []
+    places, levels, roughness = [], [], []
     for start, stop in pairwise(bounds.tolist()):
         part = smooth[start : stop : (stop - start) // 1000 + 1]
         if len(below := part[part < 0]) > 0.05 * len(part):
@@ -124,10 +139,14 @@ def _noise(values: Floats) -> Floats:
             steps = np.abs(below[APART_BINS:] - below[:-APART_BINS])
             ceiling = 3 * median(steps) if len(steps) else np.inf
             levels.append(min(-quantile(below, 0.317), ceiling))
+            roughness.append(median(np.abs(sample_steps[start : stop : (stop - start) // 500 + 1])))
     if not levels:  # thresholded, or drawn from a list: its smallest peaks stand in
         tops = smooth[1:-1][(smooth[1:-1] > smooth[2:]) & (smooth[1:-1] >= smooth[:-2])]
         tops = tops[tops > smooth.max() / DYNAMIC_RANGE]
         ceiling = smooth.max() / (20 if len(tops) > MANY_PEAKS else 100)
         level = min(0.7 * quantile(tops, 0.25), ceiling) if len(tops) else 0.0
         return np.full(len(values), level)
-    return np.asarray(np.interp(np.arange(len(values)), places, levels))
+    found, rough = np.array(levels), np.array(roughness)
+    if rough.min() > 0:
+        found = np.minimum(found, 1.5 * median(found / rough) * rough)
+    return np.asarray(np.interp(np.arange(len(values)), places, found))

@@ -5,6 +5,7 @@ far beyond the end of a distribution, where it has the most leverage on the aver
 """
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from processing.fit.observation import Observation
 from processing.numerics.arrays import TINY, Floats, even_steps
@@ -13,6 +14,7 @@ VALLEY_HEIGHT = 0.35  # of the peaks around it, if all members were equally abun
 SAMPLED_BINS = 150  # a stretch that gets a level of its own has as many, and a whole repeat
 FEWEST_BINS = 12  # in the valleys of a stretch
 NOISE_PEAK = 4.0  # times the noise, at most
+POOLED = 11  # stretches
 SIGMAS = 2.0  # a level counts only beyond this many of its standard errors
 
 
@@ -53,5 +55,13 @@ def baseline_error(
     level = np.where(median - low < 0.05 * noise, mean, level)
     variance = np.pi / 2 * noise**2 / counts[enough].clip(0, SAMPLED_BINS)
     levels = np.zeros(len(bounds))
-    levels[enough] = level * (1 - SIGMAS**2 * variance / (level**2 + 1e-100)).clip(0)
+    # What is too slight for one stretch to show may show in many together.
+    broad = _beyond_noise(
+        median_filter(level, POOLED, mode="nearest"), np.pi / 2 * variance / min(POOLED, len(level))
+    )
+    levels[enough] = broad + _beyond_noise(level - broad, variance)
     return np.asarray(np.interp(mz, mz[bounds + sizes // 2], levels) * widths)
+
+
+def _beyond_noise(values: Floats, variance: Floats) -> Floats:
+    return np.asarray(values * (1 - SIGMAS**2 * variance / (values**2 + 1e-100)).clip(0))

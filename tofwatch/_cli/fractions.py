@@ -44,9 +44,7 @@ def fractions(
         require_one_polymer(str(whole), measured, parts)
         found.curves["whole"] = measured.curve
         found.warnings += measured.warnings
-        # Removing unassigned peaks can clip the sharp modes of a blend, so plain areas are used.
-        areas = measured.all_signal()
-        factors = discrimination([each.curve for each in parts], combined, areas)
+        factors = discrimination([each.curve for each in parts], combined, measured.curve)
         found.warnings += [
             f"{whole}: Too little is seen of {each.mass_min:.0f} to {each.mass_max:.0f} u, "
             "so that range has no factor."

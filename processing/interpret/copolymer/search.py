@@ -20,7 +20,6 @@ from processing.fit.copolymer.units import (
 )
 from processing.fit.observation import least_step
 from processing.interpret.analysis import Analysis
-from processing.interpret.explained import summarize_fit
 from processing.model.peaks import Peaks
 from processing.model.result import CopolymerUnit
 from processing.preprocess.sampling import Trace
@@ -72,10 +71,12 @@ class CopolymerSearch:
         It would take a series for each row of the contour, and seconds to find them all.
         """
         is_plain = len(first.hypothesis.series) <= FEW_SERIES and (
-            first.comparison.unassigned.sum() < (1 - WELL_EXPLAINED) * first.amounts.sum()
-            or summarize_fit(first.comparison).explained >= WELL_EXPLAINED
+            first.unassigned < (1 - WELL_EXPLAINED) * first.amounts.sum()
+            or first.comparison.explained_share >= WELL_EXPLAINED
         )
-        return not is_plain and self._best is not None and self._best.explained >= WELL_EXPLAINED
+        best = None if is_plain else self._best
+        # Unnamed units may be the clusters of a condensation polymer, which only a full fit shows.
+        return bool(best and best.explained >= WELL_EXPLAINED and best.units[0].formula)
 
     def winner(self, finished: Analysis) -> Proposed | None:
         """The copolymer that beats the homopolymers of this analysis, if there is one."""
@@ -84,7 +85,7 @@ class CopolymerSearch:
         # Units in a ratio near 1 : 2 or 2 : 3 give clusters at a spacing that is no unit at all.
         is_named = all(each.repeat.formula for each in finished.components[:1])
         is_simpler = is_named and series <= FEW_SERIES
-        if (is_simpler and explained >= WELL_EXPLAINED) or self._best is None:
+        if finished.condensation or (is_simpler and explained >= WELL_EXPLAINED) or not self._best:
             return None
         dearer = len(self._best.fit.contour.ions) - 1
         dearer += 1 if is_simpler else min(FEW_SERIES - series, -1)

@@ -28,28 +28,13 @@ CHECKS_OF_A_BLEND = ("contamination", "mass_bias_invalid")
 class Measured:
     """A spectrum's distribution as w(log M), with its analysis and its findings as warnings.
 
-    `corrected` is the curve without the method's mass bias, where that applies. `is_alone` says
-    that the spectrum shows one polymer, and only singly charged ions of it.
+    `corrected` is the curve without the method's mass bias, where that applies.
     """
 
     curve: Curve
     corrected: Curve | None
     analysis: Analysis
     warnings: list[str]
-    is_alone: bool = True
-
-    def all_signal(self) -> Curve:
-        """The distribution of all signal in the polymer's range, unassigned peaks included.
-
-        Among other polymers or charges an m/z is not a mass of this polymer, so it is `curve`.
-        """
-        if not self.is_alone:
-            return self.curve
-        assert self.analysis.ions
-        ions = self.analysis.ions.grid
-        grid = self.analysis.grid.crop(ions.start_mz, ions.end_mz)
-        adduct = ions.mz[0] - chain_masses(self.analysis)[0]
-        return _curve(self.analysis, grid.mz - adduct, grid.values)
 
 
 def measure(spectra: Spectra, path: Path, expected: tuple[str, ...] = ()) -> Measured:
@@ -59,9 +44,6 @@ def measure(spectra: Spectra, path: Path, expected: tuple[str, ...] = ()) -> Mea
     only the polymer that the method names is kept, or all if it names none.
     """
     result, analysis = spectra.examine(path)
-    is_alone = len(analysis.components) <= 1 and all(
-        each.charge == 1 for series in analysis.series for each in series.charges
-    )
     findings = [each.message for each in result.qc.findings if each.check not in expected]
     if len(analysis.components) > 1:
         polymers = describe_blend(analysis)
@@ -87,7 +69,6 @@ def measure(spectra: Spectra, path: Path, expected: tuple[str, ...] = ()) -> Mea
         else None,
         analysis,
         [f"{path}: {each}" for each in findings],
-        is_alone,
     )
 
 

@@ -100,9 +100,8 @@ def test_curves_and_corrections_are_those_of_the_chains_at_any_charge(kind, seed
     path, polymer, truth = saved_case(kind, seed)
     bias = BIAS | {"q_over_k0": -2e-5, "m0": truth.m_n}
     found = measure(Spectra(method(polymer=polymer, mass_bias=bias)), path)
-    for curve in (found.curve, found.all_signal()):
-        assert curve.m_n == pytest.approx(truth.m_n, rel=0.005)
-        assert curve.share(0.5 * truth.m_n, 2 * truth.m_n) > 0.99
+    assert found.curve.m_n == pytest.approx(truth.m_n, rel=0.005)
+    assert found.curve.share(0.5 * truth.m_n, 2 * truth.m_n) > 0.99
     shift = 2e-5 * found.curve.m_n * (found.curve.m_w - found.curve.m_n)
     assert found.corrected.m_n - found.curve.m_n == pytest.approx(shift, rel=0.1)
 

@@ -169,10 +169,20 @@ def test_a_damaged_file_gives_results_or_our_error(sample, where, length, insert
 def test_real_files(data, name, points, ends, base_peak, spot):
     (result,) = tofwatch.analyze(data / "other-formats" / name)
     found = result.spectrum
-    assert (found.points, result.source.spot, checks(result)) == (points, spot, {"no_polymer"})
+    assert (found.points, result.source.spot) == (points, spot)
     assert (found.mz_min, found.mz_max, found.base_peak_mz) == pytest.approx(
         (*ends, base_peak), abs=1e-4
     )
+
+
+def test_peptides_are_no_polymer(data):
+    assert checks(tofwatch.analyze(data / "other-formats/mmass.msd")[0]) == {"no_polymer"}
+
+
+def test_permethylated_glycans_show_their_hexose_and_do_not_pass(data):
+    (result,) = tofwatch.analyze(data / "other-formats/data-explorer.mzXML")
+    assert result.repeat.mass == pytest.approx(204.100, abs=0.03)
+    assert "unexplained_signal" in checks(result)
 
 
 def test_another_readers_five_point_files(data):
