@@ -128,7 +128,7 @@ class Component(Record, frozen=True):
 
 
 class UnassignedPeak(Record, frozen=True):
-    """An isotope cluster that the answer leaves out: its tallest peak, and its share of the ions."""
+    """An isotope cluster that the answer leaves: its tallest peak, and its share of the ions."""
 
     mz: float
     share: float

@@ -8,8 +8,6 @@ from typer import Argument, Option
 from tofwatch._cli import options as opt
 from tofwatch._cli.outcome import Broadening, FlorySchulz, Output, emit, example_option, method_of
 
-MAX_UNASSIGNED_SHIFT = 0.02  # in Mn, between all signal and polymer ions, before it is a warning
-
 
 def fractions(
     table: Annotated[Path, Argument(metavar="TABLE", help="Columns: spectrum, weight.")],
@@ -51,11 +49,6 @@ def fractions(
             for each in factors
             if each.factor is None
         ]
-        if abs(areas.m_n / measured.curve.m_n - 1) > MAX_UNASSIGNED_SHIFT:
-            found.warnings.append(
-                f"{whole}: The factors count all its signal, whose Mn is {areas.m_n:.0f} u. "
-                "Keep matrix peaks out with processing.mz_min."
-            )
     found.add_models("combined", broadening, flory_schulz)
     record, page = outcome(found, parts, factors), show_fractions(found, parts, factors)
     emit([record], page, as_json, output, [table, method, *spectra.files], found.warnings)

@@ -13,7 +13,7 @@ seeds = st.integers(0, 2**32 - 1)
 
 
 def overlapping_peaks(seed, count):
-    """A dense design of Gaussians in no order, their places, and a noisy target with absent ones."""
+    """A dense design of Gaussians in no order, their places, and a noisy sum of some of them."""
     rng = np.random.default_rng(seed)
     mz = rng.permutation(10 + np.cumsum(rng.uniform(1.5, 8, count)))
     offsets = np.arange(mz.max() + 10) - mz[:, None]
