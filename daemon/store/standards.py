@@ -24,7 +24,10 @@ class Standard(msgspec.Struct, frozen=True):
 
 
 def calibrant_spots(results: Results, folder: str) -> tuple[CalibrantSpot, ...]:
-    """A folder's recent calibrant spots that gave a mass correction, newest first."""
+    """A folder's recent calibrant spots that gave a mass correction, newest first.
+
+    Only current results with the verdict pass or warn count. Expired ones are included.
+    """
     condition = "role = 'calibrant' AND current AND folder = ? AND verdict IN ('pass', 'warn')"
     spots = []
     for stored in results.select(

@@ -51,9 +51,8 @@ def fit_homopolymers(
     as long as they explain a share worth the name, and merged where fewer draw the same peaks.
     It gives None too if the first fit `is_outdone` by a hypothesis of another kind.
     """
-    is_list, known = corrected.is_peak_list, from_search(search)
-    picked = from_peaks(pick, is_list, method)
-    for number, proposal in enumerate(islice(chain(known, picked), MAX_TRIALS)):
+    picked = from_peaks(pick, corrected.is_peak_list, method)
+    for proposal in islice(chain(from_search(search), picked), MAX_TRIALS):
         if started := _with_first_component(raw, corrected, proposal, method):
             grower, fit = started
             # On an axis of flight time a few peaks are nearly evenly spaced too, but no isotopes.
@@ -64,7 +63,7 @@ def fit_homopolymers(
                 return None
             if is_background(fit := _grown(grower, fit)) or not are_polymers(fit, raw, method):
                 continue
-            fit = _with_further_components(grower, fit, known[number + 1 :], raw)
+            fit = _with_further_components(grower, fit, raw)
             fit = without_chance_series(grower, fit, raw)
             fit = with_fresh_patterns(grower, with_far_series(grower, with_shoulder(grower, fit)))
             simpler = _simpler(grower, fit)
@@ -106,14 +105,14 @@ def _best_of(fits: Iterable[Fit | None]) -> Fit | None:
     return best
 
 
-def _with_further_components(grower: Grower, fit: Fit, known: list[Proposal], raw: Trace) -> Fit:
+def _with_further_components(grower: Grower, fit: Fit, raw: Trace) -> Fit:
     tried: list[float] = []
     while (
         len(fit.hypothesis.components) < MAX_COMPONENTS
         and len(tried) < MAX_TRIALS
         and fit.unassigned > MIN_SHARE * fit.amounts.sum()
     ):
-        for proposal in chain(known, from_unassigned(fit, grower.method)):
+        for proposal in from_unassigned(fit, grower.method):
             if any(abs(each / proposal.lag_u - 1) < SAME_LAG for each in tried):
                 continue
             tried.append(proposal.lag_u)

@@ -18,7 +18,7 @@ ORGANIC_VARIANCE, LIKE_ISOTOPES = 1.5e-3, 2.2
 
 @dataclass(frozen=True)
 class Response:
-    """What the instrument does to every peak alike.
+    """The instrument's response: the peak shape, the peak width and the error of the mass axis.
 
     The nominal peak width is exp(`log_width`) u at `centre_mz` and grows as m/z to the power
     `exponent`; `blur_u` adds to it in quadrature. An ion at m/z x is seen at
@@ -53,9 +53,9 @@ class Response:
 class Component:
     """One homopolymer. `repeat_u` is monoisotopic, and on the spectrum's own axis.
 
-    `unit` only lends its isotopes, and is None for a list that holds none. `first` and `second`
-    correct them: the further atoms, for each u of chain, that are 1 u and 2 u heavy. `resolved`
-    says whether single isotopes are seen.
+    `unit` serves only to calculate isotope patterns, and is None for a list without isotopes.
+    `first` and `second` correct the M+1 and M+2 abundances, as further heavy atoms for each u of
+    chain. `resolved` says whether single isotopes are seen.
     """
 
     repeat_u: float

@@ -1,4 +1,7 @@
-"""Explain the summed isotope peaks of one or more overlapping series by as few as it takes."""
+"""Explain the summed isotope peaks of one or more overlapping series by as few as it takes.
+
+A comb is a row of isotope peaks that may belong to several clusters, and a tooth is one of them.
+"""
 
 import math
 from collections.abc import Mapping

@@ -72,7 +72,10 @@ def present_members(amounts: Floats, errors: Floats, noise: Floats, is_apart: Ma
     clearest = moving_mean(amounts / errors, 3).argmax()
     level = max(amounts[clearest] / 3, 5 * errors[clearest])
     is_drowned = (noise > level) & (amounts < 3 * SEEN_SIGMAS * noise)
-    is_drowned |= (errors > level) & (amounts < 2 * SEEN_SIGMAS * errors)
+    # A poor fit alone does not make members chance, as long as they rise and fall smoothly.
+    logs = np.log(amounts + noise)
+    is_uneven = moving_mean(1.0 * (np.abs(np.diff(logs, prepend=logs[0])) > 0.7), 5) > 0.3
+    is_drowned |= (errors > level) & (amounts < 2 * SEEN_SIGMAS * errors) & is_uneven
     sigmas[is_drowned] = -SEEN_SIGMAS
     found = runs(np.convolve(np.pad(sigmas, 2), np.ones(5) / 5, "valid") > FADED_SIGMAS)
     found.sort(key=lambda run: -(amounts * sigmas)[run[0] : run[1]].sum())
@@ -94,7 +97,7 @@ def present_members(amounts: Floats, errors: Floats, noise: Floats, is_apart: Ma
 def without_crowded_rises(
     amounts: Floats, foreign: Floats, noise: Floats, is_clean: Mask
 ) -> Floats:
-    """Among foreign peaks a series may keep its trend, but not rise anew, as it would on them.
+    """Cap the members that stand among other peaks at what the series' trend gives them.
 
     `foreign` are the unassigned ions within a repeat of each member. A member that `is_clean`
     fits its own peaks so well that they vouch for it.

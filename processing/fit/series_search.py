@@ -57,7 +57,7 @@ class Signal:
 
 @dataclass(frozen=True)
 class Column:
-    """Peaks of one charge that recur at a component's repeat, and the ions that they hold.
+    """A series candidate: peaks of one charge that recur at a component's repeat, and their ions.
 
     `members_mz` are the centres of the tallest, on an axis with no bend.
     """

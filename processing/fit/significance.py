@@ -131,7 +131,7 @@ def _p_values(fit: Fit, members: _Members, raw: Trace) -> tuple[Floats, Floats]:
 
 
 def _beyond_baseline(height: Floats, raw: Trace, edges: Floats, at: Indices) -> Floats:
-    """Less the baseline's own roughness.
+    """The heights of the members' peaks, less what a baseline's own roughness could give.
 
     A line of straight pieces under a curve leaves a peak on every piece. Rounding turns a baseline
     without noise into a staircase, whose steps are no maxima of the trace as it was measured.

@@ -72,7 +72,10 @@ def as_multiples(hypothesis: Hypothesis) -> Iterator[Hypothesis]:
 
 
 def _as_fractions(fit: Fit, library: tuple[RepeatUnit, ...]) -> Iterator[Hypothesis]:
-    """Divide a repeat by k where k equally strong series lie evenly spaced within it."""
+    """Divide a repeat by k where k equally strong series lie evenly spaced within it.
+
+    A common unit stays whole, unless the fraction is one too: PEG's sodium salt lies halfway.
+    """
     hypothesis = fit.hypothesis
     for number, component in enumerate(hypothesis.components):
         main = fit.main_series(number)
@@ -93,7 +96,9 @@ def _as_fractions(fit: Fit, library: tuple[RepeatUnit, ...]) -> Iterator[Hypothe
             if series.odds:  # the first isotope peak of each may have been mistaken
                 miss -= np.rint(miss / ISOTOPE_STEP_U).clip(-1, 1) * ISOTOPE_STEP_U
             if len(phases) and np.abs(miss).min(axis=1).max() < tolerance_u:
-                yield _recast(hypothesis, _divided(component, times, library), {number: 1})
+                divided = _divided(component, times, library)
+                if _is_common(divided, library) or not _is_common(component, library):
+                    yield _recast(hypothesis, divided, {number: 1})
 
 
 def _as_alternating(fit: Fit) -> Iterator[Hypothesis]:
@@ -171,12 +176,20 @@ def _without_hidden(fit: Fit) -> Iterator[Hypothesis]:
                 yield with_series(hypothesis, [s for s in hypothesis.series if s is not series])
 
 
+def _is_common(component: Component, library: tuple[RepeatUnit, ...]) -> bool:
+    return any(each.everyday for each in _units_for(component, library))
+
+
+def _units_for(component: Component, library: tuple[RepeatUnit, ...]) -> list[RepeatUnit]:
+    if component.resolved:
+        return match_repeat_units(component.repeat_u, 0.0, "monoisotopic", library)
+    return match_repeat_units(component.average_repeat_u, 0.0, "average", library)
+
+
 def _divided(component: Component, times: int, library: tuple[RepeatUnit, ...]) -> Component:
     """With a fraction of the repeat, and the isotopes of the unit that has this mass, if any."""
     divided = replace(component, repeat_u=component.repeat_u / times)
-    known = match_repeat_units(divided.average_repeat_u, 0.0, "average", library)
-    if component.resolved:
-        known = match_repeat_units(divided.repeat_u, 0.0, "monoisotopic", library)
+    known = _units_for(divided, library)
     unit = next((each.formula for each in known if component.could_have(each.formula)), None)
     if component.unit is None or unit is None:
         return divided

@@ -77,6 +77,9 @@ def _with_isotopes(spacing: Spacing, method: Method) -> list[Component]:
     for halogen in HALOGENS:
         if (carbons := round((average - parse_formula(halogen).average_mass) / 14)) > 0:
             options.append(weigh(parse_formula(f"C{carbons}H{2 * carbons}{halogen}"), HALOGEN_COST))
+    # Fluorine has no second isotope at all.
+    for rich in ("CF2", "F"):
+        options.append(weigh(parse_formula(rich), HALOGEN_COST))
     fitting = [each for _, each in named if each.unit and _is_unit(each, each.unit)]
     return [*fitting[:1], min(options, key=lambda each: each[0])[1], *fitting[1:]]
 

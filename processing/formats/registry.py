@@ -1,4 +1,8 @@
-"""The table of formats, which are recognised by content. A new one is a reader and a line here."""
+"""The formats, which are recognised by content.
+
+A new XML format is a reader and a line of the table here; any other needs a branch in
+`open_acquisition` too.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace

@@ -49,7 +49,7 @@ def without_single_ions(peaks: Peaks, counts: Floats) -> Peaks:
     """The peaks that hold more than two digitiser steps of the raw `counts`.
 
     A thresholded trace has no noise for its isolated counts to be judged against, so the S/N of a
-    peak is held to twice the number of digitiser steps in it.
+    peak is capped at twice the number of digitiser steps in it, and must still exceed 4.
     """
     steps = np.abs(np.diff(counts))
     least = steps.min(where=steps > 0, initial=np.abs(counts).max()) + TINY

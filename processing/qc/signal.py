@@ -22,6 +22,8 @@ def no_polymer(analysis: Analysis) -> Iterator[Finding]:
         )
         if analysis.trace.is_peak_list:
             seen, remedy = "The listed peaks form no evenly spaced series.", FOR_A_LIST
+        if analysis.unexplained_lag_u:
+            seen, remedy = "No repeat unit could be established.", "Name the units in the method."
         if not analysis.trace.counts.any():
             seen = "Every intensity is zero."
         yield Finding(check="no_polymer", level="fail", message=f"{seen} {remedy}")

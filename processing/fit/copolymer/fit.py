@@ -162,7 +162,7 @@ def _from_neighbours(lattice: Lattice, amounts: Floats) -> Floats:
 
 
 def _slopes(matrix: Floats) -> Mask:
-    """What can be reached downhill from a clear apex.
+    """The compositions that are joined to a clear maximum by falling abundance.
 
     The rest is noise, which a non-negative fit rectifies, and faint isobars. They are little of
     the abundance but, lying far out, much of the variance.

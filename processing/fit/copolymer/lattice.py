@@ -15,7 +15,7 @@ MIN_ABUNDANCE = 1e-3  # of a pattern's ions; fainter isotope peaks at its ends a
 
 
 class TooManyError(Exception):
-    """Carries the number of compositions."""
+    """There are too many compositions to fit. The argument is their number."""
 
 
 @dataclass(frozen=True)

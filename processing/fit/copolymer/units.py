@@ -102,8 +102,10 @@ class UnitPair:
 
 
 def propose_units(acf: Correlogram, library: tuple[RepeatUnit, ...]) -> Iterator[UnitPair]:
-    """Pairs of lags whose sums and differences correlate too, the best first.
+    """Pairs of masses that may be the two units of a copolymer, the best first.
 
+    They are lags of the autocorrelation whose sums and differences correlate too. Units of the
+    library rank higher, and pairs that isotopes or a single repeat would mimic are left out.
     Pairs that give the same lattice of masses come only once, unless both units are common:
     a fit can lose its way in a pair whose counts correlate strongly.
     """
