@@ -69,12 +69,13 @@ def present_members(amounts: Floats, errors: Floats, noise: Floats, is_apart: Ma
     present = np.zeros(len(amounts), dtype=bool)
     sigmas = np.minimum(amounts / np.maximum(errors, FAINTEST * amounts.max()), SEEN_SIGMAS + 1)
     # Under the noise of a matrix region, anything as tall as the whole series may be chance.
-    clearest = moving_mean(amounts / errors, 3).argmax()
+    clarity = median_filter(amounts / errors, 5)
+    clearest = (amounts * (clarity >= min(0.4 * clarity.max(), 2 * SEEN_SIGMAS))).argmax()
     level = max(amounts[clearest] / 3, 5 * errors[clearest])
     is_drowned = (noise > level) & (amounts < 3 * SEEN_SIGMAS * noise)
     # A poor fit alone does not make members chance, as long as they rise and fall smoothly.
     logs = np.log(amounts + noise)
-    is_uneven = moving_mean(1.0 * (np.abs(np.diff(logs, prepend=logs[0])) > 0.7), 5) > 0.3
+    is_uneven = moving_mean(1.0 * (np.abs(np.diff(logs, prepend=logs[0])) > 0.7), 5) > 0.1
     is_drowned |= (errors > level) & (amounts < 2 * SEEN_SIGMAS * errors) & is_uneven
     sigmas[is_drowned] = -SEEN_SIGMAS
     found = runs(np.convolve(np.pad(sigmas, 2), np.ones(5) / 5, "valid") > FADED_SIGMAS)
@@ -100,18 +101,19 @@ def without_crowded_rises(
     """Cap the members that stand among other peaks at what the series' trend gives them.
 
     `foreign` are the unassigned ions within a repeat of each member. A member that `is_clean`
-    fits its own peaks so well that they vouch for it.
+    fits its own peaks well, and may be twice as tall.
     """
     if not (foreign > CROWDED * noise).any():
         return amounts
     clear = amounts / (1 + (foreign / (amounts + TINY)).clip(0, 1e6) ** 2)
     apex, capped = int(moving_mean(clear, 3).argmax()), amounts.tolist()
-    others, errors = (foreign * ~is_clean).tolist(), noise.tolist()
+    others, errors = foreign.tolist(), noise.tolist()
     for outward in (range(apex, len(capped)), range(apex, -1, -1)):
         level = before = capped[apex]
         for member, last in zip(outward[1:], outward, strict=False):
             if others[member] > CROWDED * level:
                 trend = min(max(level / (before + errors[member]), 1.0), 3.0)
+                trend *= 2 if is_clean[member] else 1
                 capped[member] = min(capped[member], trend * level + errors[member])
             before, level = level, max(capped[member], 0.8 * capped[last])
     return np.array(capped)

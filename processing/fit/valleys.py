@@ -14,6 +14,7 @@ VALLEY_HEIGHT = 0.35  # of the peaks around it, if all members were equally abun
 SAMPLED_BINS = 150  # a stretch that gets a level of its own has as many, and a whole repeat
 FEWEST_BINS = 12  # in the valleys of a stretch
 NOISE_PEAK = 4.0  # times the noise, at most
+TAIL_SHARE = 0.15  # of the mean fitted signal
 POOLED = 11  # stretches
 SIGMAS = 2.0  # a level counts only beyond this many of its standard errors
 
@@ -54,6 +55,9 @@ def baseline_error(
     mean = median + (above * (above < NOISE_PEAK * noise[:, None])).mean(axis=1)
     level = np.where(median - low < 0.05 * noise, mean, level)
     variance = np.pi / 2 * noise**2 / counts[enough].clip(0, SAMPLED_BINS)
+    # Between tall peaks, a slight level is as likely to be their tails.
+    signal = np.add.reduceat(observation.counts - rest, bounds) / np.add.reduceat(widths, bounds)
+    variance += (TAIL_SHARE * signal[enough]) ** 2
     levels = np.zeros(len(bounds))
     # What is too slight for one stretch to show may show in many together.
     broad = _beyond_noise(

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import tofwatch
 from processing.pipeline import analyze_spectrum
 from processing.simulation.model import Chains, Spot
 from processing.simulation.render import simulate
@@ -47,12 +48,16 @@ def test_every_baseline_runs_through_the_middle_of_the_noise(name, shape):
 
 
 def test_with_no_baseline_it_counts_as_polymer():
-    options = {"on": LINEAR, "baseline": "constant", "baseline_level": 100}
-    left_in = measured(Chains(), using=method(processing={"baseline": "none"}), **options)
-    assert (
-        left_in.distribution.dispersity
-        > measured(Chains(), **options).distribution.dispersity + 0.02
-    )
+    options = {"baseline": "constant", "baseline_level": 100}
+    spectrum = cases.measure(Spot((Chains(),), **options), LINEAR, np.random.default_rng(0))
+    using = method(processing={"baseline": "none"})
+    left_in = tofwatch.analyze_arrays(spectrum.mz, spectrum.intensity, using)
+    span = left_in.signal_range
+    within = (spectrum.mz > span.mz_min) & (spectrum.mz < span.mz_max)
+    mz, counts = spectrum.mz[within], spectrum.intensity[within]
+    summed = (counts @ mz**2) * counts.sum() / (counts @ mz) ** 2
+    assert left_in.distribution.dispersity == pytest.approx(summed, abs=0.001)
+    assert summed > Chains().dispersity + 0.01
 
 
 def test_the_default_follows_the_resolution():
