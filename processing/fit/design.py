@@ -51,16 +51,8 @@ class Design:
         self._area = np.zeros(len(below))
         self._area[:-1] = below[1:] - below[:-1]
         self._area[self._starts[1:] - 1] = 0
-        self._bin = np.minimum(self._edge, len(edges) - 2)
-        self.matrix: Matrix = sparse.csr_array(
-            (
-                self._area * sticks.share[self._stick],
-                self._bin.copy(),
-                self._starts[sticks.species.searchsorted(np.arange(count + 1))],
-            ),
-            shape=(count, len(edges) - 1),
-        )
-        self.matrix.sum_duplicates()
+        self._bin, self._count = np.minimum(self._edge, len(edges) - 2), count
+        self.matrix = self._by_species(self._area * sticks.share[self._stick])
 
     def draw(self, amounts: Floats) -> Floats:
         """The counts that these ions of each species put in each bin."""
@@ -77,10 +69,7 @@ class Design:
         slope = self._slope(amounts)
         change = np.append(slope[1:] - slope[:-1], 0)
         change[self._starts[1:] - 1] = 0
-        rows = self._starts[self.sticks.species.searchsorted(np.arange(len(amounts) + 1))]
-        moved = sparse.csr_array((change, self._bin.copy(), rows), shape=self.matrix.shape)
-        moved.sum_duplicates()
-        return moved
+        return self._by_species(change)
 
     def derivatives(
         self, amounts: Floats, mz: Floats, log_width: Floats, share: Floats
@@ -114,6 +103,21 @@ class Design:
         )
         enriched = spread(self._area * ions, share)[:-1]
         return edges[:-1], np.hstack([moved, widened, enriched, reshaped])
+
+    def _by_species(self, values: Floats) -> Matrix:
+        """One value for each entry, summed over the sticks of a species; shape (species, bins)."""
+        species, shape = self.sticks.species, (self._count, len(self._edges) - 1)
+        first, last = np.full(self._count, shape[1]), np.full(self._count, -1)
+        np.minimum.at(first, species, self._bin[self._starts[:-1]])
+        np.maximum.at(last, species, self._bin[self._starts[1:] - 1])
+        sizes = (last - first + 1).clip(0)
+        rows = np.append(0, sizes.cumsum())
+        shift = rows[:-1] - first
+        data = np.bincount(self._bin + shift[species][self._stick], values, rows[-1])
+        bins = np.arange(rows[-1]) - shift.repeat(sizes)
+        matrix: Matrix = sparse.csr_array((data, bins, rows), shape=shape)
+        matrix.eliminate_zeros()
+        return matrix
 
     def _slope(self, amounts: Floats) -> Floats:
         """The change in the ions below each entry's edge as its stick moves up by 1 u."""

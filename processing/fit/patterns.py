@@ -79,7 +79,11 @@ class Patterns:
 def signatures_of(*parts: Formula | None) -> tuple[str, ...]:
     """The signatures that a cation and end groups with these formulas may show."""
     has_lithium = any(symbol == "Li" for part in parts if part for symbol, _ in part.atoms)
-    ratio = _second_isotopes(*parts)
+    return _signatures_near(round(_second_isotopes(*parts), 3), has_lithium)
+
+
+@lru_cache(maxsize=1024)
+def _signatures_near(ratio: float, has_lithium: bool) -> tuple[str, ...]:
     gaps = {
         name: abs(_second_isotopes(parse_formula(rest)) - ratio)
         for name, rest in SIGNATURES.items()

@@ -72,7 +72,7 @@ def with_shoulder(grower: Grower, fit: Fit) -> Fit:
     narrowed = np.log(2 * response.shape.flanks[:, HALF].min())
     plain = replace(response, shape=PeakShape(), log_width=response.log_width + narrowed)
     both = replace(hypothesis, response=plain, series=(*hypothesis.series, beside))
-    wider = grower.settle(both, MAX_STEPS)
+    wider = grower.settle(both, MAX_STEPS // 2)
     is_more = wider is not None and len(wider.hypothesis.series) > len(hypothesis.series)
     return wider if wider and is_more and _misfit_ratio(wider, fit) < 1 / SHOULDER_GAIN else fit
 
