@@ -60,9 +60,9 @@ def test_the_areas_of_measured_peg_agree_with_plain_sums(data):
 def test_measured_peaks_that_tail_or_stand_among_others_are_accepted(data, name, error_u, reach_u):
     spectrum = read(data / "polymers" / f"{name}.txt")
     areas = areas_of(spectrum)
-    mass, counts = (
-        each[areas.counts > areas.counts.max() / 4] for each in (areas.mass, areas.counts)
-    )
+    # Further down, the chords would end on matrix peaks.
+    compared = (areas.counts > areas.counts.max() / 4) & (areas.mass > 1250)
+    mass, counts = areas.mass[compared], areas.counts[compared]
     sums = []
     for mz in mass + 107.87 + error_u:
         beyond = abs(spectrum.mz - mz) - reach_u
