@@ -66,10 +66,11 @@ class Grower:
             ]
             grown = self._with_columns(hypothesis, sorted(columns, key=lambda each: -each.ions))
             wider = None if grown is hypothesis else self.settle(grown)
-            if wider is None or (
-                len(wider.hypothesis.series) <= len(hypothesis.series)
-                and wider.gain_over(fit) < MIN_SHARE
-            ):
+            if wider is None:
+                break
+            # One series may also take the place of several, as 2+ ions do of two 1+ series.
+            added = len(wider.hypothesis.series) - len(hypothesis.series)
+            if added <= 0 and wider.gain_over(fit) < (-MIN_SHARE if added else MIN_SHARE):
                 break
             fit = wider
         return fit

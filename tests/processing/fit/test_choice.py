@@ -38,6 +38,12 @@ def test_a_sample_of_the_independent_simulator_is_right(kind, seed):
     assert (found.faults, found.wrong_identity) == ((), False)
 
 
+def test_a_higher_charge_takes_the_place_of_two_series():
+    case = make_case("dications_and_clusters", 1016)
+    (series,) = tofwatch.analyze_arrays(case.mz, case.intensity).series
+    assert [each.charge for each in series.charges] == [1, 2]
+
+
 @pytest.mark.parametrize("seed", [28, 36])
 def test_pairs_that_cannot_be_told_from_coupled_chains_do_not_pass(seed):
     case = make_case("two_chains_on_one_cation", seed)
