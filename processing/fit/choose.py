@@ -21,7 +21,7 @@ from processing.fit.revise import (
 from processing.fit.series_search import Signal
 from processing.fit.significance import are_polymers
 from processing.fit.simplify import SAME_REPEAT, as_multiples, simpler_hypotheses
-from processing.fit.units import components_for, response_for
+from processing.fit.units import as_listed, components_for, response_for
 from processing.model.method import Method
 from processing.model.peaks import Peaks
 from processing.preprocess.sampling import Trace
@@ -78,6 +78,8 @@ def _with_first_component(
     spacing = measure_spacing(corrected.edges, corrected.counts, proposal)
     if spacing is None or spacing.cluster_width_u > spacing.average_u:  # a hump, not peaks
         return None
+    if corrected.listed:
+        spacing = as_listed(spacing, *corrected.listed)
     is_list, apex_mz = corrected.is_peak_list, spacing.apex_mz
     components = components_for(spacing, method, is_list)
     drawn_u = DRAWN_SAMPLES * corrected.step_at(apex_mz) * is_list

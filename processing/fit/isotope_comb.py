@@ -14,7 +14,7 @@ from scipy import fft
 
 from processing.chemistry.formula import Formula, parse_formula
 from processing.chemistry.isotopes import ISOTOPE_STEP_U, series_patterns
-from processing.fit.comb_fit import CombFit
+from processing.fit.comb_fit import SERIES_COST, CombFit
 from processing.fit.hypothesis import Component
 from processing.fit.patterns import SIGNATURES
 from processing.numerics.arrays import Floats
@@ -25,8 +25,7 @@ RELATIVE_ERROR, COMB_ERROR = 0.02, 0.005
 # heavy, and the exponent of a detector that does not answer in proportion.
 FIRST_SPREAD, SECOND_SPREAD, GAIN_SPREAD = 0.08, 0.025, 0.06
 # A detector that tires within a cluster loses this share more with each isotope, which makes
-# silver look like copper. The odds of the signatures allow for it, and the number of series
-# for a third of it.
+# silver look like copper, or like two series. The odds of the signatures allow for it.
 TILT_SPREAD = 0.1
 STEPS = 256  # of the cyclic transform; no resolved cluster is nearly so wide
 
@@ -90,7 +89,11 @@ def explain_comb(
         return CombFit(shapes @ whiten.T, whiten @ areas, [costs[each] for each in SIGNATURES])
 
     fitter = fitter_for(covariance + np.outer(tilt, tilt))
-    best, names = fitter_for(covariance + np.outer(tilt, tilt) / 10).best(), list(SIGNATURES)
+    best, names = fitter_for(covariance).best(), list(SIGNATURES)
+    if len(best.columns) == 2:
+        first = names.index("Ag") * teeth
+        silver = min((fitter.solve((first + n,)) for n in range(teeth)), key=lambda fit: fit.misfit)
+        best = silver if silver.misfit < best.misfit + SERIES_COST else best
 
     found = []
     for place, column in enumerate(best.columns):

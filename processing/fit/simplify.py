@@ -16,6 +16,7 @@ from processing.repeat.spacing import MAX_CHARGE
 
 # Two repeats are in a simple ratio within this much (relative), with resolved and merged isotopes.
 SAME_RESOLVED_REPEAT, SAME_REPEAT = 2e-4, 1e-3
+LARGEST_UNSEEN_U = 250.0  # for a repeat that is never seen singly charged; a blend is likelier
 FRACTIONS = (2, 3, 5)  # others are reached in several steps
 LEAST_EXCESS = 0.25  # of a series' ions, for its members to count as alternating
 EVEN_HEIGHTS = 1.6  # the most by which the ions of every k-th oligomer differ from the others'
@@ -46,6 +47,7 @@ def _as_charges(fit: Fit) -> Iterator[Hypothesis]:
             theirs = round(own * ratio)
             if (
                 0 < theirs <= (1 if second.resolved else MAX_CHARGE)
+                and (min(own, theirs) == 1 or own * first.repeat_u < LARGEST_UNSEEN_U)
                 and abs(own * ratio / theirs - 1) < SAME_REPEAT
                 and abs(np.log(own * means[one] / (theirs * means[other])))
                 < min(np.log(SAME_CHAINS), abs(np.log(ratio)) * 0.7 + 0.05)

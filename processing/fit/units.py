@@ -9,7 +9,7 @@ from processing.fit.hypothesis import Component, Response
 from processing.fit.observation import BLUR_U
 from processing.fit.patterns import TYPICAL_UNIT, chain_patterns
 from processing.model.method import Method
-from processing.numerics.arrays import FWHM_PER_SIGMA
+from processing.numerics.arrays import FWHM_PER_SIGMA, Floats
 from processing.repeat.search import EXPECTED_TOLERANCE
 from processing.repeat.spacing import MAX_ISOTOPE_WIDTH_U, Spacing
 
@@ -20,6 +20,15 @@ TOOTH_SPREAD_U, VARIANCE_SPREAD = 0.12, 0.4
 CALIBRATION_SPREAD = 3e-4  # relative
 LISTED_SCATTER = 6e-5  # relative; the least blur of a list, as a full width
 UNKNOWN_COST, HALOGEN_COST = 4.0, 9.0  # chi-squared, against a unit from the library
+
+
+def as_listed(spacing: Spacing, mz: Floats, intensity: Floats) -> Spacing:
+    """With no isotopes if the tall peaks of a list stand alone, whatever its scatter suggested."""
+    tall = np.argsort(-intensity * (np.abs(mz / spacing.apex_mz - 1) < 0.2))[:10]
+    gaps = np.diff(mz, prepend=-np.inf, append=np.inf)
+    if not spacing.has_isotopes or np.median(np.minimum(gaps[tall], gaps[tall + 1])) < 1.1:
+        return spacing
+    return Spacing(spacing.apex_mz, spacing.average_u, spacing.cluster_width_u)
 
 
 def components_for(spacing: Spacing, method: Method, is_list: bool) -> list[Component]:

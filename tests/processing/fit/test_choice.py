@@ -28,6 +28,7 @@ HARD_CASES = [
     ("metastable", 3, "weak decay peaks; bromine with lithium"),
     ("peak_list_with_isotopes", 4, "a thousand noise peaks"),
     ("peak_list_without_isotopes", 10, "masses that scatter"),
+    ("peak_list_without_isotopes", 2027, "scatter is no isotope pattern"),
 ]
 
 
