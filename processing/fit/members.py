@@ -75,7 +75,7 @@ def present_members(amounts: Floats, errors: Floats, noise: Floats, is_apart: Ma
     is_drowned = (noise > level) & (amounts < 3 * SEEN_SIGMAS * noise)
     # A poor fit alone does not make members chance, as long as they rise and fall smoothly.
     logs = np.log(amounts + noise)
-    is_uneven = moving_mean(1.0 * (np.abs(np.diff(logs, prepend=logs[0])) > 0.7), 5) > 0.1
+    is_uneven = moving_mean((np.abs(np.diff(logs, prepend=logs[0])) > 0.7).astype(float), 5) > 0.1
     is_drowned |= (errors > level) & (amounts < 2 * SEEN_SIGMAS * errors) & is_uneven
     sigmas[is_drowned] = -SEEN_SIGMAS
     found = runs(np.convolve(np.pad(sigmas, 2), np.ones(5) / 5, "valid") > FADED_SIGMAS)

@@ -5,7 +5,6 @@ mass (van Rooij et al. 1996, equation 2) and the isotope pattern. Ends that are 
 compete as one more hypothesis, so a poor mass decides nothing.
 """
 
-from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
@@ -16,11 +15,12 @@ from numpy.typing import NDArray
 
 from processing.chemistry import end_table
 from processing.chemistry.cations import RADICAL, Cation, find_cation
-from processing.chemistry.end_groups import EndGroups, end_library, search_formulas
+from processing.chemistry.end_groups import EndGroups, end_library
 from processing.chemistry.formula import Formula, MassType, parse_formula
 from processing.chemistry.repeat_table import CARRY_NO_CHARGE
 from processing.fit.patterns import SIGNATURES, signatures_of
 from processing.interpret.homopolymer.end_mass import EndMass
+from processing.interpret.homopolymer.unlisted_ends import fitting_formulas, less_repeats
 from processing.model.method import Method
 from processing.model.result import Candidate
 from processing.numerics.arrays import Floats
@@ -41,8 +41,6 @@ DEFECT_WINDOW_U = 0.15  # organic masses crowd into this much of every unit
 WRONG_PATTERN = 1e-4
 RULED_OUT = 1e-3  # odds of an isotope signature, against the one that fits best
 MAX_CANDIDATES = 6
-SEARCH_BELOW_U = 0.03  # with a larger uncertainty nearly any formula fits
-SEARCH_MAX_MASS_U = 300.0
 
 
 @dataclass(frozen=True)
@@ -311,7 +309,7 @@ def _rank(
         ends, score = library[column], float(scores[row, column])
         best = best or ends.formula
         # No mass tells ends from the same ends plus a repeat unit.
-        key = cations[row].name, _less_repeats(ends.formula, chemistry.unit)
+        key = cations[row].name, less_repeats(ends.formula, chemistry.unit)
         if earlier := found.get(key):
             found[key] = replace(
                 earlier, score=(earlier.score or 0.0) + score, name=earlier.name or ends.name
@@ -368,34 +366,10 @@ def _searched(
     known: Collection[tuple[str, object]],
 ) -> list[Candidate]:
     """Formulas from outside the library, which get no score."""
-    end = series.end
-    if end.uncertainty_u > SEARCH_BELOW_U:
-        return []
-    lightest = (end.mass_u - series.charge * chemistry.adduct(cation)) % end.repeat_u
     seen, found = set(known), []
-    for mass in np.arange(lightest, max(SEARCH_MAX_MASS_U, lightest + 1), end.repeat_u)[:3]:
-        for formula in search_formulas(
-            float(mass), 3 * end.uncertainty_u + 1e-3, chemistry.mass_type
-        ):
-            if (key := (cation.name, _less_repeats(formula, chemistry.unit))) not in seen:
-                seen.add(key)
-                found.append(
-                    Candidate(
-                        formula.hill,
-                        cation.name,
-                        None,
-                        round(float(mass) - formula.mass(chemistry.mass_type), 4),
-                        None,
-                    )
-                )
+    adducts_u = series.charge * chemistry.adduct(cation)
+    for formula, miss_u in fitting_formulas(series.end, adducts_u, chemistry.mass_type):
+        if (key := (cation.name, less_repeats(formula, chemistry.unit))) not in seen:
+            seen.add(key)
+            found.append(Candidate(formula.hill, cation.name, None, round(miss_u, 4), None))
     return found[:MAX_CANDIDATES]
-
-
-@lru_cache(maxsize=4096)
-def _less_repeats(ends: Formula, unit: Formula | None) -> object:
-    """Equal for formulas that differ by whole repeat units."""
-    atoms = Counter(dict(ends.atoms))
-    if unit is not None:
-        times = atoms[unit.atoms[0][0]] // unit.atoms[0][1]
-        atoms.subtract({symbol: times * number for symbol, number in unit.atoms})
-    return frozenset(item for item in atoms.items() if item[1])
