@@ -93,15 +93,17 @@ class CopolymerSearch:
         return self._best if self._best.explained >= max(needed, MIN_EXPLAINED) else None
 
     def contradicting_lag(self, finished: Analysis) -> float | None:
-        """The lag in u, if any, that shows a lone homopolymer's unnamed repeat to be no unit.
+        """The lag in u, if any, that shows the unnamed repeats of a fit to be no units.
 
         Clusters of several units and ends can lie near a spacing that is a chance of their masses.
         """
-        repeat, fit = finished.repeat, finished.fit
-        if not (repeat and fit) or repeat.formula or len(finished.components) > 1:
+        repeats, fit = [each.repeat for each in finished.components], finished.fit
+        if fit is None or any(each.formula for each in repeats):
             return None
+        if len(repeats) > 1 and fit.comparison.explained_share >= WELL_EXPLAINED:
+            return None  # a blend correlates best at a common multiple of its repeats
         charges = {1, *(each.charge for each in fit.hypothesis.series)}
-        spacings_u = [repeat.mass / each for each in charges]
+        spacings_u = [each.mass / charge for each in repeats for charge in charges]
         return better_lag(self.acf, spacings_u) if self.crowded else None
 
     @cached_property
