@@ -10,7 +10,7 @@ from processing.chemistry.isotopes import ISOTOPE_STEP_U
 from processing.fit.amounts import Fit
 from processing.fit.hypothesis import Hypothesis, IonSeries
 from processing.fit.series_search import Signal
-from processing.numerics.arrays import FWHM_PER_SIGMA, even_steps
+from processing.numerics.arrays import FWHM_PER_SIGMA, even_steps, wrapped
 
 MIN_SHARE = 0.015  # of all fitted ions, for a series to stay in the model
 SAME_CHAINS = 1.4  # the most by which the mean mass of the same chains differs between charges
@@ -26,7 +26,7 @@ def gap_u(hypothesis: Hypothesis, one: IonSeries, other: IonSeries) -> float:
         return np.inf
     repeat_u, length = hypothesis.components[one.component].repeat_u, float(one.lengths.mean())
     gap = other.residual_u - one.residual_u + (other.drift_u - one.drift_u) * length
-    return (gap + repeat_u / 2) % repeat_u - repeat_u / 2
+    return float(wrapped(gap, repeat_u))
 
 
 def coincide(
@@ -125,5 +125,5 @@ def _differ_by_cations(
     adducts = np.array([find_cation(name).average_mass for name in POLAR_CATIONS])
     repeat_u = hypothesis.components[one.component].average_repeat_u
     misses = second - first - (other.charge - one.charge) * adducts
-    misses = (misses + repeat_u / 2) % repeat_u - repeat_u / 2
+    misses = wrapped(misses, repeat_u)
     return bool(np.abs(misses).min() < 0.3 * hypothesis.response.width_at(mass_u))

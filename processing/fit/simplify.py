@@ -11,7 +11,7 @@ from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
 from processing.fit.amounts import Fit, with_series
 from processing.fit.hypothesis import Component, Hypothesis
 from processing.fit.pruning import MIN_SHARE, SAME_CHAINS
-from processing.numerics.arrays import TINY
+from processing.numerics.arrays import TINY, wrapped
 from processing.repeat.spacing import MAX_CHARGE
 
 # Two repeats are in a simple ratio within this much (relative), with resolved and merged isotopes.
@@ -173,7 +173,7 @@ def _without_hidden(fit: Fit) -> Iterator[Hypothesis]:
         ):
             mz, period = fit.mean_mass(number) / series.charge, hypothesis.period_of(other)
             own, theirs = (hypothesis.nearest_mz(each, mz) for each in (series, other))
-            gap = (own - theirs + period / 2) % period - period / 2
+            gap = wrapped(own - theirs, period)
             if abs(own - theirs) < 3 * period and abs(gap) < hypothesis.response.width_at(mz) / 2:
                 yield with_series(hypothesis, [s for s in hypothesis.series if s is not series])
 

@@ -23,6 +23,11 @@ def even_steps(start: float, step: float, count: int) -> Floats:
     return values
 
 
+def wrapped(difference: Floats | float, period: float) -> Floats:
+    """A difference less the nearest whole number of periods: from -period / 2 to period / 2."""
+    return np.asarray((difference + period / 2) % period - period / 2)
+
+
 def median(values: Floats) -> float:
     """The median of finite values. Sorting is several times faster than numpy's own median."""
     return quantile(values, 0.5)

@@ -23,7 +23,7 @@ from processing.interpret.homopolymer.end_mass import EndMass
 from processing.interpret.homopolymer.unlisted_ends import fitting_formulas, less_repeats
 from processing.model.method import Method
 from processing.model.result import Candidate
-from processing.numerics.arrays import Floats
+from processing.numerics.arrays import Floats, wrapped
 
 ASSERTED = 0.8  # the score from which end groups are stated as the answer
 CATION_ASSERTED = 0.9  # the same for a cation alone
@@ -207,7 +207,7 @@ def _partnership(
     cations = list(partner_cations)
     adducts = np.array([chemistry.adduct(each) for each in cations])
     expected = (adducts - adducts[:, None]) * (1 + (end.spacing_error or 0.0))
-    miss = _wrapped(gap - expected, end.regression.repeat_mass)
+    miss = wrapped(gap - expected, end.regression.repeat_mass)
     # Sodium less lithium weighs as much as CH4, and less hydrogen nearly as much as C2 less H2.
     is_light = np.array([each.name in ("Li", "H") for each in cations])
     most = np.where(is_light | is_light[:, None], 0.1, 3.0)
@@ -216,10 +216,6 @@ def _partnership(
     fit *= is_adduct & is_adduct[:, None] & ~np.eye(len(cations), dtype=bool)
     factors = 1 - SAME_CHAIN + SAME_CHAIN * fit @ list(partner_cations.values())
     return dict(zip(cations, factors.tolist(), strict=True))
-
-
-def _wrapped(difference: Floats, repeat_u: float) -> Floats:
-    return np.asarray((difference + repeat_u / 2) % repeat_u - repeat_u / 2)
 
 
 def _likelihood_ratio(
@@ -284,7 +280,7 @@ def _rank(
     # An end mass from regression is in the instrument's own, stretched scale.
     stretch = end.repeat_u / chemistry.unit.mass(kind) if chemistry.unit else 1.0
     adducts = charge * np.array([chemistry.adduct(cation) for cation in cations])
-    miss = _wrapped(end.mass_u - (masses + adducts[:, None]) * stretch, end.repeat_u)
+    miss = wrapped(end.mass_u - (masses + adducts[:, None]) * stretch, end.repeat_u)
     pattern = (
         (
             signatures

@@ -8,7 +8,7 @@ import numpy as np
 from processing.chemistry.cations import Cation
 from processing.fit.amounts import Fit
 from processing.interpret.homopolymer.candidates import Chemistry, cation_odds
-from processing.numerics.arrays import TINY, Floats, moving_mean
+from processing.numerics.arrays import TINY, Floats, moving_mean, wrapped
 
 MATCH_SIGMAS = 3.5
 # How far the relative error of the axis differs between two ranges: resolved and merged isotopes.
@@ -118,9 +118,7 @@ def _likelihood(fit: Fit, number: int, miss_u: Floats, mass_u: float) -> Floats:
     component = hypothesis.components[hypothesis.series[number].component]
     repeat_u = component.repeat_u if component.resolved else component.average_repeat_u
     sigma = 0.02 + AXIS_SPREAD * mass_u if component.resolved else 0.3 + MERGED_AXIS_SPREAD * mass_u
-    return np.exp(
-        -0.5 * np.minimum((((miss_u + repeat_u / 2) % repeat_u - repeat_u / 2) / sigma) ** 2, 200)
-    )
+    return np.exp(-0.5 * np.minimum((wrapped(miss_u, repeat_u) / sigma) ** 2, 200))
 
 
 def _as_charge(fit: Fit, number: int, other: int, adducts: Floats) -> Floats:
