@@ -1,7 +1,7 @@
 """Spectra in text: profiles and peak lists, on an m/z or a flight-time axis."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -35,7 +35,27 @@ AXIS_QUESTION = (
 
 def read_text(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
     """The one spectrum in a text file. A flight-time axis needs the method's calibration."""
-    table = find_table(decode(acquisition.data))
+    return _read(decode(acquisition.data), acquisition, method)
+
+
+def read_cells(
+    rows: Iterable[Sequence[str | float | None]], acquisition: Acquisition, method: Method
+) -> Iterator[Spectrum | UnreadableError]:
+    """The spectra in the rows of a worksheet, read as the same table would be from a text file.
+
+    Only the path of `acquisition` is used. A line number in a message is the number of the row.
+    """
+    return _read("".join("\t".join(map(_as_text, row)) + "\n" for row in rows), acquisition, method)
+
+
+def _as_text(cell: str | float | None) -> str:
+    if isinstance(cell, str):
+        return " ".join(cell.replace('"', "'").split())
+    return "" if cell is None else str(cell)
+
+
+def _read(text: str, acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
+    table = find_table(text)
     choice = choose_columns(table, method.input)
     axis, intensity = table.parse([choice.axis, choice.intensity])
     if max(axis.max(), -axis.min(), intensity.max(), -intensity.min()) > MAX_INTENSITY:
