@@ -1,7 +1,8 @@
 """Molecular formulas and their masses."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
@@ -51,6 +52,26 @@ def parse_formula(text: str) -> Formula:
     if parsed.charge or not atoms:
         raise SettingsError(f"{text!r} is not the formula of a neutral group")
     return formula
+
+
+def formula_of(counts: Mapping[str, int]) -> Formula:
+    """The formula with so many atoms of each element or isotope (such as `2H`)."""
+    text = "".join(
+        f"[{symbol}]{count}" if symbol[0].isdigit() else f"{symbol}{count}"
+        for symbol, count in sorted(counts.items())
+        if count
+    )
+    return parse_formula(text) if text else NOTHING
+
+
+def combined(gained: Iterable[Formula], lost: Iterable[Formula] = ()) -> Formula | None:
+    """The sum of `gained` less that of `lost`, or None if that takes atoms that are not there."""
+    counts: Counter[str] = Counter()
+    for formula in gained:
+        counts.update(dict(formula.atoms))
+    for formula in lost:
+        counts.subtract(dict(formula.atoms))
+    return None if min(counts.values(), default=0) < 0 else formula_of(counts)
 
 
 def _element_hint(text: str) -> str:

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 import msgspec
 
 from processing.chemistry.cations import Cation, find_cation
-from processing.chemistry.end_groups import find_end_groups
+from processing.chemistry.chain_ends import ChainEnds, read_ends
 from processing.chemistry.formula import Formula, parse_formula
 from processing.chemistry.repeat_units import RepeatUnit, find_repeat_unit, repeat_library
 from processing.errors import SettingsError
@@ -184,7 +184,7 @@ class Method(Table, frozen=True):
             _check(f"repeat_units.{name}", parse_formula, [formula])
         _check("polymer.repeat", self._unit, [self.polymer.repeat])
         _check("polymer.comonomer", self._unit, [self.polymer.comonomer])
-        _check("polymer.end_groups", self._ends, self.polymer.end_groups)
+        _check("polymer.end_groups", self.read_ends, self.polymer.end_groups)
         _check("polymer.lost_molecule", parse_formula, [self.polymer.lost_molecule])
         _check("polymer.cations", find_cation, self.polymer.cations)
         if self.input.axis == "time" and self.calibration is None:
@@ -237,11 +237,25 @@ class Method(Table, frozen=True):
 
     @property
     def end_groups(self) -> tuple[Formula, ...]:
-        """The formula of both ends for each entry of `polymer.end_groups`, each once."""
-        return tuple(dict.fromkeys(map(self._ends, self.polymer.end_groups)))
+        """The formula of both ends for each entry of `polymer.end_groups`, on the expected unit."""
+        return self.end_groups_on(None)
 
-    def _ends(self, text: str) -> Formula:
-        return find_end_groups(text, self.end_group_names)
+    def end_groups_on(self, unit: RepeatUnit | Formula | None) -> tuple[Formula, ...]:
+        """The same, each once, on chains of a unit that was found. See `read_ends`."""
+        found = (self.read_ends(text, unit).formula for text in self.polymer.end_groups)
+        return tuple(dict.fromkeys(found))
+
+    def read_ends(self, text: str, unit: RepeatUnit | Formula | None = None) -> ChainEnds:
+        """The ends that `text` means on chains of `unit`, by default the expected one."""
+        return read_ends(text, self.unit_with(unit), self.end_group_names)
+
+    def unit_with(self, unit: RepeatUnit | Formula | None) -> RepeatUnit | None:
+        """The unit with a formula: one that the method names, or else the commonest isomer."""
+        if not isinstance(unit, Formula):
+            return unit or self.expected_unit
+        known = (self.expected_unit, self.comonomer_unit, *self.library)
+        isomers = (each for each in known if each and each.formula == unit)
+        return next(isomers, RepeatUnit(None, unit))
 
     def _unit(self, text: str) -> RepeatUnit:
         return find_repeat_unit(text, self.library)
