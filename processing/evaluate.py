@@ -10,8 +10,10 @@ from msgspec.structs import replace
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition, load_acquisition, path_label
 from processing.formats.registry import open_acquisition
-from processing.interpret.analysis import Examined
+from processing.interpret.analysis import Analysis, Examined
+from processing.interpret.calibrant_check import checked, with_declined
 from processing.model.limits import MAX_INTENSITY, MAX_SPECTRA
+from processing.model.method import Method
 from processing.model.plan import Plan
 from processing.model.result import Result, Source
 from processing.model.spectrum import Spectrum
@@ -81,13 +83,22 @@ def examine_spectrum(spectrum: Spectrum | UnreadableError, plan: Plan, source: S
     if isinstance(spectrum, UnreadableError):
         return Examined(failure_result(source, method, spectrum))
     try:
-        spot = plan.calibrant_for(spectrum, method)
-        analysis = analyze_spectrum(spectrum, method, (spot.seq, spot.correction) if spot else None)
+        analysis = _with_calibrant(spectrum, method, plan)
         return Examined(summarize(analysis, source), analysis)
     except Exception as error:
         describable = len(spectrum.mz) and np.abs(spectrum.intensity).max() <= MAX_INTENSITY
         summary = describe_spectrum(spectrum) if describable else None
         return Examined(failure_result(source, method, _explained(error), summary))
+
+
+def _with_calibrant(spectrum: Spectrum, method: Method, plan: Plan) -> Analysis:
+    """The analysis, corrected by the plan's calibrant spot unless the spectrum contradicts it."""
+    if spot := plan.calibrant_for(spectrum, method):
+        corrected = analyze_spectrum(spectrum, method, (spot.seq, spot.correction))
+        return checked(corrected, lambda: analyze_spectrum(spectrum, method))
+    analysis = analyze_spectrum(spectrum, method)
+    declined = plan.declined_for(spectrum, method)
+    return with_declined(analysis, declined) if declined else analysis
 
 
 def _explained(error: Exception) -> UnreadableError:

@@ -8,6 +8,7 @@ from daemon.store.journal import Journal
 from daemon.store.results import StoredResult
 from processing.evaluate import read_spectra
 from processing.interpret.analysis import Examined
+from processing.interpret.calibrant_check import with_declined
 from processing.model.plan import Plan
 from processing.model.result import Result
 from processing.model.spectrum import Spectrum
@@ -41,6 +42,8 @@ def reanalyze(journal: Journal, stored: StoredResult) -> Examined:
     if used and used.calibrant_seq and used.correction:
         calibrant = used.calibrant_seq, used.correction
     analysis = analyze_spectrum(spectrum, method, calibrant)
+    if used and used.declined:
+        analysis = with_declined(analysis, used.declined)
     return Examined(result, analysis, _difference(result, summarize(analysis, result.source)))
 
 

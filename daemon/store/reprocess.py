@@ -47,7 +47,7 @@ def reprocess(journal: Journal, paths: list[str], plan: Plan) -> Iterator[Outcom
         elif (acquisition := journal.acquisitions.read(origin.fingerprint, path)) is None:
             yield Outcome(path, "pruned")
         else:
-            spots = calibrant_spots(journal.results, origin.folder)
+            spots = calibrant_spots(journal.results, origin)
             results = list(
                 evaluate(acquisition, Plan(plan.default, plan.rules, spots, origin.seen_at))
             )

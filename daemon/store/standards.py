@@ -1,9 +1,13 @@
 """What the store knows across results: calibrant spots, reference standards and replicates."""
 
+from pathlib import PurePosixPath
+
 import msgspec
 
-from daemon.store.results import Results, StoredResult
-from processing.model.method import Method
+from daemon.store.results import Origin, Results, StoredResult
+from processing.formats.acquisition import is_bruker_data
+from processing.formats.bruker import sample_folder
+from processing.model.method import Calibrant, Method
 from processing.model.plan import CalibrantSpot
 from processing.model.spectrum import seconds_since_1970
 from processing.workflows.control_chart import Chart, control_charts
@@ -23,31 +27,46 @@ class Standard(msgspec.Struct, frozen=True):
     latest_is_live: bool
 
 
-def calibrant_spots(results: Results, folder: str) -> tuple[CalibrantSpot, ...]:
-    """A folder's recent calibrant spots that gave a mass correction, newest first.
+def calibrant_spots(results: Results, origin: Origin) -> tuple[CalibrantSpot, ...]:
+    """The recent calibrant spots whose mass correction may serve a file, newest first.
 
-    Only current results with the verdict pass or warn count. Expired ones are included.
+    They are those of its watched folder that have it within their `calibrant.scope`. Only current
+    results with the verdict pass or warn count. Expired ones are included.
     """
     condition = "role = 'calibrant' AND current AND folder = ? AND verdict IN ('pass', 'warn')"
     spots = []
     for stored in results.select(
-        f"{condition} ORDER BY measured_at DESC LIMIT ?", folder, RECENT_CALIBRANTS
+        f"{condition} ORDER BY measured_at DESC LIMIT ?", origin.folder, RECENT_CALIBRANTS
     ):
         result = stored.result
+        settings = (results.method(result.method) or Method()).calibrant
+        if _scope_of(stored.origin, settings) != _scope_of(origin, settings):
+            continue
         if result.calibration and result.calibration.internal and result.spectrum:
-            valid_for_s = 3600 * (results.method(result.method) or Method()).calibrant.valid_for_h
             measured_at = seconds_since_1970(result.source.acquired_at, stored.origin.seen_at)
             spots.append(
                 CalibrantSpot(
                     stored.seq,
                     measured_at,
-                    measured_at + valid_for_s,
+                    measured_at + 3600 * settings.valid_for_h,
                     result.source.mode,
                     (result.spectrum.mz_min, result.spectrum.mz_max),
                     result.calibration.internal,
+                    result.source.polarity,
                 )
             )
     return tuple(spots)
+
+
+def _scope_of(origin: Origin, settings: Calibrant) -> PurePosixPath:
+    """The folder that a calibrant and a spot must have in common."""
+    path = PurePosixPath(origin.path)
+    if settings.scope == "watched_folder":
+        return PurePosixPath(origin.folder)
+    if not is_bruker_data(path.name):
+        return path.parent
+    run, _ = sample_folder(path)
+    return run if settings.scope == "run" else run.parent
 
 
 def standard_names(results: Results) -> list[str]:

@@ -202,7 +202,7 @@ class Dispatcher:
             return
         now, plan = time.monotonic(), self.config.plan
         if plan.has_calibrants:
-            spots = calibrant_spots(self._journal.results, job.origin.folder)
+            spots = calibrant_spots(self._journal.results, job.origin)
             plan = replace(plan, calibrants=spots, seen_at=job.origin.seen_at)
         if job.origin.live and not job.attempts:
             self._metrics.stage_seconds.labels("wait").observe(

@@ -62,14 +62,21 @@ def require_complete(acquisition: Acquisition) -> Parameters:
 
 def describe_location(path: PurePosixPath) -> Metadata:
     """Sample and spot from `sample/0_A1/1/1SLin/fid`, or from what a copy has left of that."""
-    folders = path.parent.parts[1:] if path.is_absolute() else path.parent.parts
-    for depth in range(1, min(len(folders), 4) + 1):
-        if spot := SPOT_FOLDER.fullmatch(folders[-depth]):
-            sample = folders[-depth - 1] if depth < len(folders) else None
-            return Metadata(sample=sample, spot=spot[1])
-    if folders and RUN_FOLDER.fullmatch(folders[-1]):
-        folders = folders[:-2] if len(folders) > 2 and folders[-2].isdigit() else folders[:-1]
-    return Metadata(sample=folders[-1] if folders else None)
+    folder, spot = sample_folder(path)
+    return Metadata(sample=folder.name or None, spot=spot)
+
+
+def sample_folder(path: PurePosixPath) -> tuple[PurePosixPath, str | None]:
+    """The folder that is named after the sample of a `fid`, and the spot if a folder names it."""
+    for folder in path.parents[:4]:
+        if spot := SPOT_FOLDER.fullmatch(folder.name):
+            return folder.parent, spot[1]
+    folder = path.parent
+    if RUN_FOLDER.fullmatch(folder.name):
+        folder = folder.parent
+        if folder.name.isdigit() and folder.parent.name:
+            folder = folder.parent
+    return folder, None
 
 
 def _refuse_fragment_spectra(parameters: Parameters, path: PurePosixPath) -> None:

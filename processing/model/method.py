@@ -69,6 +69,7 @@ class TimeCalibration(Table, frozen=True):
 class Calibrant(Table, frozen=True):
     masses: tuple[Positive, ...] = ()
     valid_for_h: Positive = 12.0
+    scope: Literal["watched_folder", "plate", "run"] = "watched_folder"
 
 
 class Processing(Table, frozen=True):

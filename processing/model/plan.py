@@ -5,8 +5,8 @@ from pathlib import PurePosixPath
 import msgspec
 
 from processing.model.method import MassCorrection, Method
-from processing.model.result import Source
-from processing.model.spectrum import Spectrum, seconds_since_1970
+from processing.model.result import CalibrantDeclined, Source
+from processing.model.spectrum import Metadata, Spectrum, seconds_since_1970
 from processing.model.text import matches_pattern
 
 SAME_RANGE = 1e-4  # relative; another range means other settings or another calibration
@@ -43,6 +43,15 @@ class CalibrantSpot(msgspec.Struct, frozen=True):
     mode: str | None
     mz_range: tuple[float, float]
     correction: MassCorrection
+    polarity: str | None = None
+
+    def contradicted_by(self, metadata: Metadata) -> CalibrantDeclined | None:
+        """Why it cannot serve a spectrum that states another mode or polarity; else None."""
+        if self.mode and metadata.mode and self.mode != metadata.mode:
+            return CalibrantDeclined(self.seq, "mode")
+        if self.polarity and metadata.polarity and self.polarity != metadata.polarity:
+            return CalibrantDeclined(self.seq, "polarity")
+        return None
 
 
 class Plan(msgspec.Struct, frozen=True):
@@ -72,23 +81,35 @@ class Plan(msgspec.Struct, frozen=True):
 
     def calibrant_for(self, spectrum: Spectrum, method: Method) -> CalibrantSpot | None:
         """The latest valid calibrant spot measured before the spectrum, and in the same way."""
+        fitting = (
+            each
+            for each in self._valid_calibrants(spectrum, method)
+            if each.mode == spectrum.metadata.mode
+            and not each.contradicted_by(spectrum.metadata)
+            and all(
+                abs(own - other) <= SAME_RANGE * other
+                for own, other in zip(
+                    (spectrum.mz.min(), spectrum.mz.max()), each.mz_range, strict=True
+                )
+            )
+        )
+        return next(fitting, None)
+
+    def declined_for(self, spectrum: Spectrum, method: Method) -> CalibrantDeclined | None:
+        """The latest valid calibrant spot that was measured in another mode or polarity."""
+        valid = self._valid_calibrants(spectrum, method)
+        return next(filter(None, (each.contradicted_by(spectrum.metadata) for each in valid)), None)
+
+    def _valid_calibrants(self, spectrum: Spectrum, method: Method) -> list[CalibrantSpot]:
+        """Those that were valid when the spectrum was measured, the latest first."""
         if (
-            not self.calibrants
-            or method.role == "calibrant"
+            method.role == "calibrant"
             or not method.processing.use_calibrant
             or not len(spectrum.mz)
         ):
-            return None
+            return []
         measured_at = seconds_since_1970(spectrum.metadata.acquired_at, self.seen_at)
-        ends = float(spectrum.mz.min()), float(spectrum.mz.max())
-        fitting = (
-            each
-            for each in self.calibrants
-            if each.measured_at <= measured_at <= each.valid_until
-            and each.mode == spectrum.metadata.mode
-            and all(
-                abs(own - other) <= SAME_RANGE * other
-                for own, other in zip(ends, each.mz_range, strict=True)
-            )
+        valid = (
+            each for each in self.calibrants if each.measured_at <= measured_at <= each.valid_until
         )
-        return max(fitting, key=lambda each: each.measured_at, default=None)
+        return sorted(valid, key=lambda each: -each.measured_at)

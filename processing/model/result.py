@@ -152,6 +152,14 @@ class MassCorrection(Record, frozen=True, forbid_unknown_fields=True):
     mz_max: Annotated[float, msgspec.Meta(ge=0)]
 
 
+class CalibrantDeclined(Record, frozen=True):
+    """A calibrant spot that the spectrum contradicts, and the error in ppm that it would leave."""
+
+    seq: int
+    reason: Literal["mode", "polarity", "spacing", "reference_masses"]
+    error_ppm: float | None = None
+
+
 class CalibrationUsed(Record, frozen=True, kw_only=True):
     """Where the mass axis came from, its errors in ppm, and any correction by its own peaks."""
 
@@ -162,6 +170,7 @@ class CalibrationUsed(Record, frozen=True, kw_only=True):
     mass_error_ppm: float | None = None
     internal: MassCorrection | None = None
     mass_error_after_ppm: float | None = None
+    declined: CalibrantDeclined | None = None
 
 
 class Regression(Record, frozen=True):

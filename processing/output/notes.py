@@ -20,7 +20,7 @@ from processing.model.assumptions import (
     SegmentsSummed,
     SignalInverted,
 )
-from processing.model.result import Qc, Sampling
+from processing.model.result import CalibrantDeclined, Qc, Sampling
 from processing.model.spectrum import Analyser
 from processing.preprocess.sampling import Trace
 from processing.qc import mass_bias
@@ -182,6 +182,8 @@ def _on_the_averages(analysis: Analysis) -> Iterator[str]:
 
 def _on_the_calibration(analysis: Analysis) -> Iterator[str]:
     used = analysis.calibration
+    if used and used.declined:
+        yield _declined(used.declined)
     if analysis.method.processing.recalibrate and not (used and used.internal):
         yield "The axis was not recalibrated, since no series of known formula was found."
     if abs(error := analysis.series_shift_ppm) > 1e6 * GIVEN_UNCERTAINTY:
@@ -189,6 +191,17 @@ def _on_the_calibration(analysis: Analysis) -> Iterator[str]:
             f"The axis was moved by {-error:+.0f} ppm to fit the end groups and "
             "cation, so the fit afterwards does not confirm them."
         )
+
+
+def _declined(declined: CalibrantDeclined) -> str:
+    if declined.error_ppm is None:
+        cause = f"it was measured in another {declined.reason}"
+    else:
+        what = "spacing" if declined.reason == "spacing" else "reference masses"
+        cause = (
+            f"it would put this spectrum's own {what} further off, to {declined.error_ppm:+.0f} ppm"
+        )
+    return f"The calibrant of result {declined.seq} was not applied, since {cause}."
 
 
 def _on_the_chemistry(analysis: Analysis) -> Iterator[str]:

@@ -195,6 +195,8 @@ def _calibration(used: CalibrationUsed) -> str:
     parts = [
         f"from result {used.calibrant_seq}" if used.calibrant_seq else f"from the {used.source}"
     ]
+    if used.declined:
+        parts.append(f"not from the calibrant of result {used.declined.seq}")
     if used.mass_error_ppm is not None:
         parts.append(f"mass error {used.mass_error_ppm:+z.0f} ppm")
     elif used.spacing_error_ppm is not None:

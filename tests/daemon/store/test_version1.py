@@ -106,7 +106,8 @@ def test_its_alerts_and_calibrants_are_kept(journal):
     assert (firing.alert.kind, firing.alert.count) == ("failed_spot", 2)
     assert firing.alert.acknowledged_at
     assert alerts.next_notification("hook").alert.id == firing.alert.id
-    assert [each.seq for each in calibrant_spots(journal.results, "/exports")] == [1]
+    spots = calibrant_spots(journal.results, journal.results.get(4).origin)
+    assert [each.seq for each in spots] == [1]
 
 
 def test_a_daemon_serves_it_and_finishes_its_waiting_job(make_daemon):
