@@ -83,7 +83,8 @@ def out_of_control(snapshot: Snapshot) -> Iterator[Condition]:
     """A control chart of a reference standard is in alarm."""
     for standard in snapshot.standards.values():
         alarms = [
-            f"{chart.label} is {chart.points[-1].value:.5g} (usually {chart.levels[3]:.5g})"
+            f"{chart.label} is {chart.points[-1].value:.5g} (usually {chart.levels[3]:.5g}"
+            + (", cation included)" if chart.basis == "ion" else ")")
             for chart in standard.charts
             if chart.in_alarm
         ]

@@ -19,9 +19,14 @@ from daemon.store.results import StoredResult
 from daemon.store.standards import Standard
 from processing.model.result import VERDICTS, Result
 from processing.model.version import VERSION
-from processing.workflows.quantities import CHARTED
+from processing.workflows.quantities import CHARTED, ION_M_N
 
-METRIC_NAMES = {"m_n": "number_average_daltons", "mass_error": "mass_error_ppm"}
+METRIC_NAMES = {
+    "m_n": "number_average_daltons",
+    "ion_m_n": "ion_number_average_daltons",
+    "mass_error": "mass_error_ppm",
+}
+FIGURES = (*CHARTED, ION_M_N)
 BUCKETS_S = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
 
 
@@ -58,7 +63,7 @@ class Metrics:
                     f"{each.label} of the {which}; absent if not determined",
                     label,
                 )
-                for each in CHARTED
+                for each in FIGURES
             }
             for prefix, which, label in (
                 ("latest", "latest spot", "folder"),
@@ -88,7 +93,7 @@ class Metrics:
 
     def count(self, stored: StoredResult, result: Result, folder: str | None) -> None:
         """Count a new result. `folder` is the label of its folder, or None if no longer watched."""
-        for each in CHARTED if folder else ():
+        for each in FIGURES if folder else ():
             _show(self._latest[each.name], str(folder), each.of(result))
         self._results.labels(result.qc.verdict).inc()
         for finding in result.qc.findings:
@@ -120,8 +125,9 @@ class Metrics:
             _show(
                 self._reference[chart.quantity],
                 standard.name,
-                chart.points[-1].value if chart.points else None,
+                chart.points[-1].reported if chart.points else None,
             )
+        _show(self._reference[ION_M_N.name], standard.name, standard.latest_ion_m_n)
 
     def show_alerts(self, firing: list[str], kinds: Iterable[str]) -> None:
         """Set the number of firing alerts for each of `kinds`. `firing` has the kind of each."""

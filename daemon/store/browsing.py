@@ -25,7 +25,8 @@ MATCHES_FILTER = (
 class Filter:
     """Which current results the history shows. Times are seconds since 1970.
 
-    `sample` is part of the name, or of the path where there is none.
+    `sample` is part of the name, or of the path where there is none, in any letter case. Replicates
+    are found by the same rule.
     """
 
     sample: str | None = None
@@ -37,7 +38,7 @@ class Filter:
     @property
     def parameters(self) -> tuple[object, ...]:
         """The values for ?1 to ?5 in `MATCHES_FILTER`."""
-        pattern = self.sample and "%" + re.sub("[%_!]", r"!\g<0>", self.sample) + "%"
+        pattern = self.sample and "%" + re.sub("[%_!]", r"!\g<0>", self.sample.strip()) + "%"
         return self.since, self.until, self.verdict, self.method, pattern
 
 

@@ -1,12 +1,13 @@
 """The stored results. They are only ever added to."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 import msgspec
 
 from daemon.store.database import Database
+from processing.model.basis import needs_method, with_adduct_mass
 from processing.model.method import Method
 from processing.model.result import MethodUsed, Result
 from processing.model.spectrum import seconds_since_1970
@@ -35,11 +36,15 @@ class StoredResult:
     seq: int
     origin: Origin
     json: str
+    method_of: Callable[[MethodUsed], Method | None] = field(compare=False, repr=False)
 
     @property
     def result(self) -> Result:
-        """The JSON, decoded afresh at each use."""
-        return msgspec.json.decode(self.json, type=Result)
+        """The JSON, decoded afresh at each use, with any cation that only its method records."""
+        result = msgspec.json.decode(self.json, type=Result)
+        if needs_method(result) and (method := self.method_of(result.method)):
+            return with_adduct_mass(result, method.cations)
+        return result
 
 
 COLUMNS = "seq, path, folder, fingerprint, live, seen_at, json"
@@ -50,6 +55,7 @@ class Results:
 
     def __init__(self, database: Database) -> None:
         self.database = database
+        self._methods: dict[MethodUsed, Method] = {}  # a stored method never changes
 
     @property
     def last_seq(self) -> int:
@@ -104,10 +110,12 @@ class Results:
 
     def method(self, used: MethodUsed) -> Method | None:
         """The whole method that a result names by its digest, or None if it is not stored."""
-        text = self.database.value(
-            "SELECT json FROM methods WHERE name = ? AND digest = ?", used.name, used.digest
-        )
-        return msgspec.json.decode(text, type=Method) if text else None
+        query = "SELECT json FROM methods WHERE name = ? AND digest = ?"
+        if used not in self._methods and (
+            text := self.database.value(query, used.name, used.digest)
+        ):
+            self._methods[used] = msgspec.json.decode(text, type=Method)
+        return self._methods.get(used)
 
     def select(self, condition: str, *parameters: object) -> list[StoredResult]:
         """The results for `condition`, an SQL WHERE clause that may also order and limit.
@@ -118,6 +126,8 @@ class Results:
             f"SELECT {COLUMNS} FROM results JOIN bodies USING (seq) WHERE {condition}", *parameters
         )
         return [
-            StoredResult(seq, Origin(path, folder, fingerprint, bool(live), seen_at), text)
+            StoredResult(
+                seq, Origin(path, folder, fingerprint, bool(live), seen_at), text, self.method
+            )
             for seq, path, folder, fingerprint, live, seen_at, text in rows
         ]

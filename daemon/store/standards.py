@@ -4,19 +4,23 @@ from pathlib import PurePosixPath
 
 import msgspec
 
+from daemon.store.browsing import MATCHES_FILTER, Filter
 from daemon.store.results import Origin, Results, StoredResult
+from processing.errors import SettingsError
 from processing.formats.acquisition import is_bruker_data
 from processing.formats.bruker import sample_folder
 from processing.model.method import Calibrant, Method
 from processing.model.plan import CalibrantSpot
 from processing.model.spectrum import seconds_since_1970
-from processing.workflows.control_chart import Chart, control_charts
+from processing.workflows.control_chart import Chart, control_charts, own_polymer
+from processing.workflows.quantities import ION_M_N
 from processing.workflows.replicates import Replicates, summarize_replicates
 
 RECENT_CALIBRANTS = 50
 CHART_RUNS = 500  # shown after the reference period
 REPLICATE_WINDOW_S = 12 * 3600.0  # spots of one name further apart are another preparation
 MAX_REPLICATES = 2000
+MAX_SAMPLES = 100  # that one text may match
 
 
 class Standard(msgspec.Struct, frozen=True):
@@ -25,6 +29,7 @@ class Standard(msgspec.Struct, frozen=True):
     name: str
     charts: tuple[Chart, ...]
     latest_is_live: bool
+    latest_ion_m_n: float | None = None
 
 
 def calibrant_spots(results: Results, origin: Origin) -> tuple[CalibrantSpot, ...]:
@@ -98,15 +103,42 @@ def load_standard(results: Results, name: str) -> Standard | None:
         f"{condition} ORDER BY measured_at DESC, seq DESC LIMIT ?", name, since, CHART_RUNS
     )
     runs: list[StoredResult] = list({each.seq: each for each in (*early, *reversed(late))}.values())
-    charts = control_charts([each.result for each in runs], settings.guide_runs)
-    return Standard(name, tuple(charts), bool(runs) and runs[-1].origin.live)
+    decoded = [each.result for each in runs]
+    charts = control_charts(decoded, settings.guide_runs)
+    averaged = [each for each in own_polymer(decoded, settings.guide_runs) if each.distribution]
+    return Standard(
+        name,
+        tuple(charts),
+        bool(runs) and runs[-1].origin.live,
+        ION_M_N.of(averaged[-1]) if averaged else None,
+    )
 
 
 def replicates_of(results: Results, sample: str) -> list[Replicates]:
-    """Statistics of a sample's spots within `REPLICATE_WINDOW_S` of its latest one."""
-    latest = results.database.value(
-        "SELECT max(measured_at) FROM results WHERE sample = ? AND current", sample
+    """Statistics of each sample that the history finds for this text, in order of their names.
+
+    A text that is a sample's whole name stands for that sample alone. A sample's spots are those
+    within `REPLICATE_WINDOW_S` of its latest. Raises `SettingsError` if too many samples match.
+    """
+    # Files without a sample name go by their path, and are no replicates of each other.
+    latest_of = (
+        "SELECT sample, CASE WHEN sample IS NULL THEN path END, max(measured_at) FROM results"
+        " WHERE {} GROUP BY 1, 2 ORDER BY 1, 2 LIMIT " + str(MAX_SAMPLES + 1)
     )
-    condition = "sample = ? AND current AND measured_at >= ? ORDER BY seq DESC LIMIT ?"
-    found = results.select(condition, sample, (latest or 0) - REPLICATE_WINDOW_S, MAX_REPLICATES)
-    return summarize_replicates(each.result for each in reversed(found))
+    rows = results.database.rows
+    samples = rows(latest_of.format("current AND sample IN (?, ?)"), sample, sample.strip())
+    if not samples and sample.strip():
+        samples = rows(latest_of.format(MATCHES_FILTER), *Filter(sample).parameters)
+    if len(samples) > MAX_SAMPLES:
+        raise SettingsError(
+            f"more than {MAX_SAMPLES} samples have {sample!r} in their name; give more of it"
+        )
+    condition = (
+        "sample IS ?1 AND (?2 IS NULL OR path = ?2) AND current AND measured_at >= ?3"
+        " ORDER BY seq DESC LIMIT ?4"
+    )
+    summaries = []
+    for name, path, latest in samples:
+        found = results.select(condition, name, path, latest - REPLICATE_WINDOW_S, MAX_REPLICATES)
+        summaries += summarize_replicates(each.result for each in reversed(found))
+    return summaries

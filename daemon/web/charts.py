@@ -44,7 +44,7 @@ def _render(results: Results, wanted: str | None) -> str:
     name = wanted or next(iter(names), None)
     standard = load_standard(results, name) if name else None
     charts = [each for each in standard.charts if each.points] if standard else []
-    drawn = [(each, plot(each.label, chart_figure(each))) for each in charts]
+    drawn = [(each, plot(each.title, chart_figure(each))) for each in charts]
     return page("charts", names=names, name=name, charts=drawn)
 
 
@@ -69,19 +69,24 @@ def chart_figure(chart: Chart) -> Figure:
                     "name": name,
                     "x": [run for run, _ in chosen],
                     "y": [point.value for _, point in chosen],
-                    "text": [" ".join((f"result {p.seq}", *p.rules)) for _, p in chosen],
+                    "text": [_hover_text(point) for _, point in chosen],
                     "mode": "markers",
                     "marker": {"symbol": symbol, "color": colour, "size": 9},
                 }
             )
     shapes = [_limit(z, chart.levels[3 + z]) for z in (0, 2, 3, -2, -3) if chart.levels]
-    quantity = f"{chart.label} ({chart.unit})" if chart.unit else chart.label
+    quantity = f"{chart.title} ({chart.unit})" if chart.unit else chart.title
     drawn = figure(traces, "Run", quantity, shapes)
     drawn["layout"]["yaxis"] |= {"showgrid": False, "zeroline": False}
     if levels := chart.levels:  # or an outer limit may lie on the edge
         beyond = [(3 * levels[0] - levels[1]) / 2, (3 * levels[-1] - levels[-2]) / 2]
         drawn["layout"]["yaxis"]["autorangeoptions"] = {"include": beyond}
     return drawn
+
+
+def _hover_text(point: Point) -> str:
+    text = " ".join((f"result {point.seq}", *point.rules))
+    return text if point.assumed_adduct_mass is None else f"{text}, usual cation assumed"
 
 
 def _limit(z: int, level: float) -> dict[str, object]:

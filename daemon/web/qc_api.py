@@ -12,6 +12,7 @@ from daemon.store.standards import load_standard, replicates_of, standard_names
 from daemon.web.context import CONTEXT
 from daemon.web.parameters import whole_number
 from daemon.web.replies import json_reply, problem
+from processing.errors import SettingsError
 
 routes = web.RouteTableDef()
 
@@ -66,7 +67,10 @@ async def standards(request: web.Request) -> web.Response:
 async def replicates(request: web.Request) -> web.Response:
     if "sample" not in request.query:
         raise problem(web.HTTPBadRequest, "sample is required")
-    found = await asyncio.to_thread(
-        replicates_of, request.app[CONTEXT].journal.results, request.query["sample"]
-    )
+    try:
+        found = await asyncio.to_thread(
+            replicates_of, request.app[CONTEXT].journal.results, request.query["sample"]
+        )
+    except SettingsError as error:
+        raise problem(web.HTTPBadRequest, str(error)) from error
     return json_reply({"replicates": found})

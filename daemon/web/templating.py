@@ -6,6 +6,7 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from processing.model.basis import on_basis
 from processing.output import labels
 from processing.output.report.render import MARKS, result_title
 from processing.output.wording import contents_name
@@ -40,5 +41,5 @@ def _environment() -> Environment:
         auto_reload=False,
     )
     environment.filters.update(title_of=result_title, local_time=local_time, polymer=contents_name)
-    environment.globals.update(marks=MARKS, labels=labels)
+    environment.globals.update(marks=MARKS, labels=labels, on_basis=on_basis)
     return environment

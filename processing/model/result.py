@@ -107,6 +107,7 @@ class Distribution(Record, frozen=True):
 
     `basis` says whether they are of neutral chains, or of ions with their cation. The standard
     uncertainties cover noise, baseline and fit, and not the instrument's mass bias or calibration.
+    `adduct_mass` is the mean mass of the one cation that was taken off each chain.
     """
 
     m_n: float
@@ -117,6 +118,7 @@ class Distribution(Record, frozen=True):
     basis: Literal["neutral", "ion"]
     m_n_uncertainty: float | None = None
     m_w_uncertainty: float | None = None
+    adduct_mass: float | None = None
 
 
 class Component(Record, frozen=True):

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from processing.model.result import Distribution, Repeat, Result, Series
+from processing.model.text import printable
 
 UNCERTAINTY_DIGITS = 2  # significant ones; JCGM 100:2008 (GUM), 7.2.6
 
@@ -40,6 +41,14 @@ def residual_label(series: Series) -> str:
 def ends_label(formula: str | None) -> str | None:
     """An end-group formula as it is shown: "cyclic" for a chain without ends."""
     return "cyclic" if formula == "" else formula
+
+
+def result_title(result: Result) -> str:
+    """A result's heading: the sample or file, the spot, and its number within the file."""
+    source = result.source
+    name = source.sample or (source.path or "Spectrum").rpartition("/")[2]
+    parts = name, source.spot, f"spectrum {source.index + 1}" if source.index else None
+    return printable(", ".join(part for part in parts if part))
 
 
 def unit_label(repeat: Repeat) -> str:

@@ -11,9 +11,10 @@ import numpy as np
 from msgspec import structs
 from scipy.special import ndtri, stdtr
 
+from processing.model.basis import Basis, adduct_mass, as_chains, common_basis, on_basis
 from processing.model.result import Record, Result
 from processing.numerics.arrays import Floats
-from processing.workflows.quantities import CHARTED, Quantity
+from processing.workflows.quantities import CHARTED, DISPERSITY, M_N, Quantity
 
 # In standard deviations; set for two sigmas within five runs and under one false alarm in 100.
 CUSUM_SLACK, CUSUM_LIMIT, SINGLE_LIMIT = 1.0, 3.4, 3.8
@@ -26,7 +27,8 @@ class Point(Record, frozen=True, kw_only=True):
     """One run on a chart. `z` is its distance from the mean in standard deviations.
 
     `is_guide` is set for the runs of the reference period, and `rules` are the Westgard rules
-    broken.
+    broken. `reported` is the result's own figure, and `value` that on the chart's basis.
+    `assumed_adduct_mass` is what was taken off for an unknown cation, in u.
     """
 
     seq: int | None
@@ -36,12 +38,15 @@ class Point(Record, frozen=True, kw_only=True):
     cusum: float | None = None
     rules: tuple[str, ...] = ()
     alarm: bool = False
+    reported: float | None = None
+    assumed_adduct_mass: float | None = None
 
 
 class Chart(Record, frozen=True, kw_only=True):
     """The runs of one quantity.
 
     `levels` lie at -3 to +3 standard deviations; there are none during the reference period.
+    Averages have a `basis`, which is that of all points.
     """
 
     quantity: str
@@ -49,6 +54,14 @@ class Chart(Record, frozen=True, kw_only=True):
     unit: str
     levels: tuple[float, ...]
     points: tuple[Point, ...]
+    basis: Basis | None = None
+
+    @property
+    def title(self) -> str:
+        """The label, with the basis if the quantity has one."""
+        if self.basis is None:
+            return self.label
+        return f"{self.label} of the {'chains' if self.basis == 'neutral' else 'ions'}"
 
     @property
     def in_alarm(self) -> bool:
@@ -61,12 +74,47 @@ def control_charts(results: Sequence[Result], reference_runs: int) -> list[Chart
 
     The first `reference_runs` that did not fail fix the limits.
     """
+    results = own_polymer(results, reference_runs)
+    basis, usual_u = _basis(results, reference_runs)
+    converted = [_converted(each, basis, usual_u) for each in results]
+    return [
+        _chart(quantity, results, converted, reference_runs, basis)
+        if quantity in (M_N, DISPERSITY)
+        else _chart(quantity, results, results, reference_runs, None)
+        for quantity in CHARTED
+    ]
+
+
+def own_polymer(results: Sequence[Result], reference_runs: int) -> list[Result]:
+    """The runs that hold the standard, each with the figures of that polymer alone."""
     # Another polymer on the spot says nothing about the instrument.
-    results = [each for each in results if not _is_foreign(each)]
-    repeats = sorted(each.repeat.mass for each in results[:reference_runs] if each.repeat)
-    if repeats:
-        results = [_one_polymer(each, repeats[len(repeats) // 2]) for each in results]
-    return [_chart(quantity, results, reference_runs) for quantity in CHARTED]
+    own = [each for each in results if not _is_foreign(each)]
+    repeats = sorted(each.repeat.mass for each in own[:reference_runs] if each.repeat)
+    return [_one_polymer(each, repeats[len(repeats) // 2]) for each in own] if repeats else own
+
+
+def _basis(results: Sequence[Result], reference_runs: int) -> tuple[Basis, float | None]:
+    """The basis of the reference period, and the mean mass of its cations in u if that is known."""
+    usable = [
+        (each.distribution, each.series)
+        for each in results
+        if each.distribution and each.qc.verdict != "fail"
+    ][:reference_runs]
+    known = [mass for each in usable if (mass := adduct_mass(*each)) is not None]
+    usual_u = round(float(np.mean(known)), 3) if known else None
+    return common_basis(found for found, _ in usable), usual_u
+
+
+def _converted(result: Result, basis: Basis, usual_u: float | None) -> Result:
+    """The result with its averages on this basis, or without any.
+
+    A run that does not show its cation, as on a drifting axis, is taken to have the standard's
+    usual one. That compares its ions with those of the reference period.
+    """
+    found = on_basis(result, basis)
+    if found is None and result.distribution and basis == "neutral" and usual_u is not None:
+        found = as_chains(result.distribution, usual_u)
+    return structs.replace(result, distribution=found)
 
 
 def _one_polymer(result: Result, repeat_u: float) -> Result:
@@ -79,7 +127,13 @@ def _one_polymer(result: Result, repeat_u: float) -> Result:
     ]
     if len(result.components) < 2 or not own:
         return result
-    return structs.replace(result, repeat=own[0].repeat, distribution=own[0].distribution)
+    number = result.components.index(own[0])
+    return structs.replace(
+        result,
+        repeat=own[0].repeat,
+        distribution=own[0].distribution,
+        series=tuple(each for each in result.series if each.component == number),
+    )
 
 
 def _is_foreign(result: Result) -> bool:
@@ -88,17 +142,33 @@ def _is_foreign(result: Result) -> bool:
     return is_named and any(each.check == "unexpected_repeat" for each in result.qc.findings)
 
 
-def _chart(quantity: Quantity, results: Sequence[Result], reference_runs: int) -> Chart:
-    usable: list[tuple[int | None, float]] = []
-    for result in results:
-        value = quantity.of(result)
+def _chart(
+    quantity: Quantity,
+    results: Sequence[Result],
+    converted: Sequence[Result],
+    reference_runs: int,
+    basis: Basis | None,
+) -> Chart:
+    """The chart of the `converted` results, which are the same runs on the chart's basis."""
+    usable: list[Point] = []
+    for result, charted in zip(results, converted, strict=True):
+        value, own, found = quantity.of(charted), result.distribution, charted.distribution
         unfit_as_reference = len(usable) < reference_runs and result.qc.verdict == "fail"
         if value is not None and not unfit_as_reference and (value > 0 or not quantity.merit):
-            usable.append((result.seq, value))
-    points = [Point(seq=seq, value=value, is_guide=True) for seq, value in usable[:reference_runs]]
+            assumed_u = found.adduct_mass if found and own and own.basis == "ion" else None
+            usable.append(
+                Point(
+                    seq=result.seq,
+                    value=value,
+                    is_guide=True,
+                    reported=quantity.of(result),
+                    assumed_adduct_mass=assumed_u,
+                )
+            )
+    points = usable[:reference_runs]
     levels: tuple[float, ...] = ()
     if len(usable) >= reference_runs:
-        values = np.array([value for _, value in usable])
+        values = np.array([each.value for each in usable])
         values = np.log(values) if quantity.merit else values
         mean = float(values[:reference_runs].mean())
         sd = max(float(values[:reference_runs].std(ddof=1)), SMALLEST_SD * max(abs(mean), 1.0))
@@ -107,16 +177,15 @@ def _chart(quantity: Quantity, results: Sequence[Result], reference_runs: int) -
         z = (values[reference_runs:] - mean) / sd
         sums, alarms = cusum(z, reference_runs, quantity.merit)
         points += [
-            Point(
-                seq=seq,
-                value=value,
+            structs.replace(
+                point,
                 is_guide=False,
                 z=round(float(z[n]), 2),
                 cusum=round(sums[n], 2),
                 rules=westgard_rules(z[: n + 1]),
                 alarm=alarms[n],
             )
-            for n, (seq, value) in enumerate(usable[reference_runs:])
+            for n, point in enumerate(usable[reference_runs:])
         ]
     return Chart(
         quantity=quantity.name,
@@ -124,6 +193,7 @@ def _chart(quantity: Quantity, results: Sequence[Result], reference_runs: int) -
         unit=quantity.unit,
         levels=levels,
         points=tuple(points),
+        basis=basis,
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from processing.model.basis import on_basis
 from processing.model.result import Result
 
 
@@ -21,7 +22,9 @@ class Quantity:
 
 
 M_N = Quantity("m_n", "Mn", "u", lambda r: r.distribution.m_n if r.distribution else None)
-M_W = Quantity("m_w", "Mw", "u", lambda r: r.distribution.m_w if r.distribution else None)
+ION_M_N = Quantity(
+    "ion_m_n", "Mn of the ions", "u", lambda r: ions.m_n if (ions := on_basis(r, "ion")) else None
+)
 DISPERSITY = Quantity(
     "dispersity", "Dispersity", "", lambda r: r.distribution.dispersity if r.distribution else None
 )

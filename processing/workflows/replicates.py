@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.special import stdtrit
 
+from processing.model.basis import common_basis, on_basis
 from processing.model.result import Record, Result
 from processing.numerics.arrays import Floats
-from processing.workflows.quantities import DISPERSITY, M_N, M_W
 
 OUTLIER_ALPHA = 0.05
 # Relative; a spot this close is as good as the others, however alike they are.
@@ -33,7 +33,8 @@ class Outlier(Record, frozen=True):
 class Replicates(Record, frozen=True, kw_only=True):
     """The mean and scatter of the averages over the spots of one sample.
 
-    The statistics cover the `count` spots that gave averages, the outlier among them.
+    The statistics cover the `count` spots that gave averages, the outlier among them. All
+    figures are on one `basis`: of neutral chains if every spot's cation is known, and else of ions.
     """
 
     sample: str | None
@@ -48,20 +49,20 @@ class Replicates(Record, frozen=True, kw_only=True):
 
 
 def summarize_replicates(results: Iterable[Result]) -> list[Replicates]:
-    """One entry for each sample and method. Averages of ions and of chains are never mixed."""
+    """One entry for each sample and method."""
     groups: dict[tuple[str | None, str], list[Result]] = defaultdict(list)
     for result in results:
         groups[result.source.sample, result.method.name].append(result)
     summaries = []
     for (sample, method), members in groups.items():
-        bases = [each.distribution.basis if each.distribution else "" for each in members]
-        if not any(bases):
+        basis = common_basis(each.distribution for each in members)
+        averages = [(each, found) for each in members if (found := on_basis(each, basis))]
+        if not averages:
             continue
-        basis = max(("neutral", "ion"), key=bases.count)
-        used = [each for each, own in zip(members, bases, strict=True) if own == basis]
-        m_n, m_w, dispersity = (
-            np.array([each.of(result) for result in used], float) for each in (M_N, M_W, DISPERSITY)
-        )
+        used = [each for each, _ in averages]
+        m_n, m_w, dispersity = np.array(
+            [(found.m_n, found.m_w, found.dispersity) for _, found in averages]
+        ).T
         index = grubbs_outlier(m_n)
         source = None if index is None else used[index].source
         summaries.append(

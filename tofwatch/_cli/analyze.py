@@ -59,11 +59,12 @@ def analyze(
     from tofwatch._batch.listing import Listing
     from tofwatch._batch.output import Output
     from tofwatch._batch.task import Task
-    from tofwatch._cli.display import print_summary, progress, result_line, say
+    from tofwatch._cli.display import print_comparison, print_summary, progress, result_line, say
 
     changes = opt.method_options(repeat, comonomer, end_groups, cation, recalibrate)
     plan = opt.configure(config, changes, method=method).plan
     tally: Counter[str] = Counter()
+    in_full = []
     with ExitStack() as stack:
         cluster = None
         if scheduler is not None:
@@ -95,8 +96,10 @@ def analyze(
                     print(result.to_json(), flush=True)
                 elif max(found, len(done.results)) <= FULL_SUMMARIES:
                     print_summary(result)
+                    in_full.append(result)
                 else:
                     print(result_line(result), flush=True)
+    print_comparison(in_full)
     if not json and (output or tally.total() > 1):
         counts = ", ".join(f"{count} {verdict}" for verdict, count in tally.items())
         print(f"{tally.total()} spectra: {counts}")
@@ -170,7 +173,7 @@ def replicates(
         str | None,
         Option(
             metavar="NAME",
-            help="With paths: take all as this sample. Without: its latest spots in the store.",
+            help="With paths: take all as this sample. Without: a stored name, or part of one.",
         ),
     ] = None,
     json: opt.Json = False,
@@ -208,7 +211,7 @@ def replicates(
         raise UnreadableError(
             "none of these spots has a distribution"
             if paths
-            else f"no stored spot with a distribution has exactly the sample name {sample!r}"
+            else f"no stored spot with a distribution has {sample!r} in its sample name"
         )
     for each in found:
         if json:

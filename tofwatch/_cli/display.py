@@ -1,7 +1,7 @@
 """Results as people read them on a terminal. Users' text is never taken for markup."""
 
 import sys
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from typing import TypeVar
 
 from rich.console import Console
@@ -9,6 +9,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 from rich.text import Text
 
+from processing.model.basis import on_basis
 from processing.model.result import Result
 from processing.model.text import printable
 from processing.output import labels
@@ -38,7 +39,10 @@ def progress(items: Iterable[T], total: int | None, doing: str = "Analysing") ->
 
 
 def result_line(result: Result) -> str:
-    """One line for a result: verdict, sample, polymer, averages and the checks that tripped."""
+    """One line for a result: verdict, sample, polymer, averages and the checks that tripped.
+
+    The first Mn is that of the ions, which all lines can share. The chains follow if known.
+    """
     source, repeat, distribution = result.source, result.repeat, result.distribution
     fields = [f"{result.seq:>5}"] if result.seq is not None else []
     fields += [f"{result.qc.verdict:<5}", f"{source.sample or '':<24}", f"{source.spot or '':<4}"]
@@ -49,7 +53,11 @@ def result_line(result: Result) -> str:
     elif name := polymer_name(result):
         fields.append(f"{name:<7} {repeat.mass:8.3f} u" if repeat else f"{name:<18}")
     if distribution:
+        is_neutral = distribution.basis == "neutral"
+        if is_neutral and (ions := on_basis(result, "ion")):
+            fields.append(f"ions Mn {ions.m_n:.0f}")
         fields.append(
+            f"{'chains' if is_neutral else 'ions'} "
             f"Mn {labels.m_n_label(distribution)}  Mw {distribution.m_w:.0f}  "
             f"Mw/Mn {distribution.dispersity:.3f}"
         )
@@ -76,6 +84,21 @@ def print_summary(result: Result) -> None:
         table.add_row(Text(finding.check, COLOURS[finding.level]), Text(printable(finding.message)))
     for note in result.notes:
         table.add_row(Text("Note", "dim"), Text(printable(note)))
+    console.print(table)
+    console.print()
+
+
+def print_comparison(results: Sequence[Result]) -> None:
+    """Print the averages of all as ions, if some are of chains and some of ions."""
+    if len({each.distribution.basis for each in results if each.distribution}) < 2:
+        return
+    table = Table("Spectrum", "Mn", "Mw", "Mw/Mn", box=None, pad_edge=False, header_style="dim")
+    for result in results:
+        if ions := on_basis(result, "ion"):
+            figures = labels.m_n_label(ions), labels.m_w_label(ions), f"{ions.dispersity:.3f}"
+            table.add_row(*map(Text, (labels.result_title(result), *figures)))
+    console = Console(highlight=False, width=None if sys.stdout.isatty() else PIPED_WIDTH)
+    console.print("Not every cation is known, so compare them as ions, cation included:")
     console.print(table)
     console.print()
 

@@ -11,8 +11,10 @@ from daemon.web.rendering.messages import RenderRequest, RenderResponse
 from daemon.web.templating import fragment
 from processing.interpret.analysis import Examined
 from processing.output.export.spectrum import spectrum_csv, spectrum_mzml
-from processing.output.report.figures import TITLES, ZOOMABLE, Figure, figures, overlay, zoomed
+from processing.output.report.distribution import number_curve, on_one_axis
+from processing.output.report.figures import TITLES, ZOOMABLE, figures, overlay, zoomed
 from processing.output.report.render import plot, result_section, result_title
+from processing.output.summary import summarize
 
 PREVIEWS = ("spectrum", "raw", "distribution")  # the first that can be drawn
 KEPT_ANALYSES = 4  # each holds several copies of its trace
@@ -54,17 +56,26 @@ class Views:
         return reanalyze(self._journal, stored)
 
     def _overlay(self, request: RenderRequest) -> RenderResponse:
-        named: list[tuple[str, Figure]] = []
-        left_out = []
+        names, curves, found = [], [], []
         for seq in request.seqs:
-            reanalysis = self._reanalysis(seq)
-            name = f"{seq}: {result_title(reanalysis.result)}"
-            found = figures(reanalysis.result, reanalysis.analysis, only=[request.figure])
-            if figure := found.get(request.figure):
-                named.append((name, figure))
+            each = self._reanalysis(seq)
+            names.append(f"{seq}: {result_title(each.result)}")
+            if request.figure == "distribution":
+                answer = (
+                    summarize(each.analysis, each.result.source) if each.analysis else each.result
+                )
+                curves.append(number_curve(answer, each.analysis))
             else:
-                left_out.append(name)
-        caveat = f"No {request.figure} to draw for {'; '.join(left_out)}." if left_out else None
+                own = figures(each.result, each.analysis, only=[request.figure])
+                found.append(own.get(request.figure))
+        pairs = list(zip(names, found or on_one_axis(curves), strict=True))
+        named = [(name, figure) for name, figure in pairs if figure]
+        remarks = []
+        if len({curve.averages.basis for curve in curves if curve}) > 1:
+            remarks.append("Not every cation is known, so all are drawn as ions, cation included.")
+        if left_out := [name for name, figure in pairs if not figure]:
+            remarks.append(f"No {request.figure} to draw for {'; '.join(left_out)}.")
+        caveat = " ".join(remarks)
         drawn = plot("overlay", overlay(named)) if named else None
         return RenderResponse(fragment("drawing", drawn, caveat).encode())
 

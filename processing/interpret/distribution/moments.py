@@ -152,4 +152,5 @@ def averages(
         m_p=round(peak_mz - adduct, 2),
         dispersity=round(m_w / m_n, 5),
         basis="ion" if adduct_u is None else "neutral",
+        adduct_mass=None if adduct_u is None else round(adduct_u, 3),
     )

@@ -72,6 +72,9 @@ def distribution_of(
     )
     if found is None:
         return None
+    if is_neutral:
+        added = sum((each.adduct_u or 0.0) * each.counts.sum() for each in populations)
+        found = structs.replace(found, adduct_mass=round(float(added / counts.sum()), 3))
     fitted = sum(len(each.counts) for each in series)
     tilt, spreads = np.hypot(MODEL_TILT, UNEXPLAINED_TILT * unexplained), []
     for power, mean in enumerate((found.m_n, found.m_w)):

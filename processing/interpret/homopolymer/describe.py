@@ -8,11 +8,11 @@ import numpy as np
 from processing.interpret.distribution.oligomers import Population, distribution_of
 from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS
 from processing.interpret.homopolymer.identify import Homopolymer, Identified, cation_to_take_off
+from processing.model.basis import KNOWN_CATIONS
 from processing.model.result import ChargeShare, Component, Oligomer, Series
 
 MIN_SHARE = 0.03  # of all ions, for a series to be listed
 MIN_OLIGOMER_SHARE = 1e-4  # of its series
-KNOWN_CATIONS = 0.9  # share of the ions whose cation must be known for averages of neutral chains
 
 
 def populations(polymers: Sequence[Homopolymer]) -> list[Population]:

@@ -102,4 +102,5 @@ def corrected_distribution(analysis: Analysis) -> Distribution | None:
     if analysis.repeat is None:
         sums = [gaussian_filter1d(each, ENVELOPE_SMOOTHING) for each in sums]
     peak = seen.m_p + float(step * (sums[1].argmax() - sums[0].argmax()))
-    return averages(mass, counts, peak, 0.0 if seen.basis == "neutral" else None)
+    adduct_u = seen.adduct_mass or 0.0
+    return averages(mass + adduct_u, counts, peak + adduct_u, seen.adduct_mass)

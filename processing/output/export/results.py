@@ -5,8 +5,16 @@ from typing import Any
 
 import msgspec
 
+from processing.model.basis import adduct_mass, on_basis
 from processing.model.result import SCHEMA_VERSION, Component, Result
-from processing.output.export.tables import RESULT_COLUMNS, Row, csv_heading, csv_text, result_row
+from processing.output.export.tables import (
+    AVERAGES,
+    RESULT_COLUMNS,
+    Row,
+    csv_heading,
+    csv_text,
+    result_row,
+)
 from processing.output.labels import charges_label, unit_label
 from processing.output.wording import polymer_name
 
@@ -22,8 +30,16 @@ COMPONENT_COLUMNS = tuple(
     for number in range(1, TABULATED_COMPONENTS + 1)
     for field in COMPONENT_FIELDS
 )
+ION_COLUMNS = (*(f"ion_{each}" for each in AVERAGES), "adduct_mass")
 # Spreadsheets refer to columns by their place, so a new one goes at the end.
-COLUMNS = (*RESULT_COLUMNS, *COPOLYMER_COLUMNS, *FIT_COLUMNS, *COMPONENT_COLUMNS, "notes")
+COLUMNS = (
+    *RESULT_COLUMNS,
+    *COPOLYMER_COLUMNS,
+    *FIT_COLUMNS,
+    *COMPONENT_COLUMNS,
+    "notes",
+    *ION_COLUMNS,
+)
 
 
 def results_csv(results: Iterable[Result]) -> Iterator[str]:
@@ -33,7 +49,7 @@ def results_csv(results: Iterable[Result]) -> Iterator[str]:
         cells = [*result_row(result), *_copolymer_cells(result), *_fit_cells(result)]
         for each in (*result.components, *[None] * TABULATED_COMPONENTS)[:TABULATED_COMPONENTS]:
             cells += _component_cells(each)
-        yield csv_text([(*cells, " ".join(result.notes))])
+        yield csv_text([(*cells, " ".join(result.notes), *_ion_cells(result))])
 
 
 def results_jsonl(results: Iterable[Result]) -> Iterator[str]:
@@ -65,6 +81,14 @@ def _fit_cells(result: Result) -> Row:
         charges_label(result, result.series),
         repeat and "; ".join(each.name or each.formula for each in repeat.alternatives),
         len(result.components) or None,
+    )
+
+
+def _ion_cells(result: Result) -> Row:
+    ions, found = on_basis(result, "ion"), result.distribution
+    return (
+        *(getattr(ions, each, None) for each in AVERAGES),
+        found and adduct_mass(found, result.series),
     )
 
 

@@ -79,7 +79,7 @@ def zoomed(analysis: Analysis, name: str, low: float, high: float) -> list[dict[
 
 
 def overlay(named: Sequence[tuple[str, Figure]]) -> Figure:
-    """The first trace of each figure, scaled to a maximum of 1."""
+    """The first trace of each figure, scaled to a maximum of 1. All must have the same x axis."""
     data = []
     for number, (name, each) in enumerate(named):
         first, (turn, colour) = each["data"][0], divmod(number, len(style.COLOURS))
@@ -87,8 +87,7 @@ def overlay(named: Sequence[tuple[str, Figure]]) -> Figure:
         y /= y.max(initial=0.0) or 1.0
         dash = style.DASHES[turn % len(style.DASHES)]
         data.append(style.line(name, first["x"], y, style.COLOURS[colour], dash) | {"opacity": 0.8})
-    titles = dict.fromkeys(each["layout"]["xaxis"]["title"]["text"] for _, each in named)
-    x_title = "Mass (u)" if len(titles) > 1 else next(iter(titles), style.MZ)
+    x_title = named[0][1]["layout"]["xaxis"]["title"]["text"] if named else style.MZ
     drawn = style.figure(data, x_title, "Relative to the maximum")
     drawn["layout"]["showlegend"] = True
     return drawn

@@ -8,9 +8,11 @@ import msgspec
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from processing.model.basis import on_basis
 from processing.model.result import Result
 from processing.model.text import printable
 from processing.output import labels
+from processing.output.labels import result_title as result_title
 from processing.output.report.figures import TITLES, ZOOMABLE, Figure
 from processing.output.report.plate import lay_out
 from processing.output.wording import contents_name, describe_ends, facts
@@ -71,14 +73,6 @@ def render(template: str, **values: object) -> Markup:
     return Markup(_environment().get_template(template).render(values))
 
 
-def result_title(result: Result) -> str:
-    """A result's heading: the sample or file, the spot, and its number within the file."""
-    source = result.source
-    name = source.sample or (source.path or "Spectrum").rpartition("/")[2]
-    parts = name, source.spot, f"spectrum {source.index + 1}" if source.index else None
-    return printable(", ".join(part for part in parts if part))
-
-
 def _number(value: float | None, form: str) -> str:
     return "" if value is None else format(value, form)
 
@@ -107,6 +101,7 @@ def _environment() -> Environment:
         "describe_ends": describe_ends,
         "contents_name": contents_name,
         "labels": labels,
+        "on_basis": on_basis,
         "result_title": result_title,
     }
     return environment

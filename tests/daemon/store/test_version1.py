@@ -16,6 +16,7 @@ from daemon.store.database import Database
 from daemon.store.journal import Journal
 from daemon.store.schema import MIGRATIONS
 from daemon.store.standards import calibrant_spots
+from processing.model.basis import on_basis
 from processing.output.export.results import COMPONENT_COLUMNS, results_csv
 from processing.output.export.tables import oligomer_rows
 from processing.output.report.figures import figures
@@ -127,3 +128,10 @@ def test_a_daemon_serves_it_and_finishes_its_waiting_job(make_daemon):
     assert (new["source"]["path"], new["repeat"]["name"]) == ("/exports/waiting.txt", "PEG")
     for page in ("/", "/history", "/charts", *(f"/results/{each['seq']}" for each in old)):
         assert daemon.get(page)[0] == 200, page
+
+
+def test_its_averages_can_be_compared_as_ions(journal):
+    found = [each.result for each in journal.results.after(0, 100) if each.result.series]
+    shifts = [on_basis(each, "ion").m_n - each.distribution.m_n for each in found]
+    assert [each.series[0].cation for each in found] == ["Na", "Na", "K", "K"]
+    assert shifts == pytest.approx([22.99, 22.99, 39.10, 39.10], abs=0.01)
