@@ -90,7 +90,7 @@ def distribution_figure(result: Result, analysis: Analysis | None) -> Figure | N
 
 def on_one_axis(curves: Sequence[NumberCurve | None]) -> list[Figure | None]:
     """A figure for each curve, all of chains or all of ions; None for one that cannot be so."""
-    basis = common_basis(each and each.averages for each in curves)
+    basis = common_basis(each.averages for each in curves if each)
     return [
         style.figure([style.line(each.name, *thin(mass, each.amounts))], AXIS_TITLES[basis], "")
         if each and (mass := each.mass_on(basis)) is not None
