@@ -24,8 +24,8 @@ from processing.model.result import CalibrationUsed
 from processing.model.spectrum import Spectrum
 from processing.preprocess.baseline.subtract import BaselineInput, subtract_baseline
 from processing.preprocess.mass_grid import MassGrid, mean_signal, to_mass_grid
-from processing.preprocess.peak_list import MIN_PROFILE_POINTS
 from processing.preprocess.pickup import remove_pickup
+from processing.preprocess.row_spacing import MIN_PROFILE_POINTS
 from processing.preprocess.sampling import Trace, recover_trace
 from processing.qc.quality import measure_quality
 from processing.repeat.search import CONCLUSIVE_STRENGTH, Search, find_series

@@ -94,9 +94,22 @@ def _assumed(assumption: Assumption) -> str:
 
 
 def _on_the_sampling(trace: Trace) -> Iterator[str]:
+    if trace.rows_without_mz:
+        yield f"Rows with an m/z of 0 or less were left out: {trace.rows_without_mz:,}."
+    if trace.is_flag_overruled:
+        said, found = ("a profile", "a peak list")[:: 1 if trace.is_peak_list else -1]
+        yield (
+            f"The file is flagged as {said}, but its points are those of {found} and were read "
+            "so; input.kind decides this."
+        )
     if not trace.is_sampling_inferred:
         return
-    if trace.sampling in ("even_frequency", "even_mass", "irregular"):
+    if trace.summed_to_u:
+        yield (
+            f"The m/z are rounded to {trace.summed_to_u:g} and rows are missing, so the rows with "
+            "the same m/z were added up, as digitiser samples."
+        )
+    elif trace.sampling in ("even_frequency", "even_mass", "irregular"):
         jacobian = JACOBIAN_APPLIED if trace.jacobian_applied else _jacobian_assumed(trace)
         yield f"{SAMPLINGS[trace.sampling]} {jacobian}"
     elif trace.jacobian_applied:

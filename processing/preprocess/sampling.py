@@ -17,7 +17,8 @@ from processing.model.method import Input
 from processing.model.result import Sampling
 from processing.model.spectrum import Analyser, Spectrum
 from processing.numerics.arrays import Floats, Indices, median, moving_mean
-from processing.preprocess.peak_list import MIN_PROFILE_POINTS, draw_peaks, looks_like_peak_list
+from processing.preprocess.peak_list import draw_peaks
+from processing.preprocess.row_spacing import MIN_PROFILE_POINTS, is_full_grid, looks_like_peak_list
 
 MAX_FILL_FACTOR, ALWAYS_FILLED = 100, 3_000_000  # how far dropped zeros may swell a file
 STEP_CHUNKS = 24  # stretches of the axis in which the row spacing is measured
@@ -34,6 +35,8 @@ EXPONENT_TOLERANCE = 0.2  # under half the distance between any two of those
 STEP_TOLERANCE = 0.15  # relative; a stretch whose step is further off the trend has too few rows
 GAP_BLOCK_ROWS = 128
 GLITCH_FRACTION = 0.002  # fewer missing samples than this are glitches, not dropped zeros
+REPEATED_SHARE = 0.2  # of the rows repeat the m/z before, where rounding hides the steps
+REPEATS = "its m/z column repeats too often to be an axis; export it with more decimals"
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,10 @@ class Trace:
     listed: tuple[Floats, Floats] | None = None  # the peaks, where the trace was drawn from them
     analyser: Analyser = "time_of_flight"  # whose Jacobian the intensities were taken to need
     analyser_source: Literal["steps", "header", "default"] = "default"
+    is_flag_overruled: bool = False  # the file says centroids and holds a profile, or the reverse
+    is_mz_whole: bool = False  # the file's m/z were rounded to whole numbers
+    summed_to_u: float | None = None  # rows with the same rounded m/z were added up
+    rows_without_mz: int = 0  # left out, since their m/z is not positive
 
     @property
     def is_peak_list(self) -> bool:
@@ -85,30 +92,55 @@ def recover_trace(spectrum: Spectrum, settings: Input = Input()) -> Trace:  # no
     Dropped zeros are put back, other axes are interpolated, and a peak list is drawn as peaks.
     """
     mz, intensity = _ordered(spectrum)
+    precision = _printed_precision(mz)
     is_known_profile = spectrum.sample_interval_ns is not None
-    if not is_known_profile and _is_peak_list(spectrum, mz, settings):
-        drawn = draw_peaks(mz, intensity)
-        return Trace(*drawn, "peak_list", is_sampling_inferred=True, listed=(mz, intensity))
-    if len(mz) < MIN_PROFILE_POINTS:
+    is_judged = settings.kind == "auto" and not is_known_profile
+    is_list = (
+        looks_like_peak_list(mz, intensity, precision, bool(spectrum.centroided))
+        if is_judged
+        else settings.kind == "peak_list" and not is_known_profile
+    )
+    if is_list:
+        drawn = draw_peaks(mz, intensity, precision == 1)
+        trace = Trace(*drawn, "peak_list", is_sampling_inferred=True, listed=(mz, intensity))
+    elif len(mz) < MIN_PROFILE_POINTS:
         raise UnreadableError(f"it has {len(mz)} points, and a profile needs {MIN_PROFILE_POINTS}")
-    return (
-        Trace(mz, intensity)
-        if is_known_profile
-        else _from_rows(mz, intensity, spectrum.analyser, settings.jacobian_applied)
+    elif is_known_profile:
+        trace = Trace(mz, intensity)
+    elif (
+        precision
+        and np.mean(mz[1:] == mz[:-1]) > REPEATED_SHARE
+        and not is_full_grid(mz, precision)
+    ):
+        trace = _summed(mz, intensity, precision)
+    else:
+        trace = _from_rows(mz, intensity, precision, spectrum.analyser, settings.jacobian_applied)
+    # Even steps of whole units are a grid that was chosen, and were not rounded.
+    is_whole = precision == 1 and (is_list or np.ptp(np.diff(mz)) > 0)
+    return replace(
+        trace,
+        is_flag_overruled=is_judged and spectrum.centroided not in (None, is_list),
+        is_mz_whole=bool(is_whole),
+        rows_without_mz=len(spectrum.mz) - len(mz),
     )
 
 
-def _is_peak_list(spectrum: Spectrum, mz: Floats, settings: Input) -> bool:
-    if settings.kind != "auto":
-        return settings.kind == "peak_list"
-    return spectrum.centroided or looks_like_peak_list(mz, _printed_precision(mz))
+def _summed(mz: Floats, intensity: Floats, precision: float) -> Trace:
+    """The ions at each printed m/z, where rounding and dropped zeros hide the digitiser's steps."""
+    _require_fillable((mz[-1] - mz[0]) / precision, len(mz))
+    ions = np.bincount(np.rint((mz - mz[0]) / precision).astype(np.intp), intensity)
+    if len(ions) < MIN_PROFILE_POINTS:
+        raise UnreadableError(REPEATS)
+    even = mz[0] + precision * np.arange(len(ions))
+    trace = _from_rows(even, ions.astype(np.float64), precision, None, jacobian_applied=True)
+    return replace(trace, summed_to_u=precision)
 
 
 def _from_rows(
-    mz: Floats, intensity: Floats, stated: Analyser | None, jacobian_applied: bool
+    mz: Floats, intensity: Floats, precision: float, stated: Analyser | None, jacobian_applied: bool
 ) -> Trace:
     """The steps of the axis decide on the analyser if they can, and else the `stated` one does."""
-    gaps, precision = np.diff(mz), _printed_precision(mz)
+    gaps = np.diff(mz)
     centres, steps = _local_steps(mz, gaps, precision)
     shown = _analyser_of(centres, steps)
     regular, power = shown is not None, STEP_EXPONENTS[shown or "scanning"]
@@ -198,7 +230,7 @@ def _local_steps(axis: Floats, gaps: Floats, precision: float) -> tuple[Floats, 
     starts = axis[: chunks * length].reshape(chunks, length)[:, :STEP_ROWS]
     centres = ((starts + steps / 2) * adjacent).sum(axis=1) / adjacent.sum(axis=1)
     if (mean <= 0).any():
-        raise UnreadableError("its first column repeats too often to be an axis")
+        raise UnreadableError(REPEATS)
     return centres, mean
 
 
@@ -238,10 +270,7 @@ def _fill_gaps(
 ) -> tuple[Floats, Floats]:
     """Put `missing` rows after each row, in steps that grow as m/z to the power `exponent`."""
     position = np.concatenate([[0.0], np.cumsum(missing + 1)])
-    if position[-1] >= (limit := min(max(MAX_FILL_FACTOR * len(mz), ALWAYS_FILLED), MAX_POINTS)):
-        raise UnreadableError(
-            f"its gaps stand for more than {limit:,} samples, the limit for its size"
-        )
+    _require_fillable(position[-1], len(mz))
     every = np.arange(position[-1] + 1)
     if with_zeros:
         filled = np.zeros(len(every))
@@ -251,18 +280,38 @@ def _fill_gaps(
     return np.interp(every, position, mz ** (1 - exponent)) ** (1 / (1 - exponent)), filled
 
 
+def _require_fillable(samples: float, rows: int) -> None:
+    if samples >= (limit := min(max(MAX_FILL_FACTOR * rows, ALWAYS_FILLED), MAX_POINTS)):
+        raise UnreadableError(
+            f"its gaps stand for more than {limit:,} samples, the limit for its size"
+        )
+
+
 def _steadied(mz: Floats) -> Floats:
     """Smooth out an axis that was printed too coarsely to rise evenly."""
     steps = np.diff(mz)
     allowed = 1.5 * steps
     if (steps[1:] < allowed[:-1]).all() and (steps[:-1] < allowed[1:]).all():
         return mz
+    if np.mean(steps == 0) > REPEATED_SHARE:
+        mz = _unrounded(mz)
     width = min(33, len(mz) // 2 * 2 - 1)
     padded = np.pad(mz, width, mode="reflect", reflect_type="odd")
     smooth = moving_mean(moving_mean(padded, width), width)[width:-width]
     if (np.diff(smooth) <= 0).any():
-        raise UnreadableError("its first column repeats too often to be an axis")
+        raise UnreadableError(REPEATS)
     return smooth
+
+
+def _unrounded(mz: Floats) -> Floats:
+    """Where the printed m/z changes, the true one is halfway; the other rows lie evenly between."""
+    last = np.flatnonzero(np.diff(mz))
+    if len(last) < 2:
+        raise UnreadableError(REPEATS)
+    rows, root = last + 0.5, np.sqrt((mz[last] + mz[last + 1]) / 2)
+    every = np.arange(len(mz))
+    beyond = (every - every.clip(rows[0], rows[-1])) * (root[-1] - root[0]) / (rows[-1] - rows[0])
+    return np.asarray((np.interp(every, rows, root) + beyond) ** 2)
 
 
 def _on_even_time(mz: Floats, signal: Floats) -> tuple[Floats, Floats]:

@@ -110,6 +110,17 @@ def ambiguous_axis(analysis: Analysis) -> Iterator[Finding]:
         )
 
 
+def rounded_mz(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if the file's m/z are whole numbers, which cannot tell most end groups apart."""
+    if analysis.raw.is_mz_whole:
+        yield Finding(
+            check="rounded_mz",
+            level="warn",
+            message="The m/z values are rounded to whole numbers. The averages hold, but the "
+            "repeat unit's name, end groups and cations may be wrong. Export with more decimals.",
+        )
+
+
 def broad_distribution(analysis: Analysis) -> Iterator[Finding]:
     """Warn if the dispersity exceeds `broad_dispersity`, where MALDI undercounts heavy chains."""
     limit = analysis.method.limits.broad_dispersity

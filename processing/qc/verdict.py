@@ -26,6 +26,7 @@ SAMPLE_CHECKS: tuple[Check, ...] = (
     validity.far_spacing,
     validity.far_recalibration,
     validity.ambiguous_axis,
+    validity.rounded_mz,
     identity.unexpected_repeat,
     identity.contamination,
     identity.unexplained_signal,

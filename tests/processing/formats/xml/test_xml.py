@@ -69,7 +69,8 @@ def test_groups_spots_and_encodings(encoding):
         "B2",
         "negative",
     )
-    assert (first.processing.sampling, second.processing.sampling) == ("peak_list", "digitiser")
+    flagged = ["flagged as a peak list" in " ".join(each.notes) for each in (first, second)]
+    assert flagged == [True, False]
     assert [(each.source.index, each.source.spot) for each in (second, third)] == [
         (1, "C4"),
         (2, None),
