@@ -146,3 +146,14 @@ def test_a_table_is_not_written_over_the_settings(tmp_path, table, option):
     refused = tofwatch("analyze", write_spot(tmp_path / "s"), option, settings, table, settings)
     assert "is one of the inputs" in refused.stderr
     assert settings.read_text() == "# mine"
+
+
+def test_a_named_standard_needs_no_anchor(tmp_path):
+    fid = write_bruker(miscalibrated(Spot((Chains(),))), tmp_path)
+    found = json.loads(tofwatch("calibrate", fid, *PEG, "--json").stdout)
+    time = Calibration(*(found["calibration"][key] for key in ("t0_ns", "c1", "c2")))
+    assert time.mz(TRUE.calibration.time_ns(np.array([2000.0]))) == pytest.approx(2000, abs=0.01)
+    assert found["anchor"]["mass"] == pytest.approx(
+        40.9998 + 44.02621 * found["anchor"]["n"], abs=2e-3
+    )
+    assert found["warnings"] == []

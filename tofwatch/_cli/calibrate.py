@@ -26,7 +26,8 @@ def calibrate(
         str | None,
         Option(
             metavar="[SEEN=]MASS",
-            help="One known ion beside the polymer that the method options name.",
+            help="One known ion, to settle the chain lengths of the named polymer.  "
+            "[default: worked out from its spacing]",
         ),
     ] = None,
     output: Annotated[
@@ -39,21 +40,23 @@ def calibrate(
     end_groups: opt.EndGroups = None,
     cation: opt.Cations = None,
 ) -> None:
-    """Fit the mass axis to known peaks, or to a polymer and an anchor."""
+    """Fit the mass axis to known peaks, or to a named polymer standard."""
     import msgspec
 
     from processing.formats.acquisition import header_paths, load_acquisition
     from processing.formats.discovery import expand_paths
     from processing.workflows import calibrate as fit
+    from tofwatch._cli.display import say
 
     chosen = opt.configure(
         None, opt.method_options(repeat, None, end_groups, cation), method=method
     ).method
-    if anchor and not (chosen.expected_unit and chosen.end_groups and chosen.cations):
+    is_named = bool(chosen.expected_unit and chosen.end_groups and chosen.cations)
+    if anchor and not is_named:
         raise SettingsError("--anchor needs the polymer's --repeat, --end-groups and --cation")
     references = [
         fit.Reference(*_reference(text)) for text in [*(peak or ()), *([anchor] if anchor else ())]
-    ]
+    ] or [fit.Reference(each) for each in chosen.calibrant.masses]
     files = expand_paths([path])
     if len(files) != 1:
         raise SettingsError(f"{path} holds {len(files)} spectra; name one")
@@ -61,11 +64,13 @@ def calibrate(
         found = fit.calibrate(
             load_acquisition(files[0]),
             chosen,
-            references or [fit.Reference(each) for each in chosen.calibrant.masses],
-            anchor is not None,
+            references,
+            anchor is not None or (is_named and not references),
         )
     except UnreadableError as error:
         raise UnreadableError(f"{files[0]}: {error}") from error
+    for warning in found.warnings:
+        say(f"warning: {warning}")
     if output:
         inputs = [*files, *header_paths(files[0]), method]
         with opt.output_file(output, inputs) as file:
@@ -93,12 +98,19 @@ def calibrate(
             "mass_correction": found.correction,
             "rms_ppm": found.after.rms_ppm,
             "peaks": peaks,
+            "anchor": found.anchor,
+            "warnings": found.warnings,
         }
         print(msgspec.json.encode(report).decode())
         return
     print(f"{'m/z':>12}  {'before, ppm':>12}  {'after, ppm':>11}")
     for mass, old, new in rows[:: len(rows) // SHOWN_ROWS + 1]:
         print(f"{mass:12.4f}  {'' if old is None else f'{old:+.1f}':>12}  {new:+11.1f}")
+    if own := found.anchor:
+        print(
+            f"Anchor: the peak at m/z {own.seen_at:.2f} is n = {own.n} with "
+            f"{own.end_groups or 'no'} ends and {own.cation}, at {own.mass:.4f}."
+        )
     if len(rows) == 2:
         print("Two peaks always fit exactly; a third would check them.")
     print(f"\n{found.as_toml()}")
