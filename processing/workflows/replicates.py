@@ -35,6 +35,7 @@ class Replicates(Record, frozen=True, kw_only=True):
 
     The statistics cover the `count` spots that gave averages, the outlier among them. All
     figures are on one `basis`: of neutral chains if every spot's cation is known, and else of ions.
+    `ion_m_n` is always of the ions, and so compares samples on different bases.
     """
 
     sample: str | None
@@ -46,6 +47,7 @@ class Replicates(Record, frozen=True, kw_only=True):
     m_w: Statistic
     dispersity: Statistic
     outlier: Outlier | None
+    ion_m_n: Statistic | None = None
 
 
 def summarize_replicates(results: Iterable[Result]) -> list[Replicates]:
@@ -63,6 +65,7 @@ def summarize_replicates(results: Iterable[Result]) -> list[Replicates]:
         m_n, m_w, dispersity = np.array(
             [(found.m_n, found.m_w, found.dispersity) for _, found in averages]
         ).T
+        as_ions = [ions.m_n for each in used if (ions := on_basis(each, "ion"))]
         index = grubbs_outlier(m_n)
         source = None if index is None else used[index].source
         summaries.append(
@@ -73,6 +76,7 @@ def summarize_replicates(results: Iterable[Result]) -> list[Replicates]:
                 count=len(used),
                 left_out=len(members) - len(used),
                 m_n=_statistic(m_n),
+                ion_m_n=_statistic(np.array(as_ions)) if len(as_ions) == len(used) else None,
                 m_w=_statistic(m_w),
                 dispersity=_statistic(dispersity),
                 outlier=Outlier(source.spot, source.path, used[index].seq, float(m_n[index]))

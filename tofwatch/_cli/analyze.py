@@ -226,6 +226,8 @@ def replicates(
                 f"  {label:<6}{figure.mean:10.5g}"
                 + ("" if figure.rsd is None else f"   RSD {figure.rsd:.2%}")
             )
+        if each.ion_m_n and len({other.basis for other in found}) > 1:
+            print(f"  To compare with the other samples, Mn as ions: {each.ion_m_n.mean:.5g}")
         if each.outlier:
             print(
                 printable(

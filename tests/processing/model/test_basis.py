@@ -152,3 +152,12 @@ def test_a_chart_alarms_on_a_shift_and_not_on_an_undecided_cation(pair, unknown,
     assert {n for n, each in enumerate(chart.points) if each.assumed_adduct_mass} == (
         unknown if basis == "neutral" else set()
     )
+
+
+def test_samples_on_different_bases_share_an_mn_as_ions(pair):
+    found = summarize_replicates(
+        replace(each.result, source=Source(sample=name))
+        for each, name in zip(pair, "ab", strict=True)
+    )
+    assert [each.basis for each in found] == ["neutral", "ion"]
+    assert [each.ion_m_n.mean for each in found] == pytest.approx([2023, 2048], abs=3)
