@@ -44,7 +44,7 @@ def _render(results: Results, wanted: str | None) -> str:
     name = wanted or next(iter(names), None)
     standard = load_standard(results, name) if name else None
     charts = [each for each in standard.charts if each.points] if standard else []
-    drawn = [(each, plot(each.title, chart_figure(each))) for each in charts]
+    drawn = [(each, plot(each.label, chart_figure(each))) for each in charts]
     return page("charts", names=names, name=name, charts=drawn)
 
 
