@@ -9,14 +9,15 @@ from msgspec.structs import replace
 
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition, load_acquisition, path_label
+from processing.formats.format import metadata_of
 from processing.formats.registry import open_acquisition
 from processing.interpret.analysis import Analysis, Examined
 from processing.interpret.calibrant_check import checked, with_declined
-from processing.model.limits import MAX_INTENSITY, MAX_SPECTRA
+from processing.model.limits import MAX_INTENSITY
 from processing.model.method import Method
 from processing.model.plan import Plan
 from processing.model.result import Result, Source
-from processing.model.spectrum import Spectrum
+from processing.model.spectrum import Metadata, Spectrum
 from processing.numerics.memory import reuse_freed_memory
 from processing.output.failure import failure_result, source_of
 from processing.output.summary import describe_spectrum, summarize
@@ -51,24 +52,24 @@ def examine(acquisition: Acquisition, plan: Plan) -> Iterator[Examined]:
 
 
 def read_spectra(
-    acquisition: Acquisition, plan: Plan
+    acquisition: Acquisition, plan: Plan, count_first: bool = True
 ) -> Iterator[tuple[Source, Spectrum | UnreadableError]]:
-    """Each spectrum of an acquisition with its source, or in its place why it cannot be read."""
+    """Each spectrum of an acquisition with its source, or in its place why it cannot be read.
+
+    With `count_first`, a file with too many spectra gives nothing but the error.
+    """
     reuse_freed_memory()
     source = source_of(acquisition.path, acquisition.data)
     try:
-        name, reading = open_acquisition(acquisition, plan.method_for(source))
+        name, reading = open_acquisition(
+            acquisition,
+            plan.method_for(source),
+            lambda member: plan.method_for(_described(source, member)),
+            count_first,
+        )
         source = replace(source, format=name)
         for spectrum in reading:
-            if source.index >= MAX_SPECTRA:
-                raise UnreadableError(f"it holds more than {MAX_SPECTRA:,} spectra, the limit")
-            about = asdict(spectrum.metadata) if isinstance(spectrum, Spectrum) else {}
-            yield (
-                replace(
-                    source, **{key: value for key, value in about.items() if value is not None}
-                ),
-                spectrum,
-            )
+            yield _described(source, metadata_of(spectrum)), spectrum
             source = replace(source, index=source.index + 1)
     except Exception as error:
         yield source, _explained(error)
@@ -99,6 +100,11 @@ def _with_calibrant(spectrum: Spectrum, method: Method, plan: Plan) -> Analysis:
     analysis = analyze_spectrum(spectrum, method)
     declined = plan.declined_for(spectrum, method)
     return with_declined(analysis, declined) if declined else analysis
+
+
+def _described(source: Source, metadata: Metadata) -> Source:
+    stated = {key: value for key, value in asdict(metadata).items() if value is not None}
+    return replace(source, **stated)
 
 
 def _explained(error: Exception) -> UnreadableError:

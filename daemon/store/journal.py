@@ -11,8 +11,11 @@ from daemon.store.acquisitions import Acquisitions, fingerprint_of
 from daemon.store.database import Database
 from daemon.store.results import Origin, Results
 from processing.formats.acquisition import Acquisition
+from processing.formats.discovery import DISCOVERY_VERSION
 from processing.model.method import Method
 from processing.model.result import Result
+
+IGNORED_BY = " ignored by version "
 
 
 @dataclass(frozen=True)
@@ -53,10 +56,20 @@ class Journal:
         self.acquisitions = Acquisitions(database)
 
     def is_settled(self, path: str, signature: str) -> bool:
-        """Whether the file has been queued, ignored or refused with this very size and times."""
-        return bool(
-            self.database.value("SELECT signature = ? FROM files WHERE path = ?", signature, path)
+        """Whether the file has been queued, ignored or refused with this very size and times.
+
+        One that a release with fewer formats ignored is not settled.
+        """
+        query = (
+            "SELECT signature = CASE WHEN fingerprint IS NULL THEN ? ELSE ? END"
+            " FROM files WHERE path = ?"
         )
+        return bool(self.database.value(query, _as_ignored(signature), signature, path))
+
+    def was_passed_over(self, path: str, signature: str) -> bool:
+        """Whether any release has ignored the file with this very size and times."""
+        query = "SELECT signature FROM files WHERE path = ? AND fingerprint IS NULL"
+        return (self.database.value(query, path) or "").partition(IGNORED_BY)[0] == signature
 
     def knows_files_under(self, folder: str) -> bool:
         """Whether any file below this folder has ever been dealt with."""
@@ -66,7 +79,7 @@ class Journal:
 
     def ignore(self, file: FileState) -> None:
         """Remember that this file is no spectrum, until it changes."""
-        self._remember(file.path, file.signature, None)
+        self._remember(file.path, _as_ignored(file.signature), None)
 
     def was_a_spectrum(self, path: str) -> bool:
         """Whether the file was taken for a spectrum when it was last dealt with."""
@@ -161,3 +174,7 @@ class Journal:
     def _remember(self, path: str, signature: str | None, fingerprint: str | None) -> None:
         with self.database.transaction():
             self.database.rows("REPLACE INTO files VALUES (?, ?, ?)", path, signature, fingerprint)
+
+
+def _as_ignored(signature: str) -> str:
+    return f"{signature}{IGNORED_BY}{DISCOVERY_VERSION}"

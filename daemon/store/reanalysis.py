@@ -1,16 +1,17 @@
 """The arrays behind a stored result, worked out again from the stored bytes."""
 
-from itertools import islice
+from collections.abc import Iterable
 
 from msgspec.structs import replace
 
 from daemon.store.journal import Journal
 from daemon.store.results import StoredResult
+from processing.errors import UnreadableError
 from processing.evaluate import read_spectra
 from processing.interpret.analysis import Examined
 from processing.interpret.calibrant_check import with_declined
 from processing.model.plan import Plan
-from processing.model.result import Result
+from processing.model.result import Result, Source
 from processing.model.spectrum import Spectrum
 from processing.output.labels import m_n_label
 from processing.output.summary import summarize
@@ -34,8 +35,8 @@ def reanalyze(journal: Journal, stored: StoredResult) -> Examined:
         return Examined(result, caveat=PRUNED)
     if method is None:
         return Examined(result, caveat="The method of this result is not in the store.")
-    spectra = (spectrum for _, spectrum in read_spectra(acquisition, Plan(method)))
-    spectrum = next(islice(spectra, result.source.index, None), "the spectrum is not in it")
+    spectra = read_spectra(acquisition, Plan(method), count_first=False)
+    spectrum = _find(spectra, result.source) or "the spectrum is not in it"
     if not isinstance(spectrum, Spectrum):
         return Examined(result, caveat=f"The stored copy cannot be read again: {spectrum}.")
     used, calibrant = result.calibration, None
@@ -45,6 +46,22 @@ def reanalyze(journal: Journal, stored: StoredResult) -> Examined:
     if used and used.declined:
         analysis = with_declined(analysis, used.declined)
     return Examined(result, analysis, _difference(result, summarize(analysis, result.source)))
+
+
+def _find(
+    spectra: Iterable[tuple[Source, Spectrum | UnreadableError]], wanted: Source
+) -> Spectrum | UnreadableError | None:
+    """By its index, or as the only one of its member.
+
+    The other members of an archive may have had other methods, and so another number of spectra.
+    """
+    same_member: list[Spectrum | UnreadableError] = []
+    for source, spectrum in spectra:
+        if source.member == wanted.member:
+            if source.index == wanted.index:
+                return spectrum
+            same_member = [*same_member[:1], spectrum] if wanted.member else []
+    return same_member[0] if len(same_member) == 1 else None
 
 
 def _difference(stored: Result, again: Result) -> str | None:

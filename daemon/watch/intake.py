@@ -13,8 +13,9 @@ from daemon.system.logs import log
 from daemon.watch.selection import modified_at, signature, size_of
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition, load_acquisition, path_label
-from processing.formats.completeness import Completeness, judge_completeness, proves_its_end
+from processing.formats.completeness import judge_completeness, proves_its_end
 from processing.formats.discovery import is_meant_as_spectrum
+from processing.formats.format import Completeness
 from processing.output.failure import failure_result, source_of
 
 SLICE_S = 0.1  # of reading, before the watcher looks for newer files
@@ -69,7 +70,12 @@ class Intake:
             return
         now, modified = time.time(), modified_at(current)
         since = now - LIVE_AGE_S if fresh else max(now - DOWNTIME_S, self._news_since)
-        live = known.live if known else modified > since
+        # What an older release passed over is no news, however young, so it alerts nobody.
+        live = (
+            known.live
+            if known
+            else modified > since and not self._journal.was_passed_over(_label(path), current)
+        )
         priority = now if live else BACKLOG_RANK + min(modified, now)
         if self._is_calibrant(path):
             priority -= 2 * BACKLOG_RANK  # ahead of everything, since other spots may need it

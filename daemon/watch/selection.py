@@ -7,7 +7,7 @@ from pathlib import Path
 
 from daemon.settings.schema import Folder
 from processing.formats.acquisition import header_paths, is_bruker_data
-from processing.formats.discovery import is_skipped_file, is_skipped_folder
+from processing.formats.names import is_skipped_file, is_skipped_folder
 
 
 class PathFilter:

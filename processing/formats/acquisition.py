@@ -2,6 +2,7 @@
 
 import os
 import stat
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -48,9 +49,18 @@ def path_label(path: Path) -> str:
 def load_acquisition(path: Path) -> Acquisition:
     """Read a data file and its parameters. Raises OSError if the system cannot deliver them."""
     data = _read(path, MAX_FILE_BYTES)
-    headers = [_read(each, MAX_HEADER_BYTES) for each in header_paths(path) if each.exists()]
-    ended = (header for header in headers if b"##END=" in header)
-    return Acquisition(path_label(path), data, next(ended, headers[0] if headers else None))
+    headers = (_read(each, MAX_HEADER_BYTES) for each in header_paths(path) if each.exists())
+    return Acquisition(path_label(path), data, whole_header(headers))
+
+
+def whole_header(headers: Iterable[bytes]) -> bytes | None:
+    """The first of a spot's parameter files that has its end mark, or else the first of all."""
+    first = None
+    for header in headers:
+        if b"##END=" in header:
+            return header
+        first = header if first is None else first
+    return first
 
 
 def _read(path: Path, limit_bytes: int) -> bytes:

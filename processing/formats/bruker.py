@@ -9,8 +9,9 @@ import numpy as np
 
 from processing.errors import IncompleteError, UnreadableError
 from processing.formats.acqu import Parameters, time_axis
-from processing.formats.acquisition import Acquisition
+from processing.formats.acquisition import Acquisition, is_bruker_data
 from processing.formats.flight_time import spectrum_from_times
+from processing.formats.format import Completeness, Format
 from processing.model.limits import require_points_within_limit
 from processing.model.method import Method
 from processing.model.spectrum import Metadata, Mode, Polarity, Spectrum, iso_time
@@ -22,6 +23,8 @@ MODES: dict[str, Mode] = {"0": "linear", "1": "reflector"}  # by AQOP_m
 POLARITIES: dict[str, Polarity] = {"0": "negative", "1": "positive"}  # by POLARI
 SPOT_FOLDER = re.compile(r"\d+_([A-Z]{1,2}\d+|R\d+X\d+Y\d+)(_\d+S?(Lin|Ref))?", re.IGNORECASE)
 RUN_FOLDER = re.compile(r"\d+S?(Lin|Ref)", re.IGNORECASE)
+SUSPECT_ZEROS = 1024  # samples at the end; the smallest block that is written at once
+DENSE_SAMPLES = 256
 
 
 def read_bruker(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
@@ -106,3 +109,35 @@ def _metadata(parameters: Parameters, path: PurePosixPath) -> Metadata:
         mode=MODES.get(parameters.text("AQOP_m")),
         polarity=POLARITIES.get(parameters.text("POLARI")),
     )
+
+
+def _completeness(acquisition: Acquisition) -> Completeness:
+    try:
+        parameters = require_complete(acquisition)
+        order = ">" if parameters.number("BYTORDA", 0) == 1 else "<"
+        promised_top = parameters.number("YMAX_a", 0)
+    except IncompleteError:
+        return Completeness.SHORT
+    except UnreadableError:
+        return Completeness.UNKNOWN
+    samples = np.frombuffer(acquisition.data, f"{order}i4")
+    if samples[-SUSPECT_ZEROS:].any() or not samples.any():
+        return Completeness.COMPLETE
+    # Windows sizes a copy first and fills it afterwards, but a reflector trace may end in zeros
+    # too.
+    end = len(samples) - int(np.argmax(samples[::-1] != 0))
+    stops_abruptly = np.count_nonzero(samples[:end][-DENSE_SAMPLES:]) > 0.7 * DENSE_SAMPLES
+    return (
+        Completeness.SHORT
+        if stops_abruptly or samples.max() < promised_top
+        else Completeness.UNKNOWN
+    )
+
+
+BRUKER = Format(
+    "bruker",
+    lambda name, head: is_bruker_data(name),
+    read_bruker,
+    completeness=_completeness,
+    most_spectra=lambda data: 1,
+)

@@ -18,9 +18,14 @@ def is_gzip(data: bytes) -> bool:
     return data.startswith(b"\x1f\x8b\x08")
 
 
+def inflated_limit(size_bytes: int) -> int:
+    """The most bytes that a compressed file of this size may expand to."""
+    return min(max(MAX_RATIO * size_bytes, ALWAYS_ALLOWED_BYTES), MAX_FILE_BYTES)
+
+
 def inflate(data: bytes) -> Iterator[bytes]:
     """The decompressed content in pieces. Raises UnreadableError beyond the limit for its size."""
-    limit, total = min(max(MAX_RATIO * len(data), ALWAYS_ALLOWED_BYTES), MAX_FILE_BYTES), 0
+    limit, total = inflated_limit(len(data)), 0
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
             while piece := file.read(CHUNK_BYTES):

@@ -1,69 +1,32 @@
 """Tell spectra from everything else that lies in an export folder."""
 
 import os
-import re
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Protocol
 
 from processing.formats.acquisition import BRUKER_DATA, BRUKER_HEADERS, is_bruker_data, path_label
-from processing.formats.compressed import inflate_start, is_gzip
-from processing.formats.foreign import VENDOR_SUFFIXES, is_binary
-from processing.formats.xml.stream import root_name
-from processing.model.decoding import decode_text
+from processing.formats.names import (
+    is_bruker_peak_list,
+    is_skipped_file,
+    is_skipped_folder,
+    natural_order,
+)
+from processing.formats.registry import is_export, is_named_as_export
 
-HEAD_BYTES = 1 << 16
 STATE_MARKER = "tofwatch.sqlite"  # a folder that holds this is a daemon's state
-SKIPPED_FOLDERS = {"pdata", "__macosx", "$recycle.bin", "system volume information", "@eadir"}
-SKIPPED_FILES = re.compile(
-    r"[.~].*|.*~|#.*#"  # hidden files, ._ companions, editors' copies
-    r"|.*\.(tmp|temp|part|partial|filepart|crdownload|swp|bak|lock|log|md|rst)"
-    r"|acqus?(\.org)?|sptype|procs?|1r",
-    re.IGNORECASE | re.DOTALL,
-)
-# Files named like this are meant as data, so one that cannot be read is worth an error.
-XML_SUFFIXES = {".mzml", ".mzxml", ".mzdata", ".imzml", ".msd"}
-DATA_SUFFIXES = XML_SUFFIXES | VENDOR_SUFFIXES.keys()
-XML_ROOTS = {"mzML", "indexedmzML", "mzXML", "mSD", "mzData"}
-NUMERIC_ROW = re.compile(
-    r"""[\s"',;|]*[-+]?[\d.][-+\d.eE]*["']?[\s,;|]+["']?[-+]?[\d.]+([eE\s"',;|].*)?"""
-)
-TEXT_SUFFIXES = {".txt", ".csv", ".tsv", ".dat", ".asc", ".xy", ".tab", ".prn"}
-MIN_ROWS_IN_TEXT = 2  # with fewer rows of numbers it is a note
-MIN_ROWS_ELSEWHERE = 50
-
-
-def is_skipped_folder(name: str) -> bool:
-    """Whether a folder of this name is hidden or of a kind that is never searched for spectra."""
-    return name.startswith(".") or name.lower() in SKIPPED_FOLDERS
-
-
-def is_skipped_file(name: str) -> bool:
-    """Whether a file of this name is never taken for a spectrum, whatever it holds."""
-    return SKIPPED_FILES.fullmatch(name) is not None
+# Raised whenever more files count as exports, so that a daemon looks again at those it passed over.
+DISCOVERY_VERSION = 2
 
 
 def is_meant_as_spectrum(path: Path) -> bool:
-    """Whether a file's name or start is that of a spectrum, and not of a note or a photo."""
-    if is_bruker_data(path.name):
+    """Whether a file's name or content is that of an export, and not of a note or a photo."""
+    if is_bruker_data(path.name) or is_named_as_export(path.name):
         return True
-    suffix = PurePath(path.name.lower().removesuffix(".gz")).suffix
-    if suffix in DATA_SUFFIXES:
-        return True
+    if is_bruker_peak_list(path.name) and any(map(is_bruker_data, os.listdir(path.parent))):  # noqa: PTH208  (names suffice)
+        return False
     with path.open("rb") as file:
-        head = file.read(HEAD_BYTES)
-    if is_gzip(head):
-        head = inflate_start(head, HEAD_BYTES)
-    if root_name(head) in XML_ROOTS:
-        return True
-    text = decode_text(head)
-    lines = text.split("\n", 2000)
-    rows = sum(1 for line in lines if NUMERIC_ROW.fullmatch(line[:200]))
-    if suffix not in TEXT_SUFFIXES:
-        return rows >= MIN_ROWS_ELSEWHERE
-    is_prose = text.strip() and not is_binary(text)
-    mostly_numbers = sum(map(str.isdigit, text[:2000])) > 0.5 * len(text[:2000])
-    return not is_prose or mostly_numbers or rows >= max(MIN_ROWS_IN_TEXT, min(len(lines) // 3, 20))
+        return is_export(path.name, file)
 
 
 class Folders(Protocol):
@@ -106,8 +69,10 @@ def find_spectra(folder: Path, seen: Folders) -> Iterator[Path]:
             folders.clear()
             continue
         seen.add(real)
-        folders[:] = sorted((name for name in folders if not is_skipped_folder(name)), key=_natural)
-        for name in sorted(files, key=_natural):
+        folders[:] = sorted(
+            (name for name in folders if not is_skipped_folder(name)), key=natural_order
+        )
+        for name in sorted(files, key=natural_order):
             path = Path(parent, name)
             try:
                 if not is_skipped_file(name) and path.is_file() and is_meant_as_spectrum(path):
@@ -115,8 +80,3 @@ def find_spectra(folder: Path, seen: Folders) -> Iterator[Path]:
             except OSError:
                 yield path
     yield from (Path(error.filename) for error in refused)
-
-
-def _natural(name: str) -> str:
-    """Sorts A2 before A10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)

@@ -34,8 +34,22 @@ class EarlySamplesDropped:
 
 
 @dataclass(frozen=True)
+class ValuesMissing:
+    """The file marks points as having no value, and they were left out."""
+
+    points: int
+
+
+@dataclass(frozen=True)
 class SignalInverted:
     """The peaks point downward in the file."""
 
 
-Assumption = ColumnsChosen | SegmentsSummed | FlightTimeAxis | EarlySamplesDropped | SignalInverted
+Assumption = (
+    ColumnsChosen
+    | SegmentsSummed
+    | FlightTimeAxis
+    | EarlySamplesDropped
+    | ValuesMissing
+    | SignalInverted
+)

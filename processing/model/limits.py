@@ -6,6 +6,7 @@ MAX_FILE_BYTES = 1 << 30  # also after decompression
 MAX_HEADER_BYTES = 1 << 22  # real acqu files have under 50 kB
 MAX_POINTS = 20_000_000  # in one spectrum
 MAX_SPECTRA = 10_000  # in one file
+MAX_CELLS = 20_000_000  # in the rectangle that one sheet of a workbook spans
 MAX_MZ = 1e7
 MAX_INTENSITY = 1e100  # keeps sums of squares finite
 
@@ -15,4 +16,12 @@ def require_points_within_limit(points: float) -> None:
     if points > MAX_POINTS:
         raise UnreadableError(
             f"it declares or holds {points:,.0f} points; the limit is {MAX_POINTS:,}"
+        )
+
+
+def require_spectra_within_limit(spectra: int) -> None:
+    """Raise UnreadableError if a file has more than `MAX_SPECTRA` spectra."""
+    if spectra > MAX_SPECTRA:
+        raise UnreadableError(
+            f"it holds more than {MAX_SPECTRA:,} spectra, the limit; split it, or sum its scans"
         )

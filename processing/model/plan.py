@@ -25,7 +25,7 @@ class Rule(msgspec.Struct, frozen=True):
 
     def matches(self, source: Source) -> bool:
         """Whether the rule applies to a spectrum from this source."""
-        parent = f"{PurePosixPath(source.path or '').parent}/"
+        parent = f"{PurePosixPath(source.path or '', source.member or '').parent}/"
         folders = tuple(f"*/{pattern.strip('/')}/*" for pattern in self.folder)
         tests = ((folders, parent), (self.sample, source.sample), (self.spot, source.spot))
         return all(

@@ -37,6 +37,7 @@ class Source(Record, frozen=True, kw_only=True):
     shots: int | None = None
     mode: Literal["linear", "reflector"] | None = None
     polarity: Literal["positive", "negative"] | None = None
+    member: str | None = None
 
 
 class MethodUsed(Record, frozen=True):

@@ -16,7 +16,10 @@ Polarity = Literal["positive", "negative"]
 
 @dataclass(frozen=True)
 class Metadata:
-    """What the file says about the measurement; None where it is silent."""
+    """What the file says about the measurement; None where it is silent.
+
+    `member` is the part of the file that holds the spectrum: a path in a zip archive, or a sheet.
+    """
 
     sample: str | None = None
     spot: str | None = None
@@ -24,6 +27,7 @@ class Metadata:
     shots: int | None = None
     mode: Mode | None = None
     polarity: Polarity | None = None
+    member: str | None = None
 
 
 @dataclass(frozen=True)

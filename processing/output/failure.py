@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 from processing.errors import IncompleteError
 from processing.formats.acquisition import is_bruker_data
-from processing.formats.bruker import describe_location
+from processing.formats.names import describe_path
 from processing.model.method import Method
 from processing.model.result import Finding, Qc, Result, Source, SpectrumSummary
 from processing.model.version import VERSION
@@ -15,16 +15,8 @@ def source_of(path: str, data: bytes | None = None) -> Source:
     """What can be said of a file without parsing it. The hash is the one `sha256sum` gives."""
     location = PurePosixPath(path)
     sha256 = None if data is None else hashlib.sha256(data).hexdigest()
-    if is_bruker_data(location.name):
-        known = describe_location(location)
-        return Source(
-            path=path, format="bruker", sha256=sha256, sample=known.sample, spot=known.spot
-        )
-    return Source(
-        path=path,
-        sha256=sha256,
-        sample=(location.with_suffix("") if location.suffix.lower() == ".gz" else location).stem,
-    )
+    known, name = describe_path(location), "bruker" if is_bruker_data(location.name) else None
+    return Source(path=path, format=name, sha256=sha256, sample=known.sample, spot=known.spot)
 
 
 def failure_result(

@@ -19,6 +19,7 @@ from processing.model.assumptions import (
     FlightTimeAxis,
     SegmentsSummed,
     SignalInverted,
+    ValuesMissing,
 )
 from processing.model.result import CalibrantDeclined, Qc, Sampling
 from processing.model.spectrum import Analyser
@@ -85,6 +86,8 @@ def _assumed(assumption: Assumption) -> str:
             return f"The axis was taken as flight time in {unit} and calibrated by the method."
         case EarlySamplesDropped(samples):
             return f"{samples} samples from before the first possible ion were dropped."
+        case ValuesMissing(points):
+            return f"{points} points have no value in the file and were left out."
         case SignalInverted():
             return (
                 "The peaks point downward, so the signal was inverted; "

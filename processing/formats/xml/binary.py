@@ -2,6 +2,8 @@
 
 import binascii
 import zlib
+from collections.abc import Collection, Mapping
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -50,6 +52,21 @@ def float_type(precision: str | None, byte_order: str) -> str:
     if precision not in (None, "32", "64"):
         raise UnreadableError(f"an array has the unknown precision {precision!r}")
     return f"{byte_order}f{int(precision or 32) // 8}"
+
+
+def require_known_coding(array: Element, known: Mapping[str, Collection[str] | None]) -> None:
+    """Raise UnreadableError unless every attribute of an array, and its value, is a `known` one.
+
+    None stands for any value. Bytes that are decoded in the wrong way still give numbers, so
+    whatever is not known is refused.
+    """
+    for name, value in array.attrib.items():
+        values = known.get(name, ())
+        if values is not None and value not in values and ":" not in name and name != "xmlns":
+            raise UnreadableError(
+                f"an array is coded with {name}={value[:40]!r}, which is not read; "
+                "export mzML with zlib or no compression"
+            )
 
 
 def require_pair(mz: Floats, intensity: Floats, declared: int | None) -> None:

@@ -7,7 +7,13 @@ import numpy as np
 
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
-from processing.formats.xml.binary import decode_bytes, float_type, require_pair, to_floats
+from processing.formats.xml.binary import (
+    decode_bytes,
+    float_type,
+    require_known_coding,
+    require_pair,
+    to_floats,
+)
 from processing.formats.xml.stream import walk, whole_number
 from processing.model.limits import require_points_within_limit
 from processing.model.method import Method
@@ -15,6 +21,11 @@ from processing.model.spectrum import Metadata, Polarity, Spectrum
 from processing.numerics.arrays import Floats
 
 POLARITIES: dict[str, Polarity] = {"1": "positive", "-1": "negative"}
+CODING = {
+    "precision": ("32", "64"),
+    "endian": ("little", "big"),
+    "compression": ("zlib", "gz", "none", "None", ""),
+}
 
 
 def read_msd(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
@@ -44,6 +55,7 @@ def read_msd(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
 def _decode(array: Element | None, declared: int | None) -> Floats:
     if array is None:
         return np.empty(0)
+    require_known_coding(array, CODING)
     raw = decode_bytes(array.text, array.get("compression") in ("zlib", "gz"), declared)
     return to_floats(
         raw, float_type(array.get("precision"), ">" if array.get("endian") == "big" else "<")

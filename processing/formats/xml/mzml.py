@@ -1,7 +1,9 @@
 """mzML 1.1. Terms are matched by accession, since their names change between versions."""
 
+import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from xml.etree.ElementTree import Element
 
 from processing.errors import UnreadableError
@@ -9,11 +11,11 @@ from processing.formats.acquisition import Acquisition
 from processing.formats.analyser import named_analyser
 from processing.formats.xml import numpress
 from processing.formats.xml.binary import decode_bytes, require_pair, to_floats
-from processing.formats.xml.origin import describe_origin
+from processing.formats.xml.origin import describe_origin, spot_of
 from processing.formats.xml.stream import walk, whole_number
 from processing.model.limits import require_points_within_limit
 from processing.model.method import Method
-from processing.model.spectrum import Analyser, Polarity, Spectrum, iso_time
+from processing.model.spectrum import Analyser, Metadata, Polarity, Spectrum, iso_time
 from processing.numerics.arrays import Floats
 
 Terms = dict[str, Element]
@@ -34,31 +36,84 @@ NUMPRESS: dict[str, Callable[[bytes], Floats]] = {
     "MS:1002747": numpress.decode_positive_integers,
     "MS:1002748": numpress.decode_short_logged,
 }
-KNOWN_COMPRESSION = {"MS:1000576", *ZLIB, *NUMPRESS}
-OTHER_COMPRESSION = {
-    f"MS:{number}" for number in (*range(1003088, 1003091), *range(1003780, 1003786))
-}
+NO_COMPRESSION = "MS:1000576"
+# m/z, detector counts, counts a second and two shares of the base peak, which old writers list as
+# terms of their own.
+UNITS = {"MS:1000040", "MS:1000131", "MS:1000814", "MS:1000132", "MS:1000905"}
+# Bytes that are decoded in the wrong way still give numbers, so any other term is refused.
+ARRAY_TERMS = {MZ_ARRAY, INTENSITY_ARRAY, NO_COMPRESSION, *NUMBER_TYPES, *ZLIB, *NUMPRESS, *UNITS}
+CODING_WORDS = re.compile(r"compress|encod|endian|numpress|predict|truncat", re.IGNORECASE)
+
+
+@dataclass
+class Provenance:
+    """What the header says about where the spectra came from.
+
+    `sources` are the ids and locations of the source files; converters leave ids that repeat.
+    """
+
+    sources: list[tuple[str, str]] = field(default_factory=list)
+    default_source: str | None = None
+    sample: str | None = None
+    started_at: str | None = None
+
+    @cached_property
+    def _by_id(self) -> dict[str | None, list[str]]:
+        locations: dict[str | None, list[str]] = {}
+        for name, location in self.sources:
+            locations.setdefault(name, []).append(location)
+        return locations
+
+    @cached_property
+    def _common(self) -> Metadata:
+        everywhere = [location for _, location in self.sources]
+        return describe_origin(self._by_id.get(self.default_source, everywhere))
+
+    @cached_property
+    def _has_several_samples(self) -> bool:
+        return len({describe_origin([each]).sample for _, each in self.sources} - {None}) > 1
+
+    def of(self, spectrum: Element) -> Metadata:
+        """By the spectrum's id or source file, else the run's. The run's sample goes before a
+        folder's name, unless the spectra come from the folders of several samples."""
+        own: Metadata | None = describe_origin([spectrum.get("id", "")])
+        if not (own and own.spot):
+            scan = next(spectrum.iter("scan"), spectrum)
+            locations = self._by_id.get(spectrum.get("sourceFileRef") or scan.get("sourceFileRef"))
+            own = describe_origin(locations) if locations else None
+        found = own or self._common
+        is_its_own = own and own.sample and self._has_several_samples
+        return replace(
+            found,
+            sample=found.sample if is_its_own else self.sample or found.sample,
+            spot=spot_of(spectrum.get("spotID")) or found.spot,
+            acquired_at=self.started_at,
+        )
 
 
 def read_mzml(acquisition: Acquisition, method: Method) -> Iterator[Spectrum | UnreadableError]:
     """Each MS1 spectrum of an mzML file. A damaged one gives an error in its place."""
     groups: dict[str, Terms] = {}
-    sources: list[tuple[str, str]] = []
+    samples: dict[str | None, str] = {}
     instruments: dict[str | None, str] = {}
-    started_at, usable, others = None, 0, set()
-    wanted = {"referenceableParamGroup", "sourceFile", "instrumentConfiguration"}
+    provenance, usable, others = Provenance(), 0, set()
+    wanted = {"referenceableParamGroup", "sourceFile", "sample", "instrumentConfiguration"}
     for element in walk(acquisition.data, wanted | {"spectrum", "chromatogram"}, opening={"run"}):
         if element.tag == "referenceableParamGroup":
             groups[element.get("id", "")] = _terms(element, {})
         elif element.tag == "sourceFile":
-            sources.append((element.get("id", ""), element.get("location", "")))
+            provenance.sources.append((element.get("id", ""), element.get("location", "")))
+        elif element.tag == "sample":
+            samples[element.get("id", "")] = element.get("name", "").strip()
         elif element.tag == "instrumentConfiguration":
             instruments[element.get("id", "")] = _instrument(element, groups)
         elif element.tag == "run":
             instruments[None] = instruments.get(
                 element.get("defaultInstrumentConfigurationRef"), ""
             )
-            started_at = iso_time(element.get("startTimeStamp", ""))
+            provenance.started_at = iso_time(element.get("startTimeStamp", ""))
+            provenance.default_source = element.get("defaultSourceFileRef")
+            provenance.sample = samples.get(element.get("sampleRef")) or None
         elif element.tag == "chromatogram":
             others.add("chromatograms")
         elif not _is_ms1(terms := _terms(element, groups), element):
@@ -66,7 +121,7 @@ def read_mzml(acquisition: Acquisition, method: Method) -> Iterator[Spectrum | U
         else:
             usable += 1
             try:
-                spectrum = _spectrum(element, terms, groups, sources, started_at)
+                spectrum = _spectrum(element, terms, groups, provenance.of(element))
                 yield replace(spectrum, analyser=_analyser(element, groups, instruments))
             except UnreadableError as error:
                 yield UnreadableError(f"spectrum {element.get('id', usable)!r}: {error}")
@@ -113,8 +168,7 @@ def _spectrum(
     element: Element,
     terms: Terms,
     groups: dict[str, Terms],
-    sources: list[tuple[str, str]],
-    started_at: str | None,
+    metadata: Metadata,
 ) -> Spectrum:
     declared = whole_number(element.get("defaultArrayLength"), "defaultArrayLength")
     arrays: dict[str, Floats] = {}
@@ -123,37 +177,45 @@ def _spectrum(
         for kind in {MZ_ARRAY, INTENSITY_ARRAY} & about.keys():
             declared = whole_number(array.get("arrayLength"), "arrayLength") or declared
             require_points_within_limit(declared or 0)
+            _require_known_coding(array, about, groups)
             arrays[kind] = _decode(array, about, declared)
     if len(arrays) < 2:
         raise UnreadableError("it lacks an m/z or an intensity array")
     require_pair(arrays[MZ_ARRAY], arrays[INTENSITY_ARRAY], declared)
-
-    own = [location for name, location in sources if name == element.get("sourceFileRef")]
-    spot_id = element.get("spotID")
-    metadata = describe_origin([element.get("id", "")], None)
-    metadata = describe_origin(
-        [element.get("id", "")] if metadata.spot else own or (each for _, each in sources), spot_id
-    )
     polarity = next((POLARITIES[term] for term in terms if term in POLARITIES), None)
     return Spectrum(
         arrays[MZ_ARRAY],
         arrays[INTENSITY_ARRAY],
-        metadata=replace(metadata, polarity=polarity, acquired_at=started_at),
+        metadata=replace(metadata, polarity=polarity),
         centroided=True if CENTROID in terms else None,
     )
 
 
+def _require_known_coding(array: Element, about: Terms, groups: dict[str, Terms]) -> None:
+    if any(accession.startswith("IMS:") for accession in about):
+        raise UnreadableError("it is imzML, with its arrays in another file; export mzML")
+    unknown = [
+        f"{term.get('name', '')} ({accession})".lstrip()
+        for accession, term in about.items()
+        if accession not in ARRAY_TERMS and not accession.startswith("UO:")
+    ]
+    unknown += filter(
+        CODING_WORDS.search, (each.get("name", "") for each in array.findall("userParam"))
+    )
+    if unknown:
+        raise UnreadableError(
+            f"its compression or encoding, {unknown[0]}, is not read; export with zlib or none"
+        )
+    for reference in array.findall("referenceableParamGroupRef"):
+        if (name := reference.get("ref", "")) not in groups:
+            raise UnreadableError(f"an array is described by the group {name!r}, which is missing")
+    numpress_codings = {NUMPRESS[each] for each in about if each in NUMPRESS}
+    types = NUMBER_TYPES.keys() & about.keys()
+    if len(numpress_codings or types) > 1 or {MZ_ARRAY, INTENSITY_ARRAY} <= about.keys():
+        raise UnreadableError("the terms that describe an array contradict each other")
+
+
 def _decode(array: Element, about: Terms, declared: int | None) -> Floats:
-    for accession, term in about.items():
-        name = term.get("name", "")
-        if accession.startswith("IMS:"):
-            raise UnreadableError("it is imzML, with its arrays in another file; export mzML")
-        if accession in OTHER_COMPRESSION or (
-            "compression" in name.lower() and accession not in KNOWN_COMPRESSION
-        ):
-            raise UnreadableError(
-                f"its compression, {name} ({accession}), is not read; export with zlib or none"
-            )
     raw = decode_bytes(array.findtext("binary"), bool(ZLIB & about.keys()), declared)
     if raw and (coding := next((NUMPRESS[each] for each in about if each in NUMPRESS), None)):
         return coding(raw)

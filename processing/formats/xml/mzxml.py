@@ -7,7 +7,13 @@ from xml.etree.ElementTree import Element
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
 from processing.formats.analyser import named_analyser
-from processing.formats.xml.binary import decode_bytes, float_type, require_pair, to_floats
+from processing.formats.xml.binary import (
+    decode_bytes,
+    float_type,
+    require_known_coding,
+    require_pair,
+    to_floats,
+)
 from processing.formats.xml.origin import describe_origin
 from processing.formats.xml.stream import walk, whole_number
 from processing.model.limits import require_points_within_limit
@@ -16,6 +22,15 @@ from processing.model.spectrum import Polarity, Spectrum
 from processing.numerics.arrays import Floats
 
 POLARITIES: dict[str, Polarity] = {"+": "positive", "-": "negative"}
+CONTENTS = ("m/z-int", "m/z", "intensity")
+CODING = {
+    "precision": ("32", "64"),
+    "byteOrder": ("network", "big", "little"),
+    "compressionType": ("none", "zlib"),
+    "compressedLen": None,
+    "contentType": CONTENTS,
+    "pairOrder": CONTENTS,
+}
 
 
 def read_mzxml(acquisition: Acquisition, method: Method) -> Iterator[Spectrum | UnreadableError]:
@@ -70,12 +85,8 @@ def _spectrum(scan: Element, parents: list[str], centroided: str, instrument: st
 
 
 def _decode(peaks: Element, values: int | None) -> Floats:
-    compression = peaks.get("compressionType", "none")
-    if compression not in ("none", "zlib"):
-        raise UnreadableError(
-            f"its compression, {compression!r}, is not read; export with zlib or none"
-        )
-    raw = decode_bytes(peaks.text, compression == "zlib", values)
+    require_known_coding(peaks, CODING)
+    raw = decode_bytes(peaks.text, peaks.get("compressionType") == "zlib", values)
     return to_floats(
         raw, float_type(peaks.get("precision"), "<" if peaks.get("byteOrder") == "little" else ">")
     )

@@ -13,7 +13,7 @@ MODE_FOLDER = re.compile(r"/\d+S?(Lin|Ref)(/|$)")
 MODES: dict[str, Mode] = {"Lin": "linear", "Ref": "reflector"}
 
 
-def describe_origin(locations: Iterable[str], spot_id: str | None) -> Metadata:
+def describe_origin(locations: Iterable[str], spot_id: str | None = None) -> Metadata:
     """The sample, spot and mode on which all Bruker paths among `locations` agree.
 
     A spot's own id goes before the spot in the paths.
@@ -27,12 +27,15 @@ def describe_origin(locations: Iterable[str], spot_id: str | None) -> Metadata:
             samples.add(known.sample)
             spots.add(known.spot)
             modes.add(MODES[mode[1]] if (mode := MODE_FOLDER.search(path)) else None)
-    spot = spots.pop() if len(spots) == 1 else None
-    if spot_id and spot_id.strip():
-        position = re.search(r"(?:^|[._])([A-Z]{1,2}\d{1,3})$", spot_id.strip())
-        spot = position[1] if position else spot_id.strip()
     return Metadata(
         sample=samples.pop() if len(samples) == 1 else None,
-        spot=spot,
+        spot=spot_of(spot_id) or (spots.pop() if len(spots) == 1 else None),
         mode=modes.pop() if len(modes) == 1 else None,
     )
+
+
+def spot_of(spot_id: str | None) -> str | None:
+    """The plate position at the end of an id such as `0_0001.J1`, or else the whole id."""
+    name = (spot_id or "").strip()
+    position = re.search(r"(?:^|[._])([A-Z]{1,2}\d{1,3})$", name)
+    return position[1] if position else name or None

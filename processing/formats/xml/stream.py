@@ -1,12 +1,15 @@
 """Walk an XML document element by element, so that only one spectrum is in memory at a time."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from processing.errors import IncompleteError, UnreadableError
+from processing.formats.acquisition import Acquisition
+from processing.formats.format import Completeness, Format, Reading
 from processing.model.decoding import decode, decode_text
+from processing.model.method import Method
 
 CHUNK_BYTES = 1 << 18
 MAX_DEPTH = 64
@@ -21,6 +24,36 @@ def root_name(data: bytes) -> str | None:
     """The name of the outermost element, or None if this is not XML."""
     found = ROOT.match(decode(data[:HEAD_BYTES]))
     return found[1] if found else None
+
+
+def xml_format(
+    name: str,
+    roots: Collection[str],
+    read: Callable[[Acquisition, Method], Reading],
+    suffixes: tuple[str, ...] = (),
+    element: str = "spectrum",
+) -> Format:
+    """A format that is known by its outermost element, and holds each spectrum in an `element`."""
+
+    def most_spectra(data: bytes) -> int | None:
+        is_wide = b"\0" in data[:64]  # UTF-16 or UTF-32
+        return None if is_wide else sum(data.count(f"{each}{element}".encode()) for each in "<:")
+
+    return Format(
+        name,
+        lambda _, head: root_name(head) in roots,
+        read,
+        suffixes,
+        by_closing_tag,
+        most_spectra=most_spectra,
+    )
+
+
+def by_closing_tag(acquisition: Acquisition) -> Completeness:
+    """XML is complete once its outermost element is closed."""
+    closing = rf"</([\w.-]+:)?{re.escape(root_name(acquisition.data) or '')}\s*>".encode()
+    is_closed = re.search(closing, acquisition.data[-256:].replace(b"\0", b""))
+    return Completeness.COMPLETE if is_closed else Completeness.SHORT
 
 
 def walk(data: bytes, wanted: Collection[str], opening: Collection[str] = ()) -> Iterator[Element]:

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from processing.formats.acqu import Parameters, time_axis
 from processing.formats.acquisition import Acquisition
 from processing.formats.bruker import describe_location
-from processing.formats.completeness import Completeness, judge_completeness
+from processing.formats.completeness import judge_completeness
+from processing.formats.format import Completeness
 from processing.model.assumptions import EarlySamplesDropped
 from processing.model.spectrum import Metadata
 from testkit.harness import spot_bytes

@@ -1,0 +1,1 @@
+"""JCAMP-DX: labelled records, and the tables of numbers in them."""
