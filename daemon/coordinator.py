@@ -2,11 +2,13 @@
 
 import os
 import signal
+import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
 from datetime import UTC, datetime
 
+import msgspec
 import zmq
 from msgspec.structs import replace
 
@@ -15,9 +17,11 @@ from daemon.alerts.manager import AlertManager
 from daemon.monitoring.metrics import Metrics
 from daemon.monitoring.publisher import Publisher
 from daemon.monitoring.status import ENDPOINTS_NAME, Endpoints, Status
+from daemon.preflight import require_local_state
 from daemon.settings.addresses import is_local_endpoint
 from daemon.settings.config import Config
-from daemon.store.database import STORAGE_ERRORS, Database
+from daemon.store.database import Database
+from daemon.store.errors import STORAGE_ERRORS
 from daemon.store.journal import Journal
 from daemon.store.lock import exclusive_state
 from daemon.store.space import BYTES_PER_MB, DiskSpace
@@ -38,6 +42,8 @@ from processing.numerics.memory import reuse_freed_memory
 HOUSEKEEPING_S = 0.2
 STUCK_JOB_TIMEOUTS = 3  # with work waiting and nothing moving for this long, the watchdog starves
 STUCK_MARGIN_S = 120.0
+LOCK_PATIENCE_S = 0.3  # of the main loop, which must go on hearing the workers
+VERIFY_AT_START_S = 5.0  # the rest of a large store is verified while the daemon serves
 
 
 def run_daemon(load: Callable[[], Config], turn: Callable[[Status], bool] = lambda _: True) -> None:
@@ -66,6 +72,7 @@ def _load_runnable(load: Callable[[], Config]) -> tuple[Config, tuple[Channel, .
             "the state folder cannot be a watched folder, which is never written to"
         )
     config.required_token()  # raises if it is missing
+    require_local_state(config)
     return config, load_channels(config)
 
 
@@ -87,9 +94,9 @@ class Coordinator:
             resources.callback(signal.signal, number, signal.signal(number, self._on_signal))
 
         settings, metrics = config.settings, self._metrics
-        self._journal = Journal(
-            resources.enter_context(closing(Database(config.state, create=True)))
-        )
+        self._database = resources.enter_context(closing(Database(config.state, create=True)))
+        self._verify_store()
+        self._journal = Journal(self._database)
         self._space = DiskSpace(config.state)
         self._space.check(settings.storage.min_free_mb)
         context = Context()
@@ -145,6 +152,7 @@ class Coordinator:
         poller = zmq.Poller()
         for source in (*self._gateway.sockets.values(), self._wakeup.fileno()):
             poller.register(source, zmq.POLLIN)
+        self._database.set_patience(LOCK_PATIENCE_S)
         self._systemd.send("READY=1")
         housekeeping_at = 0.0
         while not self._stopping:
@@ -152,7 +160,7 @@ class Coordinator:
             self._wakeup.clear()
             if self._reloading:
                 self._reload()
-            self._guarded(self._move_work)
+            self._move_work()
             if time.monotonic() >= housekeeping_at:
                 housekeeping_at = time.monotonic() + HOUSEKEEPING_S
                 self._guarded(self._maintain_workers)
@@ -163,18 +171,39 @@ class Coordinator:
         self._systemd.send("STOPPING=1")
         self._guarded(self._publish)
 
+    def _verify_store(self) -> None:
+        def verify() -> None:
+            with suppress(*STORAGE_ERRORS), closing(self._database):
+                self._database.verify()
+
+        thread = threading.Thread(target=verify, name="verify", daemon=True)
+        thread.start()
+        thread.join(VERIFY_AT_START_S)
+        if self._database.damage:
+            raise self._database.damage
+
     def _guarded(self, step: Callable[[], None]) -> None:
+        """A store that cannot be written to pauses the work. A damaged one ends it."""
         try:
             step()
         except STORAGE_ERRORS as error:
-            self._space.report(error)
+            if not self._database.damage:
+                self._space.report(error)
+        except msgspec.DecodeError:
+            self._database.verify()
+            raise
+        if self._database.damage:
+            raise self._database.damage
 
     def _move_work(self) -> None:
         self._guarded(self._dispatcher.receive)
         self._guarded(self._assign)  # first, so that no worker waits for the disk
+        self._guarded(self._store_answers)
+        self._guarded(self._publish)
+
+    def _store_answers(self) -> None:
         if self._dispatcher.store_answers():
             self._assign()  # jobs that had to wait for those
-        self._publish()
 
     def _assign(self) -> None:
         if not self._space.pause_reason:
@@ -198,8 +227,8 @@ class Coordinator:
 
     def _update_status(self) -> None:
         folders, workers = self._folders.supervise(), self._dispatcher.workers
-        queued, paused = self._journal.queued()[0], self._space.pause_reason
-        problems = [paused] if paused else []
+        queued, paused = self._journal.queued()[0], self._space.pause
+        problems = [paused.reason] if paused else []
         if not any(folder.state in ("watching", "empty") for folder in folders):
             problems.append("no folder is being watched")
         if not workers:
@@ -209,7 +238,8 @@ class Coordinator:
             before,
             ready=not problems,
             problems=tuple(problems),
-            pause_reason=paused,
+            pause_reason=paused.reason if paused else None,
+            pause_cause=paused.cause if paused else None,
             folders=folders,
             workers=workers,
             backlog=queued + sum(folder.waiting for folder in folders),

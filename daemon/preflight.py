@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sqlite3
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
@@ -15,14 +16,14 @@ from daemon.alerts.channels import load_channels
 from daemon.monitoring.status import Endpoints
 from daemon.settings.config import Config
 from daemon.settings.schema import Folder
-from daemon.store.database import Database
+from daemon.store.database import Database, require_usable_sqlite
 from daemon.store.space import BYTES_PER_MB
 from daemon.system.sockets import Context, bind
 from daemon.watch.mounts import is_remote
 from daemon.web.client import Client
 from daemon.web.server import listening_socket
 from daemon.workers.keys import AllowList, read_key
-from processing.errors import ServiceError, TofwatchError
+from processing.errors import ServiceError, SettingsError, TofwatchError
 from processing.formats.discovery import STATE_MARKER
 
 TIMEOUT_S = 5.0
@@ -38,14 +39,16 @@ class Check:
 
 
 def preflight(config: Config) -> Iterator[Check]:
-    """Check all that a daemon with these settings needs. Each check gets `TIMEOUT_S`."""
+    """Check all that a daemon with these settings needs. A mount gets `TIMEOUT_S`."""
     settings, workers = config.settings, config.settings.workers
     yield Check("settings", True, f"valid; the method is {config.method.name!r}")
     if not settings.folders:
         yield Check("folders", False, "none is named")
     for folder in settings.folders:
         yield _run(f"folder {folder.path}", partial(_folder, folder, config))
-    yield _run(f"state {config.state}", partial(_state, config))
+    yield (state := _run(f"state {config.state}", partial(_state, config)))
+    if state.ok:
+        yield _run("store", partial(_store, config.state), timeout_s=None)  # it is read whole
     yield _run("token", lambda: "set" if config.required_token() else "not needed on loopback")
     if settings.notify:
         yield _run(
@@ -75,7 +78,17 @@ def preflight(config: Config) -> Iterator[Check]:
             yield _run(f"{subject} {address}", partial(_port, address, subject))
 
 
-def _run(subject: str, look: Callable[[], str]) -> Check:
+def require_local_state(config: Config) -> None:
+    """Raise `SettingsError` if the state folder, which need not exist, is on a network mount."""
+    is_allowed = config.settings.storage.allow_network_mount
+    if not is_allowed and is_remote(os.path.realpath(config.state)):
+        raise SettingsError(
+            f"the state folder {config.state} is on a network mount, where SQLite is not safe; "
+            "choose a local disk with --state, or set storage.allow_network_mount"
+        )
+
+
+def _run(subject: str, look: Callable[[], str], timeout_s: float | None = TIMEOUT_S) -> Check:
     """On a thread, since a dead mount never answers."""
     outcome = [Check(subject, False, f"no answer within {TIMEOUT_S:g} s")]
 
@@ -89,7 +102,7 @@ def _run(subject: str, look: Callable[[], str]) -> Check:
 
     thread = threading.Thread(target=attempt, daemon=True)
     thread.start()
-    thread.join(TIMEOUT_S)
+    thread.join(timeout_s)
     return outcome[0]
 
 
@@ -105,15 +118,21 @@ def _state(config: Config) -> str:
     existing = next(each for each in (config.state, *config.state.parents) if each.exists())
     if not (existing.is_dir() and os.access(existing, os.W_OK | os.X_OK)):
         raise ServiceError(f"{existing} is not a folder that this user may write to")
-    if is_remote(os.path.realpath(existing)):
-        raise ServiceError("it is on a network mount, where SQLite is not safe; use a local disk")
+    require_local_state(config)
     free_mb = shutil.disk_usage(existing).free / BYTES_PER_MB
     if free_mb < config.settings.storage.min_free_mb:
         raise ServiceError(f"only {free_mb:.0f} MB are free")
-    if not (config.state / STATE_MARKER).exists():
-        return f"new; {free_mb:,.0f} MB free"
-    with closing(Database(config.state)) as database:
-        return f"{database.value('SELECT count(*) FROM results')} results; {free_mb:,.0f} MB free"
+    return f"{free_mb:,.0f} MB free"
+
+
+def _store(state: Path) -> str:
+    require_usable_sqlite()
+    if not (state / STATE_MARKER).exists():
+        return f"new; SQLite {sqlite3.sqlite_version}"
+    with closing(Database(state, any_age=True)) as database:
+        database.verify()
+        count = database.value("SELECT count(*) FROM results")
+    return f"{count} results, intact; SQLite {sqlite3.sqlite_version}"
 
 
 def _keys(secret_key: Path, authorized_keys: Path) -> str:

@@ -129,7 +129,7 @@ def backlog_growing(snapshot: Snapshot) -> Iterator[Condition]:
 def low_disk(snapshot: Snapshot) -> Iterator[Condition]:
     """The state folder has less than `low_disk_mb` free, or cannot be written to."""
     if (
-        snapshot.status.pause_reason
+        snapshot.status.pause_cause == "disk"
         or snapshot.status.free_bytes < snapshot.limits.low_disk_mb * BYTES_PER_MB
     ):
         yield Condition(

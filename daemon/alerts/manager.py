@@ -11,7 +11,7 @@ from daemon.monitoring.metrics import Metrics
 from daemon.monitoring.status import Status
 from daemon.settings.schema import AlertLimits
 from daemon.store.alerts import PUB_CHANNEL, Alert, AlertRecord, Alerts
-from daemon.store.database import STORAGE_ERRORS
+from daemon.store.errors import STORAGE_ERRORS
 from daemon.store.results import Results
 from daemon.store.standards import Standard, load_standard
 from daemon.system.logs import log

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from daemon.alerts.channels import Channel
 from daemon.monitoring.metrics import Metrics
 from daemon.store.alerts import Alerts, Notification
-from daemon.store.database import STORAGE_ERRORS
+from daemon.store.errors import STORAGE_ERRORS
 from daemon.system.logs import log
 from processing.errors import ServiceError
 

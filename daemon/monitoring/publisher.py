@@ -28,6 +28,7 @@ class Publisher:
         self.last_seq = results.last_seq
         self._socket = new_socket(context, zmq.PUB, MAX_SUBSCRIPTION_BYTES, QUEUE)
         self._socket.linger = LINGER_MS
+        self._socket.rcvhwm = QUEUE  # of subscriptions, which anyone may send
         self.endpoint = bind(self._socket, endpoint, "--publish")
 
     def publish_new(self, label: Callable[[str], str | None]) -> list[StoredResult]:

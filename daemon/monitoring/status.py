@@ -5,6 +5,7 @@ from typing import Literal, get_args
 
 import msgspec
 
+from daemon.store.space import PauseCause
 from processing.errors import ServiceError
 
 ENDPOINTS_NAME = "endpoints.json"
@@ -63,6 +64,7 @@ class Status(msgspec.Struct, frozen=True, kw_only=True):
     ready: bool = False
     problems: tuple[str, ...] = ("starting",)
     pause_reason: str | None = None
+    pause_cause: PauseCause | None = None
     folders: tuple[FolderStatus, ...] = ()
     workers: tuple[WorkerStatus, ...] = ()
     backlog: int = 0

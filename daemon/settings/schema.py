@@ -84,6 +84,7 @@ class Storage(Table, frozen=True):
 
     max_acquisitions_mb: Size = 10_000.0
     min_free_mb: Size = 100.0
+    allow_network_mount: bool = False
 
 
 class Log(Table, frozen=True):

@@ -61,9 +61,7 @@ class Acquisitions:
     def record(self, fingerprint: str, size_bytes: int) -> None:
         """List a copy that `write` has made as the newest. Call it inside a transaction."""
         total = self.total_bytes
-        known = self._database.rows(
-            "DELETE FROM acquisitions WHERE fingerprint = ? RETURNING 1", fingerprint
-        )
+        known = self._database.change("DELETE FROM acquisitions WHERE fingerprint = ?", fingerprint)
         self._database.rows(
             "INSERT INTO acquisitions (fingerprint, size_bytes) VALUES (?, ?)",
             fingerprint,
@@ -97,6 +95,8 @@ class Acquisitions:
                     self._path(fingerprint).unlink(missing_ok=True)
                     doomed.append(fingerprint)
                     total -= size
+            if not doomed:
+                return
             with self._database.transaction():
                 for fingerprint in doomed:
                     self._database.rows(

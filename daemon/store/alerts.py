@@ -90,11 +90,12 @@ class Alerts:
 
     def fire(self, kind: str, subject: str, severity: str, summary: str, count: int) -> AlertRecord:
         """Store a new alert. Only one of a kind and subject can be firing."""
-        number = self._write(
-            "INSERT INTO alerts (kind, subject, severity, summary, count, fired_at)"
-            " VALUES (?, ?, ?, ?, ?, ?) RETURNING id",
-            *(kind, subject, severity, summary, count, time.time()),
-        )
+        with self.database.transaction():
+            number = self.database.insert(
+                "INSERT INTO alerts (kind, subject, severity, summary, count, fired_at)"
+                " VALUES (?, ?, ?, ?, ?, ?)",
+                *(kind, subject, severity, summary, count, time.time()),
+            )
         return self._select("id = ?", number)[0]
 
     def update(self, number: int, summary: str, count: int) -> AlertRecord:
@@ -175,9 +176,9 @@ class Alerts:
         """The number of notifications in the outbox, by channel."""
         return dict(self.database.rows("SELECT channel, count(*) FROM outbox GROUP BY channel"))
 
-    def _write(self, sql: str, *parameters: object) -> object:
+    def _write(self, sql: str, *parameters: object) -> None:
         with self.database.transaction():
-            return self.database.value(sql, *parameters)
+            self.database.rows(sql, *parameters)
 
     def _select(self, condition: str, *parameters: object) -> list[AlertRecord]:
         rows = self.database.rows(f"SELECT {COLUMNS} FROM alerts WHERE {condition}", *parameters)

@@ -153,7 +153,7 @@ class Journal:
     def finish(self, job: Job, results: Sequence[Result], methods: Iterable[Method]) -> None:
         """Store a job's results. A second answer to the same job changes nothing."""
         with self.database.transaction():
-            if self.database.rows("DELETE FROM jobs WHERE id = ? RETURNING 1", job.id):
+            if self.database.change("DELETE FROM jobs WHERE id = ?", job.id):
                 self.results.add(job.origin, results, methods)
 
     def forget(self, origin: Origin) -> None:

@@ -69,17 +69,17 @@ class Results:
         with database.transaction():
             earlier = dict(
                 database.rows(
-                    "UPDATE results SET current = 0 WHERE path = ? AND current"
-                    " RETURNING spectrum_index, seq",
+                    "SELECT spectrum_index, seq FROM results WHERE path = ? AND current",
                     origin.path,
                 )
             )
+            database.rows("UPDATE results SET current = 0 WHERE path = ? AND current", origin.path)
             for result in results:
                 source = result.source
-                seq = database.value(
+                seq = database.insert(
                     "INSERT INTO results (path, spectrum_index, folder, fingerprint, live, seen_at,"
                     " measured_at, stored_at, verdict, sample, spot, method, role)"
-                    " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING seq",
+                    " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                     *(origin.path, source.index, origin.folder, origin.fingerprint, origin.live),
                     *(origin.seen_at, seconds_since_1970(source.acquired_at, origin.seen_at)),
                     *(now.timestamp(), result.qc.verdict, source.sample, source.spot),

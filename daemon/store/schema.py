@@ -5,6 +5,7 @@ tests/daemon/store/version1.sql through it.
 """
 
 APPLICATION_ID = 0x746F6677  # "tofw"
+JSON_TABLES = ("bodies", "methods", "outbox")  # each has a column `json`, in every version
 
 MIGRATIONS = (
     """

@@ -6,17 +6,26 @@ from processing.errors import ServiceError
 
 Socket = zmq.Socket[bytes]
 Context = zmq.Context[Socket]
-LINK_CHECK_MS = 2000
-LINK_TIMEOUT_MS = 60_000  # a single large frame holds back the pings
+# A TCP peer that has vanished is dropped after about a minute, by the kernel's own probes.
+PROBE_AFTER_S, PROBE_EVERY_S, PROBES = 20, 10, 4
+LINK_TIMEOUT_S = PROBE_AFTER_S + PROBES * PROBE_EVERY_S
+RECEIVE_QUEUE = 100_000  # messages from one peer; over half a day of a worker's reports
 
 
 def new_socket(context: Context, kind: int, max_message_bytes: int, queue: int) -> Socket:
-    """A ZeroMQ socket with heartbeats, which queues at most `queue` messages each way."""
+    """A ZeroMQ socket that notices a dead peer, and holds at most `queue` unsent messages for one.
+
+    libzmq 4.3.5 aborts the process if it sends a ZMTP ping or pong to a peer that left while the
+    receive queue was full (zeromq/libzmq issue 4364). So we send no pings, and since peers may,
+    the receive queue is too long to fill.
+    """
     socket = context.socket(kind)
     socket.linger = 0
     socket.maxmsgsize = max_message_bytes
-    socket.sndhwm = socket.rcvhwm = queue
-    socket.heartbeat_ivl, socket.heartbeat_timeout = LINK_CHECK_MS, LINK_TIMEOUT_MS
+    socket.sndhwm, socket.rcvhwm = queue, RECEIVE_QUEUE
+    socket.tcp_keepalive, socket.tcp_keepalive_cnt = 1, PROBES
+    socket.tcp_keepalive_idle, socket.tcp_keepalive_intvl = PROBE_AFTER_S, PROBE_EVERY_S
+    socket.tcp_maxrt = 1000 * LINK_TIMEOUT_S  # no probes are sent while data await an answer
     return socket
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from daemon.monitoring.status import FolderState
 from daemon.settings.config import Config
 from daemon.settings.schema import Folder
-from daemon.store.database import STORAGE_ERRORS
+from daemon.store.errors import STORAGE_ERRORS
 from daemon.store.journal import Journal
 from daemon.store.space import DiskSpace
 from daemon.system.logs import log

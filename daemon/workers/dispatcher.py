@@ -6,8 +6,9 @@ is simply handed out again, and an answer to an unknown lease is dropped.
 
 import secrets
 import time
+from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
@@ -20,7 +21,9 @@ from daemon.system.logs import log
 from daemon.workers import protocol
 from daemon.workers.gateway import Address, Gateway
 from processing.errors import UnreadableError
+from processing.model.limits import MAX_SPECTRA
 from processing.model.plan import Plan
+from processing.model.result import Result
 from processing.output.failure import failure_result, source_of
 
 RETRY_DELAY_S = 0.5  # times the attempts so far; other jobs go ahead meanwhile
@@ -38,6 +41,7 @@ class _Lease:
     progressed_at: float
     acknowledged: bool = False
     done: int = 0
+    results: list[Result] = field(default_factory=list)  # received so far
 
 
 @dataclass
@@ -68,7 +72,7 @@ class Dispatcher:
         self._gateway, self._journal, self._metrics, self._kill = gateway, journal, metrics, kill
         self._peers: dict[Address, _Peer] = {}
         self._resting: dict[int, float] = {}  # jobs, and when they may be tried again
-        self._answered: list[tuple[_Lease, protocol.Answer]] = []  # and not yet stored
+        self._answered: deque[tuple[_Lease, protocol.Answer]] = deque()  # and not yet stored
         self._expired_at = time.monotonic()
 
     @property
@@ -89,8 +93,8 @@ class Dispatcher:
         for address, message in self._gateway.receive():
             if isinstance(message, protocol.Report):
                 self._on_report(address, message)
-            elif isinstance(message, protocol.Answer):
-                self._on_answer(address, message)
+            elif isinstance(message, protocol.Part | protocol.Answer):
+                self._on_results(address, message)
             elif peer := self._peers.pop(address, None):
                 log.info("worker left", worker=peer.name)
 
@@ -110,12 +114,13 @@ class Dispatcher:
     def store_answers(self) -> bool:
         """Store the answers received so far, and return whether there were any.
 
-        An answer that cannot be stored leaves its job in the queue.
+        An answer that cannot be stored raises, and is kept for the next call.
         """
-        answered, self._answered = self._answered, []
-        for lease, answer in answered:
-            self._store(lease, answer)
-        return bool(answered)
+        were_any = bool(self._answered)
+        while self._answered:
+            self._store(*self._answered[0])
+            self._answered.popleft()
+        return were_any
 
     def expire(self) -> None:
         """Give up on workers that have fallen silent or are stuck in one spectrum."""
@@ -161,25 +166,36 @@ class Dispatcher:
             patience_s = self.config.settings.workers.heartbeat_timeout_s + lease.extra_s
             if lease.acknowledged or now - lease.granted_at > patience_s:
                 peer.lease = None
-                self._retry(lease, "dropped the job")
+                reason = (
+                    "dropped the job, or its answer was lost or larger than "
+                    f"{protocol.MAX_ANSWER_BYTES >> 20} MiB"
+                )
+                log.warning("job taken back", path=lease.job.origin.path, reason=reason)
+                self._retry(lease, reason)
 
-    def _on_answer(self, address: Address, answer: protocol.Answer) -> None:
+    def _on_results(self, address: Address, message: protocol.Part | protocol.Answer) -> None:
         peer = self._peers.get(address)
-        if peer is None or peer.lease is None or peer.lease.token != answer.lease:
+        if peer is None or peer.lease is None or peer.lease.token != message.lease:
             return
-        lease, peer.lease = peer.lease, None
-        sources = [(result.source.path, result.source.index) for result in answer.results]
-        expected = [(lease.job.origin.path, index) for index in range(max(len(sources), 1))]
-        if sources != expected:
+        lease, peer.heard_at = peer.lease, time.monotonic()
+        are_next = all(
+            (result.source.path, result.source.index) == (lease.job.origin.path, index)
+            and index <= MAX_SPECTRA
+            for index, result in enumerate(message.results, start=len(lease.results))
+        )
+        if not (are_next and message.results):
+            peer.lease = None
             self._gateway.reject("its results are not those of the job")
             self._retry(lease, "sent a wrong answer")
             return
-        peer.idle = True
-        self._answered.append((lease, answer))
+        lease.results += message.results
+        if isinstance(message, protocol.Answer):
+            peer.lease, peer.idle = None, True
+            self._answered.append((lease, message))
 
     def _store(self, lease: _Lease, answer: protocol.Answer) -> None:
         answered_at = time.monotonic()
-        self._journal.finish(lease.job, answer.results, lease.plan.methods)
+        self._journal.finish(lease.job, lease.results, lease.plan.methods)
         self.progressed_at = time.monotonic()
         stages = {
             "read": answer.read_s,
@@ -212,7 +228,13 @@ class Dispatcher:
         lease = _Lease(secrets.token_hex(8), job, plan, extra_s, now, now)
         timeout_s = self.config.settings.workers.job_timeout_s + extra_s
         assignment = protocol.Assignment(
-            lease.token, timeout_s, plan, acquisition.path, acquisition.data, acquisition.header
+            lease.token,
+            timeout_s,
+            plan,
+            acquisition.path,
+            acquisition.data,
+            acquisition.header,
+            protocol.PART_BYTES,
         )
         peer.idle = False
         if self._gateway.send(address, protocol.pack(assignment)):

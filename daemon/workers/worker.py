@@ -7,6 +7,7 @@ import signal
 import socket
 import threading
 import time
+from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,10 +21,11 @@ from daemon.system.systemd import SystemdNotifier
 from daemon.system.wakeup import Wakeup
 from daemon.workers import protocol
 from daemon.workers.keys import read_key
-from processing.errors import ServiceError, SettingsError
+from processing.errors import ServiceError, SettingsError, UnreadableError
 from processing.evaluate import examine_spectrum, read_spectra
 from processing.formats.acquisition import Acquisition
 from processing.model.result import Result
+from processing.output.failure import failure_result
 
 QUEUE = 4
 FAREWELL_MS = 200
@@ -42,27 +44,47 @@ class Credentials:
 
 
 class _Task(threading.Thread):
-    """The analysis has a thread of its own, so that heartbeats go on meanwhile."""
+    """The analysis has a thread of its own, so that heartbeats go on meanwhile.
+
+    It leaves its messages in `unsent`, of which the `Answer` is the last.
+    """
 
     def __init__(self, assignment: protocol.Assignment, wakeup: Wakeup) -> None:
         super().__init__(daemon=True)
         self.assignment, self._wakeup = assignment, wakeup
-        self.results: list[Result] = []
+        self.unsent: deque[protocol.Part | protocol.Answer] = deque()
         self.progressed_at = time.monotonic()
-        self.read_s = self.analysis_s = 0.0
-        self.finished = False
+        self.done = 0
 
     def run(self) -> None:
-        job = self.assignment
-        started = time.monotonic()
+        job, started = self.assignment, time.monotonic()
+        results: list[Result] = []
+        total_bytes, analysis_s = 0, 0.0
         for source, spectrum in read_spectra(Acquisition(job.path, job.data, job.header), job.plan):
             read_at = time.monotonic()
-            self.results.append(examine_spectrum(spectrum, job.plan, source).result)
-            self.progressed_at = time.monotonic()
-            self.analysis_s += self.progressed_at - read_at
-        self.read_s = time.monotonic() - started - self.analysis_s
-        self.finished = True
+            result, size_bytes = _sendable(examine_spectrum(spectrum, job.plan, source).result, job)
+            if results and job.part_bytes and total_bytes + size_bytes > job.part_bytes:
+                self._send(protocol.Part(job.lease, results))
+                results, total_bytes = [], 0
+            results.append(result)
+            total_bytes += size_bytes
+            self.done, self.progressed_at = self.done + 1, time.monotonic()
+            analysis_s += self.progressed_at - read_at
+        read_s = time.monotonic() - started - analysis_s
+        self._send(protocol.Answer(job.lease, results, read_s, analysis_s))
+
+    def _send(self, message: protocol.Part | protocol.Answer) -> None:
+        self.unsent.append(message)
         self._wakeup.wake()
+
+
+def _sendable(result: Result, job: protocol.Assignment) -> tuple[Result, int]:
+    """The result and its size in bytes; or an error in its place, if no message could hold it."""
+    size_bytes = len(msgspec.msgpack.encode(result))
+    if size_bytes > (limit := protocol.MAX_ANSWER_BYTES // 2):
+        error = UnreadableError(f"its result takes {size_bytes:,} bytes; the limit is {limit:,}")
+        result = failure_result(result.source, job.plan.method_for(result.source), error)
+    return result, size_bytes
 
 
 class Worker:
@@ -130,22 +152,20 @@ class Worker:
         return link
 
     def _report(self, link: Socket) -> None:
-        task = self._task
-        if task and task.finished:
-            # If this is lost, the next report shows the coordinator that the job was dropped.
-            self._send(
-                link,
-                protocol.Answer(task.assignment.lease, task.results, task.read_s, task.analysis_s),
-            )
-            task = self._task = None
+        while (task := self._task) and task.unsent:
+            if not self._send(link, task.unsent[0]):
+                return  # it is kept for the next turn
+            # If the link loses it, the next report shows the coordinator that the job was dropped.
+            if isinstance(task.unsent.popleft(), protocol.Answer):
+                self._task = None
+            task.progressed_at = time.monotonic()
         if task is None:
             self._send(link, protocol.Report(self._name, os.getpid()))
         elif time.monotonic() - task.progressed_at > task.assignment.timeout_s + STUCK_GRACE_S:
             raise ServiceError(f"the analysis of {task.assignment.path} hangs, so this worker ends")
         else:
             self._send(
-                link,
-                protocol.Report(self._name, os.getpid(), task.assignment.lease, len(task.results)),
+                link, protocol.Report(self._name, os.getpid(), task.assignment.lease, task.done)
             )
 
     def _accept(self, frames: list[bytes]) -> None:
@@ -162,7 +182,8 @@ class Worker:
             self._task = _Task(assignment, self._wakeup)
             self._task.start()
 
-    def _send(self, link: Socket, message: protocol.FromWorker) -> None:
+    def _send(self, link: Socket, message: protocol.FromWorker) -> bool:
+        """Whether the message was queued."""
         try:
             link.send_multipart(protocol.pack(message), zmq.NOBLOCK)
         except zmq.Again:
@@ -180,10 +201,11 @@ class Worker:
                     check="is it running, is --server-key its key, "
                     "is ours among its authorized_keys?",
                 )
-            return
+            return False
         if not self._connected:
             log.info("connected", coordinator=self._endpoint)
         self._connected, self._sent_at = True, time.monotonic()
+        return True
 
     def _on_signal(self, number: int, frame: object) -> None:
         self._stopping = True

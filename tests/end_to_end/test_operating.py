@@ -1,10 +1,13 @@
 """Reloading, the disk, systemd, and the commands around a running daemon."""
 
 import json
+import os
+import re
 import resource
 import shutil
 import signal
 import socket
+import sqlite3
 import subprocess
 from contextlib import chdir, closing
 
@@ -13,6 +16,7 @@ import pytest
 from daemon.store.database import Database
 from daemon.store.results import Results
 from testkit.harness import TOFWATCH, spot_bytes, tofwatch, wait_for, write_spot
+from tests.daemon.store.test_version1 import restore
 from tests.end_to_end.archives import running
 from tests.support import ROOT, program
 
@@ -47,6 +51,39 @@ def test_writes_that_fail_pause_the_work_and_lose_nothing(make_daemon):
     assert daemon.results() == []
     resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, unlimited)
     assert sorted(each["source"]["sample"] for each in daemon.results(3)) == ["s0", "s1", "s2"]
+
+
+def test_a_locked_store_pauses_the_work_and_keeps_the_answer_of_a_worker_that_dies(make_daemon):
+    daemon = make_daemon("[alerts]\nlow_disk_mb = 0").start()
+    (pid,) = daemon.worker_pids
+    os.kill(pid, signal.SIGSTOP)
+    write_spot(daemon.exports / "peg")
+    wait_for(lambda: daemon.status()["workers"][0]["busy"])
+    with closing(sqlite3.connect(daemon.state / "tofwatch.sqlite")) as other:
+        other.execute("BEGIN IMMEDIATE")
+        os.kill(pid, signal.SIGCONT)
+        assert "locked by another" in wait_for(lambda: daemon.status()["pause_reason"], 15)
+        os.kill(pid, signal.SIGKILL)
+        wait_for(lambda: "worker lost" in daemon.log, 15)
+        assert daemon.results() == []
+    assert [each["qc"]["verdict"] for each in daemon.results(1)] == ["pass"]
+    wait_for(lambda: not daemon.status()["pause_reason"])
+    assert daemon.metric('tofwatch_stage_seconds_count{stage="wait"}') == 1  # leased only once
+    assert "low_disk" not in daemon.log
+
+
+def test_a_damaged_store_fails_check_backup_and_run_with_the_way_out(make_daemon, tmp_path):
+    daemon = make_daemon()
+    restore(daemon.state)
+    with (daemon.state / "tofwatch.sqlite").open("r+b") as file:
+        file.seek(-4096, os.SEEK_END)
+        file.write(bytes(4096))
+    free = ["--listen", "127.0.0.1:0", "--publish", "tcp://127.0.0.1:0"]
+    for command in (["check", *free], ["backup", tmp_path / "copy"], ["run", *free]):
+        finished = tofwatch(*command, "--config", daemon.config)
+        printed = finished.stdout + finished.stderr
+        assert (finished.returncode, "Traceback" in printed) == (1, False)
+        assert re.search("tofwatch.sqlite is damaged .* put a backup in its place", printed)
 
 
 def test_too_little_free_space_pauses_the_work_and_says_so(make_daemon):
@@ -164,6 +201,7 @@ def test_systemd_is_told_of_readiness_life_reload_and_stop(make_daemon, tmp_path
 def test_the_units_verify_and_are_sandboxed(tmp_path, unit):
     analyze, installed = program("systemd-analyze"), tmp_path / unit.replace("@", "@1")
     text = (ROOT / "systemd" / unit).read_text()
+    assert "%d" not in text  # that specifier needs systemd 251
     installed.write_text(text.replace("/opt/tofwatch/bin/tofwatch", " ".join(TOFWATCH)))
     verified = subprocess.run([analyze, "verify", installed], capture_output=True, text=True)
     assert verified.returncode == 0

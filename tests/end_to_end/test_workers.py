@@ -142,6 +142,19 @@ def test_malformed_messages_harm_nothing_and_a_dropped_job_is_retried(
     assert daemon.metric("tofwatch_rejected_messages_total") == len(junk) + 1
 
 
+def test_results_beyond_the_cap_on_one_message_arrive_in_parts(make_daemon, tmp_path):
+    limits = "import daemon.workers.protocol as p; p.MAX_ANSWER_BYTES, p.PART_BYTES = 20_000, 5000"
+    daemon = make_daemon(environment=planted(tmp_path, limits))
+    scans = "".join(
+        f'<scan num="{number}" msLevel="1" peaksCount="2"><peaks precision="32" '
+        'byteOrder="network" pairOrder="m/z-int">QsgAAD+AAABCygAAP4AAAA==</peaks></scan>'
+        for number in range(1, 201)
+    )
+    (daemon.exports / "plate.mzXML").write_text(f"<mzXML><msRun>{scans}</msRun></mzXML>")
+    assert [each["source"]["index"] for each in daemon.start().results(1)] == list(range(200))
+    assert daemon.metric("tofwatch_job_retries_total") == 0
+
+
 def test_another_release_is_refused_clearly(make_daemon, tmp_path):
     daemon = make_daemon(REMOTE, workers=0).start(ready=False)
     older = planted(tmp_path, "import processing.model.version as v; v.VERSION = '0.0.1'")

@@ -63,8 +63,8 @@ def backup(
     config: opt.ConfigFile = None,
     state: opt.State = None,
 ) -> None:
-    """Copy the store to one file, also while the daemon runs."""
+    """Verify the store and copy it to one file, also while the daemon runs."""
     from daemon.store.database import Database
 
-    Database(opt.configure(config, state=state).state).backup(target)
+    Database(opt.configure(config, state=state).state, any_age=True).backup(target)
     print(f"wrote {target}")
