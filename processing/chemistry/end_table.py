@@ -18,77 +18,106 @@ USUAL = (
     ("H / ONa", "HNaO", 0.005),
 )
 
-# Chains of carbon seldom close to rings or begin with an alkoxide, but often with AIBN.
-CARBON_BACKBONE = (
-    ("cyclic", "", 0.002),
-    ("methoxy / H", "CH4O", 0.002),
-    ("cyanoisopropyl / cyanoisopropyl", "C8H12N2", 0.02),
-)
+RING_NAMES = ("none", "ring", "cycle", "cycles", "macrocycle")  # besides cyclic
 
-# Weights that replace those above for the polymers with these repeat formulas.
+# Weights that replace those above on a kind of backbone. Vinyl chains seldom close to rings or
+# begin with an alkoxide, and oxazolines mostly begin with methyl.
+USUAL_ON = {
+    "vinyl": (
+        ("cyclic", "", 0.002),
+        ("H / OH", "H2O", 0.02),
+        ("methoxy / H", "CH4O", 0.002),
+        ("cyanoisopropyl / cyanoisopropyl", "C8H12N2", 0.02),
+    ),
+    "oxazoline": (("methyl / OH", "CH4O", 0.2), ("cyclic", "", 0.01)),
+}
+
+# Weights that replace all those above for these polymers.
 USUAL_FOR = {
-    "C2H4O": (
+    "PEG": (
         ("H / OH", "H2O", 0.35),
         ("methoxy / H", "CH4O", 0.2),
         ("dimethyl ether", "C2H6O", 0.03),
         ("cyclic", "", 0.01),
     ),
-    "C3H6O": (
+    "PPG": (
         ("H / OH", "H2O", 0.35),
         ("glycerol", "C3H8O3", 0.1),
         ("butoxy / H", "C4H10O", 0.06),
         ("cyclic", "", 0.01),
     ),
-    "C4H8O": (("H / OH", "H2O", 0.45),),
-    "C8H8": (("butyl / H", "C4H10", 0.4), ("H / OH", "H2O", 0.005), *CARBON_BACKBONE),
-    "C4H6": (("butyl / H", "C4H10", 0.35), *CARBON_BACKBONE),
-    "C5H8": (("butyl / H", "C4H10", 0.35), *CARBON_BACKBONE),
-    "C3H3N": CARBON_BACKBONE,
-    "C5H8O2": (("H / H", "H2", 0.25), ("diphenylhexyl / H", "C18H22", 0.05)),
-    "C2H6OSi": (("trimethylsilyl", "C6H18OSi2", 0.3), ("cyclic", "", 0.2)),
-    "C3H4O2": (("H / OH", "H2O", 0.15), ("cyclic", "", 0.15), ("benzyloxy / H", "C7H8O", 0.1)),
-    "C6H10O2": (("H / OH", "H2O", 0.15), ("cyclic", "", 0.1), ("benzyloxy / H", "C7H8O", 0.1)),
-    "C6H9NO": (("isopropoxy / H", "C3H8O", 0.2),),
-    "C10H14S": (("H / Br", "HBr", 0.25), ("H / H", "H2", 0.25), ("Br / Br", "Br2", 0.05)),
-    "C6H10O5": (("H / OH", "H2O", 0.6),),
+    "PTHF": (("H / OH", "H2O", 0.45),),
+    "PS": (("butyl / H", "C4H10", 0.4), ("H / OH", "H2O", 0.005)),
+    "PBD": (("butyl / H", "C4H10", 0.35), ("H / OH", "H2O", 0.08)),
+    "PI": (("butyl / H", "C4H10", 0.35), ("H / OH", "H2O", 0.08)),
+    "PMMA": (("H / H", "H2", 0.25), ("diphenylhexyl / H", "C18H22", 0.05)),
+    "PDMS": (("trimethylsilyl", "C6H18OSi2", 0.3), ("cyclic", "", 0.2)),
+    "PLA": (("H / OH", "H2O", 0.15), ("cyclic", "", 0.15), ("benzyloxy / H", "C7H8O", 0.1)),
+    "PCL": (("H / OH", "H2O", 0.15), ("cyclic", "", 0.1), ("benzyloxy / H", "C7H8O", 0.1)),
+    "PVP": (("isopropoxy / H", "C3H8O", 0.2),),
+    "P3HT": (("H / Br", "HBr", 0.25), ("H / H", "H2", 0.25), ("Br / Br", "Br2", 0.05)),
+    "hexose": (("H / OH", "H2O", 0.6),),
 }
 
-# Chains of these units have oxygen in the backbone, so both ends together always hold some more.
-OXYGEN_IN_BACKBONE = {"C2H4O", "C3H6O", "C4H8O", "C2H6OSi", "C3H4O2", "C6H10O2", "C6H10O5"}
+# What chemists make on each kind of backbone, as (first ends, last ends, weight of each pair).
+# With no first ends, each last end stands on both sides.
+_PEG_ENDS = (
+    *("azide", "amino", "tosylate", "mesylate", "acrylate", "methacrylate", "thiol", "Cl", "Br"),
+    *("propargyl", "allyl", "carboxymethyl", "succinate", "acetate", "bromoisobutyrate"),
+    *("maleimide", "phthalimide", "aldehyde", "succinimidyl carbonate"),
+)
+_ALCOHOLS = ("methoxy", "ethoxy", "benzyloxy", "dodecyloxy", "propargyloxy", "pyrenebutyloxy")
+_ATRP = ("ethyl isobutyrate", "methyl propionate", "1-phenylethyl")
+MADE_ON = {
+    "ether": (
+        (("methoxy",), _PEG_ENDS, 4e-3),
+        ((), _PEG_ENDS, 2e-3),
+        (("OH",), _PEG_ENDS, 1.5e-3),
+        (("dodecyloxy", "hexadecyloxy", "octadecyloxy", "oleyloxy"), ("H",), 4e-3),
+        (("octylphenyloxy", "nonylphenyloxy", "laurate", "stearate", "oleate"), ("H",), 3e-3),
+    ),
+    "ester": (
+        (_ALCOHOLS, ("H",), 5e-3),
+        (("benzyloxy", "methoxy", "OH"), ("acetyl", "acryloyl", "methacryloyl"), 1e-3),
+    ),
+    "amide": ((("butylamino", "hexylamino", "benzylamino", "neopentylamino"), ("H",), 0.01),),
+    "oxazoline": (
+        (("methyl", "H"), ("azide", "amino", "piperidinyl", "methoxy", "tosylate"), 4e-3),
+        (("propargyl", "benzyl"), ("OH",), 4e-3),
+    ),
+    "siloxane": (
+        (("butyl",), ("trimethylsilyl", "dimethylsilyl"), 0.01),
+        ((), ("dimethylsilyl", "vinyldimethylsilyl", "methoxy"), 5e-3),
+    ),
+    "vinyl": (
+        (_ATRP, ("Br", "Cl", "H", "unsaturated"), 3e-3),
+        (_ATRP, ("azide",), 1e-3),
+        (("cyanoisopropyl", "cyanopentanoic acid"), ("dithiobenzoate", "H", "unsaturated"), 3e-3),
+        (
+            ("isobutyric acid", "cyanoisopropyl", "cyanopentanoic acid"),
+            ("dodecyl trithiocarbonate",),
+            3e-3,
+        ),
+        (("butyl",), ("hydroxyethyl", "carboxyl", "OH"), 3e-3),
+    ),
+}
 
 # Single ends, of which any two may meet.
-SINGLE = {
-    "H": "H",
-    "OH": "HO",
-    "methyl": "CH3",
-    "methoxy": "CH3O",
-    "ethyl": "C2H5",
-    "allyl": "C3H5",
-    "propargyl": "C3H3",
-    "butyl": "C4H9",
-    "dodecyloxy": "C12H25O",
-    "phenyl": "C6H5",
-    "benzyl": "C7H7",
-    "1-phenylethyl": "C8H9",
-    "acetyl": "C2H3O",
-    "carboxyl": "CHO2",
-    "acrylate": "C3H3O2",
-    "methacrylate": "C4H5O2",
-    "amino": "H2N",
-    "azide": "N3",
-    "thiol": "HS",
-    "tosylate": "C7H7O3S",
-    "Cl": "Cl",
-    "Br": "Br",
-    "cyanoisopropyl": "C4H6N",
-    "ethyl isobutyrate": "C6H11O2",
-    "benzoyloxy": "C7H5O2",
-    "dithiobenzoate": "C7H5S2",
-    "TEMPO": "C9H18NO",
-}
+SINGLE = (
+    *("H", "OH", "methyl", "methoxy", "ethyl", "allyl", "propargyl", "butyl", "dodecyloxy"),
+    *("phenyl", "benzyl", "1-phenylethyl", "acetyl", "carboxyl", "acrylate", "methacrylate"),
+    *("amino", "azide", "thiol", "tosylate", "Cl", "Br", "cyanoisopropyl", "ethyl isobutyrate"),
+    *("benzoyloxy", "dithiobenzoate", "TEMPO"),
+)
+# These come from radical polymerisation, so they are rare on any chain but a vinyl polymer.
+FROM_RADICALS = {"1-phenylethyl", "cyanoisopropyl", "ethyl isobutyrate", "dithiobenzoate", "TEMPO"}
 PAIR_WEIGHT = 2e-4  # of any two single ends
 PAIR_WITH_H_WEIGHT = 1.5e-3
+FOREIGN_FACTOR = 0.02  # for each end from radicals on such a chain
+ISOMER_FACTOR = 0.02  # for the ends of a rarer polymer with the same formula, such as PVA for PEG
 OWN_WEIGHT = 0.1  # of an entry that the user adds
+OWN_SINGLE_WEIGHT = 5e-3  # of a single end of the user's with one of these, or with itself
+OWN_PARTNERS = ("H", "OH", "methoxy")
 
 # How often each cation is met, with a repeat unit that has oxygen or nitrogen and with one that has
 # neither, and in negative mode.

@@ -15,6 +15,8 @@ from processing.errors import SettingsError
 MassType = Literal["monoisotopic", "average"]
 
 ELECTRON_MASS_U = 0.000548579909
+# What a formula of three symbols or more, and no digit, can be believed to hold.
+PLAIN_ELEMENTS = {*"CHNOSFIK", "Cl", "Br", "Si", "Li", "Na", "Rb", "Cs", "Ag", "Cu"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,10 @@ class Formula:
 
     def __hash__(self) -> int:
         return hash(self.hill)
+
+    def count(self, symbol: str) -> int:
+        """The number of atoms of an element."""
+        return dict(self.atoms).get(symbol, 0)
 
     def mass(self, mass_type: MassType) -> float:
         """The monoisotopic or the average mass, in u."""
@@ -72,6 +78,35 @@ def combined(gained: Iterable[Formula], lost: Iterable[Formula] = ()) -> Formula
     for formula in lost:
         counts.subtract(dict(formula.atoms))
     return None if min(counts.values(), default=0) < 0 else formula_of(counts)
+
+
+def total(parts: Iterable[Formula]) -> Formula:
+    """The sum of formulas."""
+    return combined(parts) or NOTHING
+
+
+@lru_cache(maxsize=4096)
+def less_repeats(ends: Formula, unit: Formula | None) -> object:
+    """Equal for formulas that differ by whole repeat units."""
+    atoms = Counter(dict(ends.atoms))
+    if unit is not None:
+        times = atoms[unit.atoms[0][0]] // unit.atoms[0][1]
+        atoms.subtract({symbol: times * number for symbol, number in unit.atoms})
+    return frozenset(item for item in atoms.items() if item[1])
+
+
+def is_acronym(text: str) -> bool:
+    """Whether letters that may parse as a formula are rather a name, or SMILES with no `*`.
+
+    CPDB is not carbon, phosphorus, deuterium and boron, and CCO is not C2O; HCN is a formula.
+    """
+    if re.fullmatch(r"[CNOS()]*CC[CNOS()]*", text):
+        return True
+    if re.fullmatch(r"[VWUY]\d{2,}", text):  # trade names, such as V70
+        return True
+    symbols = set(re.findall("[A-Z][a-z]?", text))
+    is_word = text.isalpha() and len(re.findall("[A-Z]", text)) >= 3
+    return is_word and not symbols <= PLAIN_ELEMENTS
 
 
 def _element_hint(text: str) -> str:

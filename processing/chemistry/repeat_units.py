@@ -1,12 +1,16 @@
-"""Look repeat units up by name, by formula or by measured mass."""
+"""Look repeat units up by name, by structure or by measured mass."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 
 from processing.chemistry import repeat_table
-from processing.chemistry.formula import Formula, MassType, nearest_hint, parse_formula
+from processing.chemistry.backbone import UNKNOWN, Backbone, backbone_of
+from processing.chemistry.condensed import abbreviated_formula
+from processing.chemistry.formula import Formula, MassType, is_acronym, nearest_hint, parse_formula
+from processing.chemistry.names import nearest_entries, plain, tidied
+from processing.chemistry.smiles import read_smiles, unit_signature
 from processing.errors import SettingsError
 
 # An ordinary external calibration is off by up to 0.07 %; beyond 0.1 % a name would be a guess.
@@ -26,6 +30,12 @@ class RepeatUnit:
     formula: Formula
     synonyms: tuple[str, ...] = ()
     everyday: bool = False
+    smiles: str | None = None
+
+    @property
+    def backbone(self) -> Backbone:
+        """The kind of chain, which is unknown where only the formula is."""
+        return backbone_of(self.smiles) if self.smiles else UNKNOWN
 
     def mass(self, mass_type: MassType) -> float:
         """The monoisotopic or the average mass of one unit, in u."""
@@ -33,30 +43,79 @@ class RepeatUnit:
 
 
 def repeat_library(additions: Mapping[str, str]) -> tuple[RepeatUnit, ...]:
-    """The user's units (name to formula) followed by the built-in ones."""
-    own = (RepeatUnit(name, parse_formula(text), (), True) for name, text in additions.items())
+    """The units that a spacing is matched with: the user's (name to formula or SMILES) first."""
+    own = (
+        replace(spelled_unit(text), name=name, everyday=True) for name, text in additions.items()
+    )
     return (*own, *_built_in())
 
 
+@cache
+def named_only_units() -> tuple[RepeatUnit, ...]:
+    """The built-in units that are used only where a method names them."""
+    return _units(repeat_table.NAMED_ONLY, False)
+
+
+def spelled_unit(text: str) -> RepeatUnit:
+    """The nameless unit that a formula, or SMILES with two `*`, spells."""
+    text = tidied(text)
+    if "*" in text:
+        return RepeatUnit(None, read_smiles(text, 2).formula, smiles=text)
+    return RepeatUnit(None, abbreviated_formula(text) or parse_formula(text))
+
+
+@lru_cache(maxsize=256)
 def find_repeat_unit(text: str, library: tuple[RepeatUnit, ...]) -> RepeatUnit:
-    """The unit that a name or formula means. Names win: PS is not phosphorus sulfide."""
-    names = {name: unit for unit in library[::-1] for name in (unit.name, *unit.synonyms) if name}
-    for name, unit in reversed(names.items()):
-        if _plain(name) == _plain(text):
-            return unit
-    hint = nearest_hint(text, names)
-    unknown = f"{text!r} is neither a known polymer nor a formula{hint}"
-    # An unknown abbreviation such as PVB must not be read as phosphorus, vanadium and boron.
-    if re.fullmatch(r"P[A-Z]+", text.strip()):
-        raise SettingsError(unknown)
+    """The unit that a name, SMILES or formula means. Names win: PS is not phosphorus sulfide.
+
+    A formula means the commonest of its isomers, and a monomer's name its polymer.
+    """
+    units = (*library, *named_only_units())
+    if "*" in text:
+        spelled = spelled_unit(text)
+        signature = unit_signature(tidied(text))
+        same = (
+            each
+            for each in isomers_of(spelled.formula, units)
+            if each.smiles and unit_signature(each.smiles) == signature
+        )
+        return next(same, spelled)
+    names = [(name, unit) for unit in units for name in (unit.name, *unit.synonyms) if name]
+    by_name = {plain(name): unit for name, unit in reversed(names)}
+    word = plain(text)
+    if unit := by_name.get(word) or by_name.get(f"poly{word}"):
+        return unit
+    unknown = SettingsError(
+        f"{text!r} is neither a known polymer nor a formula, nor SMILES with two *"
+        + nearest_entries(text, dict(names))
+    )
     try:
-        formula = parse_formula(text.strip())
-    except SettingsError as error:
-        raise SettingsError(
-            str(error) if re.search(r"\d", text) and not hint else unknown
-        ) from None
-    isomers = (unit for unit in library if unit.formula.hill == formula.hill)
-    return next(isomers, RepeatUnit(None, formula))
+        # An unknown abbreviation such as PVB must not be read as phosphorus, vanadium and boron.
+        if re.fullmatch(r"P[A-Z]+", text.strip()) or (
+            is_acronym(text.strip()) and not abbreviated_formula(text.strip())
+        ):
+            raise unknown
+        spelled = spelled_unit(text)
+    except SettingsError:
+        if len(word) > 2 and (unit := by_name.get(f"p{word}")):  # NIPAM for PNIPAM
+            return unit
+        if re.search(r"\d", text) and (text[0] in "Cc" or not nearest_hint(text, dict(names))):
+            raise
+        raise unknown from None
+    return next(iter(isomers_of(spelled.formula, library)), spelled)
+
+
+def is_called(unit: RepeatUnit, text: str) -> bool:
+    """Whether the `text` that found a unit is a name or SMILES, and so rules out its isomers."""
+    try:
+        return "*" in text or spelled_unit(text).formula != unit.formula
+    except SettingsError:
+        return True
+
+
+def isomers_of(formula: Formula, library: tuple[RepeatUnit, ...]) -> tuple[RepeatUnit, ...]:
+    """The units with this formula, the commonest first."""
+    return tuple(unit for unit in library if unit.formula.hill == formula.hill)
 
 
 def match_repeat_units(
@@ -98,14 +157,13 @@ def _fits(expected_u: float, measured_u: float, uncertainty_u: float) -> bool:
     return abs(expected_u - measured_u) <= allowance + min(2 * uncertainty_u, allowance)
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[\s()_-]", "", name).lower()
-
-
 @cache
 def _built_in() -> tuple[RepeatUnit, ...]:
+    return (*_units(repeat_table.EVERYDAY, True), *_units(repeat_table.OTHERS, False))
+
+
+def _units(rows: Iterable[tuple[str, ...]], everyday: bool) -> tuple[RepeatUnit, ...]:
     return tuple(
-        RepeatUnit(name, parse_formula(formula), tuple(synonyms), table is repeat_table.EVERYDAY)
-        for table in (repeat_table.EVERYDAY, repeat_table.OTHERS)
-        for name, formula, *synonyms in table
+        RepeatUnit(name, parse_formula(formula), tuple(synonyms), everyday, smiles)
+        for name, formula, smiles, *synonyms in rows
     )

@@ -39,7 +39,7 @@ def anchored_matches(series: Identified, chemistry: Chemistry, anchor: Matches) 
         )
     repeat_u = chemistry.unit.mass(chemistry.mass_type)
     members, charge = series.oligomers, series.oligomers.charge
-    rest = method.end_groups[0].mass(chemistry.mass_type)
+    rest = method.end_groups_on(chemistry.unit)[0].mass(chemistry.mass_type)
     rest += charge * chemistry.adduct(method.cations[0])
     measured, lengths = members.mz[members.placed], members.lengths[members.placed]
     lengths = lengths + round(float(np.mean((charge * measured - rest) / repeat_u - lengths)))

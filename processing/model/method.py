@@ -9,9 +9,16 @@ from typing import Annotated, Literal
 import msgspec
 
 from processing.chemistry.cations import Cation, find_cation
-from processing.chemistry.chain_ends import ChainEnds, read_ends
+from processing.chemistry.chain_ends import ChainEnds, check_entry, possible_formulas, read_ends
 from processing.chemistry.formula import Formula, parse_formula
-from processing.chemistry.repeat_units import RepeatUnit, find_repeat_unit, repeat_library
+from processing.chemistry.repeat_units import (
+    RepeatUnit,
+    find_repeat_unit,
+    is_called,
+    isomers_of,
+    repeat_library,
+    spelled_unit,
+)
 from processing.errors import SettingsError
 from processing.model.result import MassCorrection as MassCorrection
 from processing.model.result import MethodUsed, Role
@@ -179,10 +186,7 @@ class Method(Table, frozen=True):
     end_group_names: dict[str, str] = {}  # noqa: RUF012
 
     def __post_init__(self) -> None:
-        for name, formula in self.end_group_names.items():
-            _check(f"end_group_names.{name}", parse_formula, [formula])
-        for name, formula in self.repeat_units.items():
-            _check(f"repeat_units.{name}", parse_formula, [formula])
+        check_entries(self.repeat_units, self.end_group_names)
         _check("polymer.repeat", self._unit, [self.polymer.repeat])
         _check("polymer.comonomer", self._unit, [self.polymer.comonomer])
         _check("polymer.end_groups", self.read_ends, self.polymer.end_groups)
@@ -239,24 +243,43 @@ class Method(Table, frozen=True):
     @property
     def end_groups(self) -> tuple[Formula, ...]:
         """The formula of both ends for each entry of `polymer.end_groups`, on the expected unit."""
-        return self.end_groups_on(None)
+        return self.end_groups_on()
 
-    def end_groups_on(self, unit: RepeatUnit | Formula | None) -> tuple[Formula, ...]:
-        """The same, each once, on chains of a unit that was found. See `read_ends`."""
-        found = (self.read_ends(text, unit).formula for text in self.polymer.end_groups)
-        return tuple(dict.fromkeys(found))
+    def end_groups_on(self, *units: RepeatUnit | Formula | None) -> tuple[Formula, ...]:
+        """The same, each once, on chains of the unit or the two units that were found.
+
+        They are `ChainEnds.reduced`, with which n is the degree of polymerisation.
+        """
+        if not self.polymer.end_groups:
+            return ()
+        isomers, names = self._carrying_ends(units), self.end_group_names
+        found = (possible_formulas(text, isomers, names) for text in self.polymer.end_groups)
+        return tuple(dict.fromkeys(formula for each in found for formula in each))
 
     def read_ends(self, text: str, unit: RepeatUnit | Formula | None = None) -> ChainEnds:
         """The ends that `text` means on chains of `unit`, by default the expected one."""
-        return read_ends(text, self.unit_with(unit), self.end_group_names)
+        return read_ends(text, next(iter(self._carrying_ends([unit])), None), self.end_group_names)
 
     def unit_with(self, unit: RepeatUnit | Formula | None) -> RepeatUnit | None:
         """The unit with a formula: one that the method names, or else the commonest isomer."""
+        return next(iter(self.isomers(unit)), None) if unit else self.expected_unit
+
+    def isomers(self, unit: RepeatUnit | Formula | None) -> tuple[RepeatUnit, ...]:
+        """What a unit may be, the commonest first: one polymer where the method names it."""
         if not isinstance(unit, Formula):
-            return unit or self.expected_unit
-        known = (self.expected_unit, self.comonomer_unit, *self.library)
-        isomers = (each for each in known if each and each.formula == unit)
-        return next(isomers, RepeatUnit(None, unit))
+            return (unit,) if unit else ()
+        for text in filter(None, (self.polymer.repeat, self.polymer.comonomer)):
+            if (named := self._unit(text)).formula == unit and is_called(named, text):
+                return (named,)
+        return isomers_of(unit, self.library) or (RepeatUnit(None, unit),)
+
+    def _carrying_ends(
+        self, units: Iterable[RepeatUnit | Formula | None]
+    ) -> tuple[RepeatUnit, ...]:
+        """The isomers of the unit to read ends on: of a copolymer's, a vinyl one goes first."""
+        expected = (each.formula for each in (self.expected_unit, self.comonomer_unit) if each)
+        options = [self.isomers(each) for each in [*filter(None, units)] or expected]
+        return min(options, key=lambda each: bool(each[0].backbone.link), default=())
 
     def _unit(self, text: str) -> RepeatUnit:
         return find_repeat_unit(text, self.library)
@@ -277,6 +300,14 @@ def load_method(path: str | Path, repeat_units: dict[str, str] | None = None) ->
     if isinstance(own := raw.get("repeat_units", {}), dict):
         raw["repeat_units"] = {**(repeat_units or {}), **own}
     return convert(raw, Method, str(path))
+
+
+def check_entries(repeat_units: dict[str, str], end_group_names: dict[str, str]) -> None:
+    """Raise `SettingsError`, naming the entry, unless each defines a unit, or one end or both."""
+    for name in end_group_names:
+        _check(f"end_group_names.{name}", lambda each: check_entry(each, end_group_names), [name])
+    for name, text in repeat_units.items():
+        _check(f"repeat_units.{name}", spelled_unit, [text])
 
 
 def _check(key: str, parse: Callable[[str], object], texts: Iterable[str | None]) -> None:

@@ -40,7 +40,8 @@ def end_groups(analysis: Analysis) -> Iterator[Finding]:
     method = analysis.method
     if not (method.end_groups and analysis.series) or analysis.condensation:
         return
-    expected = [each.hill for each in method.end_groups]
+    unit = analysis.chemistry.unit if analysis.chemistry else None
+    expected = [each.hill for each in method.end_groups_on(unit)]
     main, names = analysis.series[0], " or ".join(each or "cyclic" for each in expected)
     own = (each for each in analysis.series if each.component == main.component)
     share = round(sum(each.share for each in own if each.end_groups in expected), 3)

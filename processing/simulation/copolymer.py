@@ -7,6 +7,7 @@ from scipy import stats
 
 from processing.chemistry.formula import Formula
 from processing.chemistry.repeat_units import find_repeat_unit, repeat_library
+from processing.model.method import Method, Polymer
 from processing.model.result import Topology
 from processing.numerics.arrays import Floats
 
@@ -37,6 +38,12 @@ class CopolymerChains:
         library = repeat_library({})
         a, b = (find_repeat_unit(each, library) for each in (self.repeat, self.comonomer))
         return a.formula, b.formula
+
+    @property
+    def ends(self) -> Formula:
+        """The formula of both ends."""
+        polymer = Polymer(self.repeat, self.comonomer)
+        return Method(polymer=polymer).read_ends(self.end_groups).reduced
 
     def matrix(self) -> Floats:
         """The fraction of chains by their numbers of A and of B."""

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from processing.chemistry.cations import find_cation
-from processing.chemistry.end_groups import find_end_groups
+from processing.chemistry.chain_ends import read_ends
 from processing.chemistry.formula import Formula
 from processing.chemistry.repeat_units import find_repeat_unit, repeat_library
 from processing.errors import SettingsError
@@ -37,9 +37,15 @@ class Chains:
         """The formula of the repeat unit."""
         return find_repeat_unit(self.repeat, repeat_library({})).formula
 
+    @property
+    def ends(self) -> Formula:
+        """The formula of both ends."""
+        unit = find_repeat_unit(self.repeat, repeat_library({}))
+        return read_ends(self.end_groups, unit, {}).reduced
+
     def number_fractions(self) -> tuple[Floats, Floats]:
         """Chain lengths and the fraction of chains that have each."""
-        unit, ends = self.unit.average_mass, find_end_groups(self.end_groups, {}).average_mass
+        unit, ends = self.unit.average_mass, self.ends.average_mass
         if self.dispersity <= 1 or self.m_n < ends + 2 * unit:
             raise SettingsError(
                 "a polymer needs a dispersity above 1 and an Mn of two units or more"
@@ -58,10 +64,7 @@ class Chains:
     def ions(self) -> tuple[Floats, Floats]:
         """Average m/z of each oligomer, and its share of the spot's polymer ions."""
         lengths, fractions = self.number_fractions()
-        rest = (
-            find_end_groups(self.end_groups, {}).average_mass
-            + find_cation(self.cation).average_mass
-        )
+        rest = self.ends.average_mass + find_cation(self.cation).average_mass
         return lengths * self.unit.average_mass + rest, self.share * fractions
 
 

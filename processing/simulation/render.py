@@ -6,7 +6,6 @@ import numpy as np
 from scipy import signal
 
 from processing.chemistry.cations import find_cation
-from processing.chemistry.end_groups import find_end_groups
 from processing.chemistry.formula import parse_formula
 from processing.chemistry.isotopes import composition_patterns, series_patterns
 from processing.numerics.arrays import FWHM_PER_SIGMA, Floats
@@ -72,7 +71,7 @@ def _chain_isotopes(chains: Chains | CopolymerChains) -> tuple[Floats, Floats]:
             (unit, counts.astype(float))
             for unit, counts in zip(chains.units, np.nonzero(present), strict=True)
         ]
-    rest = (find_end_groups(chains.end_groups, {}), (cation := find_cation(chains.cation)).formula)
+    rest = (chains.ends, (cation := find_cation(chains.cation)).formula)
     masses, abundances = composition_patterns(
         parts + [(part, np.ones(len(fractions))) for part in rest if part]
     )

@@ -81,7 +81,6 @@ def simulate(
     """Write spectra of known composition."""
     import numpy as np
 
-    from processing.chemistry.end_groups import find_end_groups
     from processing.simulation import model, render, write
     from processing.simulation.copolymer import CopolymerChains
     from processing.simulation.plate import SPOTS
@@ -111,7 +110,7 @@ def simulate(
         mixed = CopolymerChains(
             repeat, comonomer, topology.value, (1, 1), (each, each), end_groups, cation
         )
-        length = (mn - find_end_groups(end_groups, {}).average_mass) / (
+        length = (mn - mixed.ends.average_mass) / (
             fraction_a * mixed.units[0].average_mass
             + (1 - fraction_a) * mixed.units[1].average_mass
         )

@@ -81,13 +81,14 @@ def with_ends(
 ) -> Characterized:
     """The composition, from a fit of every chain with the method's end groups."""
     observation, cations = crowded.observe((section.a.mass, section.b.mass)), method.cations
+    named = method.end_groups_on(*units)
     try:
-        require_few_compositions(units, len(method.end_groups) * max(len(cations), 1), crowded.span)
+        require_few_compositions(units, len(named) * max(len(cations), 1), crowded.span)
         if not cations:
             ranked = rank_ion_types(units, crowded.response, observation, method, negative)
             section = replace(section, candidates=listed(ranked))
             cations = tuple(ion_type.cation for ion_type, _ in ranked[:1])
-        ion_types = [IonType(ends, cation) for ends in method.end_groups for cation in cations]
+        ion_types = [IonType(ends, cation) for ends in named for cation in cations]
         lattice = enumerate_compositions(units, ion_types, crowded.span)
     except TooManyError as error:
         return refused(

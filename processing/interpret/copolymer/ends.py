@@ -38,10 +38,15 @@ def rank_ion_types(
     weights = Chemistry(method, units[0], "monoisotopic", negative).cation_weights
     cations = method.cations or sorted(weights, key=lambda each: -weights[each])[:TRIED_CATIONS]
     library = sorted(
-        (each for unit in units for each in end_library(unit, method.end_group_names)),
+        (
+            each
+            for unit in units
+            for each in end_library(method.isomers(unit), method.end_group_names)
+        ),
         key=lambda each: -each.weight,
     )
-    ends = method.end_groups or tuple(dict.fromkeys(each.formula for each in library))[:TRIED_ENDS]
+    likeliest = tuple(dict.fromkeys(each.formula for each in library))[:TRIED_ENDS]
+    ends = method.end_groups_on(*units) or likeliest
     found, span = [], central_span(units, response.centre_mz)
     for cation in cations:
         lattice = enumerate_compositions(units, [IonType(ends[0], cation)], span)

@@ -16,11 +16,12 @@ from numpy.typing import NDArray
 from processing.chemistry import end_table
 from processing.chemistry.cations import RADICAL, Cation, find_cation
 from processing.chemistry.end_groups import EndGroups, end_library
-from processing.chemistry.formula import Formula, MassType, parse_formula
+from processing.chemistry.formula import Formula, MassType, less_repeats, parse_formula
 from processing.chemistry.repeat_table import CARRY_NO_CHARGE
+from processing.chemistry.repeat_units import RepeatUnit
 from processing.fit.patterns import SIGNATURES, signatures_of
 from processing.interpret.homopolymer.end_mass import EndMass
-from processing.interpret.homopolymer.unlisted_ends import fitting_formulas, less_repeats
+from processing.interpret.homopolymer.unlisted_ends import fitting_formulas
 from processing.model.method import Method
 from processing.model.result import Candidate
 from processing.numerics.arrays import Floats, wrapped
@@ -236,7 +237,7 @@ def _likelihood_ratio(
 
 @lru_cache(maxsize=64)
 def _table(
-    unit: Formula | None,
+    isomers: tuple[RepeatUnit, ...],
     given: tuple[Formula, ...],
     names: tuple[tuple[str, str], ...],
     cations: tuple[Cation, ...],
@@ -249,7 +250,7 @@ def _table(
     """
     library = (
         *(EndGroups(None, formula, GIVEN_WEIGHT) for formula in given),
-        *end_library(unit, dict(names)),
+        *end_library(isomers, dict(names)),
     )
     shown = [
         [signatures_of(ends.formula, *[cation.formula] * charge) for ends in library]
@@ -270,9 +271,9 @@ def _rank(
 ) -> Assignment:
     end, odds, charge = series.end, series.odds, series.charge
     method, kind, cations = chemistry.method, chemistry.mass_type, tuple(cation_weights)
-    given, names = tuple(method.end_groups), tuple(method.end_group_names.items())
+    given, names = method.end_groups_on(chemistry.unit), tuple(method.end_group_names.items())
     library, masses, weights, signatures = _table(
-        chemistry.unit, given, names, cations, charge, kind
+        method.isomers(chemistry.unit), given, names, cations, charge, kind
     )
     sigma = np.full(len(library), end.uncertainty_u + 1e-4)
     sigma[: len(given)] = np.hypot(end.uncertainty_u, given_uncertainty * end.mean_mz)
@@ -332,10 +333,7 @@ def _rank(
     ends_asserted = (
         bool(ranked)
         and (ranked[0].score or 0.0) >= ASSERTED
-        and (
-            is_decisive
-            or (best in method.end_groups and (likeliest in method.cations or not method.cations))
-        )
+        and (is_decisive or (best in given and (likeliest in method.cations or not method.cations)))
     )
     if not ends_asserted:
         ranked = ranked if is_decisive else [replace(each, score=None) for each in ranked]

@@ -87,10 +87,11 @@ def _absolute(
 ) -> tuple[int, int] | None:
     """Length and loops of the tallest peak, if the method gives the ends and the cation."""
     method = chemistry.method
-    if len(method.end_groups) != 1 or len(method.cations) != 1:
+    ends = method.end_groups_on(chemistry.unit)
+    if len(ends) != 1 or len(method.cations) != 1:
         return None
     period_u = chemistry.unit.average_mass if chemistry.unit else period_u
-    chain = peak_mz - method.end_groups[0].average_mass - method.cations[0].average_mass
+    chain = peak_mz - ends[0].average_mass - method.cations[0].average_mass
     loops = np.arange(int(chain / period_u / 1.8) + 3)  # a closed cage has about half a loop a unit
     lengths = np.rint((chain + loops * lost.average_mass) / period_u)
     miss = np.abs(chain + loops * lost.average_mass - lengths * period_u)

@@ -1,8 +1,6 @@
 """Formulas from outside the library that fit the mass of a series' ends. They get no score."""
 
-from collections import Counter
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
@@ -26,13 +24,3 @@ def fitting_formulas(
     ].tolist():
         for formula in search_formulas(mass, 3 * end.uncertainty_u + 1e-3, mass_type):
             yield formula, mass - formula.mass(mass_type)
-
-
-@lru_cache(maxsize=4096)
-def less_repeats(ends: Formula, unit: Formula | None) -> object:
-    """Equal for formulas that differ by whole repeat units."""
-    atoms = Counter(dict(ends.atoms))
-    if unit is not None:
-        times = atoms[unit.atoms[0][0]] // unit.atoms[0][1]
-        atoms.subtract({symbol: times * number for symbol, number in unit.atoms})
-    return frozenset(item for item in atoms.items() if item[1])

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.chemistry.end_groups import find_end_groups
 from processing.chemistry.formula import Formula
 from processing.errors import SettingsError, UnreadableError
 from processing.formats.sheets.columns import (
@@ -94,7 +93,7 @@ def read_blends(table: Path, spots: Spots, letters: str) -> dict[str, list[Blend
     for row, label in enumerate(sheet.texts["spectrum"]):
         with blamed_on(sheet.place(row)):
             texts = [sheet.texts[f"end_groups_{each}"][row] for each in letters]
-            ends = [find_end_groups(text, spots.method.end_group_names) for text in texts]
+            ends = [spots.method.read_ends(text).reduced for text in texts]
             spans = [_span(sheet, row, each) for each in letters]
             _require_apart(letters, ends, spans)
             path = beside(table, label)
