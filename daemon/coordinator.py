@@ -14,6 +14,7 @@ from msgspec.structs import replace
 
 from daemon.alerts.channels import Channel, load_channels
 from daemon.alerts.manager import AlertManager
+from daemon.alerts.messages import dashboard_url
 from daemon.monitoring.metrics import Metrics
 from daemon.monitoring.publisher import Publisher
 from daemon.monitoring.status import ENDPOINTS_NAME, Endpoints, Status
@@ -121,7 +122,12 @@ class Coordinator:
         )
         self._folders.apply(config)
         self._alerts = AlertManager(
-            self._journal.results, metrics, settings.alerts, channels, lambda: self._shared.status
+            self._journal.results,
+            metrics,
+            settings.alerts,
+            channels,
+            dashboard_url(settings, self._web.url),
+            lambda: self._shared.status,
         )
         resources.callback(self._alerts.close)
         self._alerts.start()
@@ -280,7 +286,8 @@ class Coordinator:
             self._config = self._dispatcher.config = config
             configure_logging(config.settings.log)
             self._folders.apply(config)
-            self._alerts.apply(config.settings.alerts, channels)
+            url = dashboard_url(config.settings, self._web.url)
+            self._alerts.apply(config.settings.alerts, channels, url)
             self._metrics.reloads.labels("ok").inc()
             log.info("settings reloaded")
         self._systemd.send("READY=1")

@@ -21,7 +21,7 @@ tests:
         eval_time: 10m
         exp_alerts:
           - exp_labels: {severity: critical}
-            exp_annotations: {summary: "tofwatch has no folder, no worker or no disk space."}
+            exp_annotations: {summary: "tofwatch has no folder, no worker or no writable store."}
   - interval: 1m
     input_series:
       - {series: 'tofwatch_alerts_firing{kind="low_disk"}', values: "0 0 1x30"}

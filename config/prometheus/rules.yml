@@ -12,7 +12,7 @@ groups:
         expr: tofwatch_ready == 0
         for: 5m
         labels: {severity: critical}
-        annotations: {summary: "tofwatch has no folder, no worker or no disk space."}
+        annotations: {summary: "tofwatch has no folder, no worker or no writable store."}
       - alert: TofwatchAlertFiring
         expr: tofwatch_alerts_firing > 0
         labels: {severity: warning}

@@ -1,25 +1,23 @@
 """The ways of telling someone. A URL may hold a secret, so none appears in any message."""
 
-import logging
 import os
 import urllib.error
 import urllib.request
 from dataclasses import dataclass, field
+from functools import cached_property
 from http.client import HTTPException
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import msgspec
 
 from daemon.alerts.conditions import KINDS
+from daemon.alerts.recipients import Recipient, notify, recipients_of
 from daemon.settings.config import Config, read_secret
 from daemon.settings.schema import Notify
-from daemon.store.alerts import Alert
+from daemon.store.alerts import Alert, Message
 from processing.errors import ServiceError, SettingsError
 from processing.model.text import printable
-
-if TYPE_CHECKING:
-    import apprise
 
 TIMEOUT_S = 10.0
 # Chat programs read these as links, mentions or code, and a sample's name must stay plain text.
@@ -45,7 +43,8 @@ class Channel:
 
     def __post_init__(self) -> None:
         if self.kind == "apprise":
-            _apprise(self)
+            if not self.recipients:
+                raise SettingsError(f"notify {self.name!r}: Apprise does not understand its URL")
         elif not (
             self.url.startswith(("http://", "https://"))
             and self.url.isascii()
@@ -55,11 +54,28 @@ class Channel:
                 f"notify {self.name!r}: its URL must begin with http:// or https://"
             )
 
+    @cached_property
+    def recipients(self) -> tuple[Recipient, ...]:
+        """All who are told through it, each apart from the others. A webhook is one."""
+        return recipients_of(self.url) if self.kind == "apprise" else (Recipient("", 0),)
+
+    def queue_of(self, recipient: Recipient) -> str:
+        """The name of a recipient's queue in the outbox. A sole one has that of the channel."""
+        return self.name if len(self.recipients) == 1 else f"{self.name}/{recipient.key}"
+
+    def heirs_of(self, queue: str) -> list[str]:
+        """The queues that take over one from before the list of recipients was changed."""
+        return [
+            self.queue_of(each)
+            for each in self.recipients
+            if queue in (self.name, f"{self.name}/{each.key}")
+        ]
+
     def wants(self, alert: Alert) -> bool:
         """Whether this channel is to be notified of alerts of that kind."""
         return not self.kinds or alert.kind in self.kinds
 
-    def send(self, alert: Alert) -> None:
+    def send(self, alert: Message, recipient: Recipient) -> None:
         """Deliver the alert once, now. Raises `ServiceError`, with a cause that is safe to log."""
         if self.kind == "webhook":
             self._post(alert)
@@ -68,11 +84,12 @@ class Channel:
         level = "failure" if alert.severity == "critical" else "warning"
         if alert.state == "resolved":
             level = "success"
-        body = printable(alert.summary).translate(DISARMED)
-        if not _apprise(self).notify(body, title, notify_type=level, body_format="text"):
+        parts = [printable(each).translate(DISARMED) for each in (alert.summary, *alert.reasons)]
+        body = "\n\n".join(filter(None, (*parts, alert.link)))
+        if not notify(self.url, recipient, title, body, level):
             raise ServiceError("the service did not accept the message")
 
-    def _post(self, alert: Alert) -> None:
+    def _post(self, alert: Message) -> None:
         headers = {"Content-Type": "application/json"} | (
             {"Authorization": f"Bearer {self.token}"} if self.token else {}
         )
@@ -117,13 +134,3 @@ def _channel(settings: Notify) -> Channel:
         secret("token", settings.token_env, settings.token_file),
         settings.alerts,
     )
-
-
-def _apprise(channel: Channel) -> "apprise.Apprise":
-    import apprise  # slow to import, and most daemons never need it
-
-    logging.getLogger("apprise").disabled = True  # it logs parts of the URL
-    services = apprise.Apprise(asset=apprise.AppriseAsset(async_mode=False))
-    if not services.add(channel.url):
-        raise SettingsError(f"notify {channel.name!r}: Apprise does not understand its URL")
-    return services

@@ -15,6 +15,7 @@ from daemon.store.space import BYTES_PER_MB
 from daemon.store.standards import Standard
 
 NAMED_SPOTS = 8  # in a summary, which must fit a chat message
+EXPLAINED_SPOTS = 50  # the latest failures, among which a message's reasons are sought
 MAX_GROUP = 5000  # failures counted in one alert; bounds the query
 FAILED = "verdict IN ('fail', 'error')"
 
@@ -32,34 +33,42 @@ class Snapshot:
 
 @dataclass(frozen=True)
 class Condition:
-    """Something that is wrong now. It becomes an alert once it has held for `patience_s`."""
+    """Something that is wrong now. It becomes an alert once it has held for `patience_s`.
+
+    `failed` has the `seq` of its latest failed spots, newest first, and `page` shows it.
+    """
 
     subject: str
     summary: str
     count: int = 1
     patience_s: float = 0.0
+    failed: tuple[int, ...] = ()
+    page: str = "/"
 
 
 def failed_spot(snapshot: Snapshot) -> Iterator[Condition]:
     """The spots that failed in one folder, as one alert until none has come for `group_s`."""
     for folder in snapshot.status.folders:
         query = (
-            f"SELECT stored_at, sample, spot FROM results WHERE live AND {FAILED} AND folder = ? "
-            "ORDER BY seq DESC LIMIT ?"
+            f"SELECT stored_at, sample, spot, seq FROM results WHERE live AND {FAILED} "
+            "AND folder = ? ORDER BY seq DESC LIMIT ?"
         )
-        latest, spots = time.time(), []
+        latest, spots, numbers = time.time(), [], []
         newest = snapshot.database.value(query, folder.path, 1)
         if newest is None or latest - newest > snapshot.limits.group_s:
             continue
-        for stored_at, sample, spot in snapshot.database.rows(query, folder.path, MAX_GROUP):
+        for stored_at, sample, spot, seq in snapshot.database.rows(query, folder.path, MAX_GROUP):
             if latest - stored_at > snapshot.limits.group_s:
                 break
             latest = stored_at
             spots.append(" ".join(part for part in (sample, spot) if part))
+            numbers.append(seq)
         named = ", ".join(spots[::-1][:NAMED_SPOTS]) + (
             " and more" if len(spots) > NAMED_SPOTS else ""
         )
-        yield Condition(folder.path, f"{len(spots)} failed in {folder.path}: {named}", len(spots))
+        yield _of_failures(
+            folder.path, f"{len(spots)} failed in {folder.path}: {named}", numbers, len(spots)
+        )
 
 
 def failure_run(snapshot: Snapshot) -> Iterator[Condition]:
@@ -67,16 +76,23 @@ def failure_run(snapshot: Snapshot) -> Iterator[Condition]:
     length = snapshot.limits.failure_run
     for folder in snapshot.status.folders:
         rows = snapshot.database.rows(
-            f"SELECT {FAILED} FROM results WHERE live AND folder = ? ORDER BY seq DESC LIMIT ?",
+            f"SELECT seq, {FAILED} FROM results WHERE live AND folder = ? "
+            "ORDER BY seq DESC LIMIT ?",
             folder.path,
             length,
         )
-        if len(rows) == length and all(failed for (failed,) in rows):
-            yield Condition(
+        if len(rows) == length and all(failed for _, failed in rows):
+            yield _of_failures(
                 folder.path,
                 f"The last {length} spots in {folder.path} all failed. "
                 "Check the plate and the instrument.",
+                [seq for seq, _ in rows],
             )
+
+
+def _of_failures(folder: str, summary: str, numbers: list[int], count: int = 1) -> Condition:
+    failed = tuple(numbers[:EXPLAINED_SPOTS])
+    return Condition(folder, summary, count, failed=failed, page=f"/results/{failed[0]}")
 
 
 def out_of_control(snapshot: Snapshot) -> Iterator[Condition]:
@@ -92,6 +108,7 @@ def out_of_control(snapshot: Snapshot) -> Iterator[Condition]:
             yield Condition(
                 standard.name,
                 f"The standard {standard.name} is out of control: {'; '.join(alarms)}.",
+                page="/charts",
             )
 
 

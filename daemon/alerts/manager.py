@@ -6,11 +6,12 @@ from collections.abc import Callable, Sequence
 
 from daemon.alerts.channels import Channel
 from daemon.alerts.conditions import KINDS, Condition, Snapshot
+from daemon.alerts.messages import message_for
 from daemon.alerts.sender import Sender
 from daemon.monitoring.metrics import Metrics
 from daemon.monitoring.status import Status
 from daemon.settings.schema import AlertLimits
-from daemon.store.alerts import PUB_CHANNEL, Alert, AlertRecord, Alerts
+from daemon.store.alerts import PUB_CHANNEL, Alert, AlertRecord, Alerts, Message
 from daemon.store.errors import STORAGE_ERRORS
 from daemon.store.results import Results
 from daemon.store.standards import Standard, load_standard
@@ -22,7 +23,7 @@ REMINDER_FACTOR = 10  # people hear of a group again when it has grown this much
 
 
 class AlertManager(threading.Thread):
-    """Reviews every condition twice a second, and owns one `Sender` for each channel."""
+    """Reviews every condition twice a second, and owns one `Sender` for each recipient."""
 
     def __init__(
         self,
@@ -30,27 +31,31 @@ class AlertManager(threading.Thread):
         metrics: Metrics,
         limits: AlertLimits,
         channels: Sequence[Channel],
+        dashboard_url: str,
         status: Callable[[], Status],
     ) -> None:
         super().__init__(name="alerts", daemon=True)
         self._results, self._metrics, self._status = results, metrics, status
         self._alerts = Alerts(results.database)
+        self._channels: tuple[Channel, ...] = ()
         self._senders: list[Sender] = []
         self._standards: dict[str, Standard] = {}
         self._charted_seq = 0
         self._holding_since: dict[tuple[str, str], float] = {}
         self._started_at, self._stopping = time.time(), threading.Event()
-        self.apply(limits, channels)
+        self.apply(limits, channels, dashboard_url)
 
-    def apply(self, limits: AlertLimits, channels: Sequence[Channel]) -> None:
+    def apply(self, limits: AlertLimits, channels: Sequence[Channel], dashboard_url: str) -> None:
         """Use these limits from now on, and restart the senders if the channels have changed."""
-        self._limits = limits
-        if [each.channel for each in self._senders] != list(channels):
-            previous = self._senders
+        self._limits, self._dashboard_url = limits, dashboard_url
+        if self._channels != tuple(channels):
+            previous, self._channels = self._senders, tuple(channels)
             for sender in previous:
                 sender.stop()
             self._senders = [
-                Sender(channel, self._alerts, self._metrics, previous) for channel in channels
+                Sender(channel, recipient, self._alerts, self._metrics, previous)
+                for channel in channels
+                for recipient in channel.recipients
             ]
             for sender in self._senders:
                 sender.start()
@@ -65,6 +70,7 @@ class AlertManager(threading.Thread):
         while not self._stopping.wait(INTERVAL_S):
             try:
                 if (status := self._status()).folders:
+                    self._tidy_outbox()
                     self._update_charts()
                     self._review(
                         Snapshot(
@@ -112,16 +118,31 @@ class AlertManager(threading.Thread):
         for key in firing.keys() - holding.keys():
             with self._alerts.database.transaction():
                 alert = self._alerts.resolve(firing[key].alert.id)
-                self._alerts.enqueue(PUB_CHANNEL, alert)
+                message = self._message(alert, None)
+                self._alerts.enqueue(PUB_CHANNEL, message)
                 if firing[key].notified_count:
-                    self._notify(alert)
+                    self._notify(message)
             log.info("alert resolved", kind=alert.kind, summary=alert.summary)
         self._metrics.show_alerts([each.alert.kind for each in self._alerts.firing()], KINDS)
+
+    def _tidy_outbox(self) -> None:
+        """Hand over the queues that no sender has any more, or drop them; and count the rest."""
+        senders = self._senders
+        channels = {each.channel.name: each.channel for each in senders}
         waiting = self._alerts.waiting()
-        for sender in self._senders:
-            self._metrics.outbox.labels(sender.channel.name).set(
-                waiting.get(sender.channel.name, 0)
-            )
+        for queue in waiting.keys() - {PUB_CHANNEL, *(each.queue for each in senders)}:
+            heirs = [heir for channel in channels.values() for heir in channel.heirs_of(queue)]
+            self._alerts.hand_over(queue, heirs)
+            if not heirs:
+                log.warning(
+                    "notifications dropped; their recipient is no longer in the settings",
+                    channel=queue.partition("/")[0],
+                    count=waiting[queue],
+                )
+        totals, waiting = dict.fromkeys(channels, 0), self._alerts.waiting()
+        for sender in senders:
+            totals[sender.channel.name] += waiting.get(sender.queue, 0)
+        self._metrics.show_outbox(totals)
 
     def _sustain(
         self, kind: str, condition: Condition, record: AlertRecord | None, is_silenced: bool
@@ -131,7 +152,7 @@ class AlertManager(threading.Thread):
                 record = self._alerts.fire(
                     kind, condition.subject, KINDS[kind][0], condition.summary, condition.count
                 )
-                self._alerts.enqueue(PUB_CHANNEL, record.alert)
+                self._alerts.enqueue(PUB_CHANNEL, self._message(record.alert, condition))
             log.warning("alert", kind=kind, summary=condition.summary)
         elif record.alert.summary != condition.summary:
             record = self._alerts.update(record.alert.id, condition.summary, condition.count)
@@ -142,9 +163,12 @@ class AlertManager(threading.Thread):
         ):
             with self._alerts.database.transaction():
                 self._alerts.mark_notified(alert)
-                self._notify(alert)
+                self._notify(self._message(alert, condition))
 
-    def _notify(self, alert: Alert) -> None:
+    def _message(self, alert: Alert, condition: Condition | None) -> Message:
+        return message_for(alert, condition, self._results, self._dashboard_url)
+
+    def _notify(self, message: Message) -> None:
         for sender in self._senders:
-            if sender.channel.wants(alert):
-                self._alerts.enqueue(sender.channel.name, alert)
+            if sender.channel.wants(message):
+                self._alerts.enqueue(sender.queue, message)

@@ -2,8 +2,9 @@
 
 import time
 from collections import Counter as Tally
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from itertools import product
 
 from prometheus_client import (
     CollectorRegistry,
@@ -19,6 +20,7 @@ from daemon.store.results import StoredResult
 from daemon.store.standards import Standard
 from processing.model.result import VERDICTS, Result
 from processing.model.version import VERSION
+from processing.qc.names import CHECK_NAMES, ERROR_NAMES
 from processing.workflows.quantities import CHARTED, ION_M_N
 
 METRIC_NAMES = {
@@ -27,6 +29,7 @@ METRIC_NAMES = {
     "mass_error": "mass_error_ppm",
 }
 FIGURES = (*CHARTED, ION_M_N)
+STAGES = ("wait", "read", "analysis", "store")
 BUCKETS_S = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
 
 
@@ -51,7 +54,8 @@ class Metrics:
         self.deliveries = self._counter(
             "deliveries", "Attempts to deliver an alert", "channel", "outcome"
         )
-        self.outbox = self._gauge("outbox_messages", "Alerts that wait to be delivered", "channel")
+        self._outbox = self._gauge("outbox_messages", "Alerts that wait to be delivered", "channel")
+        self._channels: set[str] = set()
         self._firing = self._gauge("alerts_firing", "Alerts that are firing", "kind")
         self._in_control = self._gauge(
             "reference_in_control", "0 while a chart of the standard is in alarm", "reference"
@@ -86,8 +90,13 @@ class Metrics:
         self._folders = self._gauge("folders", "Watched folders", "state")
         self._free = self._gauge("state_free_bytes", "Free space on the disk of the state folder")
         self._kept = self._gauge("acquisitions_bytes", "Size of the kept copies of acquisitions")
+        # Prometheus counts no increase in a series that first appears above zero.
         for verdict in VERDICTS:
             self._results.labels(verdict)
+        for labels in (*product(CHECK_NAMES, ("warn", "fail")), *product(ERROR_NAMES, ("error",))):
+            self._findings.labels(*labels)
+        for stage in STAGES:
+            self.stage_seconds.labels(stage)
         for outcome in ("ok", "failed"):
             self.reloads.labels(outcome)
 
@@ -133,6 +142,14 @@ class Metrics:
         """Set the number of firing alerts for each of `kinds`. `firing` has the kind of each."""
         for kind in kinds:
             self._firing.labels(kind).set(firing.count(kind))
+
+    def show_outbox(self, waiting: Mapping[str, int]) -> None:
+        """Set the number of notifications that wait in each channel, and forget other channels."""
+        for channel in self._channels - waiting.keys():
+            self._outbox.remove(channel)
+        self._channels = set(waiting)
+        for channel, count in waiting.items():
+            self._outbox.labels(channel).set(count)
 
     def _counter(self, name: str, meaning: str, *labels: str) -> Counter:
         return Counter(name, meaning, labels, namespace="tofwatch", registry=self.registry)

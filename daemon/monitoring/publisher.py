@@ -46,7 +46,7 @@ class Publisher:
 
     def publish_alerts(self) -> None:
         """Send every alert that waits in the outbox for the PUB socket."""
-        while notification := self._alerts.next_notification(PUB_CHANNEL):
+        for notification in self._alerts.notifications(PUB_CHANNEL):
             self._alerts.discard(notification)
             self._send("alert", msgspec.json.encode(notification.alert).decode())
 

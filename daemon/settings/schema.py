@@ -1,6 +1,7 @@
 """The daemon's settings. config/tofwatch.toml describes each."""
 
 import os
+import re
 from collections.abc import Callable
 from typing import Annotated, Literal
 
@@ -35,7 +36,7 @@ class RuleSettings(Table, frozen=True):
 
 
 class AlertLimits(Table, frozen=True):
-    """`[alerts]`: when a condition becomes an alert."""
+    """`[alerts]`: when a condition becomes an alert, and where its message links to."""
 
     group_s: Positive = 600.0
     failure_run: Annotated[int, msgspec.Meta(ge=2, le=10_000)] = 5
@@ -43,6 +44,14 @@ class AlertLimits(Table, frozen=True):
     backlog_age_s: Positive = 300.0
     low_disk_mb: Size = 1000.0
     silent_after_s: Positive | None = None
+    dashboard_url: str | None = None
+
+    def __post_init__(self) -> None:
+        url = self.dashboard_url
+        if url and not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", url, re.IGNORECASE):
+            raise SettingsError(
+                "alerts.dashboard_url: give the address of the pages, such as http://maldi-pc:8750"
+            )
 
 
 class Notify(Table, frozen=True):

@@ -1,6 +1,10 @@
-"""Stored alerts, silences and the outbox. Times are seconds since 1970."""
+"""Stored alerts, silences and the outbox. Times are seconds since 1970.
+
+The outbox has a queue for each recipient, whose name is in the column `channel`.
+"""
 
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Literal
@@ -33,6 +37,13 @@ class Alert(msgspec.Struct, frozen=True, kw_only=True):
     acknowledged_at: str | None = None
 
 
+class Message(Alert, frozen=True, kw_only=True):
+    """An alert as it is sent: with the findings that failed its spots, and the page to look at."""
+
+    reasons: tuple[str, ...] = ()
+    link: str | None = None
+
+
 class Overview(msgspec.Struct, frozen=True):
     """`silences` maps a kind of alert, or `all`, to the end of its silence."""
 
@@ -51,13 +62,18 @@ class AlertRecord:
 
 @dataclass(frozen=True)
 class Notification:
-    """An alert in one channel's outbox. `attempts` have failed, and the next is at `due_at`."""
+    """An alert in one queue of the outbox. `attempts` have failed, and the next is at `due_at`."""
 
     id: int
-    alert: Alert
+    alert: Message
     queued_at: float
     attempts: int
     due_at: float
+
+    @property
+    def topic(self) -> tuple[str, str]:
+        """The alert's kind and subject. Notifications with the same must arrive in order."""
+        return self.alert.kind, self.alert.subject
 
 
 def iso(moment: float) -> str:
@@ -134,31 +150,37 @@ class Alerts:
             )
         }
 
-    def enqueue(self, channel: str, alert: Alert) -> None:
-        """Put the alert, as it is now, in a channel's outbox."""
+    def enqueue(self, queue: str, message: Message) -> None:
+        """Put a message in a queue of the outbox."""
         now = time.time()
         self._write(
             "INSERT INTO outbox (channel, json, queued_at, due_at) VALUES (?, ?, ?, ?)",
-            channel,
-            msgspec.json.encode(alert).decode(),
-            now,
-            now,
+            *(queue, msgspec.json.encode(message).decode(), now, now),
         )
 
-    def next_notification(self, channel: str) -> Notification | None:
-        """The oldest in a channel's outbox, so that a resolution never overtakes its alert."""
+    def notifications(self, queue: str) -> list[Notification]:
+        """All that wait in a queue, oldest first."""
         rows = self.database.rows(
             "SELECT id, json, queued_at, attempts, due_at FROM outbox"
-            " WHERE channel = ? ORDER BY id LIMIT 1",
-            channel,
+            " WHERE channel = ? ORDER BY id",
+            queue,
         )
-        return next(
-            (
-                Notification(number, msgspec.json.decode(text, type=Alert), *rest)
-                for number, text, *rest in rows
-            ),
-            None,
-        )
+        return [
+            Notification(number, msgspec.json.decode(text, type=Message), *rest)
+            for number, text, *rest in rows
+        ]
+
+    def hand_over(self, queue: str, heirs: Iterable[str]) -> None:
+        """Empty a queue, after copying its notifications to each of `heirs`, due at once."""
+        with self.database.transaction():
+            for heir in heirs:
+                self.database.rows(
+                    "INSERT INTO outbox (channel, json, queued_at, due_at)"
+                    " SELECT ?, json, queued_at, queued_at FROM outbox WHERE channel = ?"
+                    " ORDER BY id",
+                    *(heir, queue),
+                )
+            self.database.rows("DELETE FROM outbox WHERE channel = ?", queue)
 
     def postpone(self, notification: Notification, delay_s: float) -> None:
         """Count a failed attempt to deliver, and make the next one due after `delay_s`."""
@@ -173,7 +195,7 @@ class Alerts:
         self._write("DELETE FROM outbox WHERE id = ?", notification.id)
 
     def waiting(self) -> dict[str, int]:
-        """The number of notifications in the outbox, by channel."""
+        """The number of notifications in the outbox, by queue."""
         return dict(self.database.rows("SELECT channel, count(*) FROM outbox GROUP BY channel"))
 
     def _write(self, sql: str, *parameters: object) -> None:

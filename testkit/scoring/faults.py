@@ -1,4 +1,4 @@
-"""Feed a daemon while killing it, its workers, its folder and its writers; count the losses."""
+"""Feed a daemon through kills, outages, stalled writers and a locked store; count the losses."""
 
 import contextlib
 import hashlib
@@ -6,6 +6,7 @@ import json
 import os
 import random
 import signal
+import sqlite3
 import sys
 import threading
 import time
@@ -23,6 +24,7 @@ FAULTS = [
     "folder outage",
     "kill worker",
     "stall writer",
+    "lock store",
 ]
 
 
@@ -50,6 +52,29 @@ class Instrument(threading.Thread):
             writer.join()
 
 
+class StoreLock(threading.Thread):
+    """Holds the store's write lock, as a forgotten SQLite shell does, while other faults go on."""
+
+    def __init__(self, state, seconds):
+        super().__init__(daemon=True)
+        self.path, self.seconds, self.is_held = (
+            state / "tofwatch.sqlite",
+            seconds,
+            threading.Event(),
+        )
+
+    def run(self):
+        with contextlib.closing(sqlite3.connect(self.path, timeout=60)) as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            self.is_held.set()
+            time.sleep(self.seconds)
+
+
+def _signal(pid, how):
+    with contextlib.suppress(ProcessLookupError):
+        os.kill(pid, how)
+
+
 def _listen(subscriber, published, done):
     """On a thread, because a subscriber renews its subscription only while it is being polled."""
     while (waiting := subscriber.poll(100, zmq.POLLIN)) or not done.is_set():
@@ -57,16 +82,19 @@ def _listen(subscriber, published, done):
             published.append(json.loads(subscriber.recv_multipart()[1]))
 
 
-def run(home, spectra, faults, seed):
-    """Returns the faults that were made and the counts of what went wrong."""
+def run(home, spectra, faults, seed, longest_lock_s):
+    """Returns the faults that were made and the counts of what went wrong.
+
+    The first lock lasts `longest_lock_s`, and a worker is killed 60 % of the way through it.
+    """
     rng, share, made, pids = random.Random(seed), home / "share", Counter(), set()
     daemon = Daemon(home, SETTINGS, workers=2)
     daemon.exports.rmdir()
     share.mkdir()
     daemon.exports.symlink_to(share)
     plan = rng.sample((FAULTS * faults)[:faults], faults)
-    published, done = [], threading.Event()
-    instrument = Instrument(share, spectra, 1.2 * faults / spectra)
+    published, done, locks = [], threading.Event(), []
+    instrument = Instrument(share, spectra, (1.2 * faults + longest_lock_s) / spectra)
     with daemon.start(), daemon.subscription(b"result") as subscriber:
         daemon.publish = daemon.endpoints["publish"]
         instrument.start()
@@ -88,14 +116,22 @@ def run(home, spectra, faults, seed):
                 daemon.exports.symlink_to(share)
             elif fault == "stall writer":
                 instrument.stall_next = True
+            elif fault == "lock store":
+                share_of_longest = rng.uniform(0.02, 0.2) if locks else 1.0
+                locks.append(lock := StoreLock(daemon.state, share_of_longest * longest_lock_s))
+                lock.start()
+                wait_for(lock.is_held.is_set)
+                if len(locks) == 1:
+                    time.sleep(0.6 * longest_lock_s)
+                    _signal(rng.choice(wait_for(lambda: daemon.worker_pids)), signal.SIGKILL)
             else:
-                with contextlib.suppress(ProcessLookupError):
-                    os.kill(
-                        rng.choice(workers),
-                        signal.SIGKILL if fault == "kill worker" else signal.SIGSTOP,
-                    )
+                how = signal.SIGKILL if fault == "kill worker" else signal.SIGSTOP
+                _signal(rng.choice(workers), how)
             made[fault] += 1
-        instrument.join()
+            if daemon.process.poll() is not None:
+                raise RuntimeError(f"the daemon ended unasked:\n{daemon.log[-2000:]}")
+        for thread in (instrument, *locks):
+            thread.join()
         with contextlib.suppress(TimeoutError):  # what is missing then is counted below
             daemon.results(spectra, timeout_s=60 + spectra / 10)
             wait_for(lambda: daemon.status()["backlog"] == 0)

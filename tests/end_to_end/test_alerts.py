@@ -209,5 +209,7 @@ def test_mail_arrives_after_an_outage_and_a_name_injects_nothing(make_daemon):
     )
     body = mail.get_body().get_content()
     assert "evil" in body
+    assert daemon.results()[0]["qc"]["findings"][0]["message"] in " ".join(body.split())
+    assert body.split()[-1] == f"{daemon.endpoints['http']}/results/1"
     assert not any(markup in body for markup in ("<b>", "[a]"))
     assert SECRET not in daemon.log

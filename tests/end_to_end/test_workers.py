@@ -164,8 +164,8 @@ def test_another_release_is_refused_clearly(make_daemon, tmp_path):
 
 
 def test_a_short_run_of_the_fault_benchmark(tmp_path):
-    made, counts = faults.run(tmp_path, spectra=80, faults=12, seed=3)
-    assert len(made) == 5
+    made, counts = faults.run(tmp_path, spectra=80, faults=12, seed=3, longest_lock_s=1.5)
+    assert len(made) == 6
     assert counts.pop("stored") == 80
     assert counts.pop("published") > 20
     assert set(counts.values()) == {0}

@@ -14,7 +14,7 @@ from daemon.alerts.conditions import KINDS
 from daemon.monitoring.metrics import Metrics
 from daemon.monitoring.status import Status
 from daemon.settings.schema import Settings
-from daemon.store.alerts import Overview
+from daemon.store.alerts import Message, Overview
 from daemon.store.standards import Standard
 from daemon.web.qc_api import Silence
 from daemon.web.server import ROUTE_TABLES
@@ -37,6 +37,7 @@ RECORDS = {
     "setting": Settings,
     "status": Status,
     "alerts": Overview,
+    "message": Message,
     "silence": Silence,
     "standard": Standard,
     "replicates": Replicates,

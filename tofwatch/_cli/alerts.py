@@ -75,15 +75,15 @@ def silence(
 
 @app.command("test")
 def send_test(config: opt.ConfigFile = None) -> None:
-    """Send a test alert through every channel in the settings. No daemon is needed."""
+    """Send a test alert to every recipient in the settings. No daemon is needed."""
     from daemon.alerts.channels import load_channels
-    from daemon.store.alerts import Alert, iso
+    from daemon.store.alerts import Message, iso
     from processing.errors import ServiceError
 
     channels = load_channels(opt.configure(config))
     if not channels:
         raise SettingsError("the settings have no [[notify]] table; name them with --config")
-    alert = Alert(
+    alert = Message(
         id=0,
         kind="test",
         subject="",
@@ -95,10 +95,14 @@ def send_test(config: opt.ConfigFile = None) -> None:
     )
     failures = 0
     for channel in channels:
-        try:
-            channel.send(alert)
-            print(f"ok    {channel.name}")
-        except ServiceError as error:
-            failures += 1
-            print(f"FAIL  {channel.name}: {error}")
+        for number, recipient in enumerate(channel.recipients, start=1):
+            name = channel.name
+            if len(channel.recipients) > 1:
+                name += f", recipient {number} {recipient.address or ''}".rstrip()
+            try:
+                channel.send(alert, recipient)
+                print(f"ok    {name}")
+            except ServiceError as error:
+                failures += 1
+                print(f"FAIL  {name}: {error}")
     raise typer.Exit(1 if failures else 0)

@@ -106,7 +106,7 @@ def test_its_alerts_and_calibrants_are_kept(journal):
     (firing,) = alerts.firing()
     assert (firing.alert.kind, firing.alert.count) == ("failed_spot", 2)
     assert firing.alert.acknowledged_at
-    assert alerts.next_notification("hook").alert.id == firing.alert.id
+    assert [each.alert.id for each in alerts.notifications("hook")] == [firing.alert.id]
     spots = calibrant_spots(journal.results, journal.results.get(4).origin)
     assert [each.seq for each in spots] == [1]
 

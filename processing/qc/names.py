@@ -1,0 +1,40 @@
+"""The name of every check that a result's findings can have."""
+
+# Of a spectrum that was analysed, with the level `warn` or `fail`.
+CHECK_NAMES = (
+    "ambiguous_axis",
+    "ambiguous_composition",
+    "broad_distribution",
+    "calibration_failed",
+    "carry_over",
+    "certificate_mismatch",
+    "composition_not_determined",
+    "contamination",
+    "diblocks_suspected",
+    "dispersity_out_of_range",
+    "dominant_baseline",
+    "fraction_a_out_of_range",
+    "fronting",
+    "interference",
+    "low_series_share",
+    "low_snr",
+    "m_n_out_of_range",
+    "m_w_out_of_range",
+    "mass_bias_invalid",
+    "mass_bias_range",
+    "mass_error",
+    "no_polymer",
+    "pdr_out_of_range",
+    "poor_resolution",
+    "possible_dimers",
+    "rounded_mz",
+    "saturation",
+    "tailing",
+    "truncated_distribution",
+    "unexpected_end_groups",
+    "unexpected_repeat",
+    "unexplained_signal",
+    "unresolved",
+)
+# Of one that could not be, with the level `error`.
+ERROR_NAMES = ("incomplete", "unreadable")
