@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 from fnmatch import translate
 from pathlib import Path
 
@@ -20,9 +21,12 @@ class PathFilter:
         self._prefix_length = len(folder.path.rstrip("/"))
         self._include, self._exclude = _compile(folder.include), _compile(folder.exclude)
 
-    def wants_directory(self, entry: os.DirEntry[str]) -> bool:
-        """Whether to search this directory."""
-        return not is_skipped_folder(entry.name) and not self._matches(self._exclude, entry)
+    def wants_directory(
+        self, entry: os.DirEntry[str], siblings: Iterable[os.DirEntry[str]]
+    ) -> bool:
+        """Whether to search this directory, which is listed among `siblings`."""
+        is_skipped = is_skipped_folder(entry.name, (each.name for each in siblings))
+        return not is_skipped and not self._matches(self._exclude, entry)
 
     def wants_file(self, entry: os.DirEntry[str]) -> bool:
         """Whether, going by its path alone, to look at this file."""

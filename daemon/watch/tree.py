@@ -205,14 +205,17 @@ class Tree:
         if any(entry.name == STATE_MARKER for entry in entries):
             entries = []
         return _Directory(
-            mtime_ns, tuple(sys.intern(each.name) for each in entries if self._visit(each, fresh))
+            mtime_ns,
+            tuple(sys.intern(each.name) for each in entries if self._visit(each, entries, fresh)),
         )
 
-    def _visit(self, entry: os.DirEntry[str], fresh: bool) -> bool:
+    def _visit(
+        self, entry: os.DirEntry[str], siblings: list[os.DirEntry[str]], fresh: bool
+    ) -> bool:
         """Report a file. True for a directory to descend into."""
         try:
             if entry.is_dir():
-                return self._filter.wants_directory(entry) and (
+                return self._filter.wants_directory(entry, siblings) and (
                     not entry.is_symlink() or self._may_follow(entry)
                 )
             if self._filter.wants_file(entry) and entry.is_file():

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from processing.errors import UnreadableError
+from processing.formats.format import finite_number
 from processing.model.decoding import decode_text
 from processing.model.time_calibration import Calibration, HpcCorrection
 
@@ -100,10 +101,4 @@ def _numbers(words: list[str], start: int, count: int, key: str) -> list[float]:
 
 
 def _number(text: str, key: str) -> float:
-    try:
-        value = float(text.replace(",", "."))
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise UnreadableError(f"{key} in the parameter file holds {text[:40]!r}, not a number")
-    return value
+    return finite_number(text, f"{key} in the parameter file")

@@ -1,6 +1,7 @@
 """A zip archive of Bruker folders or of exports, taken as the folder that it would unpack to."""
 
 import zipfile
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -14,6 +15,7 @@ from processing.formats.compressed import inflate, inflated_limit, is_gzip
 from processing.formats.format import Reading, read_part
 from processing.formats.names import (
     describe_path,
+    holds_raw_data,
     is_bruker_peak_list,
     is_skipped_file,
     is_skipped_folder,
@@ -26,6 +28,7 @@ from processing.model.limits import MAX_HEADER_BYTES, require_spectra_within_lim
 from processing.model.spectrum import Metadata
 
 UTF8_FLAG = 0x800
+MAX_DEPTH = 64  # of the folders in a name, of which the innermost are kept
 MAX_LOOKS = 1000  # at members, to tell whether an archive is an export; a larger one is tried
 
 
@@ -120,14 +123,18 @@ def _members(archive: zipfile.ZipFile) -> Iterator[Member]:
     """The files that a search of the unpacked folder would look at."""
     files = [(_path(each), each) for each in archive.infolist()]
     files = [(path, each) for path, each in files if path.name and each.filename[-1] not in "/\\"]
-    beside = {(path.parent, path.name.lower()): each for path, each in files}
+    folders: defaultdict[PurePosixPath, dict[str, zipfile.ZipInfo]] = defaultdict(dict)
+    for path, entry in files:
+        folders[path.parent][path.name.lower()] = entry
     for path, entry in sorted(files, key=lambda file: [*map(natural_order, file[0].parts)]):
-        if is_skipped_file(path.name) or any(map(is_skipped_folder, path.parent.parts)):
+        beside = folders[path.parent]
+        if is_skipped_file(path.name) or any(
+            is_skipped_folder(each.name, folders[each.parent]) for each in path.parents
+        ):
             continue
         if is_bruker_data(path.name):
-            headers = (beside.get((path.parent, name)) for name in BRUKER_HEADERS)
-            yield Member(path, entry, tuple(filter(None, headers)))
-        elif not (is_bruker_peak_list(path.name) and (path.parent, "fid") in beside):
+            yield Member(path, entry, tuple(filter(None, map(beside.get, BRUKER_HEADERS))))
+        elif not (is_bruker_peak_list(path.name) and holds_raw_data(beside)):
             yield Member(path, entry)
 
 
@@ -137,7 +144,9 @@ def _path(entry: zipfile.ZipInfo) -> PurePosixPath:
     if not entry.flag_bits & UTF8_FLAG:  # macOS and Linux write UTF-8 without saying so
         with suppress(UnicodeError):
             name = name.encode("cp437").decode()
-    return PurePosixPath(*(part for part in name.replace("\\", "/").split("/") if part != ".."))
+    return PurePosixPath(
+        *(part for part in name.replace("\\", "/").split("/")[-MAX_DEPTH:] if part != "..")
+    )
 
 
 def _is_export(archive: zipfile.ZipFile, member: Member, choice: Choice) -> bool:

@@ -7,10 +7,12 @@ from typing import Protocol
 
 from processing.formats.acquisition import BRUKER_DATA, BRUKER_HEADERS, is_bruker_data, path_label
 from processing.formats.names import (
+    holds_raw_data,
     is_bruker_peak_list,
     is_skipped_file,
     is_skipped_folder,
     natural_order,
+    run_folder,
 )
 from processing.formats.registry import is_export, is_named_as_export
 
@@ -23,7 +25,9 @@ def is_meant_as_spectrum(path: Path) -> bool:
     """Whether a file's name or content is that of an export, and not of a note or a photo."""
     if is_bruker_data(path.name) or is_named_as_export(path.name):
         return True
-    if is_bruker_peak_list(path.name) and any(map(is_bruker_data, os.listdir(path.parent))):  # noqa: PTH208  (names suffice)
+    if is_bruker_peak_list(path.name) and holds_raw_data(
+        each.name for each in run_folder(path).iterdir()
+    ):
         return False
     with path.open("rb") as file:
         return is_export(path.name, file)
@@ -70,7 +74,7 @@ def find_spectra(folder: Path, seen: Folders) -> Iterator[Path]:
             continue
         seen.add(real)
         folders[:] = sorted(
-            (name for name in folders if not is_skipped_folder(name)), key=natural_order
+            (name for name in folders if not is_skipped_folder(name, files)), key=natural_order
         )
         for name in sorted(files, key=natural_order):
             path = Path(parent, name)

@@ -1,5 +1,6 @@
 """What tofwatch must know of a file format to find its files, wait for them and read them."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from enum import Enum, auto
@@ -59,6 +60,17 @@ class UnreadablePartError(UnreadableError):
     def __init__(self, message: str, metadata: Metadata | None = None) -> None:
         super().__init__(message)
         self.metadata = metadata or Metadata()
+
+
+def finite_number(text: str, what: str) -> float:
+    """A number with a decimal point or comma. `what` names its place in an error."""
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise UnreadableError(f"{what} holds {text[:40]!r}, not a number")
+    return value
 
 
 def metadata_of(found: Spectrum | UnreadableError) -> Metadata:

@@ -1,13 +1,18 @@
 """What the name of a file or folder says, whatever it holds."""
 
 import re
-from pathlib import PurePosixPath
+from collections.abc import Iterable
+from pathlib import PurePath, PurePosixPath
+from typing import TypeVar
 
-from processing.formats.acquisition import is_bruker_data
+from processing.formats.acquisition import BRUKER_DATA, BRUKER_HEADERS, is_bruker_data
 from processing.formats.bruker import describe_location
 from processing.model.spectrum import Metadata
 
-SKIPPED_FOLDERS = {"pdata", "__macosx", "$recycle.bin", "system volume information", "@eadir"}
+AnyPath = TypeVar("AnyPath", bound=PurePath)
+
+BRUKER_PROCESSED = "pdata"
+SKIPPED_FOLDERS = {"__macosx", "$recycle.bin", "system volume information", "@eadir"}
 SKIPPED_FILES = re.compile(
     r"[.~].*|.*~|#.*#"  # hidden files, ._ companions, editors' copies, Excel's ~$ locks
     r"|.*\.(tmp|temp|part|partial|filepart|crdownload|swp|bak|lock|log|md|rst)"
@@ -18,9 +23,25 @@ PLATE_SHEETS = ("samples.csv", "samples.xlsx")
 COMPRESSED_SUFFIX = re.compile(r"\.(gz|bz2|xz|zst)$")
 
 
-def is_skipped_folder(name: str) -> bool:
-    """Whether a folder of this name is hidden or of a kind that is never searched for spectra."""
+def is_skipped_folder(name: str, siblings: Iterable[str]) -> bool:
+    """Whether a folder of this name, beside files with those names, is not searched for spectra.
+
+    Bruker's `pdata` holds the spectrum of the `fid` beside it again, and counts only without one.
+    """
+    if name.lower() == BRUKER_PROCESSED:
+        return holds_raw_data(siblings)
     return name.startswith(".") or name.lower() in SKIPPED_FOLDERS
+
+
+def holds_raw_data(names: Iterable[str]) -> bool:
+    """Whether the names in a folder include Bruker's trace or its parameters."""
+    return any(name.lower() in (BRUKER_DATA, *BRUKER_HEADERS) for name in names)
+
+
+def run_folder(peak_list: AnyPath) -> AnyPath:
+    """Where the `fid` of a flexAnalysis peak list would lie: above `pdata/1`, or beside it."""
+    processed = peak_list.parent.parent
+    return processed.parent if processed.name.lower() == BRUKER_PROCESSED else peak_list.parent
 
 
 def is_skipped_file(name: str) -> bool:

@@ -19,7 +19,7 @@ from processing.formats.data_analysis import DATA_ANALYSIS
 from processing.formats.foreign import VENDOR_SUFFIXES, foreign_kind
 from processing.formats.format import HEAD_BYTES, Format, Reading
 from processing.formats.jcamp.reader import JCAMP
-from processing.formats.names import suffix_of
+from processing.formats.names import is_plate_sheet, suffix_of
 from processing.formats.resemblance import resembles_export
 from processing.formats.tabular.reader import read_text
 from processing.formats.workbook import WORKBOOK
@@ -80,8 +80,8 @@ def is_export(name: str, file: IO[bytes], in_archive: bool = False) -> bool:
         return found.is_export(name, file)
     if is_zip(head):
         return in_archive or holds_exports(file, MEMBER_CHOICE)
-    is_unwritten = suffix_of(name) == ".zip" and not head.strip(b"\0")
-    return is_unwritten or resembles_export(name, head)
+    is_unwritten = suffix_of(name) in (".zip", ".xlsx") and not head.strip(b"\0")
+    return (is_unwritten and not is_plate_sheet(name)) or resembles_export(name, head)
 
 
 MEMBER_CHOICE = Choice(is_named_as_export, lambda name, file: is_export(name, file, True))

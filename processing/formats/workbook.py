@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -46,6 +47,10 @@ CELL_COLUMN = re.compile(rb"""[<:]c\s[^<>]*?\br=["']([A-Za-z]+)""")
 ROW_NUMBER = re.compile(rb"""\br=["'][A-Za-z]*(\d+)""")
 TWO_NUMBERS = re.compile(rb"""<row[^<>]*>(?:<c(?![^<>]*\bt="[^n])[^<>]*><v>[^<>]*</v></c>){2}""")
 TAG = re.compile(r"(?:<[^<>]*>)+")
+TYPED_NUMBERS = {
+    sign: re.compile(rf"(-?(?:\d{{1,3}}(?:[{other} ']\d{{3}})+|\d+))(?:[{sign}](\d+))?", re.ASCII)
+    for sign, other in ((".", ","), (",", "."))
+}
 SHEETS_LOOKED_AT = 8  # to tell whether a workbook is an export
 HEADING_ROWS = 10
 
@@ -143,7 +148,30 @@ def _extent(sheet: bytes) -> int:
 def _rows(book: "CalamineWorkbook", name: str) -> list[Row]:
     with _calamine_errors():
         rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    return [[_cell(each) for each in row] for row in rows]
+    cells = [[_cell(each) for each in row] for row in rows]
+    return _with_typed_numbers(cells)
+
+
+def _with_typed_numbers(rows: list[list[str | float]]) -> list[Row]:
+    """Numbers that were pasted as text, as numbers, where all of them have one decimal sign.
+
+    Beside true numbers, which have a point, a text table with decimal commas would be misread.
+    """
+    texts = {each for row in rows for each in row if isinstance(each, str) and not each.isdigit()}
+    readings = [{each: _number(each, sign) for each in texts} for sign in ".,"]
+    numeric = {each for each in texts if any(one[each] is not None for one in readings)}
+    whole = [one for one in readings if all(one[each] is not None for each in numeric)]
+    if not whole or whole[0] != whole[-1]:
+        return list(rows)
+    numbers: dict[object, float] = {
+        text: each for text, each in whole[0].items() if each is not None
+    }
+    return [[numbers.get(each, each) for each in row] for row in rows]
+
+
+def _number(text: str, decimal_sign: str) -> float | None:
+    found = TYPED_NUMBERS[decimal_sign].fullmatch(unicodedata.normalize("NFKC", text).strip())
+    return float(re.sub(r"[^-\d]", "", found[1]) + f".{found[2] or 0}") if found else None
 
 
 def _cell(value: object) -> str | float:

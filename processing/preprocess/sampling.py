@@ -208,7 +208,8 @@ def _ordered(spectrum: Spectrum) -> tuple[Floats, Floats]:
 
 def _printed_precision(axis: Floats) -> float:
     """The last decimal place in which the axis was written, or 0 if it is finer than matters."""
-    probe = axis[:: max(len(axis) // 500, 1)]
+    # Adjacent rows too, since every fifth row of a grid of 0.2 u is a whole number.
+    probe = np.concatenate([axis[:: max(len(axis) // 500, 1)], axis[:50]])
     for scale in 10.0 ** np.arange(6):
         if np.abs(probe * scale - np.rint(probe * scale)).max() < 1e-4:
             return float(1 / scale)

@@ -69,7 +69,8 @@ def print_summary(result: Result) -> None:
     """Print a result in full: its figures, series, findings and notes."""
     console = Console(highlight=False, width=None if sys.stdout.isatty() else PIPED_WIDTH)
     verdict, source = result.qc.verdict, result.source
-    title = printable(f"{source.path}{f' (spectrum {source.index + 1})' if source.index else ''}")
+    part = source.member or (source.index and f"spectrum {source.index + 1}")
+    title = printable(f"{source.path}{f' ({part})' if part else ''}")
     console.print(
         Text.assemble((verdict.upper(), f"bold {COLOURS[verdict]}"), "  ", title), soft_wrap=True
     )

@@ -45,6 +45,7 @@ TIME_UNITS = {
 }
 POLARITIES: dict[str, Polarity] = {"+": "positive", "-": "negative"}
 INSTRUMENT_LABELS = (".SPECTROMETERTYPE", "SPECTROMETERDATASYSTEM")
+SCANNING_TYPES = ("Q", "QQQ", "TRAP")
 BYTES_PER_POINT = 8
 
 
@@ -159,7 +160,9 @@ def _read(table: Table, method: Method, most: int) -> Iterator[Spectrum]:
         metadata=Metadata(polarity=POLARITIES.get(table.text(".IONIZATIONMODE")[-1:])),
         assumptions=(*spectrum.assumptions, *([ValuesMissing(missing)] if missing else [])),
         centroided=table.label.startswith("PEAK") or "PEAK" in form or None,
-        analyser=named_analyser("\n".join(map(table.text, INSTRUMENT_LABELS))),
+        analyser="scanning"
+        if table.text(".SPECTROMETERTYPE").upper() in SCANNING_TYPES
+        else named_analyser("\n".join(map(table.text, INSTRUMENT_LABELS))),
     )
 
 

@@ -1,11 +1,11 @@
 """The blocks of a JCAMP-DX file, and their labelled records (`##LABEL= value`)."""
 
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from processing.errors import UnreadableError
+from processing.formats.format import finite_number
 
 LABEL = re.compile(r"^[ \t]*##([^=\n]{0,200})=", re.MULTILINE)
 COMMENT = re.compile(r"\$\$.*")
@@ -65,15 +65,7 @@ def blocks(text: str) -> Iterator[Block]:
 
 def number(text: str, label: str) -> float | None:
     """The value of a record as a number, or None if it is empty."""
-    if not text.strip():
-        return None
-    try:
-        value = float(text.replace(",", "."))
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise UnreadableError(f"its ##{label}= is {text[:30]!r}, not a number")
-    return value
+    return finite_number(text, f"its ##{label}=") if text.strip() else None
 
 
 def _records(text: str) -> Iterator[tuple[str, Record]]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
-from processing.formats.format import Reading
-from processing.formats.xml.binary import require_pair
+from processing.formats.format import Reading, finite_number
+from processing.formats.names import run_folder
 from processing.formats.xml.origin import describe_origin
 from processing.formats.xml.stream import walk
 from processing.model.limits import require_points_within_limit
@@ -33,9 +33,7 @@ def read_peaklist(acquisition: Acquisition, method: Method) -> Reading:
     if not peaks:
         raise UnreadableError("its list holds no peak; pick the peaks, or give the spot's fid")
     mz, intensity = np.array(peaks).T.copy()
-    require_pair(mz, intensity, None)
-    run = acquisition.location.parent
-    metadata = describe_origin([str(run.parent.parent if run.parent.name == "pdata" else run)])
+    metadata = describe_origin([str(run_folder(acquisition.location))])
     is_count = shots.isascii() and shots.isdigit() and len(shots) < 12
     metadata = replace(metadata, shots=int(shots) if is_count else None)
     yield Spectrum(mz, intensity, metadata=metadata, centroided=True)
@@ -45,7 +43,4 @@ def _value(peak: Element, name: str, number: int) -> float:
     text = peak.findtext(name) or peak.get(name)
     if text is None:
         raise UnreadableError(f"peak {number} has no <{name}>; export the list again")
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        raise UnreadableError(f"the {name} of peak {number} is {text[:30]!r}, no number") from None
+    return finite_number(text, f"the {name} of peak {number}")

@@ -1,5 +1,6 @@
 import gzip
 import zipfile
+from dataclasses import replace
 
 import msgspec
 import numpy as np
@@ -146,3 +147,15 @@ def test_only_its_own_end_proves_it_complete():
 @given(r.EDITS)
 def test_a_damaged_file_gives_spectra_or_our_error(edit):
     r.assert_survives(w.zipped({"a/b.txt": ROWS[:60], "c.xml": PEAKLIST[:99]}), edit)
+
+
+def test_real_bruker_folders_are_read_from_an_archive_as_from_disk(data):
+    folder = data / "bruker"
+    files = {str(each.relative_to(folder)): each for each in folder.rglob("*") if each.is_file()}
+    packed = {name: each.read_bytes() for name, each in files.items() if "ML" not in each.suffix}
+    found = r.readings(w.zipped(packed, zipfile.ZIP_STORED), "bruker.zip")
+    assert len(found) == len(list(folder.rglob("fid")))
+    for source, spectrum in found:
+        ((_, alone),) = read_spectra(load_acquisition(files[source.member]), Plan())
+        assert spectrum.metadata == replace(alone.metadata, member=source.member)
+        np.testing.assert_array_equal(spectrum.mz, alone.mz)

@@ -135,6 +135,13 @@ def test_a_peak_list_does_not_double_its_fid(tmp_path):
     assert expand_paths([tmp_path]) == [fid]
 
 
+def test_a_peak_list_that_was_copied_without_its_fid_is_found(tmp_path):
+    name = "peg/0_A1/1/1SRef/pdata/1/peaklist.xml"
+    (tmp_path / name).parent.mkdir(parents=True)
+    assert found_in_folder(tmp_path, name, READ["peaklist.xml"])
+    assert len(spectra(w.zipped({name: READ["peaklist.xml"]}))) == 1
+
+
 def test_our_own_tables_are_passed_over(tmp_path):
     (each,) = examine(Acquisition("/1.xml", READ["list.xml"]), Plan())
     written = {

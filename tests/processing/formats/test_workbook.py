@@ -101,3 +101,10 @@ def test_damaged_xml_in_a_sound_zip_file_gives_spectra_or_our_error(name, edit):
     with zipfile.ZipFile(io.BytesIO(BOOK)) as archive:
         files = {each: archive.read(each) for each in archive.namelist()}
     r.assert_survives(zipped(files | {name: r.edited(files[name], edit)}), (0, 0, b""))
+
+
+@pytest.mark.parametrize("signs", [",.", ".,", "\xa0,", "'."])
+def test_numbers_that_were_pasted_as_text_beside_true_ones(signs):
+    typed = [f"{x:,.4f}".translate(str.maketrans(",.", signs)) for x in r.PEG_MZ]
+    rows = [["m/z", "Intens."], *zip(typed, r.PEG_HEIGHTS, strict=True)]
+    assert r.points(workbook({"a": rows})) == (r.PEG_MZ, r.PEG_HEIGHTS)

@@ -20,7 +20,7 @@ from tests.reading import (
     refusal,
     spectra,
 )
-from tests.support import method, result_of
+from tests.support import checks, method, result_of
 
 FORMS = ["AFFN", "PAC", "SQZ", "SQZDUP", "DIF", "DIFDUP"]
 VALUES = [5, 5, 5, 7, 9, 11, -52, 0, 0, 0, 0, 1000, 54, 55, 56, 57, 58, 59, 60, 3, 3, 512, 8]
@@ -196,3 +196,9 @@ def test_a_cut_file_is_waited_for_and_never_taken_for_whole(whole):
 @given(EDITS)
 def test_a_damaged_file_gives_spectra_or_our_error(data, edit):
     assert_survives(data, edit)
+
+
+def test_an_even_grid_is_not_taken_for_rounded_mz():
+    counts = np.random.default_rng(0).poisson(50, 5000).tolist()
+    data = even(w.jcamp_ordinates(500, 0.2, counts, "DIF"), 5000, LASTX=1499.8)
+    assert checks(result_of(data)) == {"no_polymer"}
