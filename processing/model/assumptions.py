@@ -5,11 +5,38 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class ColumnsChosen:
-    """The table had other columns that could be the intensity. Columns count from 0."""
+    """The two columns that were read of a wider table, each by its number and any heading."""
 
-    axis: int
-    intensity: int
-    columns: int
+    axis: str
+    intensity: str
+
+
+@dataclass(frozen=True)
+class SplitByColumns:
+    """The table holds several spectra, which these columns tell apart."""
+
+    columns: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class CommasAsDecimals:
+    """Commas stand between the columns, and some were read as decimal marks."""
+
+
+@dataclass(frozen=True)
+class LinesLeftOut:
+    """So many lines hold numbers but are no rows of the table. `first` are their line numbers."""
+
+    count: int
+    first: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class FragmentsLeftOut:
+    """MS/MS spectra begin at this line. `blocks` is their number, where it is known."""
+
+    line: int
+    blocks: int | None = None
 
 
 @dataclass(frozen=True)
@@ -47,6 +74,10 @@ class SignalInverted:
 
 Assumption = (
     ColumnsChosen
+    | SplitByColumns
+    | CommasAsDecimals
+    | LinesLeftOut
+    | FragmentsLeftOut
     | SegmentsSummed
     | FlightTimeAxis
     | EarlySamplesDropped

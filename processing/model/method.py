@@ -55,6 +55,7 @@ class Input(Table, frozen=True):
     kind: Literal["auto", "profile", "peak_list"] = "auto"
     peak_direction: Literal["auto", "positive", "negative"] = "auto"
     jacobian_applied: bool = False
+    split_column: Column | None = None  # of spots or samples; "none" keeps a table whole
 
 
 class TimeCalibration(Table, frozen=True):

@@ -15,10 +15,14 @@ from processing.interpret.homopolymer.candidates import GIVEN_UNCERTAINTY, contr
 from processing.model.assumptions import (
     Assumption,
     ColumnsChosen,
+    CommasAsDecimals,
     EarlySamplesDropped,
     FlightTimeAxis,
+    FragmentsLeftOut,
+    LinesLeftOut,
     SegmentsSummed,
     SignalInverted,
+    SplitByColumns,
     ValuesMissing,
 )
 from processing.model.result import CalibrantDeclined, Qc, Sampling
@@ -75,11 +79,32 @@ def remarks(analysis: Analysis, qc: Qc) -> tuple[str, ...]:
 
 def _assumed(assumption: Assumption) -> str:
     match assumption:
-        case ColumnsChosen(axis, intensity, columns):
+        case ColumnsChosen(axis, intensity):
             return (
-                f"Columns {axis + 1} and {intensity + 1} of {columns} were read; "
-                "input.intensity_column chooses another."
+                f"The axis was read from column {axis} and the intensity from column {intensity}; "
+                "input.axis_column and input.intensity_column choose others."
             )
+        case SplitByColumns(columns):
+            return (
+                f"The table was split into spectra by column {' and '.join(columns)}; "
+                "input.split_column decides this."
+            )
+        case CommasAsDecimals():
+            return (
+                "Commas separate its columns and its decimals too; the numbers were put together."
+            )
+        case LinesLeftOut(1, (line,)):
+            return f"Line {line} holds numbers but is no row of the table, and was left out."
+        case LinesLeftOut(count, first):
+            more = f" and {count - len(first):,} more" * (count > len(first))
+            return (
+                f"Lines {', '.join(map(str, first))}{more} hold numbers but are no rows of the "
+                "table, and were left out."
+            )
+        case FragmentsLeftOut(line, None):
+            return f"MS/MS data begin at line {line}, so the rest of the file was left out."
+        case FragmentsLeftOut(line, blocks):
+            return f"Its MS/MS blocks ({blocks}, the first at line {line}) were left out."
         case SegmentsSummed(segments):
             return f"Its {segments} segments were summed."
         case FlightTimeAxis(unit):

@@ -12,8 +12,8 @@ from processing.errors import TofwatchError, UnreadableError
 from processing.formats.foreign import is_binary
 from processing.formats.sheets.columns import Column, Quantity, find_columns
 from processing.formats.sheets.numbers import BadCell, is_number, read_numbers
-from processing.formats.tabular.dialect import BLANKS, COMMENT, DELIMITERS, Dialect
-from processing.formats.tabular.table import EMPTY, MAX_LINE, MAX_SURROUNDING_LINES
+from processing.formats.tabular.dialect import BLANKS, COMMENT, DELIMITERS, EMPTY, MAX_LINE, Dialect
+from processing.formats.tabular.table import MAX_SURROUNDING_LINES
 from processing.model.decoding import decode_text
 from processing.numerics.arrays import Floats
 

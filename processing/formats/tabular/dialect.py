@@ -2,16 +2,28 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+
+import numpy as np
+
+from processing.formats.tabular.plausible import counts_up
 
 BLANKS = " "  # stands for any run of spaces and tabs
 # In order of preference. A comma is last, because it may be a decimal mark or group digits.
 DELIMITERS = ("\t", ";", "|", BLANKS, ",")
 OTHER_GROUPING = "'\u2019\u00a0\u202f"
 COMMENT = re.compile(r"\s*(#|//|%|!)")
+EMPTY = re.compile(r'[\s,;|"\x1a]*')
 MAX_FIELD = 64  # characters in a number
+MAX_LINE = 2000  # characters; longer lines are rows of a transposed table, or no data
+FILLED_SHARE = 0.8  # of the rows have a number in a column of numbers
+RIVAL_SHARE = 0.7  # of the rows that the best dialect reads, for another to be considered
+TITLE_LINES = 5  # may pass for rows where blanks or commas separate, as they do in prose
+# What a wrong separator leaves in one field: numbers, or a number and a label, and the right one.
+GLUED = re.compile(r"[-+\d.]+([,;| \t]+[-+\d.]+)+[,;|]?|(.*[,;|\t])?-?\d[\d.]*[,;|\t].*")
 
 
 @dataclass(frozen=True)
@@ -28,12 +40,13 @@ class Dialect:
         return other_mark + OTHER_GROUPING + (" " if self.delimiter != BLANKS else "")
 
     @cached_property
-    def _number(self) -> re.Pattern[str]:
+    def number_pattern(self) -> re.Pattern[str]:
+        """Matches a number as this dialect writes it."""
         mark = re.escape(self.decimal)
         whole = rf"[1-9][0-9]{{0,2}}(?:[{self.grouping}][0-9]{{3}})+|[0-9]+"
         fraction = rf"{mark}[0-9]{'*' if self.decimal == '.' else '+'}"
         return re.compile(
-            rf"[-+\u2212]?(?:(?:(?:{whole})(?:{fraction})?|{mark}[0-9]+)(?:e[-+]?[0-9]+)?|nan|inf(?:inity)?)",
+            f"[-+\u2212]?(?:(?:(?:{whole})(?:{fraction})?|{mark}[0-9]+)(?:e[-+]?[0-9]+)?|nan|inf(?:inity)?)",
             re.IGNORECASE,
         )
 
@@ -55,7 +68,7 @@ class Dialect:
 
     def number(self, field: str) -> float | None:
         """The value of a field, or None if it is no number in this dialect."""
-        if len(field) > MAX_FIELD or not self._number.fullmatch(field):
+        if len(field) > MAX_FIELD or not self.number_pattern.fullmatch(field):
             return None
         return float(field.translate(self._to_plain))
 
@@ -67,23 +80,69 @@ class Dialect:
 DIALECTS = tuple(Dialect(delimiter, decimal) for delimiter in DELIMITERS for decimal in ".,")
 
 
+def is_filler(line: str) -> bool:
+    """Whether a line is a comment, or holds nothing but separators."""
+    return bool(EMPTY.fullmatch(line) or COMMENT.match(line))
+
+
+def numbers_in(dialect: Dialect, fields: Sequence[str]) -> dict[int, float]:
+    """The value of each field that is a number, by its column."""
+    values = enumerate(map(dialect.number, fields))
+    return {column: value for column, value in values if value is not None}
+
+
+def numeric_columns(rows: Sequence[dict[int, float]]) -> tuple[int, ...]:
+    """The columns in which most of the rows have a number. Every row has two or more."""
+    tally = Counter(column for row in rows for column in row)
+    filled = sorted(column for column, count in tally.items() if count > FILLED_SHARE * len(rows))
+    return tuple(filled) if len(filled) > 1 else Counter(map(tuple, rows)).most_common(1)[0][0]
+
+
 def detect_dialect(lines: Sequence[str], min_numbers: int = 2) -> Dialect | None:
-    """The dialect in which most of the lines hold `min_numbers` numbers or more."""
+    """The dialect that makes the most plausible spectrum of lines, in the order of their file.
+
+    A row has `min_numbers` numbers or more. None if no dialect finds one.
+    """
     present = set("".join(lines))
     lines = [line for line in lines if not COMMENT.match(line)]
-    # A number that parses in two ways, such as 1,234, is taken not to have grouped digits.
-    best, best_score = None, (0, 0, 0)
-    for dialect in _possible(present):
-        rows = numbers = grouped = 0
-        for line in lines:
-            found = [field for field in dialect.split(line) if dialect.number(field) is not None]
-            if len(found) >= min_numbers:
-                rows += 1
-                numbers += min(len(found), 2)
-                grouped += any(mark in field for field in found for mark in dialect.grouping)
-        if (score := (rows, numbers, -grouped)) > best_score:
-            best, best_score = dialect, score
-    return best
+    scores = {
+        dialect: score
+        for dialect in _possible(present)
+        if (score := _score(dialect, lines, min_numbers))
+    }
+    most = max((rows for rows, _ in scores.values()), default=0)
+    rivals = [dialect for dialect, (rows, _) in scores.items() if rows >= RIVAL_SHARE * most]
+    return max(rivals, key=lambda dialect: scores[dialect][1], default=None)
+
+
+def _score(
+    dialect: Dialect, lines: Sequence[str], min_numbers: int
+) -> tuple[int, tuple[int, ...]] | None:
+    """How many rows the dialect finds, and the evidence for it, weightiest first."""
+    found = [
+        (fields, numbers)
+        for fields in map(dialect.split, lines)
+        if len(numbers := numbers_in(dialect, fields)) >= min_numbers
+    ]
+    if not found:
+        return None
+    numeric = numeric_columns([numbers for _, numbers in found])
+    rows = [each for each in found if sum(column in each[1] for column in numeric) >= 2]
+    glued = grouped = 0
+    for fields, numbers in rows:
+        words = (field for column, field in enumerate(fields) if column not in numbers)
+        glued += any(GLUED.fullmatch(each[:MAX_FIELD].replace('"', "")) for each in words)
+        # A number that parses in two ways, such as 1,234, is taken not to have grouped digits.
+        grouped += any(mark in fields[column] for column in numbers for mark in dialect.grouping)
+    columns = (np.array([row[each] for _, row in rows if each in row]) for each in numeric)
+    axes = [
+        values
+        for values in (each[np.abs(each) < 1e100] for each in columns)
+        if len(np.unique(values)) > 0.5 * len(values) and not counts_up(values)
+    ]
+    is_ordered = any(abs(np.sign(np.diff(each)).sum()) == len(each) - 1 for each in axes)
+    count = len(rows) + TITLE_LINES * (dialect.delimiter not in (BLANKS, ","))
+    return len(rows), (bool(axes), glued <= len(rows) / 2, count, is_ordered, -grouped)
 
 
 def _possible(present: set[str]) -> Iterable[Dialect]:

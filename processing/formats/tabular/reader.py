@@ -1,22 +1,34 @@
 """Spectra in text: profiles and peak lists, on an m/z or a flight-time axis."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
 from processing.formats.analyser import named_analyser
-from processing.formats.tabular.columns import MASS, TIME, choose_columns
+from processing.formats.format import Reading, read_part
+from processing.formats.tabular.columns import choose_columns
+from processing.formats.tabular.commas import with_decimal_points
+from processing.formats.tabular.fragments import without_fragment_blocks
+from processing.formats.tabular.headings import MASS, TIME
+from processing.formats.tabular.rows import Rows, line_of, parse_rows
 from processing.formats.tabular.scope import is_scope_export, read_time_trace
+from processing.formats.tabular.spots import Part, label_columns, split_rows
 from processing.formats.tabular.table import Table, find_table
-from processing.model.assumptions import SignalInverted
+from processing.model.assumptions import (
+    ColumnsChosen,
+    CommasAsDecimals,
+    SignalInverted,
+    SplitByColumns,
+)
 from processing.model.decoding import decode
 from processing.model.limits import MAX_INTENSITY
 from processing.model.method import Method
-from processing.model.spectrum import Metadata, Spectrum
+from processing.model.spectrum import Spectrum
 from processing.numerics.arrays import Floats
 
 MIN_TRACE_ROWS = 200  # a shorter table is a peak list, which may be in any order
@@ -26,6 +38,7 @@ SPOT_IN_NAME = re.compile(r"_([A-P](?:[1-9]|1[0-9]|2[0-4]))_")  # as Shimadzu wr
 # second.
 LIGHTEST_RANGE_END, SHORTEST_FLIGHT_NS = 400.0, 15_000.0
 INVERSION_RATIO = 2.5
+DECIMAL_COMMA = re.compile(r"\s*-?\d+,\d+\s*")
 AXIS_QUESTION = (
     "its axis has even steps and no heading, so it may be flight time or m/z; "
     'set input.axis = "mz", '
@@ -33,51 +46,84 @@ AXIS_QUESTION = (
 )
 
 
-def read_text(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
-    """The one spectrum in a text file. A flight-time axis needs the method's calibration."""
+def read_text(acquisition: Acquisition, method: Method) -> Reading:
+    """The spectrum in a text file, or one for each spot or sample that a column of it names.
+
+    A flight-time axis needs the method's calibration.
+    """
     return _read(decode(acquisition.data), acquisition, method)
 
 
 def read_cells(
-    rows: Iterable[Sequence[str | float | None]], acquisition: Acquisition, method: Method
-) -> Iterator[Spectrum | UnreadableError]:
+    rows: Sequence[Sequence[str | float | None]], acquisition: Acquisition, method: Method
+) -> Reading:
     """The spectra in the rows of a worksheet, read as the same table would be from a text file.
 
     Only the path of `acquisition` is used. A line number in a message is the number of the row.
     """
-    return _read("".join("\t".join(map(_as_text, row)) + "\n" for row in rows), acquisition, method)
+    texts = {cell for row in rows for cell in row if isinstance(cell, str)}
+    # Numbers that were pasted as text keep their decimal comma, so the true ones get it too.
+    decimal = "," if sum(map(bool, map(DECIMAL_COMMA.fullmatch, texts))) > len(rows) / 4 else "."
+
+    def as_text(cell: str | float | None) -> str:
+        if isinstance(cell, str):
+            return " ".join(cell.replace('"', "'").split())
+        return "" if cell is None else str(cell).removesuffix(".0").replace(".", decimal)
+
+    width = max(map(len, rows), default=0)
+    lines = ("\t".join(map(as_text, row)) + "\t" * (width - max(len(row), 1)) for row in rows)
+    return _read("\n".join([*lines, ""]), acquisition, method)
 
 
-def _as_text(cell: str | float | None) -> str:
-    if isinstance(cell, str):
-        return " ".join(cell.replace('"', "'").split())
-    return "" if cell is None else str(cell)
-
-
-def _read(text: str, acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
+def _read(text: str, acquisition: Acquisition, method: Method) -> Reading:
+    text, assumed = without_fragment_blocks(text)
     table = find_table(text)
-    choice = choose_columns(table, method.input)
-    axis, intensity = table.parse([choice.axis, choice.intensity])
-    if max(axis.max(), -axis.min(), intensity.max(), -intensity.min()) > MAX_INTENSITY:
+    if method.input.intensity_column is None and (mended := with_decimal_points(table)):
+        table, assumed = find_table(mended), (*assumed, CommasAsDecimals())
+    columns = choose_columns(table, method.input)
+    labelled = label_columns(table, columns, method.input)
+    rows = parse_rows(table, columns, labelled)
+    if max(max(each.max(), -each.min()) for each in (rows.axis, rows.intensity)) > MAX_INTENSITY:
         raise UnreadableError(f"it holds numbers beyond the limit of {MAX_INTENSITY:.0e}")
-    spot = SPOT_IN_NAME.search(acquisition.location.name)
-    metadata, heading = Metadata(spot=spot[1] if spot else None), table.headings[choice.axis]
+    if table.width > 2 or columns != (0, 1):
+        assumed += (ColumnsChosen(*map(table.describe, columns)),)
+    rows = replace(rows, assumptions=(*assumed, *rows.assumptions))
 
+    in_name = SPOT_IN_NAME.search(acquisition.location.name)
+    labels = dict(zip(labelled, rows.labels, strict=True))
+    for part in split_rows(table, labels, rows.axis, method.input):
+        if in_name and not part.metadata.spot:
+            part = replace(part, metadata=replace(part.metadata, spot=in_name[1]))
+        read = partial(_spectrum, table, columns, rows, part, method)
+        yield from read_part(read, part.label, part.metadata) if part.columns else read()
+
+
+def _spectrum(
+    table: Table, columns: tuple[int, int], rows: Rows, part: Part, method: Method
+) -> Iterator[Spectrum]:
+    axis, intensity = rows.axis[part.rows], rows.intensity[part.rows]
+    heading = table.headings[columns[0]]
     kind = _axis_kind(table, heading, axis, method)
     if kind == "time":
-        spectrum = read_time_trace(table, heading, axis, intensity, method, metadata)
+        spectrum = read_time_trace(table, heading, axis, intensity, method, part.metadata)
     else:
-        _require_order(table, axis)
-        analyser = named_analyser("\n".join(table.preamble))
+        # One spectrum may list its series one after the other, where the method says that it does.
+        if method.input.split_column is None and (row := _row_before_jump(axis)) is not None:
+            line = line_of(table, columns, int(np.arange(len(rows.axis))[part.rows][row + 1]))
+            raise UnreadableError(
+                f"m/z jumps from {axis[row]:.8g} to {axis[row + 1]:.8g} at line {line}; "
+                "a row is damaged, or the file holds more than one spectrum. If it is one list in "
+                'several runs, set input.split_column = "none" (--input split_column=none)'
+            )
         spectrum = Spectrum(
             axis,
             intensity,
-            metadata=metadata,
+            metadata=part.metadata,
             axis_is_ambiguous=kind == "unknown",
-            analyser=analyser,
+            analyser=named_analyser("\n".join(table.preamble)),
         )
-    if choice.assumption:
-        spectrum = replace(spectrum, assumptions=(*spectrum.assumptions, choice.assumption))
+    split = (SplitByColumns(tuple(map(table.describe, part.columns))),) if part.columns else ()
+    spectrum = replace(spectrum, assumptions=(*rows.assumptions, *split, *spectrum.assumptions))
     yield _upright(spectrum, method, may_be_inverted=kind == "time" or intensity.max() <= 0)
 
 
@@ -103,23 +149,17 @@ def _has_even_steps(axis: Floats) -> bool:
     return bool(np.ptp(spans) < 0.01 * np.abs(spans).mean())
 
 
-def _require_order(table: Table, axis: Floats) -> None:
+def _row_before_jump(axis: Floats) -> int | None:
     """A row far from its place is damage, or the start of a second spectrum."""
-    if (axis[1:] >= axis[:-1]).all():
-        return
+    if len(axis) < MIN_TRACE_ROWS or (axis[1:] >= axis[:-1]).all():
+        return None
     steps = np.diff(axis)
     direction = 1 if np.count_nonzero(steps > 0) >= np.count_nonzero(steps < 0) else -1
     backward = direction * steps < 0
-    if len(axis) < MIN_TRACE_ROWS or not backward.any() or backward.mean() > 0.2:
-        return
+    if not backward.any() or backward.mean() > 0.2:
+        return None
     displacement = np.abs(np.argsort(direction * axis, kind="stable") - np.arange(len(axis)))
-    if displacement.max() > MAX_DISORDER_ROWS:
-        row = int(np.argmin(direction * steps))
-        raise UnreadableError(
-            f"m/z jumps from {axis[row]:.8g} to {axis[row + 1]:.8g} at line "
-            f"{table.line_of(row + 1)}; "
-            "a row is damaged, or the file holds more than one spectrum"
-        )
+    return int(np.argmin(direction * steps)) if displacement.max() > MAX_DISORDER_ROWS else None
 
 
 def _upright(spectrum: Spectrum, method: Method, may_be_inverted: bool) -> Spectrum:

@@ -1,100 +1,107 @@
-"""Find the block of numbers in a text, with its headings, and parse columns of it."""
+"""Find the block of numbers in a text, with its dialect and headings."""
 
-import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import islice
+from functools import cached_property
 
 import numpy as np
 
 from processing.errors import IncompleteError, UnreadableError
-from processing.formats.tabular.dialect import BLANKS, COMMENT, Dialect, detect_dialect
-from processing.formats.tabular.plain import parse_plain
+from processing.formats.tabular.dialect import (
+    EMPTY,
+    MAX_LINE,
+    Dialect,
+    detect_dialect,
+    is_filler,
+    numbers_in,
+    numeric_columns,
+)
+from processing.formats.tabular.headings import read_headings
+from processing.formats.tabular.plausible import is_index
 from processing.model.decoding import unify_line_ends
-from processing.model.limits import MAX_POINTS, require_points_within_limit
+from processing.model.limits import MAX_INTENSITY, MAX_POINTS, require_points_within_limit
 from processing.numerics.arrays import Floats
 
-PROBE_LINES = 48  # spread over the file
-MAX_LINE = 2000  # characters; longer lines are rows of a transposed table, or no data
+PROBE_LINES = 48  # spread over the file, to find its dialect
+SAMPLE_ROWS = 400  # by which its columns are judged
 MAX_SURROUNDING_LINES = 2000  # above the data, and below
 MAX_TRANSPOSED_LINES = 12
 OPENING = 30_000  # characters, which show how the lines of a long file end
 MAX_TRANSPOSED_OPENING_LINES = 100
 HEADER_NUMBER_ROWS = 2  # this few rows of numbers, and then text again, are part of the header
-HEADING_LINES = 3  # names, units and comments may each have a line
-EMPTY = re.compile(r'[\s,;|"\x1a]*')
+NO_VALUE = re.compile(r"|[-?*]+|n/?a|n\.?d\.?|none|null|#[A-Z/0]+[!?]?", re.IGNORECASE)
 NO_NUMBERS = "it holds no rows of two numbers (m/z or time, then intensity)"
 
 
 @dataclass(frozen=True)
-class Table:
-    """The block of numbers in a text file, not yet parsed, and the lines before it.
+class Sample:
+    """Some rows of a table, split into fields."""
 
-    `headings` has one entry for each of the file's columns, and `numeric` lists those to use.
+    dialect: Dialect
+    rows: list[list[str]]
+
+    def cells(self, column: int) -> list[str]:
+        """The text in a column, for every row."""
+        return [row[column] if column < len(row) else "" for row in self.rows]
+
+    def values(self, column: int) -> Floats:
+        """The number in a column for every row, and NaN where there is none."""
+        values = np.array([self.dialect.number(each) for each in self.cells(column)], dtype=float)
+        return np.where(np.abs(values) <= MAX_INTENSITY, values, np.nan)
+
+    def numbers(self, column: int) -> Floats:
+        """The numbers that a column has."""
+        values = self.values(column)
+        return values[~np.isnan(values)]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The text from its first row of numbers on, not yet parsed, and the lines before it.
+
+    Most rows have `width` fields, with numbers in the columns `numeric`. `headings` has an entry
+    for each of these fields, and for any further column that is named.
     """
 
     dialect: Dialect
     preamble: tuple[str, ...]
     headings: tuple[str, ...]
     numeric: tuple[int, ...]
+    width: int
     body: str
 
-    def parse(self, columns: Sequence[int]) -> list[Floats]:
-        """The values in each of the columns. A damaged row is refused with its line number."""
-        with suppress(ValueError):
-            values = self._parse_quickly(columns)
-            if all(np.isfinite(each).all() for each in values):
-                return values
-        rows = [self._parse_row(number, line, columns) for number, line in self._rows()]
-        return list(np.array(rows).T.copy())
+    def opening(self, count: int) -> Sample:
+        """The rows among the first `count` lines."""
+        return self._sample(self.body[: MAX_LINE * count].split("\n", count)[:count])
 
-    def line_of(self, row: int) -> int:
-        """The line number in the file of a data row, which is counted from 0."""
-        return next(islice(self._rows(), row, None))[0]
+    @cached_property
+    def first(self) -> Sample:
+        """Consecutive rows from the top."""
+        return self.opening(SAMPLE_ROWS)
 
-    def _rows(self) -> Iterator[tuple[int, str]]:
-        numbered = enumerate(io.StringIO(self.body, newline=None), start=len(self.preamble) + 1)
-        return ((number, line.rstrip("\n")) for number, line in numbered if not _is_filler(line))
+    @cached_property
+    def spread(self) -> Sample:
+        """Rows from all over the table, in their order."""
+        if self.body.count("\n", 0, MAX_LINE * SAMPLE_ROWS) <= SAMPLE_ROWS:
+            return self.first
+        found = self._sample(_probe(self.body, SAMPLE_ROWS, 0))
+        return found if found.rows else self.first
 
-    def _parse_quickly(self, columns: Sequence[int]) -> list[Floats]:
-        dialect, body = self.dialect, self.body
-        if (
-            any(mark in body for mark in dialect.grouping.strip(dialect.delimiter + " "))
-            or '"' in body
-        ):
-            raise ValueError("grouped digits and quotes are checked row by row")
-        if plain := parse_plain(body, dialect, columns):
-            return plain
-        lines = io.StringIO(body.replace(",", ".") if dialect.decimal == "," else body, None)
-        delimiter = None if dialect.delimiter == BLANKS else dialect.delimiter
-        first = body[:MAX_LINE].partition("\n")[0].rstrip("\r")
-        if len(self.numeric) == len(self.headings) and not first.endswith(dialect.delimiter):
-            # Reading every column also notices a row with too many.
-            table = np.loadtxt(lines, delimiter=delimiter, ndmin=2)[:, columns]
-        else:
-            table = np.loadtxt(lines, delimiter=delimiter, usecols=columns, ndmin=2)
-        return list(table.T.copy())
+    def describe(self, column: int) -> str:
+        """A column as messages name it: its number from 1, and its heading if it has one."""
+        return f"{column + 1} ({self.headings[column]})".removesuffix(" ()")
 
-    def _parse_row(self, number: int, line: str, columns: Sequence[int]) -> list[float]:
-        fields = self.dialect.split(line.partition("#")[0] if len(self.headings) == 2 else line)
-        values = [
-            self.dialect.number(fields[each]) if each < len(fields) else None for each in columns
-        ]
-        too_many = any(
-            self.dialect.number(extra) is not None for extra in fields[len(self.headings) :]
+    def _sample(self, lines: list[str]) -> Sample:
+        rows = (
+            self.dialect.split(line[:MAX_LINE].rstrip("\r"))
+            for line in lines
+            if not is_filler(line)
         )
-        if None in values or (too_many and len(self.numeric) == len(self.headings)):
-            raise UnreadableError(
-                f"line {number} is damaged: {line.strip()[:60]!r}; mend or delete it"
-            )
-        if not np.isfinite(numbers := [value or 0.0 for value in values]).all():
-            raise UnreadableError(
-                f"line {number} holds a value that is not finite: {line.strip()[:60]!r}"
-            )
-        return numbers
+        return Sample(
+            self.dialect, [row for row in rows if _is_row(self.dialect, self.numeric, row)]
+        )
 
 
 def find_table(text: str) -> Table:
@@ -108,48 +115,47 @@ def find_table(text: str) -> Table:
         require_points_within_limit(text.count("\n") - MAX_SURROUNDING_LINES)
     if opening.count("\n") < MAX_TRANSPOSED_OPENING_LINES or len(text) <= OPENING:
         text = _transposed(unify_line_ends(text)) or text
-    probe = _probe(text)
+    probe = _probe(text, PROBE_LINES, 200 * PROBE_LINES)
     dialect = detect_dialect(probe)
     if dialect is None:
         raise UnreadableError(NO_NUMBERS)
-    rows = [
-        fields
-        for line in probe
-        if len(_numeric(dialect, fields := dialect.split(line))) >= 2 and not _is_filler(line)
-    ]
-    tally = Counter(column for fields in rows for column in _numeric(dialect, fields))
-    numeric = tuple(sorted(column for column, count in tally.items() if count > 0.8 * len(rows)))
-    if len(numeric) < 2:
-        numeric = Counter(tuple(_numeric(dialect, fields)) for fields in rows).most_common(1)[0][0]
-    width = Counter(map(len, rows)).most_common(1)[0][0]
+    rows = [dialect.split(line) for line in probe if not is_filler(line)]
+    rows = [fields for fields in rows if len(numbers_in(dialect, fields)) >= 2]
+    if not rows:
+        raise UnreadableError(NO_NUMBERS)
+    numeric = numeric_columns([numbers_in(dialect, fields) for fields in rows])
+    width = max(Counter(map(len, rows)).most_common(1)[0][0], numeric[-1] + 1)
 
     def is_row(line: str) -> bool:
-        return not _is_filler(line) and set(numeric) <= set(
-            _numeric(dialect, dialect.split(line[:MAX_LINE]))
-        )
+        return not is_filler(line) and _is_row(dialect, numeric, dialect.split(line[:MAX_LINE]))
 
     head = text[: MAX_SURROUNDING_LINES * 100].split("\n", MAX_SURROUNDING_LINES)
     first = _first_row(head, is_row)
     if first and _is_damaged_row(dialect, head[first - 1], width):
         first -= 1
-    body = _without_footer(text, sum(len(line) + 1 for line in head[:first]), is_row)
     preamble = [line.rstrip("\r") for line in head[:first]]
-    headings = _headings(preamble, dialect, max(width, numeric[-1] + 1))
-    return Table(dialect, tuple(preamble), headings, numeric, body)
+    top = Sample(dialect, [dialect.split(line) for line in head[first:][:20] if is_row(line)])
+    has_row_names = (
+        is_index(top.numbers(0)) if 0 in numeric else len(set(top.cells(0))) == len(top.rows)
+    )
+    headings = read_headings(preamble, dialect, numeric, width, has_row_names)
+    body = text[sum(len(line) + 1 for line in head[:first]) :]
+    return Table(dialect, tuple(preamble), headings, numeric, width, body)
 
 
-def _is_filler(line: str) -> bool:
-    return bool(EMPTY.fullmatch(line) or COMMENT.match(line))
+def _is_row(dialect: Dialect, numeric: tuple[int, ...], fields: list[str]) -> bool:
+    """Whether most columns of numbers have one, and none has a word instead."""
+    cells = [fields[column] if column < len(fields) else "" for column in numeric]
+    others = [cell for cell in cells if dialect.number(cell) is None]
+    is_filled = len(cells) - len(others) >= max(2, len(cells) / 2)
+    return is_filled and all(map(NO_VALUE.fullmatch, others))
 
 
-def _numeric(dialect: Dialect, fields: list[str]) -> list[int]:
-    return [column for column, field in enumerate(fields) if dialect.number(field) is not None]
-
-
-def _probe(text: str) -> list[str]:
-    if len(text) < PROBE_LINES * 200:
+def _probe(text: str, count: int, short: int) -> list[str]:
+    """`count` lines spread over a text, or all of one with fewer than `short` characters."""
+    if len(text) < short:
         return [line[:MAX_LINE] for line in text.split("\n")]
-    starts = (text.find("\n", len(text) * part // PROBE_LINES) + 1 for part in range(PROBE_LINES))
+    starts = sorted({text.find("\n", len(text) * part // count) + 1 for part in range(count)})
     # The first line that is not blank, since some files have a blank one after every row.
     return [
         text[start : start + MAX_LINE].lstrip("\r\n").partition("\n")[0].rstrip("\r")
@@ -189,58 +195,16 @@ def _is_damaged_row(dialect: Dialect, line: str, width: int) -> bool:
     )
 
 
-def _without_footer(text: str, first: int, is_row: Callable[[str], bool]) -> str:
-    """The text from the index `first` to the end of its last row."""
-    end = len(text)
-    for _ in range(MAX_SURROUNDING_LINES):
-        start = text.rfind("\n", 0, end) + 1
-        if start <= first or is_row(line := text[start:end]):
-            break
-        if re.fullmatch(r'[-+\d.,;eE\s"]*\d[-+.,;eE\s"]*', line[:100]):
-            number = text.count("\n", 0, start) + 1
-            raise IncompleteError(
-                f"it is cut off in line {number}: {line.strip()[:60]!r}; export it again"
-            )
-        end = start - 1
-    return text[first:end]
-
-
-def _headings(preamble: list[str], dialect: Dialect, width: int) -> tuple[str, ...]:
-    headings = [""] * width
-    lines = [line[:MAX_LINE] for line in preamble if not EMPTY.fullmatch(line)][-HEADING_LINES:]
-    for line in reversed(lines):
-        names = _split_heading(line.lstrip("#%!/ "), dialect, width)
-        if names is None or any(dialect.number(name) is not None for name in names):
-            break
-        headings = [f"{name} {below}".strip() for name, below in zip(names, headings, strict=True)]
-        if any(len(name) > 6 or name.lower() in ("m/z", "mz", "mass", "time") for name in names):
-            break  # these are the names, so the line above is a title
-    return tuple(headings)
-
-
-def _split_heading(line: str, dialect: Dialect, width: int) -> list[str] | None:
-    attempts = (
-        dialect.split(line),
-        re.split(r"\s*[,;\t]\s*|\s{2,}", line.strip()),
-        re.split(r"\s+(?![(\[])", line.strip()),
-    )
-    for wanted in (width, width - 1):  # R writes no heading above its row names
-        for names in attempts:
-            if len(names) == wanted > 1:
-                return [""] * (width - wanted) + [name.strip('"') for name in names]
-    return attempts[0][:width] if len(attempts[0]) > width and dialect.delimiter != BLANKS else None
-
-
 def _transposed(text: str) -> str | None:
     """A table that runs across the page, turned into one that runs down."""
     lines = text.strip().split("\n", 3 * MAX_TRANSPOSED_LINES)
-    lines = [line for line in lines if not _is_filler(line[:MAX_LINE])]
+    lines = [line for line in lines if not is_filler(line[:MAX_LINE])]
     if len(lines) > MAX_TRANSPOSED_LINES:
         return None
     dialect = detect_dialect([line[:MAX_LINE] for line in lines], min_numbers=4)
     if dialect is None:
         return None
-    long = [line for line in lines if len(_numeric(dialect, dialect.split(line[:MAX_LINE]))) >= 4]
+    long = [line for line in lines if len(numbers_in(dialect, dialect.split(line[:MAX_LINE]))) >= 4]
     require_points_within_limit(max(line.count(dialect.delimiter) for line in long))
     rows = [dialect.split(line) for line in long]
     if len(rows) > 3 or len(rows) < 2 or (len(rows[0]) < 16 and len(long) < len(lines)):

@@ -11,3 +11,10 @@ def test_titles_labels_and_empty_cells_leave_the_numbers_alone():
     (found,) = read_cells(rows, Acquisition("/list.xlsx", b""), method())
     assert found.mz.tolist() == [877.5 + 44 * n for n in range(1, 9)]
     assert found.intensity.tolist() == [10.0 * n for n in range(1, 9)]
+
+
+def test_numbers_pasted_as_text_keep_their_decimal_comma_beside_true_numbers():
+    rows = [[7.0 + n // 5, f"{877 + 44 * n},5", 10.25 * n] for n in range(10)]
+    first, second = read_cells([["Spot", "m/z", "I"], *rows], Acquisition("/x", b""), method())
+    assert (first.metadata.spot, second.metadata.spot) == ("7", "8")
+    assert (second.mz[0], second.intensity[0]) == (1097.5, 51.25)

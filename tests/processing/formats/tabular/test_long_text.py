@@ -45,6 +45,32 @@ def test_a_damaged_row_is_refused_by_its_line(row, damage, end):
 def test_a_regular_table_takes_the_fast_way_and_a_padded_one_does_not():
     blanks = Dialect(" ", ".")
     np.testing.assert_array_equal(
-        parse_plain("\r\n".join(lines_of("{} {}")), blanks, [1])[0], COUNTS
+        parse_plain("\r\n".join(lines_of("{} {}")), blanks, [1])[0][0], COUNTS
     )
     assert parse_plain("\n".join(lines_of(" {} {}")), blanks, [1]) is None
+
+
+@pytest.mark.parametrize(
+    ("layout", "delimiter", "decimal"),
+    [
+        ('"{}","{}"', ",", "."),
+        ('"{}" "{}"', " ", "."),
+        ('"{}","{}"', ",", ","),
+        ('"{:,}","{:,}"', ",", "."),
+        ("{:,};{:,}", ";", ","),
+        ('{}\t{}\t"it\'s 1,2"', "\t", "."),
+    ],
+)
+def test_quoted_and_grouped_numbers_take_the_fast_way(layout, delimiter, decimal):
+    swap = str.maketrans(".,", ",.") if decimal == "," else {}
+    text = "\n".join(lines_of(layout)).translate(swap).replace('"."', '","')
+    np.testing.assert_array_equal(
+        parse_plain(text, Dialect(delimiter, decimal), [0, 1])[0], [MZ, COUNTS]
+    )
+    np.testing.assert_array_equal(read(Acquisition("/s.txt", text.encode())).mz, MZ)
+
+
+def test_a_stray_quote_swallows_no_rows():
+    lines = lines_of("{},{},x")
+    lines[5000], lines[6000] = lines[5000][:-1] + '"x', lines[6000] + '"'
+    np.testing.assert_array_equal(read(Acquisition("/s.txt", "\n".join(lines).encode())).mz, MZ)
