@@ -13,6 +13,7 @@ from processing.evaluate import evaluate_file, examine_spectrum
 from processing.formats.discovery import expand_paths
 from processing.interpret.homopolymer.mass_list import EndGroupAnalysis, end_groups_of
 from processing.model import method as methods
+from processing.model.lab_library import with_entries
 from processing.model.method import Method as Method
 from processing.model.plan import Plan
 from processing.model.result import Result as Result
@@ -27,7 +28,7 @@ from processing.repeat import autocorrelation
 def load_method(source: str | PathLike[str] | Mapping[str, Any]) -> Method:
     """A method from a TOML file, or from a dict of the same shape. Raises `SettingsError`."""
     if isinstance(source, Mapping):
-        return convert(dict(source), Method, "method")
+        return convert(with_entries(dict(source), Path(), "method"), Method, "method")
     return methods.load_method(Path(source))
 
 

@@ -11,6 +11,7 @@ from daemon.settings.addresses import is_loopback, split_address
 from daemon.settings.schema import Settings
 from processing.errors import SettingsError
 from processing.model.decoding import decode_text
+from processing.model.lab_library import LabLibrary, load_library
 from processing.model.method import Method, load_method
 from processing.model.plan import Plan, Rule
 from processing.model.tomlfile import convert, read_toml
@@ -84,16 +85,23 @@ def load_config(path: Path | None, overrides: Overrides | None = None) -> Config
     raw = _anchored(read_toml(path), path.absolute().parent) if path else {}
     raw = _merged(raw, _anchored(overrides.settings, Path()))
     settings = convert(raw, Settings, str(path) if path else "options")
+    # A library on the command line serves every method, as that of the settings does.
+    changes = dict(overrides.method)
+    shared = (
+        load_library(settings.library)
+        .under(convert({"repeat_units": settings.repeat_units}, LabLibrary, str(path)))
+        .under(load_library(changes.pop("library", None)))
+    )
     if settings.method:
-        method = load_method(settings.method, settings.repeat_units)
+        method = load_method(settings.method, shared)
     else:
-        method = convert({"repeat_units": settings.repeat_units}, Method, str(path))
-    if overrides.method:
-        changed = _merged(msgspec.to_builtins(method), overrides.method)
+        method = convert(msgspec.to_builtins(shared), Method, str(path))
+    if changes:
+        changed = _merged(msgspec.to_builtins(method), changes)
         method = convert(changed, Method, "options")
     rules = (
         Rule(
-            load_method(each.method, settings.repeat_units),
+            load_method(each.method, shared),
             *map(_patterns, (each.folder, each.sample, each.spot)),
         )
         for each in settings.rules
@@ -123,7 +131,16 @@ def read_secret(path: Path, key: str) -> str:
     return secret
 
 
-PATH_KEYS = {"path", "state", "token_file", "method", "secret_key", "authorized_keys", "url_file"}
+PATH_KEYS = {
+    "path",
+    "state",
+    "token_file",
+    "method",
+    "library",
+    "secret_key",
+    "authorized_keys",
+    "url_file",
+}
 
 
 def _anchored(raw: dict[str, Any], base: Path) -> dict[str, Any]:

@@ -112,6 +112,7 @@ class Settings(Table, frozen=True):
     publish: str = "tcp://127.0.0.1:8751"
     token_file: str | None = None
     method: str | None = None
+    library: str | None = None
     repeat_units: dict[str, str] = {}  # noqa: RUF012  (msgspec copies an empty default)
     rules: tuple[RuleSettings, ...] = ()
     alerts: AlertLimits = AlertLimits()

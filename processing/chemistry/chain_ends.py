@@ -97,8 +97,12 @@ def is_single_end(definition: str) -> bool:
 
 def check_entry(name: str, additions: Mapping[str, str]) -> None:
     """Raise `SettingsError` unless this entry of the user's defines one end or both."""
+    if not (plain(name) and additions[name].strip()):
+        raise SettingsError("neither the name nor what it stands for may be empty")
     if not is_single_end(additions[name]):
         read_ends(name, None, additions)
+    elif "/" in name:
+        raise SettingsError("it is one end, so its name may hold no slash")
 
 
 @lru_cache(maxsize=4096)
@@ -160,7 +164,8 @@ def _halves(text: str, additions: Additions) -> tuple[Half, Half]:
 
 
 def _half(text: str, place: str, additions: Additions) -> Half:
-    text = GREEK_PREFIX.sub("", text)
+    if not _own(text, additions):
+        text = GREEK_PREFIX.sub("", text)
     if not text:
         raise SettingsError(f"{place} is missing; write H for a hydrogen")
     if own := _own(text, additions):

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import Literal
@@ -24,12 +24,10 @@ class Formula:
     """A neutral composition. `hill` is its spelling in Hill order."""
 
     hill: str
-    atoms: tuple[tuple[str, int], ...]
-    monoisotopic_mass: float
-    average_mass: float
-
-    def __hash__(self) -> int:
-        return hash(self.hill)
+    atoms: tuple[tuple[str, int], ...] = field(compare=False)
+    # These differ in the last digit with the order in which the atoms were written.
+    monoisotopic_mass: float = field(compare=False)
+    average_mass: float = field(compare=False)
 
     def count(self, symbol: str) -> int:
         """The number of atoms of an element."""
@@ -106,7 +104,7 @@ def is_acronym(text: str) -> bool:
         return True
     symbols = set(re.findall("[A-Z][a-z]?", text))
     is_word = text.isalpha() and len(re.findall("[A-Z]", text)) >= 3
-    return is_word and not symbols <= PLAIN_ELEMENTS
+    return is_word and not (symbols <= PLAIN_ELEMENTS or symbols <= {"H", "D", "O", "Na"})
 
 
 def _element_hint(text: str) -> str:

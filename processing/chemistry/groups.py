@@ -19,7 +19,7 @@ WORDS = {
     "N3": ("N3", "N3"),
     "NO2": ("NO2", "O2N"),
     "CN": ("CN", "NC"),
-    "CHO": ("CHO", "OHC"),
+    "CHO": ("CHO", "HC(O)"),
 }
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from processing.chemistry.backbone import UNKNOWN, Backbone
 from processing.chemistry.formula import NOTHING, Formula, combined, total
-from processing.chemistry.groups import HALOGENS, HYDROGEN, HYDROXYL, OXO, Group, atom, block
+from processing.chemistry.groups import HALOGENS, HYDROGEN, OXO, Group, atom, block
 from processing.chemistry.repeat_units import RepeatUnit
 from processing.chemistry.single_ends import UNSATURATED, SingleEnd
 
@@ -114,12 +114,12 @@ def _seated(end: SingleEnd, partner: SingleEnd, unit: RepeatUnit) -> _Seated:
     bare = _without_link(group, backbone)
     if not backbone.diol.atoms:
         return _Seated(bare, False) if bare else _Seated(group, _is_nucleophile(group))
-    # With two monomers the seat says which of them comes last. OH is the diol's, unless the other
-    # end is written as that: H / OH is the chain with one end of each kind.
+    # With two monomers the seat says which of them comes last. OH or OAc is on the diol, unless
+    # the other end is written for that: H / OH is the chain with one end of each kind.
     if group.is_alkyl:
         return _Seated(_with_link(group, backbone), True)
     faces_tail = not (partner.on_carbon or partner.group.is_alkyl or _is_nucleophile(partner.group))
-    if bare and not (is_own_carbonyl or bare.is_alkyl or (group == HYDROXYL and faces_tail)):
+    if bare and not (is_own_carbonyl or bare.is_alkyl or faces_tail):
         return _Seated(bare, False)
     return _Seated(group, _is_nucleophile(group))
 

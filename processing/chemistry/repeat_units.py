@@ -61,7 +61,10 @@ def spelled_unit(text: str) -> RepeatUnit:
     text = tidied(text)
     if "*" in text:
         return RepeatUnit(None, read_smiles(text, 2).formula, smiles=text)
-    return RepeatUnit(None, abbreviated_formula(text) or parse_formula(text))
+    formula = abbreviated_formula(text)
+    if not formula and is_acronym(text):
+        raise SettingsError(f"{text!r} is neither a formula nor SMILES with two *")
+    return RepeatUnit(None, formula or parse_formula(text))
 
 
 @lru_cache(maxsize=256)
@@ -91,9 +94,7 @@ def find_repeat_unit(text: str, library: tuple[RepeatUnit, ...]) -> RepeatUnit:
     )
     try:
         # An unknown abbreviation such as PVB must not be read as phosphorus, vanadium and boron.
-        if re.fullmatch(r"P[A-Z]+", text.strip()) or (
-            is_acronym(text.strip()) and not abbreviated_formula(text.strip())
-        ):
+        if re.fullmatch(r"P[A-Z]+", text.strip()):
             raise unknown
         spelled = spelled_unit(text)
     except SettingsError:

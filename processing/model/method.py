@@ -1,7 +1,7 @@
 """A method: everything besides the spectrum that decides a result. See docs/methods.md."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal
@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 import msgspec
 
 from processing.chemistry.cations import Cation, find_cation
-from processing.chemistry.chain_ends import ChainEnds, check_entry, possible_formulas, read_ends
+from processing.chemistry.chain_ends import ChainEnds, possible_formulas, read_ends
 from processing.chemistry.formula import Formula, parse_formula
 from processing.chemistry.repeat_units import (
     RepeatUnit,
@@ -17,9 +17,9 @@ from processing.chemistry.repeat_units import (
     is_called,
     isomers_of,
     repeat_library,
-    spelled_unit,
 )
 from processing.errors import SettingsError
+from processing.model.lab_library import LabLibrary, check_each, with_entries
 from processing.model.result import MassCorrection as MassCorrection
 from processing.model.result import MethodUsed, Role
 from processing.model.time_calibration import Calibration
@@ -187,12 +187,12 @@ class Method(Table, frozen=True):
     end_group_names: dict[str, str] = {}  # noqa: RUF012
 
     def __post_init__(self) -> None:
-        check_entries(self.repeat_units, self.end_group_names)
-        _check("polymer.repeat", self._unit, [self.polymer.repeat])
-        _check("polymer.comonomer", self._unit, [self.polymer.comonomer])
-        _check("polymer.end_groups", self.read_ends, self.polymer.end_groups)
-        _check("polymer.lost_molecule", parse_formula, [self.polymer.lost_molecule])
-        _check("polymer.cations", find_cation, self.polymer.cations)
+        LabLibrary(self.repeat_units, self.end_group_names)  # checks the entries
+        check_each("polymer.repeat", self._unit, [self.polymer.repeat])
+        check_each("polymer.comonomer", self._unit, [self.polymer.comonomer])
+        check_each("polymer.end_groups", self.read_ends, self.polymer.end_groups)
+        check_each("polymer.lost_molecule", parse_formula, [self.polymer.lost_molecule])
+        check_each("polymer.cations", find_cation, self.polymer.cations)
         if self.input.axis == "time" and self.calibration is None:
             raise SettingsError("input.axis: a time axis needs a [calibration] table")
         if self.polymer.comonomer and not self.polymer.repeat:
@@ -286,10 +286,10 @@ class Method(Table, frozen=True):
         return find_repeat_unit(text, self.library)
 
 
-def load_method(path: str | Path, repeat_units: dict[str, str] | None = None) -> Method:
+def load_method(path: str | Path, shared: LabLibrary | None = None) -> Method:
     """Read a method from a TOML file. It is named after the file unless it has a `name`.
 
-    `repeat_units` (name to formula) extend the library, beside those in the file.
+    The `shared` entries extend the library, beside those that the file holds or names.
     """
     raw = {"name": Path(path).stem, **read_toml(Path(path))}
     if isinstance(saved := raw.get("calibration"), str):
@@ -298,26 +298,7 @@ def load_method(path: str | Path, repeat_units: dict[str, str] | None = None) ->
         raw |= {key: tables[key] for key in ("calibration", "mass_correction") if key in tables}
         if not raw.keys() & {"calibration", "mass_correction"}:
             raise SettingsError(f"{path}: calibration: {saved} holds no calibration")
-    if isinstance(own := raw.get("repeat_units", {}), dict):
-        raw["repeat_units"] = {**(repeat_units or {}), **own}
-    return convert(raw, Method, str(path))
-
-
-def check_entries(repeat_units: dict[str, str], end_group_names: dict[str, str]) -> None:
-    """Raise `SettingsError`, naming the entry, unless each defines a unit, or one end or both."""
-    for name in end_group_names:
-        _check(f"end_group_names.{name}", lambda each: check_entry(each, end_group_names), [name])
-    for name, text in repeat_units.items():
-        _check(f"repeat_units.{name}", spelled_unit, [text])
-
-
-def _check(key: str, parse: Callable[[str], object], texts: Iterable[str | None]) -> None:
-    for text in texts:
-        try:
-            if text is not None:
-                parse(text)
-        except SettingsError as error:
-            raise SettingsError(f"{key}: {error}") from None
+    return convert(with_entries(raw, Path(path).parent, str(path), shared), Method, str(path))
 
 
 def _changes(value: object, default: object) -> object:

@@ -40,6 +40,9 @@ Recalibrate = Annotated[
     bool, Option("--recalibrate", help="Correct each axis on the series that the method names.")
 ]
 MethodFile = Annotated[Path | None, Option("--method", metavar="FILE", help="A method in TOML.")]
+Library = Annotated[
+    Path | None, Option("--library", metavar="FILE", help="Your own units and ends, in TOML.")
+]
 Repeat = Annotated[
     str | None,
     Option("--repeat", metavar="X", help="The expected repeat unit, such as PEG or C2H4O."),

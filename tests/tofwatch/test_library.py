@@ -1,0 +1,49 @@
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from processing.errors import SettingsError
+from tests.support import ROOT
+from tofwatch._cli import app
+
+
+def library(*arguments):
+    return CliRunner().invoke(app, ["library", *arguments], catch_exceptions=False).stdout
+
+
+def entries(*arguments):
+    return [json.loads(line) for line in library(*arguments, "--json").splitlines()]
+
+
+def test_with_no_word_every_kind_is_listed():
+    assert {each["kind"] for each in entries()} == {"unit", "end", "agent", "pair", "cation"}
+
+
+@pytest.mark.parametrize(
+    ("word", "names"),
+    [
+        ("cpdb", ["CPDB"]),
+        ("Ac", ["acetyl"]),
+        ("acryloylmorph", ["PNAM"]),
+        ("CH2CH2O", ["PEG", "PVA"]),
+        ("NMP", ["BlocBuilder"]),
+        ("*OCC*", ["PEG"]),
+    ],
+)
+def test_a_word_finds_names_formulas_and_families(word, names):
+    assert [each["name"] for each in entries(word)] == names
+
+
+def test_a_pair_is_shown_as_it_is_read_with_the_labs_own_names():
+    own = ["--library", str(ROOT / "config/library.toml")]
+    assert [each["name"] for each in entries("own", *own)][:3] == ["PBTTT", "PGPE", "lipoate"]
+    assert "CH3O-(C2H4O)n-C2H4-N3" in library("N3/OMe", "--repeat", "PEG")
+    assert entries("MeO/lipoate", "--repeat", "PEG", *own)[0]["formula"] == "C9H16O2S2"
+
+
+def test_a_word_that_is_not_there_gets_the_nearest():
+    with pytest.raises(
+        SettingsError, match="no entry matches 'mesilate'; the nearest are mesylate"
+    ):
+        library("mesilate")
