@@ -24,6 +24,8 @@ from processing.chemistry.single_ends import SingleEnd
 WATER = parse_formula("H2O")
 CYANOISOPROPYL = parse_formula("C4H6N")
 LACTIC_ACID_UNIT = parse_formula("C3H4O2")
+# What an azide, amine, thiol or halide is made from, on a chain that ended in hydroxyl.
+SULFONATES = {"mesylate": parse_formula("CH3O3S"), "tosylate": parse_formula("C7H7O3S")}
 HALOGEN_WEIGHTS = {"Cl": 0.5, "Br": 1.0, "I": 1.0}  # how readily each is lost
 # For a bare formula, as (name, atoms that it must hold, formula lost, formula gained, weight).
 BY_ELEMENTS = (
@@ -79,11 +81,11 @@ def _changed(product: ChainEnds, unit: RepeatUnit) -> Iterator[SideProduct]:
     """The product with one of its groups changed, or with both where it has two alike."""
     changes = [each for end in product.ends for each in _changes_of(end, unit)]
     if not product.ends or not all(end.symbol for end in product.ends):
-        changes += _by_elements(product.formula, unit)
+        changes += _by_elements(product.reduced, unit)
     changes.append(_change("oxidation", "", "O", 0.02))
     for change in changes:
         for times in (1, 2) if changes.count(change) > 1 else (1,):
-            gained, lost = [product.formula, *[change.gained] * times], [change.lost] * times
+            gained, lost = [product.reduced, *[change.gained] * times], [change.lost] * times
             # What is lost may be a part of the last unit.
             if formula := combined(gained, lost) or combined([*gained, unit.formula], lost):
                 name = change.name if times == 1 else f"{change.name}, twice"
@@ -106,6 +108,8 @@ def _changes_of(end: Group, unit: RepeatUnit) -> Iterator[_Change]:
         if group.formula.hill == "N3":
             yield _change("loss of N2", "N2", "", 0.3)
             yield _change("azide reduced to the amine", "N2", "H2", 0.03)
+            if is_vinyl and parent is None:
+                yield _change("unreacted bromide", "N3", "Br", 0.15)
         if group.symbol in HALOGEN_WEIGHTS and not (parent and parent.aromatic):
             yield from _loss_of_halogen(group.symbol, unit, is_vinyl and parent is None)
         if group.is_atom("S") and any(each.has_double_bond_to("S") for each in group.branches):
@@ -116,6 +120,11 @@ def _changes_of(end: Group, unit: RepeatUnit) -> Iterator[_Change]:
             yield _change("hydroxyl in place of the thiocarbonylthio group", group, "HO", 0.02)
         if is_vinyl and parent is None and _is_nitroxide(group):
             yield from _cleavage("the nitroxide", group, 0.3)
+    if unit.backbone.kind in ("ether", "ester") and end.symbol in ("N", "S", *HALOGEN_WEIGHTS):
+        for name, sulfonate in SULFONATES.items():
+            yield _Change(f"unreacted {name}", end.formula, sulfonate, 0.06)
+        if end.formula.hill == "H2N":
+            yield _change("unreduced azide", "H2", "N2", 0.06)
     if is_vinyl and end.formula == CYANOISOPROPYL:
         yield _change("nitrile hydrolysed to the amide", "", "H2O", 0.01)
 
@@ -190,10 +199,10 @@ def _other_chains(product: ChainEnds, unit: RepeatUnit) -> Iterator[SideProduct]
     if kind == "ester":
         yield SideProduct("methyl ester, from methanol", parse_formula("CH4O"), 0.03)
     if unit.name == "lactide":
-        odd = total([product.formula, LACTIC_ACID_UNIT])
+        odd = total([product.reduced, LACTIC_ACID_UNIT])
         yield SideProduct("transesterification: an odd number of lactic acid units", odd, 0.4)
     if kind == "amide" and not unit.backbone.diol.atoms:
-        formylated = total([product.formula, parse_formula("CO")])
+        formylated = total([product.reduced, parse_formula("CO")])
         yield SideProduct("amine end formylated by DMF", formylated, 0.03)
     if not product.ends:
         return
@@ -206,7 +215,7 @@ def _other_chains(product: ChainEnds, unit: RepeatUnit) -> Iterator[SideProduct]
         yield SideProduct("chains ended by methanol", total([first.formula, methoxy]), 0.03)
     elif kind == "vinyl":
         yield from _of_vinyl_chains(first, last)
-    elif kind in ("ether", "ester") and first.symbol and last.symbol:
+    elif kind in ("ether", "ester") and first.symbol and last.symbol not in ("", "H"):
         yield from _of_hydroxyl_chains(product, unit)
 
 

@@ -68,7 +68,9 @@ def test_a_suggested_name_can_be_typed_back(repeat):
 @pytest.mark.parametrize(
     ("repeat", "product", "present", "absent"),
     [
-        ("PEG", "MeO/N3", "CH3N CH5N CH4O H2O C2H4N6 -", "CH2N3Na"),
+        ("PEG", "MeO/N3", "CH3N CH5N CH4O H2O C2H4N6 C2H6O3S -", "CH2N3Na"),
+        ("PEG", "sec-BuLi", "H2O", "C10H22"),
+        ("PS", "EBiB/N3", "C6H11NO2 C6H11BrO2 C6H10O2", "H2O"),
         ("PEG", "MeO/OTs", "CH4O CH3Cl C3H6O C16H18O6S2", "C8H9NaO3S"),
         ("PEG", "MeO/OCH2COOH", "C3H5NaO3 C3H5KO3 CH4O", ""),
         ("PEG", "acrylate/acrylate", "C3H4O2 H2O", "C6H5NaO3"),
