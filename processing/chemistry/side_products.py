@@ -11,12 +11,11 @@ from processing.chemistry.formula import (
     NOTHING,
     Formula,
     combined,
-    formula_of,
     less_repeats,
     parse_formula,
     total,
 )
-from processing.chemistry.groups import HYDROGEN, HYDROXYL, Group
+from processing.chemistry.groups import HYDROGEN, HYDROXYL, Group, alkyl_formula
 from processing.chemistry.joining import join
 from processing.chemistry.repeat_units import RepeatUnit
 from processing.chemistry.single_ends import SingleEnd
@@ -211,7 +210,7 @@ def _other_chains(product: ChainEnds, unit: RepeatUnit) -> Iterator[SideProduct]
         yield SideProduct("H-initiated chains", total([HYDROGEN.formula, last.formula]), 0.3)
         yield SideProduct("chains ended by water", total([first.formula, HYDROXYL.formula]), 0.2)
         yield SideProduct("H-initiated chains ended by water", WATER, 0.05)
-        methoxy = formula_of({"C": 1, "H": 3, "O": 1})
+        methoxy = parse_formula("CH3O")
         yield SideProduct("chains ended by methanol", total([first.formula, methoxy]), 0.03)
     elif kind == "vinyl":
         yield from _of_vinyl_chains(first, last)
@@ -254,13 +253,12 @@ def _of_hydroxyl_chains(product: ChainEnds, unit: RepeatUnit) -> Iterator[SidePr
         yield SideProduct("unreacted hydroxyl end", chain(first, HYDROXYL), 0.2)
         yield SideProduct("water-initiated chains with the new end", chain(HYDROXYL, last), 0.05)
         return
-    # Of an ether and another end, the ether came from the initiator.
-    if _is_plain_ether(last) and not _is_plain_ether(first):
+    if _is_from_initiator(last) and not _is_from_initiator(first):
         first, last = last, first
     if first == HYDROXYL:
         first, last = last, first
     if last == HYDROXYL:
-        if not _is_plain_ether(first):
+        if not _is_from_initiator(first):
             yield SideProduct("both ends converted", chain(first, first), 0.15)
         return
     yield SideProduct("unreacted hydroxyl end", chain(first, HYDROXYL), 0.25)
@@ -269,12 +267,8 @@ def _of_hydroxyl_chains(product: ChainEnds, unit: RepeatUnit) -> Iterator[SidePr
         yield SideProduct("the diol with one end converted", chain(HYDROXYL, last), 0.02)
 
 
-def _is_plain_ether(end: Group) -> bool:
-    """Whether it is alkoxy, with a saturated alkyl group or benzyl."""
-    carbons, hydrogens = end.formula.count("C"), end.formula.count("H")
-    is_alkoxy = end.is_atom("O") and end.formula == formula_of(
-        {"C": carbons, "H": hydrogens, "O": 1}
-    )
-    return (
-        is_alkoxy and carbons > 0 and (hydrogens == 2 * carbons + 1 or end.formula.hill == "C7H7O")
-    )
+def _is_from_initiator(end: Group) -> bool:
+    """Whether it is saturated alkyl or benzyl, with or without the chain's oxygen."""
+    rest = (end.branches[0] if end.is_atom("O") and end.branches else end).formula
+    carbons = rest.count("C")
+    return carbons > 0 and (rest == alkyl_formula(carbons) or rest.hill == "C7H7")
