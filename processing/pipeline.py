@@ -18,7 +18,13 @@ from processing.interpret.copolymer.step import with_copolymer
 from processing.interpret.distribution.unresolved import find_unresolved_envelope, stands_out
 from processing.interpret.distribution.unresolved_averages import envelope_averages
 from processing.interpret.homopolymer.step import with_homopolymers
-from processing.interpret.mass_error import mean_error_ppm, reference_matches, spacing_error_ppm
+from processing.interpret.mass_error import (
+    mean_error_ppm,
+    reference_matches,
+    spacing_error_ppm,
+    unsupported_shift,
+)
+from processing.interpret.reaction.check import check_reaction
 from processing.model.method import MassCorrection, Method
 from processing.model.result import CalibrationUsed
 from processing.model.spectrum import Spectrum
@@ -59,23 +65,36 @@ def analyze_spectrum(
         spacing_error_ppm=spacing_error_ppm(measured),
         mass_error_ppm=mean_error_ppm(matches),
     )
-    if matches is None or not method.calibrates_itself:
-        return replace(measured, spectrum=spectrum, calibration=used)
+    analysis = replace(_with_reaction(measured), spectrum=spectrum, calibration=used)
+    if not method.calibrates_itself:
+        return analysis
+    if (shift := unsupported_shift(measured, matches)) or matches is None:
+        return replace(analysis, refused_shift=shift)
 
     internal = fit_correction(matches)
     again = _analyze(apply_correction(calibrated, internal), method)
-    after = reference_matches(again)
-    if after is None:
-        return replace(measured, spectrum=spectrum, calibration=used)
-    used = structs.replace(used, internal=internal, mass_error_after_ppm=round(after.rms_ppm, 1))
+    if (after := reference_matches(again)) is None:
+        return analysis
     return replace(
         again,
         spectrum=spectrum,
-        calibration=used,
+        calibration=structs.replace(
+            used, internal=internal, mass_error_after_ppm=round(after.rms_ppm, 1)
+        ),
         homopolymer=replace(again.homopolymer, repeat=measured.repeat)
         if again.homopolymer and measured.repeat
         else again.homopolymer,
+        # An axis that was fitted to the product is no evidence for it; one fitted to a standard is.
+        reaction=_with_reaction(again).reaction if method.calibrant.masses else analysis.reaction,
     )
+
+
+def _with_reaction(analysis: Analysis) -> Analysis:
+    if analysis.method.reaction.product is None:
+        return analysis
+    is_copolymer = analysis.copolymer is not None
+    found = check_reaction(analysis.method, analysis.fit, analysis.homopolymer, is_copolymer)
+    return replace(analysis, reaction=found)
 
 
 def _analyze(spectrum: Spectrum, method: Method) -> Analysis:

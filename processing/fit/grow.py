@@ -104,7 +104,7 @@ class Grower:
         named = (
             signature
             for cation in self.method.cations or [None]
-            for ends in self.method.end_groups or [None]
+            for ends in self.method.named_ends_on(None) or [None]
             for signature in signatures_of(cation and cation.formula, ends)
         )
         return SIGNATURE_COSTS | dict.fromkeys(named, 0.0)

@@ -1,5 +1,6 @@
 """A claim about a spectrum: which species it holds, and how the instrument draws them."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -55,7 +56,8 @@ class Component:
 
     `unit` serves only to calculate isotope patterns, and is None for a list without isotopes.
     `first` and `second` correct the M+1 and M+2 abundances, as further heavy atoms for each u of
-    chain. `resolved` says whether single isotopes are seen.
+    chain. `resolved` says whether single isotopes are seen. `offset_mz` moves all its ions.
+    With `holds_ratios`, a fit leaves the corrections of the isotopes as they are.
     """
 
     repeat_u: float
@@ -63,6 +65,8 @@ class Component:
     resolved: bool
     first: float = 0.0
     second: float = 0.0
+    offset_mz: float = 0.0
+    holds_ratios: bool = False
 
     @property
     def average_repeat_u(self) -> float:
@@ -91,6 +95,9 @@ class IonSeries:
     `odds` is the likelihood of each signature against the best; it is empty where isotopes are
     merged. Broad peaks, such as those of ions that decay in flight, are exp(`log_broadening`) times
     as wide as the others, and their repeat differs by `drift_u`.
+
+    Where the formula is known, `rest` is what an ion holds besides its units. It then gives the
+    isotopes, and the series moves only with its whole component. A `tag` is kept through a fit.
     """
 
     component: int
@@ -103,6 +110,8 @@ class IonSeries:
     is_broad: bool = False
     log_broadening: float = 0.0
     drift_u: float = 0.0
+    rest: Formula | None = None
+    tag: Hashable = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,8 +133,9 @@ class Hypothesis:
 
     def masses(self, series: IonSeries) -> Floats:
         """The monoisotopic masses of a series' ions, in u and without the bend of the axis."""
-        repeat_u = self.components[series.component].repeat_u + series.drift_u
-        return series.residual_u + repeat_u * series.lengths
+        component = self.components[series.component]
+        residual_u = series.residual_u + series.charge * component.offset_mz
+        return residual_u + (component.repeat_u + series.drift_u) * series.lengths
 
     def period_of(self, series: IonSeries) -> float:
         """The distance in m/z between the centres of a series' isotope clusters."""
@@ -141,7 +151,7 @@ class Hypothesis:
         component, mass = self.components[series.component], self.masses(series)
         if component.unit is None:
             return Patterns(np.zeros((len(mass), 1)), np.ones((len(mass), 1)))
-        patterns = chain_patterns(component.unit, series.signature, mass)
+        patterns = chain_patterns(component.unit, series.rest or series.signature, mass)
         if component.first or component.second or series.second:
             return patterns.enriched(
                 component.first * mass, component.second * mass + series.second

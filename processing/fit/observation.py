@@ -15,6 +15,7 @@ from processing.numerics.arrays import (
     quantile,
     running_sums,
 )
+from processing.preprocess.peak_list import has_isotopes
 from processing.preprocess.sampling import Trace
 
 BINS_PER_WIDTH = 3  # at least, where the samples allow it
@@ -32,13 +33,15 @@ class Observation:
     """`counts` lie between `edges` in m/z, and were blurred by `blur_u` at half height.
 
     `noise` is the standard deviation of a bin, raised so that sums over a peak come out right
-    where adjoining samples are correlated.
+    where adjoining samples are correlated. A list leaves out peaks whose bins would hold less than
+    `threshold`, so an empty bin is known no better than that.
     """
 
     edges: Floats
     counts: Floats
     noise: Floats
     blur_u: float
+    threshold: float = 0.0
     origin: "Observation | None" = None  # the one that it was made from, and whose weights it keeps
 
     def less(self, baseline: Floats) -> "Observation":
@@ -67,7 +70,8 @@ class Observation:
         """One over the misfit to be expected. A tall foreign peak thereby gets little weight."""
         if self.origin:
             return self.origin.weights
-        return np.asarray(1 / np.sqrt(self.noise**2 + (MODEL_ERROR * self.heights) ** 2))
+        least = np.maximum(self.noise, self.threshold)
+        return np.asarray(1 / np.sqrt(least**2 + (MODEL_ERROR * self.heights) ** 2))
 
     @cached_property
     def variance_below(self) -> Floats:
@@ -109,9 +113,11 @@ def observe(
         )
         * root
     )
-    return Observation(
-        edges, counts, np.maximum(noise, counts.max() / DYNAMIC_RANGE + 1e-100), blur_u
-    )
+    noise = np.maximum(noise, counts.max() / DYNAMIC_RANGE + 1e-100)
+    threshold = 0.0
+    if trace.listed and has_isotopes(trace.listed[0]):
+        threshold = float(counts.max() * trace.listed[1].min() / trace.listed[1].max())
+    return Observation(edges, counts, noise, blur_u, threshold)
 
 
 def least_step(raw: Trace) -> float:

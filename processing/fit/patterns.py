@@ -79,25 +79,25 @@ class Patterns:
 def signatures_of(*parts: Formula | None) -> tuple[str, ...]:
     """The signatures that a cation and end groups with these formulas may show."""
     has_lithium = any(symbol == "Li" for part in parts if part for symbol, _ in part.atoms)
-    return _signatures_near(round(_second_isotopes(*parts), 3), has_lithium)
+    return _signatures_near(round(second_isotopes(*parts), 3), has_lithium)
 
 
 @lru_cache(maxsize=1024)
 def _signatures_near(ratio: float, has_lithium: bool) -> tuple[str, ...]:
     gaps = {
-        name: abs(_second_isotopes(parse_formula(rest)) - ratio)
+        name: abs(second_isotopes(parse_formula(rest)) - ratio)
         for name, rest in SIGNATURES.items()
         if ("Li" in rest) == has_lithium
     }
     return tuple(name for name in gaps if gaps[name] <= min(gaps.values()) + SIGNATURE_TOLERANCE)
 
 
-def chain_patterns(unit: Formula, signature: str, mass_u: Floats) -> Patterns:
-    """The patterns of ions with these monoisotopic masses, made of the unit and the signature."""
-    rest = parse_formula(SIGNATURES[signature])
+def chain_patterns(unit: Formula, besides: Formula | str, mass_u: Floats) -> Patterns:
+    """The patterns of ions with these monoisotopic masses, of units and a formula or signature."""
+    rest = parse_formula(SIGNATURES[besides]) if isinstance(besides, str) else besides
     lengths = np.maximum((mass_u - rest.monoisotopic_mass) / unit.monoisotopic_mass, 0)
     row, part = lengths.astype(np.intp), (lengths % 1)[:, None]
-    table = _table(unit, signature, 1 << max(int(row.max()) + 1, 16).bit_length())
+    table = _table(unit, rest, 1 << max(int(row.max()) + 1, 16).bit_length())
     # Both rows must count their isotopes from the same one, which very long chains do not.
     part = part * (np.abs(table.offsets[row + 1, :1] - table.offsets[row, :1]) < 0.5)
     abundances = (1 - part) * table.abundances[row] + part * table.abundances[row + 1]
@@ -109,10 +109,12 @@ def chain_patterns(unit: Formula, signature: str, mass_u: Floats) -> Patterns:
 @lru_cache(maxsize=1024)
 def variance_per_u(unit: Formula) -> float:
     """How much the variance of a chain's isotope pattern, in u^2, grows with each u of chain."""
-    return float(np.diff(_table(unit, "", 32).variances[:2])[0]) / unit.monoisotopic_mass
+    table = _table(unit, parse_formula(SIGNATURES[""]), 32)
+    return float(np.diff(table.variances[:2])[0]) / unit.monoisotopic_mass
 
 
-def _second_isotopes(*parts: Formula | None) -> float:
+def second_isotopes(*parts: Formula | None) -> float:
+    """The abundance of M+2 over M that the atoms of `SECOND_ISOTOPES` give these formulas."""
     return sum(
         SECOND_ISOTOPES.get(symbol, 0.0) * count
         for part in parts
@@ -122,8 +124,8 @@ def _second_isotopes(*parts: Formula | None) -> float:
 
 
 @lru_cache(maxsize=128)
-def _table(unit: Formula, signature: str, rows: int) -> Patterns:
-    lengths, rest = np.arange(float(rows)), parse_formula(SIGNATURES[signature])
+def _table(unit: Formula, rest: Formula, rows: int) -> Patterns:
+    lengths = np.arange(float(rows))
     masses, abundances = series_patterns(unit, lengths, [rest])
     monoisotopic = lengths * unit.monoisotopic_mass + rest.monoisotopic_mass
     return Patterns(masses - monoisotopic[:, None], abundances)

@@ -157,24 +157,28 @@ def _parameters(hypothesis: Hypothesis) -> tuple[list[_Parameter], ...]:
     ]
     enriching = []
     resolved = np.array([each.resolved and each.unit is not None for each in hypothesis.components])
+    has_ratios = resolved & [not each.holds_ratios for each in hypothesis.components]
     if resolved.any():
         seen = resolved[in_component.astype(int)] & is_sharp
         moving.append(_Parameter("response", 0, "stretch", offset * per_charge * seen))
     for number in range(len(hypothesis.components)):
         own = in_component == number
         moving.append(_Parameter("components", number, "repeat_u", length * per_charge * own))
-        if resolved[number]:
+        if any(each.rest and each.component == number for each in hypothesis.series):
+            moving.append(_Parameter("components", number, "offset_mz", 1.0 * own))
+        if has_ratios[number]:
             enriching += [
                 _Parameter("components", number, name, mass * change * own * is_sharp)
                 for name, change in (("first", first), ("second", second))
             ]
     for number, series in enumerate(hypothesis.series):
         own = in_series == number
-        moving.append(_Parameter("series", number, "residual_u", per_charge * own))
+        if not series.rest:
+            moving.append(_Parameter("series", number, "residual_u", per_charge * own))
         if series.is_broad:
             moving.append(_Parameter("series", number, "drift_u", length * per_charge * own))
             widening.append(_Parameter("series", number, "log_broadening", 1.0 * own))
-        elif series.odds:
+        elif series.odds or (series.rest and has_ratios[series.component]):
             enriching.append(_Parameter("series", number, "second", second * own))
     return moving, widening, enriching
 
@@ -226,5 +230,8 @@ def _moved(hypothesis: Hypothesis, parameters: list[_Parameter], step: Floats) -
             replace(each, **changes["components", n])
             for n, each in enumerate(hypothesis.components)
         ),
-        tuple(replace(each, **changes["series", n]) for n, each in enumerate(hypothesis.series)),
+        tuple(
+            replace(each, **changes.get(("series", n), {}))
+            for n, each in enumerate(hypothesis.series)
+        ),
     )

@@ -8,8 +8,10 @@ from processing.fit.comparison import Comparison
 from processing.interpret.copolymer.characterize import Characterized
 from processing.interpret.distribution.moments import PolymerIons
 from processing.interpret.explained import summarize_fit
+from processing.interpret.homopolymer.axis_error import Shift
 from processing.interpret.homopolymer.candidates import Chemistry
 from processing.interpret.homopolymer.identify import Homopolymer
+from processing.interpret.reaction.check import ReactionCheck
 from processing.model.method import Method
 from processing.model.peaks import Peaks
 from processing.model.result import (
@@ -48,6 +50,7 @@ class Analysis:
     baseline: Floats
     grid: MassGrid
     calibration: CalibrationUsed | None = None
+    refused_shift: Shift | None = None  # that recalibration would have needed
     quality: Quality = field(default_factory=Quality)
     # With an unresolved envelope or a repeat:
     ions: PolymerIons | None = None
@@ -65,6 +68,8 @@ class Analysis:
     condensation: Condensation | None = None
     # In place of those:
     copolymer: Characterized | None = None
+    # With a product in the method:
+    reaction: ReactionCheck | None = None
     # With none of them, though the peaks recur at this distance:
     unexplained_lag_u: float | None = None
 

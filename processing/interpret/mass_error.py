@@ -6,6 +6,8 @@ from processing.calibration.correction import Matches
 from processing.calibration.references import peak_matches
 from processing.errors import UnreadableError
 from processing.interpret.analysis import Analysis
+from processing.interpret.homopolymer.axis_error import Shift
+from processing.interpret.homopolymer.identify import Homopolymer
 from processing.interpret.series_references import series_matches
 
 
@@ -22,6 +24,32 @@ def reference_matches(analysis: Analysis) -> Matches | None:
     if analysis.homopolymer and analysis.chemistry:
         return series_matches(analysis.homopolymer.series, analysis.chemistry)
     return None
+
+
+def unsupported_shift(analysis: Analysis, matches: Matches | None) -> Shift | None:
+    """What recalibrating on the polymer would take off, if its spacing does not support that."""
+    method, polymer = analysis.method, analysis.homopolymer
+    if method.role == "calibrant" or method.calibrant.masses or polymer is None:
+        return None
+    shift, end = nearest_shift(polymer), polymer.series[0].end
+    if matches is not None and end and end.axis:
+        error = 1e-6 * float(np.mean(matches.errors_ppm))
+        shift = end.axis.shift(end.mean_mz * (error - end.axis.expected), end.mean_mz)
+    return None if shift is None or shift.is_supported else shift
+
+
+def nearest_shift(polymer: Homopolymer) -> Shift | None:
+    """The least error of the axis at which the main series has ends that the method names."""
+    main, chemistry = polymer.series[0], polymer.chemistry
+    rests = [
+        ends.mass(chemistry.mass_type) + main.oligomers.charge * chemistry.adduct(cation)
+        for ends in chemistry.method.named_ends_on(chemistry.unit)
+        for cation in chemistry.method.cations or [main.likeliest]
+    ]
+    if not (rests and main.end and (axis := main.end.axis)):
+        return None
+    surplus = min(main.end.surplus_u(np.array(rests), axis).tolist(), key=abs)
+    return axis.shift(surplus, main.end.mean_mz)
 
 
 def mean_error_ppm(matches: Matches | None) -> float | None:

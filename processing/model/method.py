@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 import msgspec
 
@@ -20,6 +20,7 @@ from processing.chemistry.repeat_units import (
 )
 from processing.errors import SettingsError
 from processing.model.lab_library import LabLibrary, check_each, with_entries
+from processing.model.reaction import SpeciesRole
 from processing.model.result import MassCorrection as MassCorrection
 from processing.model.result import MethodUsed, Role
 from processing.model.time_calibration import Calibration
@@ -43,6 +44,28 @@ class Polymer(Table, frozen=True):
     cations: tuple[str, ...] = ()
     lost_molecule: str | None = None
     triblock: bool = False
+
+
+class Reaction(Table, frozen=True):
+    """The `[reaction]` table: the ends of what was to be made, and of what may come with it."""
+
+    product: str | None = None
+    starting_material: str | tuple[str, ...] = ()
+    by_product: str | tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.product is None and self.species:
+            raise SettingsError(f"reaction.{self.species[0][0]}: it needs reaction.product")
+
+    @property
+    def species(self) -> tuple[tuple[SpeciesRole, str], ...]:
+        """The role and the ends of each species as written, the product first."""
+        return tuple(
+            (role, text)
+            for role in get_args(SpeciesRole)
+            if (given := getattr(self, role)) is not None
+            for text in ([given] if isinstance(given, str) else dict.fromkeys(given))
+        )
 
 
 class Input(Table, frozen=True):
@@ -124,6 +147,7 @@ class Limits(Table, frozen=True):
     min_explained: Fraction = 0.7
     min_series_share: Fraction = 0.5
     max_unexplained: Fraction = 0.1
+    min_fidelity: Fraction = 0.9
 
     def __post_init__(self) -> None:
         for key, value in msgspec.structs.asdict(self).items():
@@ -185,12 +209,15 @@ class Method(Table, frozen=True):
     certificate: Certificate | None = None
     repeat_units: dict[str, str] = {}  # noqa: RUF012  (msgspec copies an empty default)
     end_group_names: dict[str, str] = {}  # noqa: RUF012
+    reaction: Reaction = Reaction()
 
     def __post_init__(self) -> None:
         LabLibrary(self.repeat_units, self.end_group_names)  # checks the entries
         check_each("polymer.repeat", self._unit, [self.polymer.repeat])
         check_each("polymer.comonomer", self._unit, [self.polymer.comonomer])
         check_each("polymer.end_groups", self.read_ends, self.polymer.end_groups)
+        for role, text in self.reaction.species:
+            check_each(f"reaction.{role}", self.read_ends, [text])
         check_each("polymer.lost_molecule", parse_formula, [self.polymer.lost_molecule])
         check_each("polymer.cations", find_cation, self.polymer.cations)
         if self.input.axis == "time" and self.calibration is None:
@@ -202,8 +229,8 @@ class Method(Table, frozen=True):
             needs = "needs calibrant.masses, or polymer.repeat, end_groups and cations"
             if self.role == "calibrant":
                 raise SettingsError(f"role: a calibrant {needs}")
-            if self.processing.recalibrate:
-                raise SettingsError(f"processing.recalibrate: it {needs}")
+            if self.processing.recalibrate and not self.reaction.product:
+                raise SettingsError(f"processing.recalibrate: it {needs}, or reaction.product")
 
     @property
     def digest(self) -> str:
@@ -256,6 +283,11 @@ class Method(Table, frozen=True):
         isomers, names = self._carrying_ends(units), self.end_group_names
         found = (possible_formulas(text, isomers, names) for text in self.polymer.end_groups)
         return tuple(dict.fromkeys(formula for each in found for formula in each))
+
+    def named_ends_on(self, unit: RepeatUnit | Formula | None) -> tuple[Formula, ...]:
+        """Those of `end_groups_on`, and then those of the reaction's species, each once."""
+        species = (self.read_ends(text, unit).formula for _, text in self.reaction.species)
+        return tuple(dict.fromkeys((*self.end_groups_on(unit), *species)))
 
     def read_ends(self, text: str, unit: RepeatUnit | Formula | None = None) -> ChainEnds:
         """The ends that `text` means on chains of `unit`, by default the expected one."""

@@ -8,6 +8,9 @@ from typing import Annotated, Any, Literal
 
 import msgspec
 
+from processing.model.reaction import ReactionOutcome
+from processing.model.record import Record
+
 SCHEMA_VERSION = 1
 
 Verdict = Literal["pass", "warn", "fail", "error"]
@@ -18,10 +21,6 @@ Sampling = Literal[
     "digitiser", "zeros_dropped", "even_frequency", "even_mass", "irregular", "peak_list"
 ]
 VERDICTS: tuple[Verdict, ...] = ("pass", "warn", "fail", "error")  # best to worst
-
-
-class Record(msgspec.Struct, frozen=True, kw_only=True):
-    """A frozen part of a result."""
 
 
 class Source(Record, frozen=True, kw_only=True):
@@ -376,6 +375,7 @@ class Result(Record, frozen=True, kw_only=True):
     series: tuple[Series, ...] = ()
     condensation: Condensation | None = None
     copolymer: Copolymer | None = None
+    reaction: ReactionOutcome | None = None
     quality: Quality | None = None
     qc: Qc
     notes: tuple[str, ...] = ()

@@ -12,6 +12,7 @@ from processing.interpret.distribution.moments import (
     MetastableIons,
 )
 from processing.interpret.homopolymer.candidates import GIVEN_UNCERTAINTY, contradicts_cations
+from processing.interpret.reaction.reasons import TakenFor
 from processing.model.assumptions import (
     Assumption,
     ColumnsChosen,
@@ -73,6 +74,7 @@ def remarks(analysis: Analysis, qc: Qc) -> tuple[str, ...]:
         *_on_the_averages(analysis),
         *_on_the_calibration(analysis),
         *_on_the_chemistry(analysis),
+        *map(_taken_for, analysis.reaction.assumed if analysis.reaction else ()),
         *_on_the_certificate(analysis, qc),
     )
 
@@ -225,7 +227,8 @@ def _on_the_calibration(analysis: Analysis) -> Iterator[str]:
     used = analysis.calibration
     if used and used.declined:
         yield _declined(used.declined)
-    if analysis.method.processing.recalibrate and not (used and used.internal):
+    is_explained = analysis.refused_shift or (used and used.internal)
+    if analysis.method.processing.recalibrate and not is_explained:
         yield "The axis was not recalibrated, since no series of known formula was found."
     if abs(error := analysis.series_shift_ppm) > 1e6 * GIVEN_UNCERTAINTY:
         yield (
@@ -266,6 +269,13 @@ def _on_the_chemistry(analysis: Analysis) -> Iterator[str]:
             "A living random copolymerisation with Poisson lengths gives the same "
             "fingerprint as these blocks."
         )
+
+
+def _taken_for(taken: TakenFor) -> str:
+    return (
+        f"Peaks were counted as {taken.ion.name} with {taken.ion.cation}, but {taken.other} with "
+        f"{taken.other_cation} weighs the same. A spot with another salt would tell them apart."
+    )
 
 
 def _on_the_certificate(analysis: Analysis, qc: Qc) -> Iterator[str]:

@@ -2,8 +2,10 @@
 
 import msgspec
 import numpy as np
+from msgspec.structs import replace
 
 from processing.interpret.analysis import Analysis
+from processing.model.reaction import ReactionOutcome
 from processing.model.result import (
     Distribution,
     ProcessingUsed,
@@ -16,6 +18,7 @@ from processing.model.result import (
 from processing.model.spectrum import Spectrum
 from processing.model.version import VERSION
 from processing.output.notes import remarks
+from processing.qc.reaction import explain
 from processing.qc.verdict import judge
 from processing.repeat.windowed_snr import THRESHOLD, SnrProfile
 
@@ -47,6 +50,7 @@ def summarize(analysis: Analysis, source: Source) -> Result:
         series=analysis.series,
         condensation=analysis.condensation,
         copolymer=analysis.copolymer.section if analysis.copolymer else None,
+        reaction=_reaction(analysis),
         quality=analysis.quality,
         qc=qc,
         notes=remarks(analysis, qc),
@@ -67,6 +71,12 @@ def describe_spectrum(spectrum: Spectrum) -> SpectrumSummary:
         base_peak_mz=float(spectrum.mz[np.argmax(spectrum.signal)]),
         total_counts=int(total) if total.is_integer() and abs(total) < 2**53 else total,
     )
+
+
+def _reaction(analysis: Analysis) -> ReactionOutcome | None:
+    if (check := analysis.reaction) is None:
+        return None
+    return replace(check.outcome, reason=check.reason and explain(check.reason))
 
 
 def _corrected(analysis: Analysis) -> Distribution | None:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from processing.interpret.analysis import Analysis
-from processing.model.result import Finding
+from processing.interpret.mass_error import nearest_shift
+from processing.model.result import Finding, Series
 
 REMEDY = "Measure another spot to confirm it, then check the sample."
 
@@ -37,24 +38,32 @@ def out_of_range(
 
 def end_groups(analysis: Analysis) -> Iterator[Finding]:
     """Report if the method's end groups are absent, or hold less than `min_series_share`."""
-    method = analysis.method
-    if not (method.end_groups and analysis.series) or analysis.condensation:
+    method, polymer = analysis.method, analysis.homopolymer
+    if not (method.polymer.end_groups and polymer and analysis.series) or analysis.condensation:
         return
-    unit = analysis.chemistry.unit if analysis.chemistry else None
-    expected = [each.hill for each in method.end_groups_on(unit)]
+    expected = [each.hill for each in method.end_groups_on(polymer.chemistry.unit)]
     main, names = analysis.series[0], " or ".join(each or "cyclic" for each in expected)
-    own = (each for each in analysis.series if each.component == main.component)
+    own = [each for each in analysis.series if each.component == main.component]
     share = round(sum(each.share for each in own if each.end_groups in expected), 3)
     if not share:
         # A rough mass may as well be the calibration's fault.
         is_sure = main.mass_type == "monoisotopic" and (main.residual_uncertainty or 1.0) < 0.2
+        is_open = _may_have(main, expected)
+        if is_open:
+            lead = f"The main series may have the end groups {names}, but others fit too"
+        elif any(_may_have(each, expected) for each in own):
+            lead = f"At most a minor series has the end groups {names}"
+        else:
+            lead = f"No series fits the end groups {names}"
+        shift = None if is_open else nearest_shift(polymer)
+        off = f", which is {shift.error_ppm:+.0f} ppm off" if shift else ""
         yield Finding(
             check="unexpected_end_groups",
-            level="fail" if is_sure else "warn",
+            level="fail" if is_sure and not is_open else "warn",
             value=share,
             limit=method.limits.min_series_share,
-            message=f"No series fits the end groups {names}; the main one has a residual mass of "
-            f"{main.residual_mass:.2f} u. Check the calibration and the salt, then the sample.",
+            message=f"{lead}. The main one has a residual mass of {main.residual_mass:.2f} u{off}. "
+            "Check the calibration and the salt, then the sample.",
         )
     elif share < method.limits.min_series_share:
         yield Finding(
@@ -64,3 +73,11 @@ def end_groups(analysis: Analysis) -> Iterator[Finding]:
             limit=method.limits.min_series_share,
             message=f"Only {share:.0%} of the ions have the end groups {names}. {REMEDY}",
         )
+
+
+def _may_have(series: Series, formulas: list[str]) -> bool:
+    """Whether a series is undecided, with one of these ends among its candidates."""
+    return series.end_groups is None and any(
+        each.end_groups in formulas and series.cation in (None, each.cation)
+        for each in series.candidates
+    )

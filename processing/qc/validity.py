@@ -10,6 +10,7 @@ from processing.interpret.distribution.unresolved import (
     unresolved_envelope_beyond,
     weight_share,
 )
+from processing.interpret.homopolymer.axis_error import Shift
 from processing.interpret.homopolymer.naming import everyday_alternative
 from processing.model.result import Finding
 
@@ -154,6 +155,28 @@ def far_recalibration(analysis: Analysis) -> Iterator[Finding]:
             "ppm), so any end groups would fit, and the chain lengths may be miscounted. "
             "Calibrate on a spot next to this one.",
         )
+
+
+def refused_recalibration(analysis: Analysis) -> Iterator[Finding]:
+    """Warn if recalibrating on the named series would move the axis further than it is off."""
+    if shift := analysis.refused_shift:
+        yield Finding(
+            check="mass_error",
+            level="warn",
+            value=round(shift.error_ppm, 1),
+            limit=round(abs(shift.expected_ppm) + shift.tolerance_ppm, 1),
+            message=f"The axis was not recalibrated. The named ends fit {only_with(shift)}",
+        )
+
+
+def only_with(shift: Shift) -> str:
+    """The end of a sentence on ends that fit only with this shift of the axis, and the way out."""
+    return (
+        f"only if the masses are off by {shift.error_ppm:+.0f} ppm, and the spacing supports "
+        f"{shift.expected_ppm:+z.0f} ± {shift.tolerance_ppm:.0f} ppm. Either the ends are others "
+        "or the axis is shifted: calibrate on a standard next to this spot, or raise "
+        "processing.calibration_uncertainty_ppm if the instrument is that far off."
+    )
 
 
 def mass_error(analysis: Analysis) -> Iterator[Finding]:

@@ -4,7 +4,16 @@ from collections.abc import Callable, Iterator
 
 from processing.interpret.analysis import Analysis
 from processing.model.result import VERDICTS, Finding, Qc, Role, Verdict
-from processing.qc import composition, identity, instrument, roles, signal, specification, validity
+from processing.qc import (
+    composition,
+    identity,
+    instrument,
+    reaction,
+    roles,
+    signal,
+    specification,
+    validity,
+)
 from processing.qc import mass_bias as absolute
 
 Check = Callable[[Analysis], Iterator[Finding]]
@@ -25,6 +34,7 @@ SAMPLE_CHECKS: tuple[Check, ...] = (
     validity.mass_error,
     validity.far_spacing,
     validity.far_recalibration,
+    validity.refused_recalibration,
     validity.ambiguous_axis,
     validity.rounded_mz,
     identity.unexpected_repeat,
@@ -32,6 +42,8 @@ SAMPLE_CHECKS: tuple[Check, ...] = (
     identity.unexplained_signal,
     specification.averages_out_of_range,
     specification.end_groups,
+    reaction.low_fidelity,
+    reaction.undetermined_fidelity,
     composition.composition,
     composition.diblocks,
     absolute.mass_bias,

@@ -17,7 +17,7 @@ from processing.interpret.homopolymer.candidates import GIVEN_UNCERTAINTY, contr
 from processing.interpret.homopolymer.identify import Homopolymer, Identified
 from processing.model.method import Method
 from processing.model.peaks import Peaks
-from processing.model.result import Record
+from processing.model.record import Record
 from processing.numerics.arrays import wrapped
 
 STRONG_SHARE = 0.25  # of the main series' ions; a weaker series is no standard's own

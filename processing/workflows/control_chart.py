@@ -12,7 +12,8 @@ from msgspec import structs
 from scipy.special import ndtri, stdtr
 
 from processing.model.basis import Basis, adduct_mass, as_chains, common_basis, on_basis
-from processing.model.result import Record, Result
+from processing.model.record import Record
+from processing.model.result import Result
 from processing.numerics.arrays import Floats
 from processing.workflows.quantities import CHARTED, DISPERSITY, M_N, Quantity
 

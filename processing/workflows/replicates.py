@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from processing.model.basis import common_basis, on_basis
-from processing.model.result import Record, Result
+from processing.model.record import Record
+from processing.model.result import Result
 from processing.numerics.arrays import Floats
 
 OUTLIER_ALPHA = 0.05

@@ -33,19 +33,22 @@ class Setup:
     shapes: tuple[Callable, ...] = SHAPES
     artefacts: dict[str, float] = field(default_factory=dict)  # chances, in place of the usual
     picking: Picking | None = None  # for a peak list
+    is_fair: bool = True  # else series may overlap, or be too weak to be seen
 
 
 def measure(rng, sample, **options):
     """The case for a list of series; `options` are fields of `Setup`. Raises `UnfairError`."""
     setup = Setup(**options)
-    fairness.check_chemistry(sample)
+    if setup.is_fair:
+        fairness.check_chemistry(sample)
     ions = ionise(rng, sample, rng.uniform(*setup.scatter))
     mz_range, centre = _range(rng, ions, setup.mz_min)
     instrument = draw_instrument(
         rng, setup.analyser, mz_range, centre, setup.shapes, setup.resolution, setup.scale_error
     )
     ions = _within(ions, instrument)
-    fairness.check_separation(sample, ions, instrument)
+    if setup.is_fair:
+        fairness.check_separation(sample, ions, instrument)
 
     detector = draw_detector(rng, instrument, setup.artefacts)
     heights = _heights(ions, instrument, setup.picking)
@@ -53,9 +56,9 @@ def measure(rng, sample, **options):
     gain = log_uniform(rng, *setup.snr) / (heights / noise).max()
     ions, heights = replace(ions, amount=gain * ions.amount), gain * heights
     floor = detector.threshold if "thresholded" in detector.artefacts else 1.0
-    fairness.check_visibility(
-        sample, ions, heights / noise, LISTING_THRESHOLD if setup.picking else floor
-    )
+    if setup.is_fair:
+        least = LISTING_THRESHOLD if setup.picking else floor
+        fairness.check_visibility(sample, ions, heights / noise, least)
 
     monoisotopic = setup.picking is not None and setup.picking.masses == "monoisotopic"
     truth = truth_of(sample, ions, instrument, monoisotopic)

@@ -14,6 +14,7 @@ from typer import Argument, Option
 from processing.errors import ServiceError, SettingsError
 from processing.model.text import printable
 from tofwatch._cli import options as opt
+from tofwatch._cli.method_options import Changes, with_method_options
 
 if TYPE_CHECKING:
     from tofwatch._batch.task import Done
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 FULL_SUMMARIES = 8  # with more files than this, each result gets one line
 
 
+@with_method_options
 def analyze(
     paths: Annotated[
         list[Path], Argument(metavar="PATH...", help="Files, or folders to search in depth.")
@@ -46,11 +48,8 @@ def analyze(
     ] = None,
     config: opt.ConfigFile = None,
     method: opt.MethodFile = None,
-    repeat: opt.Repeat = None,
-    comonomer: opt.Comonomer = None,
-    end_groups: opt.EndGroups = None,
-    cation: opt.Cations = None,
-    recalibrate: opt.Recalibrate = False,
+    *,
+    changes: Changes,
 ) -> None:
     """Analyse spectra once, with no daemon. Exits with 1 if one could not be read."""
     _refuse_conflicts(jobs, scheduler, output, resume, peaks, oligomers)
@@ -61,7 +60,6 @@ def analyze(
     from tofwatch._batch.task import Task
     from tofwatch._cli.display import print_comparison, print_summary, progress, result_line, say
 
-    changes = opt.method_options(repeat, comonomer, end_groups, cation, recalibrate)
     plan = opt.configure(config, changes, method=method).plan
     tally: Counter[str] = Counter()
     in_full = []

@@ -49,7 +49,7 @@ def calibrate(
     from tofwatch._cli.display import say
 
     chosen = opt.configure(
-        None, opt.method_options(repeat, None, end_groups, cation), method=method
+        None, opt.series_changes(repeat, end_groups, cation), method=method
     ).method
     is_named = bool(chosen.expected_unit and chosen.end_groups and chosen.cations)
     if anchor and not is_named:

@@ -4,15 +4,17 @@ import sys
 from collections.abc import Generator, Iterable, Sequence
 from typing import TypeVar
 
-from rich.console import Console
+from rich.console import Console, Group
+from rich.padding import Padding
 from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 from rich.text import Text
 
 from processing.model.basis import on_basis
+from processing.model.reaction import ReactionOutcome
 from processing.model.result import Result
 from processing.model.text import printable
-from processing.output import labels
+from processing.output import labels, reaction
 from processing.output.wording import blend_name, describe_ends, facts, polymer_name
 
 T = TypeVar("T")
@@ -61,6 +63,8 @@ def result_line(result: Result) -> str:
             f"Mn {labels.m_n_label(distribution)}  Mw {distribution.m_w:.0f}  "
             f"Mw/Mn {distribution.dispersity:.3f}"
         )
+    if result.reaction:
+        fields.append(reaction.fidelity_label(result.reaction))
     fields.append(", ".join(dict.fromkeys(finding.check for finding in result.qc.findings)))
     return printable("  ".join(fields).rstrip())
 
@@ -71,9 +75,11 @@ def print_summary(result: Result) -> None:
     verdict, source = result.qc.verdict, result.source
     part = source.member or (source.index and f"spectrum {source.index + 1}")
     title = printable(f"{source.path}{f' ({part})' if part else ''}")
-    console.print(
-        Text.assemble((verdict.upper(), f"bold {COLOURS[verdict]}"), "  ", title), soft_wrap=True
-    )
+    heading = Text.assemble((verdict.upper(), f"bold {COLOURS[verdict]}"), "  ", title)
+    if result.reaction:
+        console.print(Text(reaction.answer(result.reaction), "bold"), soft_wrap=True)
+        console.print(_reaction_table(result.reaction))
+    console.print(heading, soft_wrap=True)
     table = Table.grid(padding=(0, 2), pad_edge=True)
     table.add_column(no_wrap=True)
     table.add_column(overflow="fold")
@@ -102,6 +108,16 @@ def print_comparison(results: Sequence[Result]) -> None:
     console.print("Not every cation is known, so compare them as ions, cation included:")
     console.print(table)
     console.print()
+
+
+def _reaction_table(outcome: ReactionOutcome) -> Padding:
+    table = Table(box=None, pad_edge=False, header_style="dim")
+    for heading in reaction.HEADINGS:
+        table.add_column(heading, overflow="fold", no_wrap=heading != reaction.HEADINGS.structure)
+    for row in reaction.species_rows(outcome):
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    remark = reaction.remark(outcome)
+    return Padding(Group(table, *[Text(remark, "dim")] * bool(remark)), (0, 0, 1, 2), expand=False)
 
 
 def _series_table(result: Result) -> Table:

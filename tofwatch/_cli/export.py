@@ -14,6 +14,7 @@ from typer import Argument, Option
 from processing.errors import SettingsError, UnreadableError
 from tofwatch._cli import options as opt
 from tofwatch._cli import selection as which
+from tofwatch._cli.method_options import Changes, with_method_options
 
 app = typer.Typer(
     help="Write results or a processed spectrum for other programs.",
@@ -37,6 +38,7 @@ class SpectrumFormat(StrEnum):
 
 
 @app.command()
+@with_method_options
 def results(
     paths: which.Paths = None,
     output: Output = None,
@@ -49,17 +51,13 @@ def results(
     config: opt.ConfigFile = None,
     state: opt.State = None,
     method: opt.MethodFile = None,
-    repeat: opt.Repeat = None,
-    comonomer: opt.Comonomer = None,
-    end_groups: opt.EndGroups = None,
-    cation: opt.Cations = None,
-    recalibrate: opt.Recalibrate = False,
+    *,
+    changes: Changes,
 ) -> None:
     """One row of CSV, or one line of JSON, for each result."""
     from processing.output.export.results import results_csv, results_jsonl
     from tofwatch._stored import Selection
 
-    changes = opt.method_options(repeat, comonomer, end_groups, cation, recalibrate)
     selection = Selection(seq or (), after, sample, verdict, under)
     source = which.choose(paths, selection, config, state, method, changes)
     write = results_jsonl if (file_format or _ending(output)) == "jsonl" else results_csv
@@ -67,6 +65,7 @@ def results(
 
 
 @app.command()
+@with_method_options
 def spectrum(
     path: Annotated[Path | None, Argument(metavar="[PATH]", help="A file or a spot.")] = None,
     output: Output = None,
@@ -84,11 +83,8 @@ def spectrum(
     config: opt.ConfigFile = None,
     state: opt.State = None,
     method: opt.MethodFile = None,
-    repeat: opt.Repeat = None,
-    comonomer: opt.Comonomer = None,
-    end_groups: opt.EndGroups = None,
-    cation: opt.Cations = None,
-    recalibrate: opt.Recalibrate = False,
+    *,
+    changes: Changes,
 ) -> None:
     """One spectrum, calibrated and without its baseline, as CSV or mzML."""
     from processing.output.export.spectrum import spectrum_csv, spectrum_mzml
@@ -96,7 +92,6 @@ def spectrum(
 
     if path is None and seq is None:
         raise SettingsError("name a spectrum, or a stored result with --seq")
-    changes = opt.method_options(repeat, comonomer, end_groups, cation, recalibrate)
     selection = Selection((seq,) if seq else ())
     source = which.choose([path] if path else None, selection, config, state, method, changes)
     name = path or f"result {seq}"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 from typer import Argument, Option
 
 from processing.errors import SettingsError
+from tofwatch._method_changes import method_changes
 
 if TYPE_CHECKING:
     from daemon.settings.config import Config
@@ -36,9 +37,6 @@ Jobs = Annotated[
     int | None,
     Option("--jobs", min=1, metavar="N", help="Processes.  [default: by the work and the cores]"),
 ]
-Recalibrate = Annotated[
-    bool, Option("--recalibrate", help="Correct each axis on the series that the method names.")
-]
 MethodFile = Annotated[Path | None, Option("--method", metavar="FILE", help="A method in TOML.")]
 Library = Annotated[
     Path | None, Option("--library", metavar="FILE", help="Your own units and ends, in TOML.")
@@ -47,14 +45,9 @@ Repeat = Annotated[
     str | None,
     Option("--repeat", metavar="X", help="The expected repeat unit, such as PEG or C2H4O."),
 ]
-Comonomer = Annotated[
-    str | None, Option("--comonomer", metavar="X", help="A copolymer's second unit.")
-]
 EndGroups = Annotated[
     list[str] | None,
-    Option(
-        "--end-groups", metavar="X", help="Both ends as one formula, such as H2O. May be repeated."
-    ),
+    Option("--end-groups", metavar="X", help="Both ends, such as H2O or MeO/OH. May be repeated."),
 ]
 Cations = Annotated[
     list[str] | None,
@@ -64,16 +57,11 @@ Cations = Annotated[
 ]
 
 
-def method_options(
-    repeat: str | None,
-    comonomer: str | None,
-    end_groups: list[str] | None,
-    cations: list[str] | None,
-    recalibrate: bool = False,
+def series_changes(
+    repeat: str | None, end_groups: list[str] | None, cations: list[str] | None
 ) -> dict[str, Any]:
-    """What these options change in the method, shaped as its TOML; empty if none was given."""
-    polymer = given(repeat=repeat, comonomer=comonomer, end_groups=end_groups, cations=cations)
-    return given(polymer=polymer, processing=given(recalibrate=recalibrate or None))
+    """What the three options that name a series change in the method, shaped as its TOML."""
+    return method_changes(**given(repeat=repeat, end_groups=end_groups, cations=cations))
 
 
 def output_file(path: Path, inputs: Iterable[Path | None] = ()) -> TextIO:

@@ -68,7 +68,7 @@ def method_of(
     file: Path | None, repeat: str | None, end_groups: list[str] | None, cations: list[str] | None
 ) -> "Method":
     """The method in `file`, or the built-in one, changed by the options that were given."""
-    changes = opt.method_options(repeat, None, end_groups, cations)
+    changes = opt.series_changes(repeat, end_groups, cations)
     return opt.configure(None, changes, method=file).method
 
 

@@ -9,8 +9,10 @@ from typer import Option
 from processing.model.text import printable
 from tofwatch._cli import options as opt
 from tofwatch._cli import selection as which
+from tofwatch._cli.method_options import Changes, with_method_options
 
 
+@with_method_options
 def report(
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The HTML to write.")],
     paths: which.Paths = None,
@@ -26,17 +28,13 @@ def report(
     config: opt.ConfigFile = None,
     state: opt.State = None,
     method: opt.MethodFile = None,
-    repeat: opt.Repeat = None,
-    comonomer: opt.Comonomer = None,
-    end_groups: opt.EndGroups = None,
-    cation: opt.Cations = None,
-    recalibrate: opt.Recalibrate = False,
+    *,
+    changes: Changes,
 ) -> None:
     """Write one printable HTML file for a spectrum or a plate, with no daemon."""
     from processing.output.report.document import report_html
     from tofwatch._stored import Selection
 
-    changes = opt.method_options(repeat, comonomer, end_groups, cation, recalibrate)
     selection = Selection(seq or (), after, sample, verdict, under)
     source = which.choose(paths, selection, config, state, method, changes)
     page = report_html(source.examined(), datetime.now().astimezone(), title, full)

@@ -9,8 +9,10 @@ from typer import Argument, Option
 from processing.errors import SettingsError
 from processing.model.text import printable
 from tofwatch._cli import options as opt
+from tofwatch._cli.method_options import Changes, with_method_options
 
 
+@with_method_options
 def run(
     folders: opt.Folders = None,
     config: opt.ConfigFile = None,
@@ -24,11 +26,8 @@ def run(
         bool, Option("--poll", help="Poll the folders, as on a network mount.")
     ] = False,
     method: opt.MethodFile = None,
-    repeat: opt.Repeat = None,
-    comonomer: opt.Comonomer = None,
-    end_groups: opt.EndGroups = None,
-    cation: opt.Cations = None,
-    recalibrate: opt.Recalibrate = False,
+    *,
+    changes: Changes,
 ) -> None:
     """Watch folders, and analyse every spectrum in them."""
     from daemon.coordinator import run_daemon
@@ -36,7 +35,7 @@ def run(
     run_daemon(
         lambda: opt.configure(
             config,
-            opt.method_options(repeat, comonomer, end_groups, cation, recalibrate),
+            changes,
             folders=folders,
             state=state,
             listen=listen,

@@ -10,6 +10,7 @@ from typer import Argument
 from processing.model.text import printable
 from tofwatch._cli import options as opt
 from tofwatch._cli import selection as which
+from tofwatch._cli.method_options import Changes, with_method_options
 
 OUTCOMES = {
     "reprocessed": "reprocessed",
@@ -19,6 +20,7 @@ OUTCOMES = {
 }
 
 
+@with_method_options
 def reprocess(
     config: opt.ConfigFile = None,
     state: opt.State = None,
@@ -27,11 +29,8 @@ def reprocess(
     verdict: which.Verdict = None,
     json: opt.Json = False,
     method: opt.MethodFile = None,
-    repeat: opt.Repeat = None,
-    comonomer: opt.Comonomer = None,
-    end_groups: opt.EndGroups = None,
-    cation: opt.Cations = None,
-    recalibrate: opt.Recalibrate = False,
+    *,
+    changes: Changes,
 ) -> None:
     """Apply a changed method to stored acquisitions. The earlier results are kept."""
     from daemon.store import reprocess as again
@@ -40,8 +39,7 @@ def reprocess(
     from tofwatch._cli.display import progress, result_line
 
     which.require_known_verdict(verdict)
-    polymer = opt.method_options(repeat, comonomer, end_groups, cation, recalibrate)
-    loaded = opt.configure(config, polymer, state=state, method=method)
+    loaded = opt.configure(config, changes, state=state, method=method)
     journal = Journal(Database(loaded.state))
     paths = again.select_paths(journal, after, sample, verdict)
     tally: Counter[str] = Counter()

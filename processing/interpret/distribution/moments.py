@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.model.result import Distribution, Record
+from processing.model.record import Record
+from processing.model.result import Distribution
 from processing.numerics.arrays import TINY, Floats
 from processing.preprocess.mass_grid import MassGrid
 

@@ -5,6 +5,7 @@ mass (van Rooij et al. 1996, equation 2) and the isotope pattern. Ends that are 
 compete as one more hypothesis, so a poor mass decides nothing.
 """
 
+import dataclasses
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
@@ -20,6 +21,7 @@ from processing.chemistry.formula import Formula, MassType, less_repeats, parse_
 from processing.chemistry.repeat_table import CARRY_NO_CHARGE
 from processing.chemistry.repeat_units import RepeatUnit
 from processing.fit.patterns import SIGNATURES, signatures_of
+from processing.interpret.homopolymer.axis_error import SAME_NOMINAL_U, AxisError
 from processing.interpret.homopolymer.end_mass import EndMass
 from processing.interpret.homopolymer.unlisted_ends import fitting_formulas
 from processing.model.method import Method
@@ -36,6 +38,7 @@ GIVEN_UNCERTAINTY = 1.5e-4  # relative; named chemistry is confirmed through thi
 TRUSTED_UNCERTAINTY = 2e-3  # the same for a series that is to calibrate the axis
 # With a larger uncertainty the ranking only repeats what is common, so it decides nothing.
 DECISIVE_U = 0.1
+ROUGH_U = 1.0  # a mass that is less certain than this does not even give the nominal one
 SAME_CHAIN = 0.5  # the chance that a second series is the first with another cation
 SAME_DISTRIBUTION = 0.15  # and how far their mean masses may then differ (relative)
 DEFECT_WINDOW_U = 0.15  # organic masses crowd into this much of every unit
@@ -53,11 +56,21 @@ class Chemistry:
     mass_type: MassType
     negative: bool = False
 
+    @property
+    def takes_alkali(self) -> bool:
+        """Whether chains pick up the Na and K of glass and solvents, as those with O or N do."""
+        is_polar = self.unit is None or any(symbol in ("O", "N") for symbol, _ in self.unit.atoms)
+        return is_polar and not self.negative
+
     @cached_property
     def cation_weights(self) -> dict[Cation, float]:
         """How likely each cation is beforehand, from the method and the polarity of the unit."""
-        polar = self.unit is None or any(symbol in ("O", "N") for symbol, _ in self.unit.atoms)
-        table = end_table.POLAR_CATIONS if polar else end_table.APOLAR_CATIONS
+        return self.usual_cation_weights | dict.fromkeys(self.method.cations, GIVEN_WEIGHT)
+
+    @cached_property
+    def usual_cation_weights(self) -> dict[Cation, float]:
+        """The same from the unit alone."""
+        table = end_table.POLAR_CATIONS if self.takes_alkali else end_table.APOLAR_CATIONS
         weights = {
             find_cation(name): each
             for name, each in (end_table.ANIONS if self.negative else table).items()
@@ -69,7 +82,7 @@ class Chemistry:
             }
         if self.unit and self.unit.hill in CARRY_NO_CHARGE and not self.negative:
             del weights[find_cation(RADICAL)]
-        return weights | dict.fromkeys(self.method.cations, GIVEN_WEIGHT)
+        return weights
 
     def adduct(self, cation: Cation) -> float:
         """The mass in u that the cation adds to a neutral chain."""
@@ -107,6 +120,8 @@ class SeriesEvidence:
 def assign_series(series: Sequence[SeriesEvidence], chemistry: Chemistry) -> list[Assignment]:
     """Rank the cations and end groups of each series, given with the main series first."""
     alone = [cation_odds(chemistry, each.odds, each.charge) for each in series]
+    # A calibrant is what the method says, however far off the axis is.
+    axis = series[0].end.axis if series and chemistry.method.role != "calibrant" else None
     assignments: list[Assignment] = []
     for number, own in enumerate(series):
         weights = dict(chemistry.cation_weights)
@@ -127,10 +142,13 @@ def assign_series(series: Sequence[SeriesEvidence], chemistry: Chemistry) -> lis
                 weights = {cation: weight * factors[cation] for cation, weight in weights.items()}
         if number == 0 and own.end.uncertainty_u > DECISIVE_U and chemistry.method.cations:
             weights = _as_named(weights, own.odds, chemistry.method)
-        assignment = _rank(own, weights, chemistry, GIVEN_UNCERTAINTY)
+        assignment = _rank(own, weights, chemistry, GIVEN_UNCERTAINTY, axis)
         # Ends that fit the axis as it is are not given up for others that need it moved.
         if number == 0 and chemistry.method.calibrates_itself and assignment.ends is None:
-            assignment = _rank(own, weights, chemistry, TRUSTED_UNCERTAINTY)
+            assignment = _rank(own, weights, chemistry, TRUSTED_UNCERTAINTY, axis)
+        if number and assignments[0].ends is None and own.end.uncertainty_u > ROUGH_U:
+            # With nothing to fix the axis, one of several rough masses fits by chance.
+            assignment = dataclasses.replace(assignment, ends=None)
         assignments.append(assignment)
     return assignments
 
@@ -153,7 +171,7 @@ def contradicts_cations(odds: Mapping[str, float], method: Method) -> bool:
     signatures = [
         signature
         for cation in method.cations
-        for ends in (None, *method.end_groups)
+        for ends in (None, *method.named_ends_on(None))
         for signature in signatures_of(cation.formula, ends)
     ]
     return (
@@ -268,10 +286,11 @@ def _rank(
     cation_weights: Mapping[Cation, float],
     chemistry: Chemistry,
     given_uncertainty: float,
+    axis: AxisError | None,
 ) -> Assignment:
     end, odds, charge = series.end, series.odds, series.charge
     method, kind, cations = chemistry.method, chemistry.mass_type, tuple(cation_weights)
-    given, names = method.end_groups_on(chemistry.unit), tuple(method.end_group_names.items())
+    given, names = method.named_ends_on(chemistry.unit), tuple(method.end_group_names.items())
     library, masses, weights, signatures = _table(
         method.isomers(chemistry.unit), given, names, cations, charge, kind
     )
@@ -293,6 +312,10 @@ def _rank(
     )
     prior = np.array(list(cation_weights.values()))
     scores = prior[:, None] * weights * pattern * _likelihood_ratio(miss, sigma, end.repeat_u, kind)
+    if axis:  # named ends get more room than others, but no other nominal mass on a true axis
+        surplus = end.surplus_u(masses[: len(given)] + adducts[:, None], axis)
+        room = max(axis.tolerance_u(end.mean_mz), SAME_NOMINAL_U, 3 * end.uncertainty_u)
+        scores[:, : len(given)] *= np.abs(surplus) <= room
     unknown = prior * UNKNOWN_WEIGHT * [_unknown_fit(cation, charge, odds) for cation in cations]
     total = scores.sum() + unknown.sum()
     scores, unknown = scores / total, unknown / total
@@ -301,7 +324,7 @@ def _rank(
     best: Formula | None = None
     for flat in _greatest(scores.ravel(), 4 * MAX_CANDIDATES):
         row, column = divmod(flat, len(library))
-        if abs(miss[row, column]) > 4 * sigma[column]:
+        if abs(miss[row, column]) > 4 * sigma[column] or not scores[row, column]:
             continue
         ends, score = library[column], float(scores[row, column])
         best = best or ends.formula

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from processing.interpret.homopolymer.axis_error import AxisError, axis_error
 from processing.model.result import Averaging, Regression
-from processing.numerics.arrays import Floats
+from processing.numerics.arrays import Floats, wrapped
 
 MIN_OLIGOMERS = 4
 # Of a calibration's error, this share of what the method allows stays even if the spacing is
@@ -33,6 +34,7 @@ class EndMass:
     repeat_u: float  # the one that `mass_u` goes with
     mean_mz: float
     spacing_error: float | None  # relative
+    axis: AxisError | None = None  # known with the repeat's formula
 
     @property
     def undecided(self) -> str:
@@ -41,6 +43,12 @@ class EndMass:
             f"A residual mass known to {self.uncertainty_u:.2g} u does not single out any end "
             "groups."
         )
+
+    def surplus_u(self, rest_u: Floats, axis: AxisError) -> Floats:
+        """How far the series lies above ions with these ends and cations, less the axis' error."""
+        repeat_u = self.regression.repeat_mass / (1 + (self.spacing_error or 0.0))
+        mass_u = self.averaging.end_mass if self.averaging else self.mass_u
+        return wrapped(mass_u - axis.expected * self.mean_mz - rest_u, repeat_u)
 
 
 def fit_end_mass(
@@ -100,17 +108,8 @@ def fit_end_mass(
     by_regression = float(
         np.hypot(intercept_uncertainty, INTERCEPT_UNCERTAINTY * scale_uncertainty * mean_mz)
     )
+    found = average, by_averaging, mean_uncertainty, exact_repeat_u
     if is_off and abs(error) > calibration_uncertainty / 2 and by_regression < by_averaging:
-        return EndMass(
-            regression, averaging, intercept, by_regression, mean_uncertainty, slope, mean_mz, error
-        )
-    return EndMass(
-        regression,
-        averaging,
-        average,
-        by_averaging,
-        mean_uncertainty,
-        exact_repeat_u,
-        mean_mz,
-        error,
-    )
+        found = intercept, by_regression, mean_uncertainty, slope
+    axis = axis_error(error, error_uncertainty, calibration_uncertainty, mean_uncertainty)
+    return EndMass(regression, averaging, *found, mean_mz, error, axis)

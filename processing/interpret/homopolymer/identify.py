@@ -21,7 +21,7 @@ from processing.interpret.homopolymer.chains import Chains, group_chains, possib
 from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS, EndMass, fit_end_mass
 from processing.interpret.homopolymer.naming import MeasuredRepeat, listed_mass_type, name_repeat
 from processing.interpret.homopolymer.oligomers import Oligomers
-from processing.model.method import Method
+from processing.model.method import Method, Reaction
 from processing.model.result import Repeat
 
 SOUND_FIT = 0.7  # explained share from which the fitted isotopes may overrule a unit's mass
@@ -102,6 +102,7 @@ def identify(
         method = structs.replace(
             method,
             polymer=structs.replace(method.polymer, end_groups=()),
+            reaction=Reaction(),
             role="sample",
             processing=structs.replace(method.processing, recalibrate=False),
         )
@@ -203,6 +204,9 @@ def _end_mass(fit: Fit, number: int, members: Oligomers, chemistry: Chemistry) -
     if component.resolved or component.unit is None:
         return end
     width = members.charge * fit.hypothesis.response.width_at(end.mean_mz / members.charge)
+    placing_u = CENTRE_UNCERTAINTY * max(width, 3.0)
     return replace(
-        end, uncertainty_u=float(np.hypot(end.uncertainty_u, CENTRE_UNCERTAINTY * max(width, 3.0)))
+        end,
+        uncertainty_u=float(np.hypot(end.uncertainty_u, placing_u)),
+        axis=end.axis and replace(end.axis, placing_u=float(np.hypot(end.scatter_u, placing_u))),
     )

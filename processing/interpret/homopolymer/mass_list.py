@@ -12,7 +12,8 @@ from processing.errors import UnreadableError
 from processing.interpret.homopolymer.candidates import Chemistry, SeriesEvidence, assign_series
 from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS, fit_end_mass
 from processing.model.method import Method
-from processing.model.result import Averaging, Candidate, Record, Regression
+from processing.model.record import Record
+from processing.model.result import Averaging, Candidate, Regression
 from processing.numerics.arrays import Floats
 
 MAX_MISS = 0.02  # of a repeat; a mass further from the line belongs to another series

@@ -9,7 +9,7 @@ from processing.interpret.distribution.moments import Moments, rounded_moments
 from processing.interpret.mass_bias.areas import evenly_spaced_masses, measure_areas
 from processing.interpret.mass_bias.response import range_warnings, response
 from processing.model.method import Certificate
-from processing.model.result import Record
+from processing.model.record import Record
 from processing.numerics.arrays import Floats
 from processing.preprocess.mass_grid import MassGrid
 

@@ -31,6 +31,10 @@ COMPONENT_COLUMNS = tuple(
     for field in COMPONENT_FIELDS
 )
 ION_COLUMNS = (*(f"ion_{each}" for each in AVERAGES), "adduct_mass")
+REACTION_COLUMNS = (
+    *("product", "fidelity", "fidelity_uncertainty", "fidelity_low", "fidelity_high"),
+    *("detection_limit", "conversion", "conversion_uncertainty", "unassigned_share"),
+)
 # Spreadsheets refer to columns by their place, so a new one goes at the end.
 COLUMNS = (
     *RESULT_COLUMNS,
@@ -39,6 +43,7 @@ COLUMNS = (
     *COMPONENT_COLUMNS,
     "notes",
     *ION_COLUMNS,
+    *REACTION_COLUMNS,
 )
 
 
@@ -49,7 +54,8 @@ def results_csv(results: Iterable[Result]) -> Iterator[str]:
         cells = [*result_row(result), *_copolymer_cells(result), *_fit_cells(result)]
         for each in (*result.components, *[None] * TABULATED_COMPONENTS)[:TABULATED_COMPONENTS]:
             cells += _component_cells(each)
-        yield csv_text([(*cells, " ".join(result.notes), *_ion_cells(result))])
+        cells += [" ".join(result.notes), *_ion_cells(result), *_reaction_cells(result)]
+        yield csv_text([cells])
 
 
 def results_jsonl(results: Iterable[Result]) -> Iterator[str]:
@@ -70,6 +76,16 @@ def _copolymer_cells(result: Result) -> Row:
     if found := result.copolymer:
         return polymer_name(result), found.fraction_a, found.pdr, found.topology
     return [None] * len(COPOLYMER_COLUMNS)
+
+
+def _reaction_cells(result: Result) -> Row:
+    if (found := result.reaction) is None:
+        return [None] * len(REACTION_COLUMNS)
+    return (
+        *(found.species[0].structure, found.fidelity, found.fidelity_uncertainty),
+        *(found.fidelity_range or [None] * 2),
+        *(found.detection_limit, found.conversion, found.conversion_uncertainty, found.unassigned),
+    )
 
 
 def _fit_cells(result: Result) -> Row:

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from processing.model.basis import on_basis
 from processing.model.result import Result
 from processing.model.text import printable
-from processing.output import labels
+from processing.output import labels, reaction
 from processing.output.labels import result_title as result_title
 from processing.output.report.figures import TITLES, ZOOMABLE, Figure
 from processing.output.report.plate import lay_out
@@ -101,6 +101,7 @@ def _environment() -> Environment:
         "describe_ends": describe_ends,
         "contents_name": contents_name,
         "labels": labels,
+        "reaction": reaction,
         "on_basis": on_basis,
         "result_title": result_title,
     }

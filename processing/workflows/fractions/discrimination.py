@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from processing.model.result import Record
+from processing.model.record import Record
 from processing.workflows.sec.distribution import Curve
 
 MIN_SHARE = 1e-3  # of the weight; a smaller area is within the baseline's error

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from processing.interpret.distribution.moments import Moments
-from processing.model.result import Record
+from processing.model.record import Record
 from processing.output.report import style
 from processing.output.report.page import NOT_DETERMINED, Page
 from processing.workflows.fractions.combine import Fraction

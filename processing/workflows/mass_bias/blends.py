@@ -10,7 +10,7 @@ from processing.interpret.distribution.moments import moments
 from processing.interpret.mass_bias.areas import Areas
 from processing.interpret.mass_bias.response import response
 from processing.model.method import MassBias
-from processing.model.result import Record
+from processing.model.record import Record
 from processing.numerics.arrays import Floats
 from processing.workflows.mass_bias.linearity import Linearity, check_linearity
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from processing.model.result import Record
+from processing.model.record import Record
 from processing.numerics.arrays import Floats
 
 TOLERANCE, CONFIDENCE = 0.05, 0.99  # of the exponent

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from processing.interpret.distribution.moments import Moments
-from processing.model.result import Record
+from processing.model.record import Record
 from processing.workflows.sec.distribution import Curve, broaden, fit_flory_schulz
 
 POOR_FIT = 0.1  # share of the area

@@ -1,0 +1,61 @@
+"""The options that change the method, for every command that analyses spectra."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+from typer import Option
+
+from tofwatch._cli import options as opt
+from tofwatch._method_changes import method_changes
+
+Changes = dict[str, Any]
+OPTIONS = {
+    "repeat": opt.Repeat,
+    "comonomer": Annotated[
+        str | None, Option("--comonomer", metavar="X", help="A copolymer's second unit.")
+    ],
+    "end_groups": opt.EndGroups,
+    "cations": opt.Cations,
+    "product": Annotated[
+        str | None,
+        Option("--product", metavar="ENDS", help="The ends of the product, such as MeO/N3."),
+    ],
+    "starting_material": Annotated[
+        list[str] | None,
+        Option("--starting-material", metavar="ENDS", help="Its ends. May be repeated."),
+    ],
+    "by_product": Annotated[
+        list[str] | None, Option("--by-product", metavar="ENDS", help="Its ends. May be repeated.")
+    ],
+    "mz_min": Annotated[
+        float | None, Option("--mz-min", metavar="X", help="Leave out all below this m/z.")
+    ],
+    "mz_max": Annotated[
+        float | None, Option("--mz-max", metavar="X", help="Leave out all above this m/z.")
+    ],
+    "recalibrate": Annotated[
+        bool | None,
+        Option("--recalibrate", help="Correct each axis on the series that the method names."),
+    ],
+}
+
+
+def with_method_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command `OPTIONS` in place of its parameter `changes`, which gets what they change."""
+
+    @wraps(command)
+    def with_options(**given: Any) -> None:
+        chosen = {name: given.pop(name) for name in OPTIONS}
+        command(**given, changes=method_changes(**opt.given(**chosen)))
+
+    signature = inspect.signature(command)
+    parameters = [each for each in signature.parameters.values() if each.name != "changes"]
+    parameters += [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=option)
+        for name, option in OPTIONS.items()
+    ]
+    vars(with_options)["__signature__"] = signature.replace(parameters=parameters)
+    with_options.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_options
