@@ -286,7 +286,7 @@ class Method(Table, frozen=True):
 
     def named_ends_on(self, unit: RepeatUnit | Formula | None) -> tuple[Formula, ...]:
         """Those of `end_groups_on`, and then those of the reaction's species, each once."""
-        species = (self.read_ends(text, unit).formula for _, text in self.reaction.species)
+        species = (self.read_ends(text, unit).reduced for _, text in self.reaction.species)
         return tuple(dict.fromkeys((*self.end_groups_on(unit), *species)))
 
     def read_ends(self, text: str, unit: RepeatUnit | Formula | None = None) -> ChainEnds:

@@ -4,6 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 from processing.errors import SettingsError
+from testkit.harness import write_spot
 from tests.support import ROOT
 from tofwatch._cli import app
 
@@ -47,3 +48,11 @@ def test_a_word_that_is_not_there_gets_the_nearest():
         SettingsError, match="no entry matches 'mesilate'; the nearest are mesylate"
     ):
         library("mesilate")
+
+
+def test_an_analysis_takes_the_labs_names_from_the_command_line(tmp_path):
+    spectrum = str(write_spot(tmp_path / "peg"))
+    (tmp_path / "lab.toml").write_text('[end_group_names]\ndiol = "OH/OH"')
+    options = ["--library", str(tmp_path / "lab.toml"), "--end-groups", "diol", "--json"]
+    finished = CliRunner().invoke(app, ["analyze", spectrum, *options], catch_exceptions=False)
+    assert json.loads(finished.stdout)["series"][0]["end_groups"] == "H2O"

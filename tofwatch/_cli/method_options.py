@@ -12,6 +12,7 @@ from tofwatch._method_changes import method_changes
 
 Changes = dict[str, Any]
 OPTIONS = {
+    "library": opt.Library,
     "repeat": opt.Repeat,
     "comonomer": Annotated[
         str | None, Option("--comonomer", metavar="X", help="A copolymer's second unit.")
@@ -48,7 +49,8 @@ def with_method_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def with_options(**given: Any) -> None:
         chosen = {name: given.pop(name) for name in OPTIONS}
-        command(**given, changes=method_changes(**opt.given(**chosen)))
+        library = opt.given(library=chosen.pop("library"))
+        command(**given, changes=method_changes(**opt.given(**chosen)) | library)
 
     signature = inspect.signature(command)
     parameters = [each for each in signature.parameters.values() if each.name != "changes"]
