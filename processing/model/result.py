@@ -24,7 +24,10 @@ VERDICTS: tuple[Verdict, ...] = ("pass", "warn", "fail", "error")  # best to wor
 
 
 class Source(Record, frozen=True, kw_only=True):
-    """Where a spectrum came from, and what its file says of it. `index` counts within the file."""
+    """Where a spectrum came from, and what its file says of it. `index` counts within the file.
+
+    `owner` and `columns`, a mapping of heading to text, come from a plate sheet.
+    """
 
     path: str | None = None
     index: int = 0
@@ -37,6 +40,11 @@ class Source(Record, frozen=True, kw_only=True):
     mode: Literal["linear", "reflector"] | None = None
     polarity: Literal["positive", "negative"] | None = None
     member: str | None = None
+    owner: str | None = None
+    columns: dict[str, str] = {}  # noqa: RUF012  (msgspec copies an empty default)
+
+    def __hash__(self) -> int:
+        return hash((self.path, self.index, self.sha256))  # a dict has no hash
 
 
 class MethodUsed(Record, frozen=True):
