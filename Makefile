@@ -5,6 +5,7 @@ endif
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 # The oldest Python that is supported; the oldest dependencies have no wheels for newer ones.
 OLDEST_PYTHON ?= python3.11
 LOWEST ?= .venv-lowest
@@ -43,6 +44,8 @@ lint: install
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(DENO) lint
+	$(DENO) fmt --check
 
 check-wheel:
 	$(PYTHON) .ci/check_wheel.py

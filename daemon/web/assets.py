@@ -3,15 +3,16 @@
 import asyncio
 import gzip
 import hashlib
+from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 
 from aiohttp import web
 
 from daemon.web.replies import problem
 from processing.output.report.render import ASSETS, asset
 
-OWN = ("live.js", "pages.css")
 SECURITY_HEADERS = {
     # Plotly sets styles inline, and saves a picture by way of data: and blob: addresses.
     "Content-Security-Policy": (
@@ -31,10 +32,10 @@ async def add_security_headers(request: web.Request, response: web.StreamRespons
     response.headers.update(SECURITY_HEADERS)
 
 
-@routes.get("/static/{name}")
+@routes.get("/static/{name:.+}")
 async def static(request: web.Request) -> web.Response:
     name = request.match_info["name"]
-    if name not in (*ASSETS, *OWN):
+    if name not in ASSETS and name not in _own_files():
         raise problem(web.HTTPNotFound, f"there is no file {name}")
     plain, packed, tag = await asyncio.to_thread(_load, name)
     headers = {"ETag": tag, "Cache-Control": "no-cache", "Vary": "Accept-Encoding"}
@@ -50,6 +51,20 @@ async def static(request: web.Request) -> web.Response:
 
 
 @cache
+def _own_files() -> dict[str, Traversable]:
+    """The scripts and style sheets below `static/`, by address. A request never makes a path."""
+    return dict(_walk(files("daemon.web") / "static", ""))
+
+
+def _walk(folder: Traversable, prefix: str) -> Iterator[tuple[str, Traversable]]:
+    for each in folder.iterdir():
+        if each.is_dir():
+            yield from _walk(each, f"{prefix}{each.name}/")
+        elif each.name.endswith((".js", ".css")):
+            yield prefix + each.name, each
+
+
+@cache
 def _load(name: str) -> tuple[bytes, bytes, str]:
-    plain = asset(name) if name in ASSETS else (files("daemon.web") / "static" / name).read_bytes()
+    plain = asset(name) if name in ASSETS else _own_files()[name].read_bytes()
     return plain, gzip.compress(plain, 1), f'W/"{hashlib.sha256(plain).hexdigest()[:16]}"'

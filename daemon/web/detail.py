@@ -2,6 +2,7 @@
 
 import asyncio
 
+import msgspec
 from aiohttp import web
 from markupsafe import Markup
 
@@ -13,10 +14,10 @@ from daemon.web.parameters import finite_number
 from daemon.web.rendering.messages import RenderRequest
 from daemon.web.rendering.renderer import RENDERER
 from daemon.web.replies import problem
-from daemon.web.templating import fragment, page
+from daemon.web.templating import page
 from processing.model.result import Result
 from processing.output.report.figures import figures
-from processing.output.report.render import result_section
+from processing.output.report.render import ResultParts, result_parts
 
 REFUSALS: dict[str, type[web.HTTPError]] = {
     "invalid": web.HTTPBadRequest,
@@ -40,10 +41,10 @@ async def result_page(request: web.Request) -> web.Response:
     stored = await requested_result(request)
     result, results = stored.result, request.app[CONTEXT].journal.results
     response = await request.app[RENDERER].render(RenderRequest("section", (stored.seq,)))
-    text = response.body.decode()
-    section = (
-        await asyncio.to_thread(_without_traces, result, text) if response.refusal else Markup(text)
-    )
+    if response.refusal:
+        section = await asyncio.to_thread(_without_traces, result, response.body.decode())
+    else:
+        section = ResultParts(*map(Markup, msgspec.json.decode(response.body)))
     successor, last = await asyncio.to_thread(
         lambda: (successor_of(results, stored), results.last_seq)
     )
@@ -52,9 +53,9 @@ async def result_page(request: web.Request) -> web.Response:
     )
 
 
-def _without_traces(result: Result, reason: str) -> Markup:
-    section = result_section(result, figures(result, None))
-    return fragment("drawing", section, f"The traces could not be drawn: {reason}.")
+def _without_traces(result: Result, reason: str) -> ResultParts:
+    caveat = f"The traces could not be drawn: {reason}."
+    return result_parts(result, figures(result, None), caveat=caveat)
 
 
 @routes.get("/results/{seq}/preview")

@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import msgspec
-from markupsafe import Markup
 
 from daemon.store.journal import Journal
 from daemon.store.reanalysis import reanalyze
@@ -13,7 +12,7 @@ from processing.interpret.analysis import Examined
 from processing.output.export.spectrum import spectrum_csv, spectrum_mzml
 from processing.output.report.distribution import number_curve, on_one_axis
 from processing.output.report.figures import TITLES, ZOOMABLE, figures, overlay, zoomed
-from processing.output.report.render import plot, result_section, result_title
+from processing.output.report.render import plot, result_parts, result_title
 from processing.output.summary import summarize
 
 PREVIEWS = ("spectrum", "raw", "distribution")  # the first that can be drawn
@@ -83,10 +82,9 @@ class Views:
 def _drawing(reanalysis: Examined, whole: bool) -> RenderResponse:
     found = figures(reanalysis.result, reanalysis.analysis, only=TITLES if whole else PREVIEWS)
     zoom_url = f"/results/{reanalysis.result.seq}/zoom" if reanalysis.analysis else None
-    drawn: Markup | None
     if whole:
-        drawn = result_section(reanalysis.result, found, zoom_url)
-    else:
-        name = next((each for each in PREVIEWS if each in found), None)
-        drawn = plot(name, found[name], zoom_url) if name else None
+        parts = result_parts(reanalysis.result, found, zoom_url, reanalysis.caveat)
+        return RenderResponse(msgspec.json.encode(parts, enc_hook=str.__str__))
+    name = next((each for each in PREVIEWS if each in found), None)
+    drawn = plot(name, found[name], zoom_url) if name else None
     return RenderResponse(fragment("drawing", drawn, reanalysis.caveat).encode())

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from importlib.resources import files
+from typing import NamedTuple
 
 import msgspec
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -25,18 +26,45 @@ ASSETS = {
 }
 
 
+class ResultParts(NamedTuple):
+    """The HTML of a result in the order of reading. A page puts its own forms in between."""
+
+    answer: Markup
+    spectrum: Markup
+    tables: Markup
+    details: Markup
+
+
 def result_section(
     result: Result,
     figures: Mapping[str, Figure],
     zoom_url: str | None = None,
     caveat: str | None = None,
 ) -> Markup:
-    """The verdict, findings, facts, plots, tables and provenance of one result.
+    """All of `result_parts` as one section."""
+    parts = Markup().join(result_parts(result, figures, zoom_url, caveat))
+    return Markup('<section class="result">{}</section>').format(parts)
+
+
+def result_parts(
+    result: Result,
+    figures: Mapping[str, Figure],
+    zoom_url: str | None = None,
+    caveat: str | None = None,
+) -> ResultParts:
+    """The HTML of one result.
 
     `caveat` says why plots are missing or differ from the tables.
     """
-    plots = [plot(name, each, zoom_url) for name, each in figures.items()]
-    return render("result.html", result=result, plots=plots, caveat=caveat)
+    plots = {name: plot(name, each, zoom_url) for name, each in figures.items()}
+    spectrum = plots.pop("spectrum", Markup())
+    note = Markup('<p class="caveat" role="note">{}</p>').format(caveat) if caveat else Markup()
+    return ResultParts(
+        render("answer.html", result=result),
+        note + spectrum,
+        render("tables.html", result=result),
+        render("details.html", result=result, plots=plots.values()),
+    )
 
 
 def plot(name: str, figure: Figure, zoom_url: str | None = None) -> Markup:

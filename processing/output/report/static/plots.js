@@ -9,7 +9,13 @@
     modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]],
   };
   // For each key: how far the view moves, in its own widths, and how much wider it gets.
-  const KEYS = { "+": [0, 0.5], "=": [0, 0.5], "-": [0, 2], ArrowLeft: [-0.25, 1], ArrowRight: [0.25, 1] };
+  const KEYS = {
+    "+": [0, 0.5],
+    "=": [0, 0.5],
+    "-": [0, 2],
+    ArrowLeft: [-0.25, 1],
+    ArrowRight: [0.25, 1],
+  };
   const DWARFED = 2; // times the tallest fitted peak
 
   function draw(figure) {
@@ -48,16 +54,24 @@
   // small, unless the difference needs more room. At first, peaks that dwarf the fit are cut off.
   function fitHeights(area, isFirst = false) {
     const [low, high] = [...area.layout.xaxis.range].sort((a, b) => a - b);
-    const [measured, fitted, difference] = area.data.slice(0, 3).map((each) => extent(each, low, high));
+    const [measured, fitted, difference] = area.data.slice(0, 3).map((each) =>
+      extent(each, low, high)
+    );
     const isDwarfed = isFirst && measured[1] > DWARFED * fitted[1];
     const top = 1.08 * (isDwarfed ? 1.2 * fitted[1] : Math.max(measured[1], fitted[1])) || 1;
     const bottom = Math.max(Math.min(measured[0], -0.02 * top), isDwarfed ? -0.2 * top : -Infinity);
     const height = ({ domain }) => domain[1] - domain[0];
     const span = ((top - bottom) * height(area.layout.yaxis2)) / height(area.layout.yaxis);
     const reach = isDwarfed ? span / 2 : Infinity;
-    const [under, over] = [Math.max(1.05 * difference[0], -reach), Math.min(1.05 * difference[1], reach)];
+    const [under, over] = [
+      Math.max(1.05 * difference[0], -reach),
+      Math.min(1.05 * difference[1], reach),
+    ];
     const spare = Math.max(span - (over - under), 0) / 2;
-    return Plotly.relayout(area, { "yaxis.range": [bottom, top], "yaxis2.range": [under - spare, over + spare] });
+    return Plotly.relayout(area, {
+      "yaxis.range": [bottom, top],
+      "yaxis2.range": [under - spare, over + spare],
+    });
   }
 
   // Paper is narrower than the screen, and a browser does not wait for a redraw before it prints.

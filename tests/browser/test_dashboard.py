@@ -4,49 +4,17 @@ import signal
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from processing.simulation.model import Chains, Instrument, Spot
 from processing.simulation.render import simulate
 from processing.simulation.write import write_bruker
 from testkit.harness import spot_bytes, write_spot
-from tests.support import REFLECTOR, program
+from tests.support import REFLECTOR
 
 EMPTY = np.random.default_rng(0).poisson(20, 8000).astype("<i4").tobytes()
 MARKUP = "<img src=x onerror=alert(1)><b>&amp;"
 DRAWN = "figure[data-state=drawn]"
-PATIENCE_MS = 60_000
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = program("chromium")
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a daemon's page. Any console error, or request to another host, fails the test."""
-    page, errors, requested, homes = browser.new_page(), [], [], []
-    page.set_default_timeout(PATIENCE_MS)
-    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-    page.on("pageerror", lambda error: errors.append(str(error)))
-    page.on("dialog", lambda dialog: errors.append(f"a dialog: {dialog.message}"))
-    page.on("request", lambda request: requested.append(request.url))
-    excused = []
-
-    def open_page(daemon, path="/", outage=False):
-        homes.append(daemon.endpoints["http"] + "/")
-        excused.extend(["Failed to load resource: net::"] if outage else [])
-        page.goto(daemon.endpoints["http"] + path)
-        return page
-
-    yield open_page
-    page.close()
-    assert [each for each in errors if not each.startswith(tuple(excused))] == []
-    assert [each for each in requested if not each.startswith(tuple(homes))] == []
 
 
 def test_a_dropped_file_appears_without_a_reload_and_its_name_stays_text(make_daemon, visit):
