@@ -1,0 +1,143 @@
+"""What a figure shows of one spectrum: its trace, the marks on its series, and peaks to label."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from processing.interpret.analysis import Analysis
+from processing.interpret.assignments import assign_ions, assign_peaks
+from processing.model.result import Result
+from processing.numerics.arrays import Floats
+from processing.output import labels
+from processing.output.publication.notation import adduct, subscripted
+from processing.output.publication.representative import mz_decimals, species_of
+from processing.output.report.spectra import KIND_NAMES, MARK_REACH, legend_order
+
+MARGIN = 0.03  # of the polymer's range, shown on each side of it
+FAINTEST_SHOWN = 0.01  # of the tallest fitted peak
+LABELLED_SNR = 8.0  # of a peak that belongs to no series
+ISOTOPE_WIDTH_U = 0.8  # narrower peaks are single isotopes
+
+
+@dataclass(frozen=True)
+class Apex:
+    """The top of a peak or isotope cluster, and the m/z and chain length to write there."""
+
+    mz: float
+    height: float
+    mz_text: str
+    n: int | None = None
+
+
+@dataclass(frozen=True)
+class MarkedSeries:
+    """The oligomers of one series at one charge, and their name in the legend."""
+
+    name: str
+    apexes: tuple[Apex, ...]
+
+
+@dataclass(frozen=True)
+class Content:
+    """One spectrum, and the answer of its `analysis` as a `result`."""
+
+    name: str
+    result: Result
+    analysis: Analysis
+
+    @cached_property
+    def points(self) -> tuple[Floats, Floats]:
+        """The m/z and counts of the trace less its baseline, or of a list's own peaks."""
+        trace = self.analysis.trace
+        if listed := self.analysis.listed_peaks:
+            inside = (listed.mz >= trace.mz[0]) & (listed.mz <= trace.mz[-1])
+            return listed.mz[inside], listed.area[inside]
+        return trace.mz, trace.counts - self.analysis.baseline
+
+    def between(self, low: float, high: float) -> tuple[Floats, Floats]:
+        """Those of `points` that lie in an m/z range."""
+        mz, counts = self.points
+        own = slice(mz.searchsorted(low), mz.searchsorted(high, side="right"))
+        return mz[own], counts[own]
+
+    @property
+    def is_peak_list(self) -> bool:
+        """Whether the points are separate peaks, which no line may join."""
+        return self.analysis.trace.listed is not None
+
+    @cached_property
+    def polymer_range(self) -> tuple[float, float] | None:
+        """The m/z range in which polymer can be seen, with a margin; None if there is none."""
+        span, axis = self.analysis.signal_range, self.analysis.trace.mz
+        if (fit := self.analysis.comparison) and fit.model.max() > 0:
+            visible = fit.observation.mz[fit.model >= FAINTEST_SHOWN * fit.model.max()]
+            fitted = float(visible[0]), float(visible[-1])
+            # An unresolved tail counts in the averages, though it is not fitted.
+            span = span if span and fit.observation.blur_u else fitted
+        if span is None:
+            return None
+        margin = MARGIN * (span[1] - span[0]) + 1.0
+        return max(span[0] - margin, float(axis[0])), min(span[1] + margin, float(axis[-1]))
+
+    @cached_property
+    def series(self) -> list[MarkedSeries]:
+        """The listed series at each charge, then pairs of chains and metastable ions."""
+        found: dict[tuple[str, int | None], list[Apex]] = {}
+        for ions, members in sorted(assign_ions(self.analysis), key=lambda x: legend_order(x[0])):
+            if ions.kind != "oligomer":
+                name, decimals, lengths = KIND_NAMES[ions.kind], 1, {}
+            elif ions.series is not None:
+                series = self.result.series[ions.series]
+                name = series_name(self.result, ions.series, ions.charge or 1)
+                decimals = min(mz_decimals(self.result, series), 2)
+                lengths = {each.mz: each.n for each in series.oligomers}
+            else:
+                continue
+            seen = np.c_[members.mz.round(4), members.average_mz][members.seen].tolist()
+            found.setdefault((name, ions.series), []).extend(
+                Apex(*top, f"{mz:.{decimals}f}", lengths.get(mz))
+                for mz, centre in seen
+                if (top := self._top(mz, centre))
+            )
+        return [MarkedSeries(name, tuple(tops)) for (name, _), tops in found.items() if tops]
+
+    def peaks(self, unassigned_only: bool) -> list[Apex]:
+        """The clear peaks that were picked, each with its own m/z."""
+        if self.result.distribution and self.analysis.comparison is None:
+            return []  # on an unresolved envelope they are noise
+        peaks = self.analysis.all_peaks
+        wanted = ~(peaks.snr < LABELLED_SNR)  # a list has neither S/N nor widths
+        if unassigned_only and self.series and (ions := assign_peaks(self.analysis, peaks.mz)):
+            wanted &= np.array([each.kind == "unassigned" for each in ions], dtype=bool)
+        found = []
+        for mz, width in np.c_[peaks.mz, np.nan_to_num(peaks.width_u)][wanted].tolist():
+            heights = self.between(mz - width / 2, mz + width / 2)[1]
+            if len(heights):
+                text = f"{mz:.{2 if width < ISOTOPE_WIDTH_U else 1}f}"
+                found.append(Apex(mz, float(heights.max()), text))
+        return found
+
+    def _top(self, mz: float, centre: float) -> tuple[float, float] | None:
+        reach = max(MARK_REACH[0], MARK_REACH[1] * mz)
+        places, heights = self.between(min(mz, centre) - reach, max(mz, centre) + reach)
+        return (float(places[heights.argmax()]), float(heights.max())) if len(places) else None
+
+
+def series_name(result: Result, number: int, charge: int) -> str:
+    """A series for a legend, with no more than is decided: "PEG, ends H₂O, [M + Na]⁺"."""
+    series = result.series[number]
+    polymer = labels.polymer_of(result, series)
+    if species := species_of(result, series):
+        parts = [subscripted(species.structure)]
+    elif series.end_groups is None:
+        parts = [f"{polymer}, residual {series.residual_mass:.1f} u"]
+    elif series.end_groups:
+        parts = [f"{polymer}, ends {subscripted(series.end_groups)}"]
+    else:
+        parts = [f"cyclic {polymer}"]
+    if series.cation:
+        parts.append(adduct(series.cation, charge, result.source.polarity == "negative"))
+    elif labels.is_multiply_charged(result):
+        parts.append(labels.charge_label(charge, result))
+    return ", ".join(parts)

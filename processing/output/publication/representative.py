@@ -1,0 +1,52 @@
+"""The one ion that stands for a result, in a figure's inset and in a sentence."""
+
+from collections.abc import Iterable
+
+from processing.chemistry.formula import NOTHING, less_repeats, parse_formula
+from processing.model.reaction import ReactionSpecies
+from processing.model.result import Result, Series
+from processing.output.oligomer_table import OligomerRow, oligomer_table
+
+FINE_RESOLUTION = 5000.0  # from here a peak's centre is good to a few thousandths of a u
+
+
+def representative_ion(
+    result: Result, rows: Iterable[OligomerRow] | None = None
+) -> OligomerRow | None:
+    """The most abundant measured oligomer of known formula, among `rows` or else among all.
+
+    A reaction's product goes before other species. The error of the mass has no say.
+    """
+
+    def rank(row: OligomerRow) -> tuple[bool, float, float]:
+        series = result.series[row.series]
+        species = species_of(result, series)
+        return bool(species and species.role == "product"), series.share, row.share
+
+    listed = oligomer_table(result) if rows is None else rows
+    return max((each for each in listed if each.ion and each.measured), key=rank, default=None)
+
+
+def species_of(result: Result, series: Series) -> ReactionSpecies | None:
+    """The detected species of the reaction that has this series' ends; None unless just one has."""
+    repeat = result.components[series.component].repeat if result.components else result.repeat
+    if not (result.reaction and repeat and repeat.formula) or series.end_groups is None:
+        return None
+    if result.repeat is None or result.repeat.formula != repeat.formula:
+        return None
+    unit = parse_formula(repeat.formula)
+
+    def reduced(ends: str) -> object:
+        return less_repeats(parse_formula(ends) if ends else NOTHING, unit)
+
+    own = reduced(series.end_groups)
+    same = [each for each in result.reaction.species if reduced(each.end_groups) == own]
+    return same[0] if len(same) == 1 and same[0].share else None
+
+
+def mz_decimals(result: Result, series: Series) -> int:
+    """The decimals that the m/z of a series' oligomers can bear."""
+    if series.mass_type == "average":
+        return 1
+    resolution = result.quality and result.quality.resolution
+    return 3 if resolution and resolution >= FINE_RESOLUTION else 2
