@@ -39,7 +39,7 @@ def examine_file(path: Path, plan: Plan) -> Iterator[Examined]:
     try:
         acquisition = load_acquisition(path)
     except (OSError, UnreadableError) as error:
-        source = source_of(path_label(path))
+        source = plan.label(source_of(path_label(path)))
         yield Examined(failure_result(source, plan.method_for(source), error))
     else:
         yield from examine(acquisition, plan)
@@ -63,16 +63,16 @@ def read_spectra(
     try:
         name, reading = open_acquisition(
             acquisition,
-            plan.method_for(source),
-            lambda member: plan.method_for(_described(source, member)),
+            plan.method_for(plan.label(source)),
+            lambda member: plan.method_for(plan.label(_described(source, member))),
             count_first,
         )
         source = replace(source, format=name)
         for spectrum in reading:
-            yield _described(source, metadata_of(spectrum)), spectrum
+            yield plan.label(_described(source, metadata_of(spectrum))), spectrum
             source = replace(source, index=source.index + 1)
     except Exception as error:
-        yield source, _explained(error)
+        yield plan.label(source), _explained(error)
 
 
 def examine_spectrum(spectrum: Spectrum | UnreadableError, plan: Plan, source: Source) -> Examined:

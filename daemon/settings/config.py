@@ -12,6 +12,7 @@ from daemon.settings.schema import Settings
 from processing.errors import SettingsError
 from processing.model.decoding import decode_text
 from processing.model.lab_library import LabLibrary, load_library
+from processing.model.layers import merged
 from processing.model.method import Method, load_method
 from processing.model.plan import Plan, Rule
 from processing.model.tomlfile import convert, read_toml
@@ -83,7 +84,7 @@ def load_config(path: Path | None, overrides: Overrides | None = None) -> Config
     """
     overrides = overrides or Overrides()
     raw = _anchored(read_toml(path), path.absolute().parent) if path else {}
-    raw = _merged(raw, _anchored(overrides.settings, Path()))
+    raw = merged(raw, _anchored(overrides.settings, Path()))
     settings = convert(raw, Settings, str(path) if path else "options")
     # A library on the command line serves every method, as that of the settings does.
     changes = dict(overrides.method)
@@ -97,7 +98,7 @@ def load_config(path: Path | None, overrides: Overrides | None = None) -> Config
     else:
         method = convert(msgspec.to_builtins(shared), Method, str(path))
     if changes:
-        changed = _merged(msgspec.to_builtins(method), changes)
+        changed = merged(msgspec.to_builtins(method), changes)
         method = convert(changed, Method, "options")
     rules = (
         Rule(
@@ -162,11 +163,3 @@ def _anchored(raw: dict[str, Any], base: Path) -> dict[str, Any]:
         return value
 
     return {key: anchor(key, value) for key, value in raw.items()}
-
-
-def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
-    for key, value in changes.items():
-        both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
-        merged[key] = _merged(base[key], value) if both_tables else value
-    return merged

@@ -54,7 +54,8 @@ def reprocess(journal: Journal, paths: list[str], plan: Plan) -> Iterator[Outcom
             with journal.database.transaction():
                 undisturbed = journal.results.current_of(path) == before
                 if undisturbed:
-                    journal.results.add(replace(origin, live=False), results, plan.methods)
+                    methods = plan.methods_of(results)
+                    journal.results.add(replace(origin, live=False), results, methods)
                 after = tuple(stored.result for stored in journal.results.current_of(path))
             yield (
                 Outcome(path, "reprocessed", after)

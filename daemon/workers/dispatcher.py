@@ -195,7 +195,7 @@ class Dispatcher:
 
     def _store(self, lease: _Lease, answer: protocol.Answer) -> None:
         answered_at = time.monotonic()
-        self._journal.finish(lease.job, lease.results, lease.plan.methods)
+        self._journal.finish(lease.job, lease.results, lease.plan.methods_of(lease.results))
         self.progressed_at = time.monotonic()
         stages = {
             "read": answer.read_s,

@@ -1,11 +1,18 @@
 """Which method, and which calibrant spot, apply to a spectrum."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import PurePosixPath
 
 import msgspec
+from msgspec.structs import replace
 
+from processing.errors import SettingsError
+from processing.model.layers import Layer, with_changes
 from processing.model.method import MassCorrection, Method
-from processing.model.result import CalibrantDeclined, Source
+from processing.model.plate_sheet import Fault, PlateSheet, labelled_like
+from processing.model.result import CalibrantDeclined, Result, Source
+from processing.model.sheet_method import ROLES, by_row
 from processing.model.spectrum import Metadata, Spectrum, seconds_since_1970
 from processing.model.text import matches_pattern
 
@@ -57,13 +64,19 @@ class CalibrantSpot(msgspec.Struct, frozen=True):
 class Plan(msgspec.Struct, frozen=True):
     """The methods and calibrant spots from which each spectrum gets its own.
 
-    The first rule that matches wins. `seen_at` stands in for a missing time of acquisition.
+    From weakest to strongest: the default, the first rule that matches, the row of the plate
+    `sheet`, and each of the `layers` that matches, in order. Where a file is analysed again with
+    no sheet at hand, its spectra keep the rows of their `earlier` sources. `seen_at` stands in for
+    a missing time of acquisition.
     """
 
     default: Method = Method()
     rules: tuple[Rule, ...] = ()
     calibrants: tuple[CalibrantSpot, ...] = ()
     seen_at: float = 0.0
+    sheet: PlateSheet | None = None
+    earlier: tuple[Source, ...] = ()
+    layers: tuple[Layer, ...] = ()
 
     @property
     def methods(self) -> list[Method]:
@@ -72,12 +85,59 @@ class Plan(msgspec.Struct, frozen=True):
 
     @property
     def has_calibrants(self) -> bool:
-        """Whether any rule makes a spot a calibrant."""
-        return any(rule.method.role == "calibrant" for rule in self.rules)
+        """Whether any rule, or any row of the sheet, makes a spot a calibrant."""
+        rows = self.sheet.rows if self.sheet else ()
+        return any(rule.method.role == "calibrant" for rule in self.rules) or any(
+            ROLES.get(row.settings.get("role", "").casefold()) == "calibrant" for row in rows
+        )
+
+    def label(self, source: Source) -> Source:
+        """The source with what its row of the plate sheet says, which `method_for` then obeys."""
+        if self.sheet:
+            source = self.sheet.label(source)
+        elif same := [each for each in self.earlier if _is_same_spectrum(each, source)]:
+            source = labelled_like(source, same[0])
+        if source.sheet is None:
+            return source
+        return replace(source, sheet=replace(source.sheet, fault=self._by_row(source)[1]))
 
     def method_for(self, source: Source) -> Method:
-        """The method of the first rule that matches the source, or else the default."""
-        return next((rule.method for rule in self.rules if rule.matches(source)), self.default)
+        """The method for a source that is labelled, as that of a result is.
+
+        A layer that would make the method invalid is left out.
+        """
+        method = self._by_row(source)[0]
+        for layer in self.layers:
+            if layer.matches(source):
+                with suppress(SettingsError):
+                    method = with_changes(method, layer.changes)
+        return method
+
+    def methods_of(self, results: Iterable[Result]) -> list[Method]:
+        """The methods with which this plan made these results, each once."""
+        sources = {each.method: each.source for each in results}
+        return [self.method_for(source) for source in sources.values()]
+
+    def sheet_faults(self, sheet: PlateSheet) -> list[Fault]:
+        """A sheet's own faults, and those of the rows that this plan's methods cannot take."""
+        faults, plan = list(sheet.faults), replace(self, sheet=sheet)
+        for row in (each for each in sheet.rows if each.settings):
+            path = PurePosixPath(sheet.path).with_name("-")
+            source = Source(
+                path=str(path),
+                member=row.file,
+                sample=row.sample,
+                spot=row.spots[0] if row.spots else None,
+            )
+            if (entry := plan.label(source).sheet) and entry.fault:
+                faults.append(Fault(row.number, entry.fault))
+        return sorted(faults, key=lambda each: each.row or 0)
+
+    def _by_row(self, source: Source) -> tuple[Method, str | None]:
+        method = next((rule.method for rule in self.rules if rule.matches(source)), self.default)
+        if source.sheet is None or not source.sheet.settings:
+            return method, None
+        return by_row(method, source.sheet.settings, source.sample or "")
 
     def calibrant_for(self, spectrum: Spectrum, method: Method) -> CalibrantSpot | None:
         """The latest valid calibrant spot measured before the spectrum, and in the same way."""
@@ -113,3 +173,7 @@ class Plan(msgspec.Struct, frozen=True):
             each for each in self.calibrants if each.measured_at <= measured_at <= each.valid_until
         )
         return sorted(valid, key=lambda each: -each.measured_at)
+
+
+def _is_same_spectrum(one: Source, other: Source) -> bool:
+    return (one.index, one.member) == (other.index, other.member)

@@ -10,6 +10,7 @@ import msgspec
 
 from processing.model.reaction import ReactionOutcome
 from processing.model.record import Record
+from processing.model.sheet_entry import SheetEntry
 
 SCHEMA_VERSION = 1
 
@@ -42,6 +43,7 @@ class Source(Record, frozen=True, kw_only=True):
     member: str | None = None
     owner: str | None = None
     columns: dict[str, str] = {}  # noqa: RUF012  (msgspec copies an empty default)
+    sheet: SheetEntry | None = None
 
     def __hash__(self) -> int:
         return hash((self.path, self.index, self.sha256))  # a dict has no hash

@@ -18,6 +18,7 @@ from processing.model.result import (
 from processing.model.spectrum import Spectrum
 from processing.model.version import VERSION
 from processing.output.notes import remarks
+from processing.output.sheet_notes import sheet_notes
 from processing.qc.reaction import explain
 from processing.qc.verdict import judge
 from processing.repeat.windowed_snr import THRESHOLD, SnrProfile
@@ -53,7 +54,7 @@ def summarize(analysis: Analysis, source: Source) -> Result:
         reaction=_reaction(analysis),
         quality=analysis.quality,
         qc=qc,
-        notes=remarks(analysis, qc),
+        notes=(*sheet_notes(source), *remarks(analysis, qc)),
     )
     # By way of JSON, so that numpy's scalars become plain and a NaN is caught here, not stored.
     return msgspec.json.decode(
