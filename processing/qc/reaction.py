@@ -67,7 +67,7 @@ def explain(reason: reasons.Reason) -> str:
         case reasons.UnconfirmedCation(ion):
             return (
                 f"The peaks fit {_ion(ion)}, but nothing else points to that cation, and with "
-                f"another they have other ends. If it is {ion.cation}, name it as the only cation."
+                f"another they have other ends. If it is {ion.cation}, name it as the cation."
             )
         case reasons.OtherIsotopes(ion):
             return (
@@ -102,7 +102,8 @@ def _not_told_apart(pair: reasons.NotToldApart) -> str:
     if one.cation != other.cation:
         ways.append("on a spot with an excess of one salt, such as lithium's, and name its cation")
     if pair.gap_u >= SAME_MASS_U:
-        needed = float(f"{RESOLVING_FACTOR * pair.mass_u / pair.gap_u:.2g}")
+        # Clusters that overlap are parted only by their isotopes.
+        needed = float(f"{RESOLVING_FACTOR * pair.mass_u / min(pair.gap_u, 1.0):.2g}")
         where = "" if needed < HIGHEST_RESOLUTION else ", as on an FT-ICR or Orbitrap,"
         ways.append(f"at a resolution of {needed:,.0f}{where} with a fresh calibration")
     return (

@@ -74,7 +74,7 @@ class CopolymerSearch:
             first.unassigned < (1 - WELL_EXPLAINED) * first.amounts.sum()
             or first.comparison.explained_share >= WELL_EXPLAINED
         )
-        best = None if is_plain else self._best
+        best = None if is_plain or self._expects_many_series else self._best
         # Unnamed units may be the clusters of a condensation polymer, which only a full fit shows.
         return bool(best and best.explained >= WELL_EXPLAINED and best.units[0].formula)
 
@@ -84,7 +84,7 @@ class CopolymerSearch:
         series = max(Counter(each.component for each in finished.series).values(), default=0)
         # Units in a ratio near 1 : 2 or 2 : 3 give clusters at a spacing that is no unit at all.
         is_named = all(each.repeat.formula for each in finished.components[:1])
-        is_simpler = is_named and series <= FEW_SERIES
+        is_simpler = is_named and (series <= FEW_SERIES or self._expects_many_series)
         if finished.condensation or (is_simpler and explained >= WELL_EXPLAINED) or not self._best:
             return None
         dearer = len(self._best.fit.contour.ions) - 1
@@ -105,6 +105,11 @@ class CopolymerSearch:
         charges = {1, *(each.charge for each in fit.hypothesis.series)}
         spacings_u = [each.mass / charge for each in repeats for charge in charges]
         return better_lag(self.acf, spacings_u) if self.crowded else None
+
+    @property
+    def _expects_many_series(self) -> bool:
+        """A reaction leaves several kinds of ends, each with several cations."""
+        return self.analysis.method.reaction.product is not None
 
     @cached_property
     def _best(self) -> Proposed | None:

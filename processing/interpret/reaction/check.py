@@ -179,14 +179,11 @@ def _doubt_of_cation(ions: NamedIons, reading: Reading) -> reasons.Reason | None
 def _confusion(found: list[Shares]) -> reasons.Reason:
     """Which ion the product cannot be told from: by its peaks, or else for the axis' error."""
     best, ions = found[0], found[0].ions
-    main, pair = ions.seen[0], best.most_confused(0)
-    width_u = main.width_u
-    if _stated(best.of({0}))[0] is not None:
-        width_u, pair = 2 * ions.axis.tolerance_u(main.mass_u), _disputed(found)
+    pair = best.most_confused(0) if _stated(best.of({0}))[0] is None else _disputed(found)
     if pair is None:
         return reasons.OverlappedByOthers()
     return reasons.NotToldApart(
-        _named(ions, pair[0]), _named(ions, pair[1]), ions.gap_u(*pair), width_u, main.mass_u
+        _named(ions, pair[0]), _named(ions, pair[1]), ions.gap_u(*pair), ions.seen[0].mass_u
     )
 
 

@@ -114,6 +114,10 @@ class NamedIons:
         calculated = self.scale * self.rest_u(ends, cation, series.charge) + series.charge * offset
         return float(wrapped(np.array(series.mass_u - calculated), self.period_u))
 
+    def width_u(self, charge: int) -> float:
+        """That of the strongest series with this charge."""
+        return next(each.width_u for each in self.seen if each.charge == charge)
+
     def gap_u(self, one: IonType, other: IonType) -> float:
         """The least distance between the peaks of two types of ion with one charge."""
         first, second = (

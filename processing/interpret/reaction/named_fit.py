@@ -54,12 +54,17 @@ class NamedFit:
         return self.fit.mean_mass(number) / ion.charge
 
 
-def fit_named(ions: NamedIons, reading: Reading, types: tuple[IonType, ...]) -> NamedFit:
-    """Fit these types of ion in place of the series that the reading takes for them."""
+def fit_named(
+    ions: NamedIons, reading: Reading, types: tuple[IonType, ...], is_distorted: bool
+) -> NamedFit:
+    """Fit these types of ion in place of the series that the reading takes for them.
+
+    With `is_distorted` the isotope ratios are as measured even where species overlap.
+    """
     hypothesis, observation = ions.fit.hypothesis, ions.fit.observation
     matched = {each.number for each in reading.matches}
     kept = (replace(each, tag=n) for n, each in enumerate(hypothesis.series) if n not in matched)
-    component, named = _named_series(ions, reading, types)
+    component, named = _named_series(ions, reading, types, is_distorted)
     whole = Hypothesis(hypothesis.response, (*hypothesis.components, component), (*kept, *named))
     fit = fit_amounts(whole, observation)
     if reading.share >= REFINED_FROM and any(each.rest for each in fit.hypothesis.series):
@@ -79,7 +84,7 @@ def fit_named(ions: NamedIons, reading: Reading, types: tuple[IonType, ...]) -> 
 
 
 def _named_series(
-    ions: NamedIons, reading: Reading, types: tuple[IonType, ...]
+    ions: NamedIons, reading: Reading, types: tuple[IonType, ...], is_distorted: bool
 ) -> tuple[Component, list[IonSeries]]:
     """A component for the named ions, and their series.
 
@@ -104,7 +109,7 @@ def _named_series(
     shift_u = (free.first + 2 * free.second) * main.mass_u + 2 * hypothesis.series[
         main.number
     ].second
-    is_kept = not overlap or shift_u < -LEAST_LOSS_U
+    is_kept = is_distorted or not overlap or shift_u < -LEAST_LOSS_U
     component = replace(free, offset_mz=reading.offset, holds_ratios=overlap)
     if free.unit is not None:
         component = replace(

@@ -105,6 +105,9 @@ def is_cation_confirmed(ions: NamedIons, reading: Reading) -> bool:
     """Whether more than a single mass speaks for the reading's first cation."""
     cation, strongest = reading.cations[0], next(iter(reading.matches))
     odds, matched = ions.fit.hypothesis.series[strongest.number].odds, reading.matches.values()
+    named = ions.chemistry.method.cations
+    if named and cation not in named and ions.chemistry.takes_alkali and cation != SODIUM:
+        return False  # a salt that was added is not outdone by one that was not
     return (
         any(ion.cation == usual_cations(ions)[0] for types in matched for ion in types)
         or (len(reading.clear_matches) > 1 and ions.is_monoisotopic)

@@ -67,12 +67,11 @@ class PotassiumForSodium:
 
 @dataclass(frozen=True)
 class NotToldApart:
-    """Two ions lie `gap_u` apart at `mass_u`, where peaks are `width_u` wide at half height."""
+    """Two ions lie `gap_u` apart at `mass_u`, which is too little for this spectrum."""
 
     one: NamedIon
     other: NamedIon
     gap_u: float
-    width_u: float
     mass_u: float
 
 

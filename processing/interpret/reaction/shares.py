@@ -1,22 +1,24 @@
 """From the fitted ions of each type to the share of each species, or the range in which it lies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
 from processing.chemistry.cations import Cation
 from processing.fit.patterns import second_isotopes
 from processing.fit.pruning import MIN_SHARE
-from processing.interpret.reaction.ions import IonType, NamedIons
-from processing.interpret.reaction.named_fit import NamedFit, fit_named
+from processing.interpret.reaction.ions import IonType, NamedIons, SeenSeries
+from processing.interpret.reaction.named_fit import OVERLAP_U, NamedFit, fit_named
 from processing.interpret.reaction.readings import Reading, usual_cations
 from processing.numerics.arrays import TINY, Floats
 
 # In widths at half height: nearer peaks are one. The centre of a merged cluster says more than
 # that of a single isotope, whose place the isotopes of overlapping ions disturb.
 UNRESOLVED_ISOTOPES, UNRESOLVED_CLUSTERS = 0.6, 0.3
+HIDDEN_WITHIN = 1.2  # widths of a merged cluster
+CONTESTED = 0.25  # of an unnamed series' ions, taken by a named type that overlaps it
 LIKE_ISOTOPES = 0.6  # in M+2 over M; a bromine or silver atom makes more of a difference
 MOST_LOST = 0.1  # share of the polymer's ions; with more, the peaks have other isotopes
 REMAINDER_ERROR = 0.5  # relative; ions in no series may as well be the misfit of one
@@ -67,7 +69,39 @@ class Shares:
         def is_possible(ion: IonType) -> bool:
             return ion.cation in named or (ion.cation in seen and self._is_seen_as_named(ion))
 
-        return [[each for each in group if is_possible(each)] or group for group in self.groups]
+        return [[each for each in types if is_possible(each)] or types for types in self._under]
+
+    @cached_property
+    def _under(self) -> list[list[IonType]]:
+        """The types of each group, with those that could hide under its peaks unseen.
+
+        A merged cluster is only as wide as it was measured, so a second species in it would pass
+        for its width or its tail.
+        """
+        ions, matched = self.ions, [set(each) for each in self.reading.matches.values()]
+        if ions.is_monoisotopic:
+            return self.groups
+
+        def could_hide(other: IonType, ion: IonType) -> bool:
+            if other.charge != ion.charge or any(
+                other in own and ion not in own for own in matched
+            ):
+                return False
+            return ions.gap_u(ion, other) < HIDDEN_WITHIN * ions.width_u(ion.charge)
+
+        pairs = zip(self.groups, self.amounts, strict=False)
+        present = [group for group, amount in pairs if amount >= MIN_SHARE]
+        # A species with a lesser cation would show, or hide, with the first one too.
+        firsts = (replace(each, cation=self.reading.cations[0]) for each in chain(*self.groups))
+        types = [
+            each
+            for each, first in zip(chain(*self.groups), firsts, strict=True)
+            if any(first in group or could_hide(first, group[0]) for group in present)
+        ]
+        return [
+            [*group, *(each for each in types if each not in group and could_hide(each, group[0]))]
+            for group in self.groups
+        ]
 
     @property
     def is_faithful(self) -> bool:
@@ -140,7 +174,7 @@ class Shares:
         """Each type that was taken for a group with ions, and another species' that gave way."""
         return [
             (owners[0], each)
-            for group, owners, amount in zip(self.groups, self.owners, self.amounts, strict=False)
+            for group, owners, amount in zip(self._under, self.owners, self.amounts, strict=False)
             for each in group
             if amount >= MIN_SHARE and each.species not in {owner.species for owner in owners}
         ]
@@ -164,7 +198,33 @@ class Shares:
         for number, owners in enumerate(self.owners):
             theirs = [each.species in species for each in owners]
             masks[:, number] = all(theirs), any(theirs)
+        for number, takers in enumerate(self._takers, start=len(self.owners)):
+            masks[1, number] = bool(takers & species)
         return masks[0], masks[1]
+
+    @cached_property
+    def _takers(self) -> list[set[int]]:
+        """For each unnamed series, the species that take so much of its peaks that it may be them.
+
+        Where isotope clusters overlap, the first fit may have counted one from the wrong peak.
+        """
+        seen, count = {each.number: each for each in self.ions.seen}, len(self.groups)
+        matched = {ion for types in self.reading.matches.values() for ion in types}
+        return [
+            {
+                ion.species
+                for (ion, *_), taken in zip(self.groups, self.amounts, strict=False)
+                if ion not in matched
+                and ion.charge == seen[number].charge
+                and taken > CONTESTED * left
+                if abs(self._miss_u(seen[number], ion)) < OVERLAP_U
+            }
+            for number, left in zip(self.named.others, self.amounts[count:], strict=True)
+        ]
+
+    def _miss_u(self, series: SeenSeries, ion: IonType) -> float:
+        ends = self.ions.species[ion.species].formula
+        return self.ions.miss_u(series, ends, ion.cation, self.reading.offset)
 
     def _certain(self, species: int) -> list[tuple[IonType, float]]:
         pairs = zip(self.owners, (self.amounts * self._masks({species})[0]).tolist(), strict=False)
@@ -188,7 +248,11 @@ def measure_shares(ions: NamedIons, reading: Reading) -> Shares:
             first, second = (next(g for g in groups if each in g) for each in (one, other))
             if first is not second:
                 first += groups.pop(groups.index(second))
-    return Shares(ions, reading, groups, fit_named(ions, reading, tuple(g[0] for g in groups)))
+    types = tuple(group[0] for group in groups)
+    found = Shares(ions, reading, groups, fit_named(ions, reading, types, is_distorted=False))
+    if found.is_faithful:
+        return found
+    return Shares(ions, reading, groups, fit_named(ions, reading, types, is_distorted=True))
 
 
 def _is_ruled_out(ions: NamedIons, reading: Reading, ion: IonType) -> bool:
@@ -203,7 +267,7 @@ def _is_ruled_out(ions: NamedIons, reading: Reading, ion: IonType) -> bool:
 
 def _look_alike(ions: NamedIons, one: IonType, other: IonType) -> bool:
     """Whether two types of ion have their peaks at the same places, and in the same ratios."""
-    width_u = next(each.width_u for each in ions.seen if each.charge == one.charge)
+    width_u = ions.width_u(one.charge)
     if not ions.is_monoisotopic:
         return ions.gap_u(one, other) < UNRESOLVED_CLUSTERS * width_u
     first, second = (second_isotopes(ions.rest_of(each)) for each in (one, other))

@@ -142,6 +142,32 @@ def test_a_named_cation_is_taken_at_its_word_with_a_note():
     assert any("C2H6S with K weighs the same" in each for each in result.notes)
 
 
+def test_a_species_within_a_merged_cluster_is_not_called_absent():
+    options = {"analyser": "linear", "resolution": (600, 700), "m_n": 3600}
+    case = spectrum({"C4H6O": 0.45, MPEG: 0.55}, **options)
+    found = check(case, Reaction("MeO/propargyl", "MeO/OH")).reaction
+    assert found.fidelity is None
+    assert found.fidelity_range[0] < 0.45 < found.fidelity_range[1]
+
+
+def test_merged_clusters_that_stand_apart_are_measured():
+    options = {"analyser": "linear", "resolution": (900, 1000), "m_n": 5000, "unit": "C5H8O2"}
+    case = spectrum({"C8H12N2": 0.6, "C4H7N": 0.4}, **options)
+    found = check(case, Reaction("CPDB/AIBN", "CPDB/H"), "PMMA").reaction
+    assert found.fidelity == pytest.approx(0.6, abs=TOLERANCE)
+
+
+def test_many_series_of_a_reaction_are_no_copolymer():
+    trial = mixture("reflector", 74)  # PDMS with two kinds of ends and two cations
+    assert trial.result.copolymer is None
+    assert abs(trial.error) <= TOLERANCE
+
+
+def test_an_unnamed_salt_does_not_outdo_the_named_ones():
+    case = spectrum({"CH4O2": 1.0}, {"Na": 0.66, "Li": 0.34})
+    assert check(case, Reaction(MPEG), cations=("Na", "Li")).reaction.fidelity is None
+
+
 def test_isomers_are_not_told_apart():
     found = check(spectrum({AZIDE: 1.0}), Reaction("MeO/N3", "CH3N3")).reaction
     assert found.fidelity is None
