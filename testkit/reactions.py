@@ -69,7 +69,18 @@ PPHOX = _Polymer("C9H9NO", ("PPhOx", "2-phenyloxazoline", "*CCN(*)C(=O)c1ccccc1"
 RING = ends("", "cyclic", "none")
 DIOL = ends("H2O", "H/OH", "OH/OH", "hydroxy/hydroxy", "*O/*O", "H2O")
 ACID_ALCOHOL = ends("H2O", "H/OH", "COOH/OH", "water", "HOOC/H", "H2O")
-MPEG = ends("CH4O", "methoxy/OH", "MeO/H", "methyl/OH", "CH3/H", "HO/OCH3", "*OC/*O", "MeOH")
+MPEG = ends(
+    "CH4O",
+    "methoxy/OH",
+    "mPEG",
+    "mPEG-OH",
+    "MeO/H",
+    "methyl/OH",
+    "CH3/H",
+    "HO/OCH3",
+    "*OC/*O",
+    "MeOH",
+)
 MPEG_OMS = ends(
     "C2H6O3S", "methyl/mesylate", "OMe/OMs", "MeO/Ms", "CH3O/OSO2CH3", "*OC/*OS(C)(=O)=O"
 )

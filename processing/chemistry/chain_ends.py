@@ -24,6 +24,7 @@ from processing.errors import SettingsError
 
 MAX_LENGTH = 500
 GREEK_PREFIX = re.compile(r"^(\u03b1|\u03c9|alpha|omega) ?[-:= ] ?", re.IGNORECASE)
+METHOXY_PEG = re.compile(r"m-?PEG(?:[- ]([^/]+))?", re.IGNORECASE)  # as catalogues name them
 # These bond straight to a unit's first carbon, whatever the backbone.
 ADD_AS_WRITTEN: tuple[Mechanism, ...] = ("RAFT", "ATRP", "NMP", "radical")
 # Names of both ends that are also two single ends, and then hold no oxygen.
@@ -127,6 +128,8 @@ def _parse(text: str, additions: Additions) -> Formula | tuple[Half, Half]:
         return _parse(*own)
     if (formula := _whole_names().get(plain(text))) is not None:
         return parse_formula(formula) if formula else NOTHING
+    if methoxy := METHOXY_PEG.fullmatch(text):
+        return _halves(f"methoxy/{methoxy[1] or 'OH'}", additions)
     if agent := _agent(text):
         return agent, agent
     if "/" in text:

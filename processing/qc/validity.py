@@ -12,6 +12,7 @@ from processing.interpret.distribution.unresolved import (
 )
 from processing.interpret.homopolymer.axis_error import Shift
 from processing.interpret.homopolymer.naming import everyday_alternative
+from processing.interpret.reaction.reasons import UnsupportedShift
 from processing.model.result import Finding
 
 # An end that fades into the noise is a rough figure, so it is given this much more room.
@@ -159,7 +160,8 @@ def far_recalibration(analysis: Analysis) -> Iterator[Finding]:
 
 def refused_recalibration(analysis: Analysis) -> Iterator[Finding]:
     """Warn if recalibrating on the named series would move the axis further than it is off."""
-    if shift := analysis.refused_shift:
+    is_said = analysis.reaction and isinstance(analysis.reaction.reason, UnsupportedShift)
+    if (shift := analysis.refused_shift) and not is_said:
         yield Finding(
             check="mass_error",
             level="warn",
