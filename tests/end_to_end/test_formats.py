@@ -32,6 +32,25 @@ def test_an_archive_is_read_once_it_is_whole_and_each_spectrum_can_be_drawn_agai
     assert [float(row.split(",")[0]) for row in rows] == PEG_MZ
 
 
+def test_each_spot_of_one_table_gets_its_own_result_and_can_be_drawn_again(make_daemon):
+    daemon = make_daemon(QUICK).start()
+    rows = [
+        f"{spot},{name},{mz + shift},{height}\n"
+        for spot, name, shift in (("A1", "light", 0), ("A2", "heavy", 10 * 44.02621))
+        for mz, height in zip(PEG_MZ, PEG_HEIGHTS, strict=True)
+    ]
+    (daemon.exports / "plate.csv").write_text("".join(["Spot,Sample,m/z,Height\n", *rows]))
+    found = daemon.results(2)
+    assert [(each["source"]["spot"], each["source"]["sample"]) for each in found] == [
+        ("A1", "light"),
+        ("A2", "heavy"),
+    ]
+    light, heavy = (each["distribution"]["m_n"] for each in found)
+    assert round(heavy - light, -1) == 440
+    first_row = daemon.get("/results/2/spectrum.csv")[1].split()[1]
+    assert round(float(first_row.split(",")[0]) - PEG_MZ[0]) == 440
+
+
 def test_what_the_first_release_passed_over_gets_its_result_and_alerts_nobody(make_daemon):
     daemon = make_daemon(QUICK)
     daemon.state.mkdir()

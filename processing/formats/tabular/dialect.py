@@ -23,7 +23,9 @@ FILLED_SHARE = 0.8  # of the rows have a number in a column of numbers
 RIVAL_SHARE = 0.7  # of the rows that the best dialect reads, for another to be considered
 TITLE_LINES = 5  # may pass for rows where blanks or commas separate, as they do in prose
 # What a wrong separator leaves in one field: numbers, or a number and a label, and the right one.
-GLUED = re.compile(r"[-+\d.]+([,;| \t]+[-+\d.]+)+[,;|]?|(.*[,;|\t])?-?\d[\d.]*[,;|\t].*")
+GLUED = re.compile(
+    rf"[-+\d.]+([,;|\s{OTHER_GROUPING}]+[-+\d.]+)+[,;|]?|(.*[,;|\t])?-?\d[\d.]*[,;|\t].*|\d+\.\d+"
+)
 
 
 @dataclass(frozen=True)
@@ -142,7 +144,8 @@ def _score(
     ]
     is_ordered = any(abs(np.sign(np.diff(each)).sum()) == len(each) - 1 for each in axes)
     count = len(rows) + TITLE_LINES * (dialect.delimiter not in (BLANKS, ","))
-    return len(rows), (bool(axes), glued <= len(rows) / 2, count, is_ordered, -grouped)
+    is_clean = glued <= len(rows) / 2
+    return len(rows), (bool(axes), is_clean, count, is_ordered, len(numeric), -grouped)
 
 
 def _possible(present: set[str]) -> Iterable[Dialect]:

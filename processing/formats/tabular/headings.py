@@ -5,6 +5,7 @@ import re
 from processing.formats.tabular.dialect import BLANKS, EMPTY, MAX_LINE, Dialect
 
 HEADING_LINES = 3  # names, units and comments may each have a line
+COMMENTED_ROW = re.compile(r"(#|//|%|!) ?\d+[.,]\d")
 
 
 def _word(pattern: str) -> re.Pattern[str]:
@@ -60,8 +61,10 @@ def read_headings(
     A column without one gets an empty string. R writes none above its row names.
     """
     headings = [""] * width
-    lines = [line[:MAX_LINE] for line in preamble if not EMPTY.fullmatch(line)][-HEADING_LINES:]
-    for line in reversed(lines):
+    lines = [line[:MAX_LINE] for line in preamble if not EMPTY.fullmatch(line)]
+    while lines and COMMENTED_ROW.match(lines[-1]):
+        lines.pop()
+    for line in reversed(lines[-HEADING_LINES:]):
         names = _split(line.lstrip("#%!/ "), dialect, width, has_row_names, not any(headings))
         if names is None or any(dialect.number(names[each]) is not None for each in numeric):
             break

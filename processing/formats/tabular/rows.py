@@ -20,6 +20,7 @@ from processing.numerics.arrays import Floats
 
 COMMENT_LINE = re.compile(r"\n[ \t]*(#|//|%|!)")
 CUT_OFF = re.compile(r'[-+\d.,;eE\s"]*\d[-+.,;eE\s"]*')
+SUMMARY = re.compile(r"((grand )?total|sum(me)?|mean|average|median|min|max):?", re.IGNORECASE)
 BLOCK_HEADER_LINES = 8  # within which a block says that it holds fragments
 NAMED_LINES = 5  # of those that were left out
 
@@ -90,6 +91,7 @@ class _RowReader:
         self.table, self.dialect = table, table.dialect
         self.columns, self.labelled = columns, labelled
         self.first_line = len(table.preamble) + 1
+        self.first_row = table.body[:MAX_LINE].partition("\n")[0]
         self.fragments_from: int | None = None
         self.left_out = [
             number for number, line in enumerate(table.preamble, 1) if self._looks_like_a_row(line)
@@ -158,7 +160,10 @@ class _RowReader:
         """Not so a setting such as `Shots 500`, or a count of rows on a line of its own."""
         line = line.lstrip("#%!/ ")
         has_axis, has_intensity = self._values(line)
-        return has_axis and (has_intensity or not line.strip().isdigit())
+        if has_axis:
+            return has_intensity or not line.strip().isdigit()
+        cells = [_cell(self.dialect.split(line[:MAX_LINE]), each) for each in self.columns]
+        return all(cell[:1].isdigit() for cell in cells) and len(line) < 2 * len(self.first_row)
 
     def _require_sound(
         self, number: int, line: str, fields: list[str], numbers: tuple[float, float]
@@ -173,11 +178,7 @@ class _RowReader:
         # One number too many is a lost line end or a decimal comma, unless its column has a
         # heading or every row has a cell for it, as a spreadsheet saves cells beside a table.
         above = next((each for each in reversed(self.table.preamble) if each.strip()), "")
-        others = (
-            above,
-            self.body[:MAX_LINE].partition("\n")[0],
-            self.body[-MAX_LINE:].split("\n")[-1],
-        )
+        others = above, self.first_row, self.body[-MAX_LINE:].split("\n")[-1]
         is_ruled = sum(each.count(delimiter) >= line.count(delimiter) for each in others) >= 2
         if delimiter == BLANKS or not (is_ruled or len(self.table.headings) > width):
             raise _damaged(number, line)
@@ -189,11 +190,14 @@ class _RowReader:
         for below in range(MAX_SURROUNDING_LINES):
             start = text.rfind("\n", 0, end) + 1
             line = text[start:end].rstrip("\r")[:MAX_LINE]
-            if not start or (not is_filler(line) and self._numbers(line, self.dialect.split(line))):
+            fields = self.dialect.split(line)
+            is_row = not is_filler(line) and self._numbers(line, fields)
+            if not start or (
+                is_row and not any(map(SUMMARY.fullmatch, fields[: min(self.columns)]))
+            ):
                 break
             if any(self._values(line.lstrip("#%!/ "))):
                 from_end.append(below)
-            fields = self.dialect.split(line)
             is_ours = any(_cell(fields, each) for each in self.columns) or not text[end:]
             if is_ours and CUT_OFF.fullmatch(line[:100]):
                 number = self.first_line + text.count("\n", 0, start)

@@ -18,7 +18,7 @@ from processing.formats.tabular.dialect import (
     numbers_in,
     numeric_columns,
 )
-from processing.formats.tabular.headings import read_headings
+from processing.formats.tabular.headings import INTENSITY, MASS, read_headings
 from processing.formats.tabular.plausible import is_index
 from processing.model.decoding import unify_line_ends
 from processing.model.limits import MAX_INTENSITY, MAX_POINTS, require_points_within_limit
@@ -131,7 +131,7 @@ def find_table(text: str) -> Table:
 
     head = text[: MAX_SURROUNDING_LINES * 100].split("\n", MAX_SURROUNDING_LINES)
     first = _first_row(head, is_row)
-    if first and _is_damaged_row(dialect, head[first - 1], width):
+    while first and _is_damaged_row(dialect, numeric, head[first - 1], head[max(first - 2, 0)]):
         first -= 1
     preamble = [line.rstrip("\r") for line in head[:first]]
     top = Sample(dialect, [dialect.split(line) for line in head[first:][:20] if is_row(line)])
@@ -177,22 +177,21 @@ def _first_row(lines: list[str], is_row: Callable[[str], bool]) -> int:
     return start
 
 
-def _is_damaged_row(dialect: Dialect, line: str, width: int) -> bool:
-    """A first row with one bad cell must not pass for a heading.
+def _is_damaged_row(dialect: Dialect, numeric: tuple[int, ...], line: str, above: str) -> bool:
+    """A first row with one bad cell must not pass for a heading, or hide the one `above` it.
 
     Settings such as `Shots 500` may.
     """
     fields = dialect.split(line[:MAX_LINE])
-    bad = [field for field in fields if dialect.number(field) is None]
-    is_broken_number = len(bad) == 1 and re.fullmatch(
-        r"|n/?a|#[A-Z/0]+[!?]?|.*\d\.\d.*", bad[0], re.IGNORECASE
-    )
-    return (
-        len(fields) == width
-        and bool(is_broken_number)
-        and not line.startswith("# ")
-        and len(bad[0]) < 20
-    )
+    cells = [fields[column] if column < len(fields) else "" for column in numeric]
+    bad = [cell for cell in cells if dialect.number(cell) is None]
+    if len(bad) != 1 or line.startswith("# ") or len(bad[0]) >= 20:
+        return False
+    names = dialect.split(above[:MAX_LINE])
+    is_headed = len(names) == len(fields) and all(each.search(above) for each in (MASS, INTENSITY))
+    is_broken_number = NO_VALUE.fullmatch(bad[0]) or re.search(r"\d[.,]\d|^\d+$", bad[0])
+    is_alone = line.strip() == fields[0]  # such as the number of rows
+    return not is_alone and bool(is_broken_number or is_headed)
 
 
 def _transposed(text: str) -> str | None:

@@ -21,7 +21,7 @@ from processing.numerics.arrays import Floats
 Terms = dict[str, Element]
 
 MZ_ARRAY, INTENSITY_ARRAY = "MS:1000514", "MS:1000515"
-MS_LEVEL, CENTROID = "MS:1000511", "MS:1000127"
+MS_LEVEL, CENTROID, PROFILE = "MS:1000511", "MS:1000127", "MS:1000128"
 FILTER_STRING = "MS:1000512"
 # MSn, and spectra of light or absorption.
 NOT_MS1 = {"MS:1000580", "MS:1000804", "MS:1000805", "MS:1000806"}
@@ -187,7 +187,7 @@ def _spectrum(
         arrays[MZ_ARRAY],
         arrays[INTENSITY_ARRAY],
         metadata=replace(metadata, polarity=polarity),
-        centroided=True if CENTROID in terms else None,
+        centroided=True if CENTROID in terms else False if PROFILE in terms else None,
     )
 
 

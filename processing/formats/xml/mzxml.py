@@ -79,7 +79,7 @@ def _spectrum(scan: Element, parents: list[str], centroided: str, instrument: st
         mz,
         intensity,
         metadata=replace(metadata, polarity=POLARITIES.get(scan.get("polarity", ""))),
-        centroided=True if centroided in ("1", "true") else None,
+        centroided={"1": True, "true": True, "0": False, "false": False}.get(centroided),
         analyser=named_analyser(instrument + scan.get("filterLine", "")),
     )
 

@@ -28,6 +28,10 @@ READ = {
     "label first": table("PEG {n} Na {i};{m};{y}"),
     "label with commas": table("{m} {y} EO,{n},{i}"),
     "label with blanks, and a title": table("PEG {n}\t{m}\t{y}", "Run 12 of 14\nName\tm/z\tI\n"),
+    "label with a comma": table("{m}\t{y}\t{r},{n}"),
+    "decimal commas, narrow spaces": table("{m:,};{r:,};{y}", "Mass;Res.;Height\n").translate(
+        str.maketrans(".,", ",\u202f")
+    ),
     "joined words": table("{m},{r},{y}", "PeakMass,Resolution,PeakHeight\n"),
     "unknown heading": table("{m},{r},{y}", "m/z,Resolution,Response\n"),
     "all headings unknown": table("{m},{r},{y}", "a,b,c\n"),
@@ -159,7 +163,7 @@ def test_whole_numbers_between_commas_are_columns():
         ("m/z,I\n", "2700.5,n/a\n", (122,)),
         ("m/z,I\n", "Total,1234\n\nThe end\n", (122,)),
         ("700.5,12\n744.5,15\nm/z,I\n", "", (1, 2)),
-        ("m/z,I\n700.5,\n", "", (2,)),
+        ("\uff17\uff10\uff10,12\n", "", (1,)),
         ("m/z,I\n# 700.5,12\n", "#N/A,7\n", (2, 123)),
     ],
 )
@@ -181,6 +185,17 @@ def test_no_row_is_dropped_in_silence(row, damage):
     assert f"line {row + 1}" in refusal(text) or (
         LinesLeftOut(1, (row + 1,)) in spectra(text)[0].assumptions
     )
+
+
+@pytest.mark.parametrize("cell", ["n/a", "", "about 877.5", "\uff18\uff17", "x"])
+def test_a_bad_first_row_does_not_hide_the_headings(cell):
+    assert "line 2 is damaged" in refusal(READ["mMass"].replace(str(MZ[0]), cell, 1))
+
+
+def test_a_row_of_totals_is_no_peak_and_no_spot():
+    (found,) = spectra(table("A1,{m},{y}", "spot,m/z,I\n", "Total,355473.6,2093374\n"))
+    assert is_the_list(found)
+    assert LinesLeftOut(1, (122,)) in found.assumptions
 
 
 FRAGMENTS = "".join(f"{70 + 13.1 * n:.2f} {n + 5}\n" for n in range(200))
