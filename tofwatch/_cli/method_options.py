@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from processing.errors import SettingsError
 from tofwatch._cli import options as opt
 from tofwatch._method_changes import method_changes
 
@@ -36,6 +37,14 @@ OPTIONS = {
     "mz_max": Annotated[
         float | None, Option("--mz-max", metavar="X", help="Leave out all above this m/z.")
     ],
+    "input": Annotated[
+        list[str] | None,
+        Option(
+            "--input",
+            metavar="KEY=VALUE",
+            help="How to read a file, such as intensity_column=3. May be repeated.",
+        ),
+    ],
     "recalibrate": Annotated[
         bool | None,
         Option("--recalibrate", help="Correct each axis on the series that the method names."),
@@ -50,7 +59,8 @@ def with_method_options(command: Callable[..., None]) -> Callable[..., None]:
     def with_options(**given: Any) -> None:
         chosen = {name: given.pop(name) for name in OPTIONS}
         library = opt.given(library=chosen.pop("library"))
-        command(**given, changes=method_changes(**opt.given(**chosen)) | library)
+        reading = opt.given(input=dict(map(_input_setting, chosen.pop("input") or ())))
+        command(**given, changes=method_changes(**opt.given(**chosen)) | library | reading)
 
     signature = inspect.signature(command)
     parameters = [each for each in signature.parameters.values() if each.name != "changes"]
@@ -61,3 +71,12 @@ def with_method_options(command: Callable[..., None]) -> Callable[..., None]:
     vars(with_options)["__signature__"] = signature.replace(parameters=parameters)
     with_options.__annotations__ = {each.name: each.annotation for each in parameters}
     return with_options
+
+
+def _input_setting(text: str) -> tuple[str, str | int | bool]:
+    """A key of the method's `[input]` table and its value, which needs no quotes."""
+    key, equals, value = (each.strip() for each in text.partition("="))
+    if not equals:
+        raise SettingsError(f"--input takes KEY=VALUE, such as intensity_column=3, not {text!r}")
+    plain = int(value) if value.isdecimal() else {"true": True, "false": False}.get(value, value)
+    return key.removeprefix("input."), plain

@@ -163,7 +163,7 @@ def test_whole_numbers_between_commas_are_columns():
         ("m/z,I\n", "2700.5,n/a\n", (122,)),
         ("m/z,I\n", "Total,1234\n\nThe end\n", (122,)),
         ("700.5,12\n744.5,15\nm/z,I\n", "", (1, 2)),
-        ("\uff17\uff10\uff10,12\n", "", (1,)),
+        ("\uff17\uff0e\uff15,12\n", "", (1,)),
         ("m/z,I\n# 700.5,12\n", "#N/A,7\n", (2, 123)),
     ],
 )
