@@ -16,6 +16,12 @@ from processing.model.method import Method
 from processing.model.result import Result
 
 IGNORED_BY = " ignored by version "
+UPLOADS = "upload:"  # in place of the watched folder, for files that came through the page
+# The page's jobs go after live files, whose priority is a time, and before an archive's, whose
+# priority is far below zero. Among them a correction goes first, since someone waits for it.
+CORRECTION_PRIORITY, OTHER_SPOTS_PRIORITY, UPLOAD_PRIORITY = 3.0, 2.0, 1.0
+IS_UPLOAD = f"folder = '{UPLOADS}' AND spectrum_index IS NULL"
+FROM_PAGE = f"folder = '{UPLOADS}' OR spectrum_index NOTNULL"
 
 
 @dataclass(frozen=True)
@@ -32,19 +38,26 @@ class FileState:
     live: bool
     seen_at: float
     is_calibrant: bool = False
+    modified_at: float | None = None
 
     def origin(self, fingerprint: str) -> Origin:
         """What a result records of this file, given the hash of its content."""
-        return Origin(self.path, self.folder, fingerprint, self.live, self.seen_at)
+        return Origin(
+            self.path, self.folder, fingerprint, self.live, self.seen_at, self.modified_at
+        )
 
 
 @dataclass(frozen=True)
 class Job:
-    """A queued acquisition. `attempts` counts the analyses of it that have failed."""
+    """A queued acquisition. `attempts` counts the analyses of it that have failed.
+
+    With `only`, the spectrum of that index is analysed again and the others keep their results.
+    """
 
     id: int
     origin: Origin
     attempts: int
+    only: int | None = None
 
 
 class Journal:
@@ -97,15 +110,26 @@ class Journal:
                 with self.database.transaction():
                     self.acquisitions.record(fingerprint, size)
                     self._remember(file.path, file.signature, fingerprint)
-                    self.database.rows(
-                        "INSERT INTO jobs (path, folder, fingerprint, size_bytes, priority, live,"
-                        " seen_at, is_calibrant) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                        *(file.path, file.folder, fingerprint, size, file.priority),
-                        *(file.live, file.seen_at, file.is_calibrant),
-                    )
+                    self.add_job(file.origin(fingerprint), size, file.priority, file.is_calibrant)
             except BaseException:
                 self.acquisitions.recount()
                 raise
+
+    def add_job(
+        self,
+        origin: Origin,
+        size_bytes: int,
+        priority: float,
+        is_calibrant: bool = False,
+        only: int | None = None,
+    ) -> None:
+        """Queue a job for a copy that is kept. Call it inside a transaction."""
+        self.database.rows(
+            "INSERT INTO jobs (path, folder, fingerprint, size_bytes, priority, live, seen_at,"
+            " modified_at, is_calibrant, spectrum_index) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            *(origin.path, origin.folder, origin.fingerprint, size_bytes, priority),
+            *(origin.live, origin.seen_at, origin.modified_at, is_calibrant, only),
+        )
 
     def refuse(self, file: FileState, failure: Result, method: Method, final: bool) -> None:
         """Store the error for a file that could not even be read.
@@ -125,23 +149,30 @@ class Journal:
         count, size = self.database.rows(query)[0]
         return count, size
 
-    def next_job(self, unavailable: Collection[int]) -> Job | None:
-        """The most urgent job whose id is not in `unavailable`, or None.
+    def queued_by_watchers(self) -> tuple[int, int]:
+        """The same without the jobs of the page, which must not take the room of live files."""
+        query = f"SELECT count(*), coalesce(sum(size_bytes), 0) FROM jobs WHERE NOT ({FROM_PAGE})"
+        count, size = self.database.rows(query)[0]
+        return count, size
+
+    def next_job(self, unavailable: Collection[int], uploads: bool = True) -> Job | None:
+        """The most urgent job whose id is not in `unavailable`, or None. `uploads` may wait.
 
         Two states of one file are taken in the order in which they were seen, and the spots of a
         folder wait for its calibrants.
         """
         rows = self.database.rows(
-            "SELECT id, path, folder, fingerprint, live, seen_at, attempts FROM jobs AS job"
-            " WHERE NOT EXISTS (SELECT 1 FROM jobs WHERE path = job.path AND id < job.id)"
+            "SELECT id, path, folder, fingerprint, live, seen_at, modified_at, attempts,"
+            f" spectrum_index FROM jobs AS job WHERE (? OR NOT ({IS_UPLOAD}))"
+            " AND NOT EXISTS (SELECT 1 FROM jobs WHERE path = job.path AND id < job.id)"
             " AND (is_calibrant OR NOT EXISTS (SELECT 1 FROM jobs AS other WHERE is_calibrant"
             " AND folder = job.folder AND path != job.path))"
             " ORDER BY priority DESC LIMIT ?",
-            len(unavailable) + 1,
+            *(uploads, len(unavailable) + 1),
         )
         jobs = (
-            Job(number, Origin(path, folder, fingerprint, bool(live), seen_at), attempts)
-            for number, path, folder, fingerprint, live, seen_at, attempts in rows
+            Job(number, Origin(path, folder, fingerprint, bool(live), *times), attempts, only)
+            for number, path, folder, fingerprint, live, *times, attempts, only in rows
         )
         return next((job for job in jobs if job.id not in unavailable), None)
 
@@ -151,10 +182,17 @@ class Journal:
             self.database.rows("UPDATE jobs SET attempts = attempts + 1 WHERE id = ?", job.id)
 
     def finish(self, job: Job, results: Sequence[Result], methods: Iterable[Method]) -> None:
-        """Store a job's results. A second answer to the same job changes nothing."""
+        """Store a job's results. A second answer to the same job changes nothing.
+
+        Nor does that for a single spectrum, if the file has had newer bytes analysed meanwhile.
+        """
+        origin, whole = job.origin, job.only is None
+        is_current = "SELECT 1 FROM results WHERE path = ? AND fingerprint = ? AND current"
         with self.database.transaction():
-            if self.database.change("DELETE FROM jobs WHERE id = ?", job.id):
-                self.results.add(job.origin, results, methods)
+            if self.database.change("DELETE FROM jobs WHERE id = ?", job.id) and (
+                whole or self.database.value(is_current, origin.path, origin.fingerprint)
+            ):
+                self.results.add(origin, results, methods, whole)
 
     def forget(self, origin: Origin) -> None:
         """Have the file read again, if it is still in this state."""

@@ -9,7 +9,7 @@ import msgspec
 from daemon.store.database import Database
 from processing.model.basis import needs_method, with_adduct_mass
 from processing.model.method import Method
-from processing.model.result import MethodUsed, Result
+from processing.model.result import MethodUsed, Result, Source
 from processing.model.spectrum import seconds_since_1970
 
 # What the commands choose by: the `seq` to go on after, a sample pattern and a verdict.
@@ -20,13 +20,22 @@ MATCHES_SELECTION = (
 
 @dataclass(frozen=True)
 class Origin:
-    """Where an acquisition came from. It is `live` if it arrived while the daemon was watching."""
+    """Where an acquisition came from. It is `live` if it arrived while the daemon was watching.
+
+    `modified_at` is the file's own time. Like `seen_at`, it is in seconds since 1970.
+    """
 
     path: str
     folder: str
     fingerprint: str
     live: bool
     seen_at: float
+    modified_at: float | None = None
+
+    def measured_at(self, source: Source) -> float:
+        """The time of acquisition, or else the file's time, unless that lies in the future."""
+        file_time = min(self.modified_at or self.seen_at, self.seen_at)
+        return seconds_since_1970(source.acquired_at, file_time)
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,7 @@ class StoredResult:
     origin: Origin
     json: str
     method_of: Callable[[MethodUsed], Method | None] = field(compare=False, repr=False)
+    review: str | None = field(default=None, compare=False)
 
     @property
     def result(self) -> Result:
@@ -47,7 +57,7 @@ class StoredResult:
         return result
 
 
-COLUMNS = "seq, path, folder, fingerprint, live, seen_at, json"
+COLUMNS = "seq, path, folder, fingerprint, live, seen_at, modified_at, json, review"
 
 
 class Results:
@@ -62,8 +72,17 @@ class Results:
         """The number of the latest result; 0 if there is none."""
         return int(self.database.value("SELECT coalesce(max(seq), 0) FROM results"))
 
-    def add(self, origin: Origin, results: Sequence[Result], methods: Iterable[Method]) -> None:
-        """Store the results of one file, in place of any that it had before."""
+    def add(
+        self,
+        origin: Origin,
+        results: Sequence[Result],
+        methods: Iterable[Method],
+        whole: bool = True,
+    ) -> None:
+        """Store the results of one file, in place of any that it had before.
+
+        Unless they are the `whole` file's, its other spectra keep theirs.
+        """
         database, now = self.database, datetime.now(UTC)
         stored_at = now.isoformat(timespec="milliseconds")
         with database.transaction():
@@ -73,15 +92,19 @@ class Results:
                     origin.path,
                 )
             )
-            database.rows("UPDATE results SET current = 0 WHERE path = ? AND current", origin.path)
+            replaced = earlier.keys() if whole else {each.source.index for each in results}
+            database.rows(
+                "UPDATE results SET current = 0 WHERE seq IN (SELECT value FROM json_each(?))",
+                str([earlier[index] for index in replaced if index in earlier]),
+            )
             for result in results:
                 source = result.source
                 seq = database.insert(
                     "INSERT INTO results (path, spectrum_index, folder, fingerprint, live, seen_at,"
-                    " measured_at, stored_at, verdict, sample, spot, method, role)"
-                    " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    " modified_at, measured_at, stored_at, verdict, sample, spot, method, role)"
+                    " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                     *(origin.path, source.index, origin.folder, origin.fingerprint, origin.live),
-                    *(origin.seen_at, seconds_since_1970(source.acquired_at, origin.seen_at)),
+                    *(origin.seen_at, origin.modified_at, origin.measured_at(source)),
                     *(now.timestamp(), result.qc.verdict, source.sample, source.spot),
                     *(result.method.name, result.method.role),
                 )
@@ -127,7 +150,7 @@ class Results:
         )
         return [
             StoredResult(
-                seq, Origin(path, folder, fingerprint, bool(live), seen_at), text, self.method
+                seq, Origin(path, folder, digest, bool(live), *times), text, self.method, review
             )
-            for seq, path, folder, fingerprint, live, seen_at, text in rows
+            for seq, path, folder, digest, live, *times, text, review in rows
         ]

@@ -107,4 +107,99 @@ MIGRATIONS = (
         attempts INTEGER NOT NULL DEFAULT 0
     );
     """,
+    """
+    -- `modified_at` is the file's modification time, which now stands in for a missing time of
+    -- acquisition. A job with a `spectrum_index` analyses that spectrum alone.
+    ALTER TABLE jobs ADD COLUMN modified_at REAL;
+    ALTER TABLE jobs ADD COLUMN spectrum_index INTEGER;
+    ALTER TABLE results ADD COLUMN modified_at REAL;
+    -- The second part of a signature is that time, in nanoseconds.
+    CREATE TEMP VIEW modified AS SELECT path, fingerprint,
+        CAST(substr(signature, instr(signature, ':') + 1) AS INTEGER) / 1e9 AS seconds FROM files;
+    UPDATE jobs SET modified_at = (SELECT min(seconds, seen_at) FROM modified
+        WHERE path = jobs.path AND fingerprint = jobs.fingerprint AND seconds > 0);
+    UPDATE results SET modified_at = (SELECT min(seconds, seen_at) FROM modified
+        WHERE path = results.path AND fingerprint = results.fingerprint AND seconds > 0);
+    UPDATE results SET measured_at = modified_at WHERE measured_at = seen_at AND modified_at;
+    DROP VIEW modified;
+
+    -- What the history searches. `polymers` holds each unit's name and formula, and `ends` the
+    -- formula and the names of all ends that were determined, each between two bars.
+    ALTER TABLE results ADD COLUMN polymers TEXT;
+    ALTER TABLE results ADD COLUMN ends TEXT;
+    ALTER TABLE results ADD COLUMN owner TEXT;
+    ALTER TABLE results ADD COLUMN review TEXT;
+    CREATE VIEW search_terms AS SELECT
+        seq,
+        (SELECT '|' || group_concat(coalesce(json_extract(unit, '$.name'), '') || '|'
+            || coalesce(json_extract(unit, '$.formula'), ''), '|') || '|' FROM (
+            SELECT json_extract(body.json, '$.repeat') AS unit
+            UNION SELECT json_extract(body.json, '$.copolymer.a')
+            UNION SELECT json_extract(body.json, '$.copolymer.b')
+            UNION SELECT json_extract(value, '$.repeat') FROM json_each(body.json, '$.components')
+        ) WHERE unit NOTNULL) AS polymers,
+        (SELECT '|' || group_concat(coalesce(nullif(term, ''), 'cyclic'), '|') || '|' FROM (
+            SELECT json_extract(value, '$.end_groups') AS term FROM json_each(body.json, '$.series')
+            UNION SELECT json_extract(candidate.value, '$.name')
+                FROM json_each(body.json, '$.series') AS series,
+                json_each(series.value, '$.candidates') AS candidate
+                WHERE json_extract(candidate.value, '$.end_groups')
+                = json_extract(series.value, '$.end_groups')
+            UNION SELECT json_extract(value, '$.name') || '|' || json_extract(value, '$.end_groups')
+                FROM json_each(body.json, '$.reaction.species')
+                WHERE json_extract(value, '$.share') > 0
+            UNION SELECT json_extract(value, '$.end_groups')
+                FROM json_each(body.json, '$.copolymer.species')
+        ) WHERE term NOTNULL) AS ends,
+        json_extract(body.json, '$.source.owner') AS owner
+    FROM bodies AS body;
+    UPDATE results SET (polymers, ends, owner) =
+        (SELECT polymers, ends, owner FROM search_terms WHERE seq = results.seq);
+    CREATE TRIGGER searchable AFTER INSERT ON bodies BEGIN
+        UPDATE results SET (polymers, ends, owner) =
+            (SELECT polymers, ends, owner FROM search_terms WHERE seq = new.seq)
+        WHERE seq = new.seq;
+    END;
+
+    -- Files that came through the page. Their copies are never pruned.
+    CREATE TABLE uploads (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        path TEXT NOT NULL UNIQUE,
+        fingerprint TEXT NOT NULL,
+        size_bytes INTEGER NOT NULL,
+        uploaded_at REAL NOT NULL
+    );
+    CREATE INDEX uploads_by_fingerprint ON uploads (fingerprint);
+
+    -- Filled in a backup only: the copy of each upload, as the acquisitions folder holds it.
+    CREATE TABLE backed_up_copies (fingerprint TEXT PRIMARY KEY, content BLOB NOT NULL);
+
+    -- Changes of method made on the page, for one file's spectrum or else for a sample in one
+    -- watched folder. One that is replaced is kept, and is no longer `current`.
+    CREATE TABLE corrections (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        current INTEGER NOT NULL DEFAULT 1,
+        folder TEXT NOT NULL,
+        path TEXT,
+        fingerprint TEXT,
+        spectrum_index INTEGER,
+        sample TEXT,
+        owner TEXT,
+        json TEXT NOT NULL
+    );
+    CREATE INDEX corrections_by_path ON corrections (path, folder) WHERE current;
+
+    CREATE TABLE saved_methods (name TEXT PRIMARY KEY, json TEXT NOT NULL) WITHOUT ROWID;
+
+    -- `review` is accepted, rejected or none where the comment came with such a decision.
+    CREATE TABLE comments (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        seq INTEGER NOT NULL REFERENCES results,
+        made_at TEXT NOT NULL,
+        author TEXT NOT NULL,
+        text TEXT NOT NULL,
+        review TEXT
+    );
+    CREATE INDEX comments_by_result ON comments (seq);
+    """,
 )

@@ -112,7 +112,7 @@ class Intake:
         return max(self._timers[0][0] - time.monotonic(), 0.0) if self._timers else float("inf")
 
     def _has_room(self, live: bool) -> bool:
-        count, size_bytes = self._journal.queued()
+        count, size_bytes = self._journal.queued_by_watchers()
         limit_mb = max(self.config.settings.storage.max_acquisitions_mb / 2, MIN_QUEUE_MB)
         return (
             count < (LIVE_JOBS if live else BACKLOG_JOBS) and size_bytes < limit_mb * BYTES_PER_MB
@@ -204,6 +204,7 @@ class Intake:
             pending.live,
             pending.seen_at,
             self._is_calibrant(path),
+            modified_at(pending.signature),
         )
 
 

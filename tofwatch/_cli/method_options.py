@@ -8,8 +8,8 @@ from typing import Annotated, Any
 from typer import Option
 
 from processing.errors import SettingsError
+from processing.model.keywords import method_changes
 from tofwatch._cli import options as opt
-from tofwatch._method_changes import method_changes
 
 Changes = dict[str, Any]
 OPTIONS = {

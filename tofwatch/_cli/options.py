@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 from typer import Argument, Option
 
 from processing.errors import SettingsError
-from tofwatch._method_changes import method_changes
+from processing.model.keywords import method_changes
 
 if TYPE_CHECKING:
     from daemon.settings.config import Config

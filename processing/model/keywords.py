@@ -1,4 +1,4 @@
-"""The short ways to change a method, which the command line and the Python API share."""
+"""The short ways to change a method, which the command line, the Python API and the page share."""
 
 from typing import Any
 
