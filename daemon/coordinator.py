@@ -1,7 +1,6 @@
 """The daemon's main loop, which owns the ZeroMQ sockets and joins all other parts."""
 
 import os
-import signal
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -27,6 +26,7 @@ from daemon.store.journal import Journal
 from daemon.store.lock import exclusive_state
 from daemon.store.space import BYTES_PER_MB, DiskSpace
 from daemon.system.logs import configure_logging, log
+from daemon.system.signals import handling_signals
 from daemon.system.sockets import Context
 from daemon.system.systemd import SystemdNotifier
 from daemon.system.wakeup import Wakeup
@@ -91,8 +91,7 @@ class Coordinator:
         self._stopping = self._reloading = False
         self._systemd, self._metrics = SystemdNotifier(), Metrics()
         self._wakeup = resources.enter_context(closing(Wakeup()))
-        for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-            resources.callback(signal.signal, number, signal.signal(number, self._on_signal))
+        resources.enter_context(handling_signals(self._ask_to_stop, self._ask_to_reload))
 
         settings, metrics = config.settings, self._metrics
         self._database = resources.enter_context(closing(Database(config.state, create=True)))
@@ -111,9 +110,9 @@ class Coordinator:
         self._shared = WebContext(self._journal, metrics, status, config.required_token())
         self._web = resources.enter_context(closing(WebServer(settings.listen, self._shared)))
         self._supervisor = resources.enter_context(
-            closing(Supervisor(self._gateway.local_endpoint))
+            closing(Supervisor(self._gateway.local_endpoint, self._gateway.local_keys))
         )
-        self._supervisor.maintain(settings.workers.count, set())
+        self._supervisor.maintain(settings.workers, set())
         self._dispatcher = Dispatcher(
             self._gateway, self._journal, metrics, config, self._supervisor.kill
         )
@@ -156,7 +155,7 @@ class Coordinator:
     def serve(self, turn: Callable[[Status], bool]) -> None:
         """Run the main loop until a signal stops it, or `turn` returns False for a status."""
         poller = zmq.Poller()
-        for source in (*self._gateway.sockets.values(), self._wakeup.fileno()):
+        for source in (*self._gateway.sockets, self._wakeup.fileno()):
             poller.register(source, zmq.POLLIN)
         self._database.set_patience(LOCK_PATIENCE_S)
         self._systemd.send("READY=1")
@@ -173,7 +172,8 @@ class Coordinator:
                 self._guarded(self._publisher.publish_alerts)
                 self._guarded(self._maintain_storage)
                 self._guarded(self._update_status)
-                self._stopping |= not turn(self._shared.status)
+                if not turn(self._shared.status):
+                    self._stopping = True
         self._systemd.send("STOPPING=1")
         self._guarded(self._publish)
 
@@ -224,7 +224,7 @@ class Coordinator:
             self._metrics.worker_restarts.inc()
             self._dispatcher.process_ended(pid, reason)
         self._dispatcher.expire()
-        self._supervisor.maintain(self._config.settings.workers.count, self._dispatcher.local_pids)
+        self._supervisor.maintain(self._config.settings.workers, self._dispatcher.local_pids)
 
     def _maintain_storage(self) -> None:
         storage = self._config.settings.storage
@@ -292,11 +292,12 @@ class Coordinator:
             log.info("settings reloaded")
         self._systemd.send("READY=1")
 
-    def _on_signal(self, number: int, frame: object) -> None:
-        if number == signal.SIGHUP:
-            self._reloading = True
-        else:
-            self._stopping = True
+    def _ask_to_stop(self) -> None:
+        self._stopping = True
+        self._wakeup.wake()
+
+    def _ask_to_reload(self) -> None:
+        self._reloading = True
         self._wakeup.wake()
 
 

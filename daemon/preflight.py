@@ -18,8 +18,8 @@ from daemon.settings.config import Config
 from daemon.settings.schema import Folder
 from daemon.store.database import Database, require_usable_sqlite
 from daemon.store.space import BYTES_PER_MB
+from daemon.system.mounts import is_remote
 from daemon.system.sockets import Context, bind
-from daemon.watch.mounts import is_remote
 from daemon.web.client import Client
 from daemon.web.server import listening_socket
 from daemon.workers.keys import AllowList, read_key
@@ -141,7 +141,7 @@ def _keys(secret_key: Path, authorized_keys: Path) -> str:
 
 
 def _port(address: str, setting: str) -> str:
-    if address.startswith("ipc://"):
+    if address.startswith("ipc://") and zmq.has("ipc"):
         # Binding would take the path away from whoever holds it.
         if not os.access(Path(address.removeprefix("ipc://")).parent, os.W_OK):
             raise ServiceError("its folder cannot be written to")

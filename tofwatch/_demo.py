@@ -24,7 +24,9 @@ def run_demo(
 
     It stops after `spectra` results. With None, one plate is measured and the daemon runs on.
     """
-    with tempfile.TemporaryDirectory(prefix="tofwatch-demo-") as scratch:
+    with tempfile.TemporaryDirectory(
+        prefix="tofwatch-demo-", ignore_cleanup_errors=True
+    ) as scratch:
         exports, stop = Path(scratch, "exports"), threading.Event()
         exports.mkdir()
         method = Path(scratch, "poloxamer.toml")

@@ -6,7 +6,9 @@ from typing import Literal, get_args
 import msgspec
 
 from daemon.store.space import PauseCause
+from daemon.system.files import replace_file
 from processing.errors import ServiceError
+from processing.system.reading import read_shared
 
 ENDPOINTS_NAME = "endpoints.json"
 
@@ -45,13 +47,13 @@ class Endpoints(msgspec.Struct, frozen=True):
         """Write `endpoints.json` into the state folder, whole or not at all."""
         partial = state / f"{ENDPOINTS_NAME}.partial"
         partial.write_bytes(msgspec.json.encode(self))
-        partial.rename(state / ENDPOINTS_NAME)
+        replace_file(partial, state / ENDPOINTS_NAME)
 
     @classmethod
     def load(cls, state: Path) -> "Endpoints":
         """Those of the daemon on this state folder. Raises `ServiceError` if none has left any."""
         try:
-            return msgspec.json.decode((state / ENDPOINTS_NAME).read_bytes(), type=cls)
+            return msgspec.json.decode(read_shared(state / ENDPOINTS_NAME), type=cls)
         except (OSError, msgspec.DecodeError) as error:
             raise ServiceError(f"no daemon is running on {state}") from error
 

@@ -1,11 +1,13 @@
 """Load the settings, with the methods and secrets that they name."""
 
 import os
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import msgspec
+import platformdirs
 
 from daemon.settings.addresses import is_loopback, split_address
 from daemon.settings.schema import Settings
@@ -16,6 +18,7 @@ from processing.model.layers import merged
 from processing.model.method import Method, load_method
 from processing.model.plan import Plan, Rule
 from processing.model.tomlfile import convert, read_toml
+from processing.system.paths import label_key, path_label
 
 TOKEN_VARIABLE = "TOFWATCH_TOKEN"
 MIN_TOKEN_LENGTH = 16
@@ -42,10 +45,15 @@ class Config:
         return self.plan.default
 
     def folder_label(self, path: str) -> str | None:
-        """A watched folder's label in the metrics, or None if that path is not watched."""
+        """A watched folder's label in the metrics, from its path as stored; None if not watched."""
         numbered = enumerate(self.settings.folders, start=1)
         return next(
-            (each.name or f"folder{number}" for number, each in numbered if each.path == path), None
+            (
+                each.name or f"folder{number}"
+                for number, each in numbered
+                if label_key(path_label(each.path)) == label_key(path)
+            ),
+            None,
         )
 
     @property
@@ -117,8 +125,12 @@ def _patterns(given: str | tuple[str, ...]) -> tuple[str, ...]:
 def default_state() -> Path:
     """The folder that systemd provides, else the user's own."""
     if provided := os.environ.get("STATE_DIRECTORY"):
-        return Path(provided.split(":")[0])
-    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "tofwatch"
+        return Path(provided.split(os.pathsep)[0])
+    # Where every system had it in the first release, and Linux has it still.
+    xdg = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "tofwatch"
+    if sys.platform == "linux" or xdg.is_dir():
+        return xdg
+    return platformdirs.user_state_path("tofwatch", appauthor=False)
 
 
 def read_secret(path: Path, key: str) -> str:

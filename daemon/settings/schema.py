@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Callable
 from typing import Annotated, Literal
 
@@ -86,6 +87,7 @@ class Workers(Table, frozen=True):
     listen: str | None = None
     secret_key: str | None = None
     authorized_keys: str | None = None
+    low_priority: bool = sys.platform != "linux"  # elsewhere it is an instrument PC or a laptop
 
 
 class Storage(Table, frozen=True):

@@ -1,14 +1,15 @@
 """Copies of the acquisitions' bytes, named by content and kept under a size cap."""
 
 import hashlib
-import os
 import threading
 from pathlib import Path
 
 import msgspec
 
 from daemon.store.database import Database
+from daemon.system.files import flush_to_disk, replace_file
 from processing.formats.acquisition import Acquisition
+from processing.system.reading import read_shared
 
 PRUNE_BATCH = 64
 
@@ -46,16 +47,10 @@ class Acquisitions:
         try:
             with partial.open("wb") as file:
                 size = file.write(msgspec.msgpack.encode((acquisition.data, acquisition.header)))
-                file.flush()
-                os.fsync(file.fileno())
-            partial.rename(path)
+                flush_to_disk(file)
+            replace_file(partial, path)
         finally:
             partial.unlink(missing_ok=True)
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
         return size
 
     def record(self, fingerprint: str, size_bytes: int) -> None:
@@ -72,7 +67,7 @@ class Acquisitions:
     def read(self, fingerprint: str, path: str) -> Acquisition | None:
         """The copy with this fingerprint, as the file `path`. None if it is pruned or damaged."""
         try:
-            packed = self._path(fingerprint).read_bytes()
+            packed = read_shared(self._path(fingerprint))
             data, header = msgspec.msgpack.decode(packed, type=tuple[bytes, bytes | None])
         except (OSError, msgspec.DecodeError):
             return None

@@ -148,6 +148,7 @@ class Database:
         if connection is None:
             connection = sqlite3.connect(self.path, timeout=0, isolation_level=None)
             connection.execute("PRAGMA synchronous = FULL")
+            connection.execute("PRAGMA fullfsync = ON")  # macOS needs it for that
             connection.execute("PRAGMA journal_size_limit = 16000000")
             connection.create_function("matches", 2, matches_pattern, deterministic=True)
             self._local.connection = connection

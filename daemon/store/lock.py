@@ -1,14 +1,17 @@
 """One daemon for each state folder."""
 
-import fcntl
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from daemon.system.files import try_lock
 from processing.errors import ServiceError
 
 LOCK_NAME = "daemon.lock"
+# `is_held` takes the lock for a moment, and Windows may be slow to drop a killed daemon's.
+PATIENCE_S, POLL_S = 0.5, 0.05
 
 
 @contextmanager
@@ -22,13 +25,23 @@ def exclusive_state(state: Path) -> Iterator[None]:
             f"the state folder {state}: {error.strerror}; choose another with --state"
         ) from error
     try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise ServiceError(
-                f"another tofwatch is already running on {state}; stop it, "
-                "or give this one its own --state"
-            ) from None
+        deadline = time.monotonic() + PATIENCE_S
+        while not try_lock(descriptor):
+            if time.monotonic() > deadline:
+                raise ServiceError(
+                    f"another tofwatch is already running on {state}; stop it, "
+                    "or give this one its own --state"
+                )
+            time.sleep(POLL_S)
         yield
     finally:
         os.close(descriptor)
+
+
+def is_held(state: Path) -> bool:
+    """Whether a daemon is running on this state folder."""
+    try:
+        with (state / LOCK_NAME).open("rb") as file:
+            return not try_lock(file.fileno())
+    except FileNotFoundError:
+        return False

@@ -1,1 +1,1 @@
-"""What every process of the service needs: the log, sockets, child processes and systemd."""
+"""What every process of the service needs: the log, sockets, and all that differs by system."""

@@ -1,8 +1,10 @@
 """Bind ZeroMQ sockets, with errors that say what to do."""
 
+import sys
+
 import zmq
 
-from processing.errors import ServiceError
+from processing.errors import ServiceError, SettingsError
 
 Socket = zmq.Socket[bytes]
 Context = zmq.Context[Socket]
@@ -25,12 +27,15 @@ def new_socket(context: Context, kind: int, max_message_bytes: int, queue: int) 
     socket.sndhwm, socket.rcvhwm = queue, RECEIVE_QUEUE
     socket.tcp_keepalive, socket.tcp_keepalive_cnt = 1, PROBES
     socket.tcp_keepalive_idle, socket.tcp_keepalive_intvl = PROBE_AFTER_S, PROBE_EVERY_S
-    socket.tcp_maxrt = 1000 * LINK_TIMEOUT_S  # no probes are sent while data await an answer
+    if sys.platform != "win32":  # which soon gives up by itself; and Wine refuses the option
+        socket.tcp_maxrt = 1000 * LINK_TIMEOUT_S  # no probes are sent while data await an answer
     return socket
 
 
 def bind(socket: Socket, endpoint: str, setting: str) -> str:
     """Bind, and return the endpoint with the port really taken. An error names `setting`."""
+    if endpoint.startswith("ipc://") and not zmq.has("ipc"):
+        raise SettingsError(f"{setting}: this system has no ipc://; give tcp://127.0.0.1:PORT")
     socket.ipv6 = "[" in endpoint
     try:
         socket.bind(endpoint.replace("tcp://localhost:", "tcp://127.0.0.1:"))

@@ -4,7 +4,6 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 from daemon.monitoring.status import FolderState
 from daemon.settings.config import Config
@@ -13,11 +12,11 @@ from daemon.store.errors import STORAGE_ERRORS
 from daemon.store.journal import Journal
 from daemon.store.space import DiskSpace
 from daemon.system.logs import log
+from daemon.system.mounts import is_remote
 from daemon.watch.events import Hints
 from daemon.watch.intake import Intake
-from daemon.watch.mounts import is_remote
 from daemon.watch.tree import Tree
-from processing.formats.acquisition import path_label
+from processing.system.paths import any_length, path_label
 
 LOCAL_INTERVAL_S = 0.25  # between scans of a local disk, where a look costs microseconds
 SWEEP_PERIOD_S = {"events": 10.0, "poll": 2.0}  # at the shortest
@@ -38,7 +37,7 @@ class FolderWatcher(threading.Thread):
         queued: Callable[[], None],
     ) -> None:
         super().__init__(name=f"watch {folder.path}", daemon=True)
-        self.folder, self.label = folder, path_label(Path(folder.path))
+        self.folder, self.label = folder, path_label(folder.path)
         self.intake = Intake(folder.path, journal, config, queued)
         self.state: FolderState = "starting"
         self.detail = ""
@@ -100,7 +99,7 @@ class FolderWatcher(threading.Thread):
         return max(min(due_s, self._scanned_at + interval_s - time.monotonic()), 0.0)
 
     def _inspect_root(self) -> None:
-        root = self.folder.path
+        root = any_length(self.folder.path)
         try:
             status = os.stat(root)  # noqa: PTH116  (plain strings throughout the watcher)
             with os.scandir(root) as listing:
@@ -136,7 +135,7 @@ class FolderWatcher(threading.Thread):
             and time.monotonic() > self._hints_tried_at + RETRY_EVENTS_S
         ):
             self._hints_tried_at = time.monotonic()
-            self._hints = Hints(self.folder.path, self._wakeup.set)
+            self._hints = Hints(any_length(self.folder.path), self._wakeup.set)
 
     def _drop_hints(self) -> None:
         if self._hints:

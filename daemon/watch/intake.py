@@ -154,7 +154,7 @@ class Intake:
             return rest_s - still_s
         if not is_meant_as_spectrum(path) and not self._journal.was_a_spectrum(path_label(path)):
             return None if still_s >= watch.quiet_s else watch.quiet_s - still_s
-        acquisition = load_acquisition(path)
+        acquisition = load_acquisition(path, patience_s=0.0)  # other files go ahead meanwhile
         if self._note_change(path, pending):
             return RECHECK_S
         needed_s = {
@@ -209,4 +209,4 @@ class Intake:
 
 
 def _label(path: str) -> str:
-    return path if path.isascii() else path_label(Path(path))
+    return path if path.startswith("/") and path.isascii() else path_label(path)

@@ -9,6 +9,8 @@ from pathlib import Path
 from daemon.settings.schema import Folder
 from processing.formats.acquisition import header_paths, is_bruker_data
 from processing.formats.names import is_skipped_file, is_skipped_folder
+from processing.system.paths import any_length
+from processing.system.reading import file_stamp
 
 
 class PathFilter:
@@ -18,7 +20,7 @@ class PathFilter:
     """
 
     def __init__(self, folder: Folder) -> None:
-        self._prefix_length = len(folder.path.rstrip("/"))
+        self._prefix_length = len(any_length(folder.path).rstrip(os.sep))
         self._include, self._exclude = _compile(folder.include), _compile(folder.exclude)
 
     def wants_directory(
@@ -35,16 +37,17 @@ class PathFilter:
         return self._include is None or self._matches(self._include, entry)
 
     def _matches(self, patterns: re.Pattern[str] | None, entry: os.DirEntry[str]) -> bool:
-        return bool(patterns and patterns.match(entry.path[self._prefix_length :] + "/"))
+        below = entry.path[self._prefix_length :]
+        return bool(patterns and patterns.match(below.replace(os.sep, "/") + "/"))
 
 
 def signature(path: str) -> str:
     """Sizes and times of a file and its parameters. It is compared with no clock but its own."""
-    parts = [_stamp(os.stat(path))]  # noqa: PTH116  (a hot loop, and Path is slow)
-    if is_bruker_data(path.rpartition("/")[2]):
+    parts = [file_stamp(path)]
+    if is_bruker_data(path.rpartition(os.sep)[2]):
         for header in header_paths(Path(path)):
             try:
-                parts.append(_stamp(header.stat()))
+                parts.append(file_stamp(str(header)))
             except FileNotFoundError:
                 parts.append("")
     return " ".join(parts)
@@ -58,11 +61,6 @@ def size_of(signature: str) -> int:
 def modified_at(signature: str) -> float:
     """The file's modification time in seconds since 1970, from its `signature`."""
     return int(signature.split(":")[1]) / 1e9
-
-
-def _stamp(status: os.stat_result) -> str:
-    # The change time shows an overwrite that kept both size and modification time.
-    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
 
 
 def _compile(patterns: tuple[str, ...]) -> re.Pattern[str] | None:

@@ -18,6 +18,7 @@ from daemon.system.logs import log
 from daemon.watch.selection import PathFilter, signature
 from processing.formats.bruker import SPOT_FOLDER
 from processing.formats.discovery import STATE_MARKER
+from processing.system.paths import any_length, is_link, path_label
 
 SLICE_S = 0.2  # the longest that one kind of look may hold up the others
 HOT_S = 900.0  # for so long after a change, a directory is checked on every turn
@@ -70,7 +71,7 @@ class Tree:
     def __init__(
         self, folder: Folder, found: Callable[[str, str, bool], None], alive: Callable[[], None]
     ) -> None:
-        self._root, self._filter = folder.path, PathFilter(folder)
+        self._root, self._filter = any_length(folder.path), PathFilter(folder)
         self._found, self._alive = found, alive
         self._branches: dict[str, _Directory] = {}
         # The directories of a spot are remembered only while it is new, which keeps memory flat.
@@ -141,7 +142,8 @@ class Tree:
                 self._walk(_join(path, name))
 
     def _is_in_spot(self, path: str) -> bool:
-        return any(SPOT_FOLDER.fullmatch(name) for name in path[len(self._root) :].split("/"))
+        names = path[len(self._root) :].split(os.sep)  # noqa: PTH206  (a hot loop)
+        return any(SPOT_FOLDER.fullmatch(name) for name in names)
 
     def _is_tracked(self, path: str) -> bool:
         """Events also come from skipped and excluded directories, which no listing has let in."""
@@ -150,7 +152,7 @@ class Tree:
     def _spot_around(self, path: str) -> str | None:
         """The spot folder in which `path` lies, if a branch has let it in."""
         while len(path) > len(self._root):
-            parent, _, name = path.rpartition("/")
+            parent, _, name = path.rpartition(os.sep)
             if branch := self._branches.get(parent):
                 return path if name in branch.children else None
             path = parent
@@ -198,7 +200,7 @@ class Tree:
             return None
         except OSError as error:
             if path not in self.unreadable:
-                log.warning("cannot list a directory", path=path, error=error.strerror)
+                log.warning("cannot list a directory", path=path_label(path), error=error.strerror)
             self.unreadable.add(path)
             return _Directory(-1, ())  # so that it is tried again
         self.unreadable.discard(path)
@@ -216,7 +218,7 @@ class Tree:
         try:
             if entry.is_dir():
                 return self._filter.wants_directory(entry, siblings) and (
-                    not entry.is_symlink() or self._may_follow(entry)
+                    not is_link(entry) or self._may_follow(entry)
                 )
             if self._filter.wants_file(entry) and entry.is_file():
                 self._alive()
@@ -241,7 +243,7 @@ class Tree:
         while len(path) > len(self._root):
             self._hot.pop(path, None)
             self._hot[path] = now
-            path = path.rpartition("/")[0]
+            path = path.rpartition(os.sep)[0]
 
     def _forget(self, path: str) -> None:
         self._link_targets.pop(path, None)
@@ -254,4 +256,4 @@ class Tree:
 
 
 def _join(directory: str, name: str) -> str:
-    return f"{directory.rstrip('/')}/{name}"
+    return directory.rstrip(os.sep) + os.sep + name

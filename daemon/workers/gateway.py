@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,18 +10,20 @@ from pathlib import Path
 
 import msgspec
 import zmq
-from zmq.auth.thread import ThreadAuthenticator
 
 from daemon.monitoring.metrics import Metrics
 from daemon.settings.schema import Workers
 from daemon.system.logs import log
 from daemon.system.sockets import Context, Socket, bind, new_socket
 from daemon.workers import protocol
+from daemon.workers.admission import Admission
+from daemon.workers.invitation import CurveKeys
 from daemon.workers.keys import AllowList, read_key
 from processing.errors import SettingsError
 
 MAX_SOCKET_PATH = 100  # bytes; the kernel allows 107
 QUEUE = 16
+HAS_PRIVATE_SOCKETS = sys.platform != "win32"  # ipc://, behind the rights of a folder
 MAX_MESSAGES_A_TURN = 200
 
 
@@ -33,34 +36,48 @@ class Address:
 
 
 class Gateway:
-    """One ROUTER socket for local workers, and one for remote ones if `listen` is set."""
+    """One ROUTER socket for local workers, and one for remote ones if `listen` is set.
 
-    def __init__(self, context: Context, state: Path, settings: Workers, metrics: Metrics) -> None:
+    No other user of the machine can pose as a local worker or read its jobs. They come in through
+    a folder that only our own user may enter, or `over_tcp` with `local_keys`, which are never
+    stored.
+    """
+
+    def __init__(
+        self,
+        context: Context,
+        state: Path,
+        settings: Workers,
+        metrics: Metrics,
+        over_tcp: bool = not HAS_PRIVATE_SOCKETS,
+    ) -> None:
         self._metrics = metrics
-        self._authenticator: ThreadAuthenticator | None = None
+        self._admission = Admission(context)
         self._last_complaint = ""
-        # Local workers come in through a folder that only our own user may enter.
-        self._private = state / "run"
-        if len(os.fsencode(self._private / "workers")) > MAX_SOCKET_PATH:
-            self._private = Path(tempfile.mkdtemp(prefix="tofwatch-"))
-        self._private.mkdir(mode=0o700, exist_ok=True)
-        self.sockets = {False: self._router(context)}
+        self._private: Path | None = None
+        self._routers = {False: self._router(context)}
+        self.local_keys: CurveKeys | None = None
         self.remote_endpoint: str | None = None
         try:
-            self.local_endpoint = bind(
-                self.sockets[False], f"ipc://{self._private}/workers", "--state"
-            )
+            endpoint = self._guarded_loopback() if over_tcp else self._private_socket(state)
+            self.local_endpoint = bind(self._routers[False], endpoint, "--state")
             if settings.listen:
-                self.sockets[True] = self._router(context)
-                self._secure(context, self.sockets[True], settings)
-                self.remote_endpoint = bind(self.sockets[True], settings.listen, "workers.listen")
+                self._routers[True] = self._router(context)
+                self._secure(self._routers[True], settings)
+                self.remote_endpoint = bind(self._routers[True], settings.listen, "workers.listen")
         except BaseException:
             self.close()
             raise
 
+    @property
+    def sockets(self) -> list[Socket]:
+        """Those to poll. When one is readable, `receive` is due."""
+        return [*self._routers.values(), self._admission.socket]
+
     def receive(self) -> Iterator[tuple[Address, protocol.FromWorker]]:
         """The valid messages that have arrived, each with its sender. It does not block."""
-        for remote, socket in self.sockets.items():
+        self._admission.answer()
+        for remote, socket in self._routers.items():
             for _ in range(MAX_MESSAGES_A_TURN):
                 try:
                     identity, *frames = socket.recv_multipart(zmq.NOBLOCK)
@@ -73,7 +90,7 @@ class Gateway:
     def send(self, address: Address, frames: list[bytes]) -> bool:
         """Queue frames for a worker. False if it is gone or not reading; True proves no arrival."""
         try:
-            self.sockets[address.remote].send_multipart(
+            self._routers[address.remote].send_multipart(
                 [address.identity, *frames], zmq.NOBLOCK, copy=False
             )
         except zmq.ZMQError:
@@ -89,11 +106,10 @@ class Gateway:
 
     def close(self) -> None:
         """Close the sockets, and remove the folder of the local one."""
-        for socket in self.sockets.values():
+        for socket in self.sockets:
             socket.close()
-        if self._authenticator:
-            self._authenticator.stop()
-        shutil.rmtree(self._private, ignore_errors=True)
+        if self._private:
+            shutil.rmtree(self._private, ignore_errors=True)
 
     def _decode(self, address: Address, frames: list[bytes]) -> protocol.FromWorker | None:
         if len(frames) != 2 or not frames[0].startswith(b"tofwatch "):
@@ -119,15 +135,23 @@ class Gateway:
         socket.router_mandatory = socket.router_handover = True
         return socket
 
-    def _secure(self, context: Context, socket: Socket, settings: Workers) -> None:
+    def _private_socket(self, state: Path) -> str:
+        self._private = state / "run"
+        if len(os.fsencode(self._private / "workers")) > MAX_SOCKET_PATH:
+            self._private = Path(tempfile.mkdtemp(prefix="tofwatch-"))
+        self._private.mkdir(mode=0o700, exist_ok=True)
+        return f"ipc://{self._private}/workers"
+
+    def _guarded_loopback(self) -> str:
+        (server, server_secret), (public, secret) = zmq.curve_keypair(), zmq.curve_keypair()
+        self.local_keys = CurveKeys(public, secret, server)
+        self._admission.guard(self._routers[False], server_secret, lambda key: key == public)
+        return "tcp://127.0.0.1:*"
+
+    def _secure(self, socket: Socket, settings: Workers) -> None:
         if not (settings.secret_key and settings.authorized_keys):
             return
         if not zmq.has("curve"):
             raise SettingsError("workers.secret_key: this build of pyzmq has no CURVE")
-        socket.curve_secretkey = read_key(Path(settings.secret_key), "secret")
-        socket.curve_server = True
-        allowed = AllowList(Path(settings.authorized_keys))
-        # Without an authenticator, CURVE lets in anyone who knows the server's public key.
-        self._authenticator = ThreadAuthenticator(context)
-        self._authenticator.start()
-        self._authenticator.configure_curve_callback("*", allowed)
+        secret_key = read_key(Path(settings.secret_key), "secret")
+        self._admission.guard(socket, secret_key, AllowList(Path(settings.authorized_keys)).allows)

@@ -1,13 +1,14 @@
 """CURVE keys: making them, reading them, and the allow-list of workers."""
 
-import os
 import re
 from pathlib import Path
 
 import zmq
 from zmq.utils import z85
 
+from daemon.system.files import create_private
 from daemon.system.logs import log
+from daemon.workers.invitation import CurveKeys
 from processing.errors import SettingsError
 from processing.model.decoding import decode_text
 
@@ -19,14 +20,14 @@ def generate_keys(stem: Path) -> tuple[Path, Path]:
     public, secret = (key.decode() for key in zmq.curve_keypair())
     paths = Path(f"{stem}{PUBLIC_SUFFIX}"), Path(f"{stem}{SECRET_SUFFIX}")
     public_text = f'curve\n    public-key = "{public}"\n'
-    texts = public_text, f'{public_text}    secret-key = "{secret}"\n'
     if existing := next((path for path in paths if path.exists()), None):
         raise SettingsError(f"{existing} exists already, and a key is never overwritten")
     try:
         stem.parent.mkdir(parents=True, exist_ok=True)
-        for path, text, mode in zip(paths, texts, (0o644, 0o600), strict=True):
-            with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "w") as file:
-                file.write(text)
+        with paths[0].open("xb") as file:
+            file.write(public_text.encode())
+        with create_private(paths[1]) as secret_file:
+            secret_file.write(f'{public_text}    secret-key = "{secret}"\n'.encode())
     except OSError as error:
         raise SettingsError(f"{error.filename}: {error.strerror}") from error
     return paths
@@ -45,6 +46,12 @@ def read_key(path: Path, kind: str) -> bytes:
             f"{path} holds no {kind} key; give the {suffix} file from `tofwatch keygen`"
         )
     return found[1].encode()
+
+
+def read_worker_keys(secret_key: Path, server_key: Path) -> CurveKeys:
+    """A remote worker's keys, from its own secret file and the coordinator's public one."""
+    secret = read_key(secret_key, "secret")
+    return CurveKeys(read_key(secret_key, "public"), secret, read_key(server_key, "public"))
 
 
 class AllowList:
@@ -66,8 +73,8 @@ class AllowList:
                 log.warning("a worker key is unusable", error=str(error))
         return keys
 
-    def callback(self, domain: str, key: bytes) -> bool:
-        """Whether the worker with this public key may connect. pyzmq's authenticator asks."""
+    def allows(self, key: bytes) -> bool:
+        """Whether the worker with this public key may connect."""
         allowed = key in self.keys()
         if not allowed and key != self._last_refused:
             self._last_refused = key

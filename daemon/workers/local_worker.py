@@ -2,14 +2,22 @@
 
 import sys
 
-from daemon.system.children import die_with_parent
+import msgspec
+
+from daemon.system.children import die_with_parent, is_dismissed, lower_priority
+from daemon.workers.invitation import Invitation
 
 if __name__ == "__main__":
     die_with_parent()
+    if not (line := sys.stdin.buffer.readline()):
+        sys.exit()  # the coordinator has ended already
+    invitation = msgspec.json.decode(line, type=Invitation)
+    if invitation.low_priority:
+        lower_priority()
     # Only now, since a worker can also freeze during these slow imports.
     from daemon.settings.schema import Log
     from daemon.system.logs import configure_logging
     from daemon.workers.worker import Worker
 
     configure_logging(Log(level="warning"))
-    Worker(sys.argv[1], lifeline=sys.stdin.fileno()).run()
+    Worker(sys.argv[1], invitation.keys, is_dismissed).run()

@@ -1,12 +1,17 @@
 """Keep the wanted number of local worker processes running."""
 
+import contextlib
 import signal
 import subprocess
 import time
 from collections.abc import Iterator
 
-from daemon.system.children import child_command, child_environment
+import msgspec
+
+from daemon.settings.schema import Workers
+from daemon.system.children import adopt, child_command, child_options
 from daemon.system.logs import log
+from daemon.workers.invitation import CurveKeys, Invitation
 
 QUICK_DEATH_S = 5.0  # a worker that ends sooner, and never reported, has failed to start
 MAX_BACKOFF_S = 5.0
@@ -18,8 +23,8 @@ STOP_WAIT_S = 2.0
 class Supervisor:
     """Starts local workers, which connect to `endpoint`, and waits longer if they keep dying."""
 
-    def __init__(self, endpoint: str) -> None:
-        self._endpoint = endpoint
+    def __init__(self, endpoint: str, keys: CurveKeys | None) -> None:
+        self._endpoint, self._keys = endpoint, keys
         self._processes: dict[subprocess.Popen[bytes], float] = {}  # and when each was started
         self._unheard: set[int] = set()
         self._retiring: set[int] = set()
@@ -49,12 +54,12 @@ class Supervisor:
                 f"was killed ({signal.strsignal(-code)})" if code < 0 else f"exited with {code}",
             )
 
-    def maintain(self, count: int, heard_from: set[int]) -> None:
-        """Start or stop workers until there are `count`.
+    def maintain(self, settings: Workers, heard_from: set[int]) -> None:
+        """Start or stop workers until there are as many as the settings ask for.
 
         One whose process id is not in `heard_from` within `START_TIMEOUT_S` is killed.
         """
-        now = time.monotonic()
+        now, count = time.monotonic(), settings.count
         self._unheard -= heard_from
         active = [each for each in self._processes if each.pid not in self._retiring]
         for process in active:
@@ -62,10 +67,10 @@ class Supervisor:
                 process.kill()
         for process in active[count:]:
             self._retiring.add(process.pid)
-            process.terminate()
+            self._close_pipe(process)
         if now >= self._next_start_at:
             for _ in range(count - len(active)):
-                self._start()
+                self._start(Invitation(self._keys, settings.low_priority))
 
     def kill(self, pid: int) -> None:
         """Kill the worker with this process id, if it is one of ours."""
@@ -84,15 +89,14 @@ class Supervisor:
             except subprocess.TimeoutExpired:
                 log.warning("a worker does not end", pid=process.pid)
 
-    def _start(self) -> None:
+    def _start(self, invitation: Invitation) -> None:
         try:
-            # The worker ends when its standard input does, so it cannot outlive us. In a session
-            # of its own it is spared the Ctrl-C that is meant for us.
+            # The worker ends when its standard input does, so it cannot outlive us.
             process = subprocess.Popen(
                 child_command("daemon.workers.local_worker", self._endpoint),
                 stdin=subprocess.PIPE,
-                env=child_environment(),
-                start_new_session=True,
+                bufsize=0,
+                **child_options(),
             )
         except OSError as error:
             log.error("cannot start a worker", error=str(error))
@@ -100,6 +104,10 @@ class Supervisor:
             return
         self._processes[process] = time.monotonic()
         self._unheard.add(process.pid)
+        adopt(process.pid)
+        assert process.stdin is not None
+        with contextlib.suppress(OSError):  # it has died already, which `reap` will find
+            process.stdin.write(msgspec.json.encode(invitation) + b"\n")
 
     @staticmethod
     def _close_pipe(process: subprocess.Popen[bytes]) -> None:

@@ -3,24 +3,23 @@
 import contextlib
 import os
 import secrets
-import signal
 import socket
 import threading
 import time
 from collections import deque
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable
 
 import msgspec
 import zmq
 
 from daemon.settings.addresses import is_local_endpoint
 from daemon.system.logs import log
+from daemon.system.signals import handling_signals
 from daemon.system.sockets import Context, Socket, new_socket
 from daemon.system.systemd import SystemdNotifier
 from daemon.system.wakeup import Wakeup
 from daemon.workers import protocol
-from daemon.workers.keys import read_key
+from daemon.workers.invitation import CurveKeys
 from processing.errors import ServiceError, SettingsError, UnreadableError
 from processing.evaluate import examine_spectrum, read_spectra
 from processing.formats.acquisition import Acquisition
@@ -33,14 +32,6 @@ FIRST_CONTACT_S = 0.02  # between the first reports, so that a new worker is soo
 REDIAL_S = 4.0
 UNREACHABLE_S = 10.0  # of failing to connect before that is logged
 STUCK_GRACE_S = 5.0  # the coordinator, which can name the file, gets to act first
-
-
-@dataclass(frozen=True)
-class Credentials:
-    """The CURVE files of a remote worker: its own secret key, and the coordinator's public one."""
-
-    secret_key: Path
-    server_key: Path
 
 
 class _Task(threading.Thread):
@@ -90,15 +81,18 @@ def _sendable(result: Result, job: protocol.Assignment) -> tuple[Result, int]:
 class Worker:
     """Works for the coordinator at `endpoint`, on one job at a time.
 
-    `lifeline` is a file descriptor whose end means that the coordinator is gone.
+    `is_dismissed` is asked at each heartbeat whether to stop.
     """
 
     def __init__(
-        self, endpoint: str, credentials: Credentials | None = None, lifeline: int | None = None
+        self,
+        endpoint: str,
+        keys: CurveKeys | None = None,
+        is_dismissed: Callable[[], bool] = lambda: False,
     ) -> None:
-        if credentials is None and not is_local_endpoint(endpoint):
+        if keys is None and not is_local_endpoint(endpoint):
             raise SettingsError(f"{endpoint} is off loopback, which needs --key and --server-key")
-        self._endpoint, self._credentials, self._lifeline = endpoint, credentials, lifeline
+        self._endpoint, self._keys, self._is_dismissed = endpoint, keys, is_dismissed
         self._name = f"{socket.gethostname()}:{os.getpid()}"
         self._wakeup, self._systemd = Wakeup(), SystemdNotifier()
         self._task: _Task | None = None
@@ -108,23 +102,21 @@ class Worker:
 
     def run(self) -> None:
         """Work until told to stop. Raises if the coordinator refuses us or the analysis hangs."""
-        for number in (signal.SIGTERM, signal.SIGINT):
-            signal.signal(number, self._on_signal)
-        signal.signal(signal.SIGHUP, signal.SIG_IGN)
-        with Context() as context, self._connect(context) as link:
+        with (
+            handling_signals(self._stop, reload=lambda: None),
+            Context() as context,
+            self._connect(context) as link,
+        ):
             poller = zmq.Poller()
-            for source in (link, self._wakeup.fileno(), self._lifeline):
-                if source is not None:
-                    poller.register(source, zmq.POLLIN)
+            for source in (link, self._wakeup.fileno()):
+                poller.register(source, zmq.POLLIN)
             self._systemd.send("READY=1")
-            while not self._stopping:
+            while not (self._stopping or self._is_dismissed()):
                 self._report(link)
                 self._systemd.feed_watchdog()
                 wait_s = FIRST_CONTACT_S if self._connected is None else protocol.HEARTBEAT_S
                 ready = dict(poller.poll(int(1000 * wait_s)))
                 self._wakeup.clear()
-                if self._lifeline is not None and self._lifeline in ready:
-                    return
                 if link in ready:
                     self._accept(link.recv_multipart())
             self._systemd.send("STOPPING=1")
@@ -138,17 +130,13 @@ class Worker:
         link.reconnect_ivl_max = 2000
         link.ipv6 = "[" in self._endpoint
         try:
-            if self._credentials:
-                link.curve_secretkey = read_key(self._credentials.secret_key, "secret")
-                link.curve_publickey = read_key(self._credentials.secret_key, "public")
-                link.curve_serverkey = read_key(self._credentials.server_key, "public")
+            if keys := self._keys:
+                link.curve_publickey, link.curve_secretkey = keys.public, keys.secret
+                link.curve_serverkey = keys.server
             link.connect(self._endpoint)
         except zmq.ZMQError as error:
             link.close()
             raise SettingsError(f"cannot connect to {self._endpoint}: {error}") from error
-        except SettingsError:
-            link.close()
-            raise
         return link
 
     def _report(self, link: Socket) -> None:
@@ -207,6 +195,6 @@ class Worker:
         self._connected, self._sent_at = True, time.monotonic()
         return True
 
-    def _on_signal(self, number: int, frame: object) -> None:
+    def _stop(self) -> None:
         self._stopping = True
         self._wakeup.wake()

@@ -1,6 +1,5 @@
 """The bytes of one acquisition, which is all that a reader gets to see."""
 
-import os
 import stat
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,7 +7,11 @@ from pathlib import Path, PurePosixPath
 
 from processing.errors import UnreadableError
 from processing.model.limits import MAX_FILE_BYTES, MAX_HEADER_BYTES
+from processing.system.paths import path_label as path_label
+from processing.system.paths import usable
+from processing.system.reading import read_shared
 
+LOCK_PATIENCE_S = 10.0  # an export takes a few seconds at most
 BRUKER_DATA = "fid"
 BRUKER_HEADERS = ("acqu", "acqus")  # identical where both exist
 
@@ -41,15 +44,14 @@ def header_paths(path: Path) -> list[Path]:
     ]
 
 
-def path_label(path: Path) -> str:
-    """The absolute path as valid Unicode; bytes that are not UTF-8 appear as escapes."""
-    return os.fsencode(os.path.abspath(path)).decode(errors="backslashreplace")  # noqa: PTH100  (keeps symlinks)
+def load_acquisition(path: Path, patience_s: float = LOCK_PATIENCE_S) -> Acquisition:
+    """Read a data file and its parameters. Raises OSError if the system cannot deliver them.
 
-
-def load_acquisition(path: Path) -> Acquisition:
-    """Read a data file and its parameters. Raises OSError if the system cannot deliver them."""
-    data = _read(path, MAX_FILE_BYTES)
-    headers = (_read(each, MAX_HEADER_BYTES) for each in header_paths(path) if each.exists())
+    A file that another program has locked is waited for, up to `patience_s`.
+    """
+    data = _read(usable(path), MAX_FILE_BYTES, patience_s)
+    present = (each for each in map(usable, header_paths(path)) if each.exists())
+    headers = (_read(each, MAX_HEADER_BYTES, patience_s) for each in present)
     return Acquisition(path_label(path), data, whole_header(headers))
 
 
@@ -63,7 +65,7 @@ def whole_header(headers: Iterable[bytes]) -> bytes | None:
     return first
 
 
-def _read(path: Path, limit_bytes: int) -> bytes:
+def _read(path: Path, limit_bytes: int, patience_s: float) -> bytes:
     # One stat for all three questions: `is_file` would take a share that drops out for an answer.
     status = path.stat()
     size = status.st_size
@@ -73,4 +75,4 @@ def _read(path: Path, limit_bytes: int) -> bytes:
         raise UnreadableError("it is not a regular file")
     if size > limit_bytes:
         raise UnreadableError(f"{path.name} has {size:,} bytes; the limit is {limit_bytes:,}")
-    return path.read_bytes()
+    return read_shared(path, patience_s)

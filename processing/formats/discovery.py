@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Protocol
 
-from processing.formats.acquisition import BRUKER_DATA, BRUKER_HEADERS, is_bruker_data, path_label
+from processing.formats.acquisition import BRUKER_DATA, BRUKER_HEADERS, is_bruker_data
 from processing.formats.names import (
     holds_raw_data,
     is_bruker_peak_list,
@@ -15,6 +15,8 @@ from processing.formats.names import (
     run_folder,
 )
 from processing.formats.registry import is_export, is_named_as_export
+from processing.system.paths import any_length, label_key, path_label, usable
+from processing.system.reading import open_shared
 
 STATE_MARKER = "tofwatch.sqlite"  # a folder that holds this is a daemon's state
 # Raised whenever more files count as exports, so that a daemon looks again at those it passed over.
@@ -29,7 +31,7 @@ def is_meant_as_spectrum(path: Path) -> bool:
         each.name for each in run_folder(path).iterdir()
     ):
         return False
-    with path.open("rb") as file:
+    with open_shared(path) as file:
         return is_export(path.name, file)
 
 
@@ -46,7 +48,7 @@ def expand_paths(paths: Iterable[Path]) -> list[Path]:
     """The files that a user means by these paths, each once. A named file is always tried."""
     files: dict[str, Path] = {}
     for file in walk_paths(paths, set):
-        files.setdefault(path_label(file), file)
+        files.setdefault(label_key(path_label(file)), file)
     return list(files.values())
 
 
@@ -55,7 +57,7 @@ def walk_paths(paths: Iterable[Path], new_set: Callable[[], Folders]) -> Iterato
 
     `new_set` makes the record of searched folders for each path.
     """
-    for path in paths:
+    for path in map(usable, paths):
         if path.name.lower() in BRUKER_HEADERS:
             path = path.with_name(BRUKER_DATA)
         yield from find_spectra(path, new_set()) if os.path.isdir(path) else [path]  # noqa: PTH112  (never raises)
@@ -67,7 +69,8 @@ def find_spectra(folder: Path, seen: Folders) -> Iterator[Path]:
     A file or folder that cannot be looked at is yielded too, so that it is reported.
     """
     refused: list[OSError] = []
-    for parent, folders, files in os.walk(folder, onerror=refused.append, followlinks=True):
+    walk = os.walk(any_length(folder), onerror=refused.append, followlinks=True)
+    for parent, folders, files in walk:
         real = os.path.realpath(parent)
         if real in seen or STATE_MARKER in files:
             folders.clear()
@@ -77,10 +80,10 @@ def find_spectra(folder: Path, seen: Folders) -> Iterator[Path]:
             (name for name in folders if not is_skipped_folder(name, files)), key=natural_order
         )
         for name in sorted(files, key=natural_order):
-            path = Path(parent, name)
+            path = usable(Path(parent, name))
             try:
                 if not is_skipped_file(name) and path.is_file() and is_meant_as_spectrum(path):
                     yield path
             except OSError:
                 yield path
-    yield from (Path(error.filename) for error in refused)
+    yield from (usable(Path(error.filename)) for error in refused)

@@ -32,13 +32,18 @@ class Rule(msgspec.Struct, frozen=True):
 
     def matches(self, source: Source) -> bool:
         """Whether the rule applies to a spectrum from this source."""
-        parent = f"{PurePosixPath(source.path or '', source.member or '').parent}/"
-        folders = tuple(f"*/{pattern.strip('/')}/*" for pattern in self.folder)
+        parent = str(PurePosixPath(source.path or "", source.member or "").parent)
+        parent = f"/{_slashed(parent)}/"  # so that a drive letter is a folder like any other
+        folders = tuple(f"*/{_slashed(pattern)}/*" for pattern in self.folder)
         tests = ((folders, parent), (self.sample, source.sample), (self.spot, source.spot))
         return all(
             not patterns or any(matches_pattern(text, each) for each in patterns)
             for patterns, text in tests
         )
+
+
+def _slashed(path: str) -> str:
+    return path.replace("\\", "/").strip("/")
 
 
 class CalibrantSpot(msgspec.Struct, frozen=True):

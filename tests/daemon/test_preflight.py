@@ -6,7 +6,7 @@ import pytest
 
 from daemon import coordinator, preflight
 from daemon.settings.config import Overrides, load_config
-from daemon.watch.mounts import is_remote
+from daemon.system.mounts import is_remote
 from processing.errors import SettingsError
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from processing.errors import ServiceError, UnreadableError
-from processing.formats.acquisition import path_label
 from processing.formats.discovery import expand_paths, walk_paths
+from processing.system.paths import label_key, path_label
 
 
 def find_files(paths: Sequence[Path]) -> list[Path]:
@@ -28,10 +28,10 @@ class Listing:
 
     def search(self, paths: Sequence[Path], but: Path | None = None) -> Iterable[Path]:
         """List the spectrum files at or below `paths`, except `but`, yielding each as found."""
-        left_out = but and path_label(but)
+        left_out = but and label_key(path_label(but))
         try:
             for file in walk_paths(paths, lambda: _Folders(self._database)):
-                if (label := path_label(file)) != left_out:
+                if (label := label_key(path_label(file))) != left_out:
                     self._database.execute(
                         "INSERT OR IGNORE INTO files VALUES (?, ?)", (label, os.fsencode(file))
                     )
@@ -45,12 +45,12 @@ class Listing:
 
     def holds(self, label: str) -> bool:
         """Whether the file with this `source.path` is listed."""
-        found = self._database.execute("SELECT 1 FROM files WHERE label = ?", (label,))
+        found = self._database.execute("SELECT 1 FROM files WHERE label = ?", (label_key(label),))
         return found.fetchone() is not None
 
     def remove(self, label: str) -> None:
         """Take the file with this `source.path` off the listing, if it is there."""
-        self._database.execute("DELETE FROM files WHERE label = ?", (label,))
+        self._database.execute("DELETE FROM files WHERE label = ?", (label_key(label),))
 
     def close(self) -> None:
         """Drop the listing and its temporary file."""

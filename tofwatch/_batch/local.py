@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Generator, Iterator
@@ -16,6 +17,7 @@ from tofwatch._batch.listing import Listing
 from tofwatch._batch.task import Done, Task
 
 FILES_PER_PROCESS = 24  # fewer are done before another process has started
+MAX_PROCESSES = 61 if sys.platform == "win32" else sys.maxsize  # of a ProcessPoolExecutor
 FILES_AHEAD = 4  # for each process; bounds the memory that finished results take
 
 
@@ -27,7 +29,7 @@ def analyze_files(
     With None, their number goes by the files and the cores.
     """
     task, count = Task(plan, with_peaks), len(files)
-    jobs = min(jobs or min(count // FILES_PER_PROCESS, os.cpu_count() or 1), count)
+    jobs = min(jobs or min(count // FILES_PER_PROCESS, os.cpu_count() or 1), count, MAX_PROCESSES)
     if jobs <= 1:
         yield from map(task.on_file, files)
         return

@@ -1,6 +1,5 @@
 """A batch's results as a file of JSON lines, which is also the record of how far it came."""
 
-import fcntl
 import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -9,6 +8,7 @@ from pathlib import Path
 
 import msgspec
 
+from daemon.system.files import try_lock
 from processing.errors import ServiceError, SettingsError
 from processing.model.plan import Plan
 from processing.model.result import MethodUsed, Qc, Result, Source
@@ -79,10 +79,8 @@ class Output:
 
     def _lock(self) -> None:
         with suppress(OSError):  # some cluster file systems have no locks
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise ServiceError(f"another tofwatch is writing to {self.path}") from None
+            if not try_lock(self._file.fileno()):
+                raise ServiceError(f"another tofwatch is writing to {self.path}")
 
     def _lines(self) -> Iterator[tuple[int, int, _Line]]:
         """Each whole line's number, offset in bytes and result."""

@@ -1,6 +1,5 @@
 """The command line. Each command imports what it needs when it runs, which keeps --help quick."""
 
-import io
 import os
 import sys
 from typing import Annotated
@@ -27,6 +26,7 @@ from tofwatch._cli import (
     store,
     watch,
 )
+from tofwatch._cli.console import arguments, prepare_streams
 
 EXIT_FAILURE, EXIT_USAGE = 1, 2
 
@@ -82,11 +82,9 @@ def _options(
 
 def main() -> None:
     """Run the command line. An error is one line, and exit code 2 for a setting, else 1."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # JSON is UTF-8, whatever the locale
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    prepare_streams()
     try:
-        app(prog_name="tofwatch")
+        app(arguments(app), prog_name="tofwatch")
     except TofwatchError as error:
         print(f"tofwatch: {printable(str(error))}", file=sys.stderr)
         sys.exit(EXIT_USAGE if isinstance(error, SettingsError) else EXIT_FAILURE)

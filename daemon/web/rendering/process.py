@@ -1,6 +1,5 @@
 """The program that answers the server's requests, one at a time, until its standard input ends."""
 
-import os
 import sys
 from pathlib import Path
 
@@ -8,11 +7,9 @@ import msgspec
 
 from daemon.store.database import Database
 from daemon.store.journal import Journal
-from daemon.system.children import die_with_parent
+from daemon.system.children import die_with_parent, lower_priority
 from daemon.web.rendering.messages import LENGTH, RenderRequest, RenderResponse, framed
 from daemon.web.rendering.views import Views
-
-NICENESS = 5  # where cores are short, the workers go first
 
 
 def serve(state: Path) -> None:
@@ -33,5 +30,5 @@ def serve(state: Path) -> None:
 
 if __name__ == "__main__":
     die_with_parent()
-    os.nice(NICENESS)
+    lower_priority()  # where cores are short, acquisition goes first
     serve(Path(sys.argv[1]))

@@ -8,7 +8,7 @@ from pathlib import Path
 import msgspec
 from aiohttp import web
 
-from daemon.system.children import child_command, child_environment
+from daemon.system.children import adopt, child_command, child_options
 from daemon.system.logs import log
 from daemon.web.rendering.messages import LENGTH, RenderRequest, RenderResponse, framed
 
@@ -62,9 +62,9 @@ class Renderer:
                 *child_command("daemon.web.rendering.process", str(self._state)),
                 stdin=PIPE,
                 stdout=PIPE,
-                env=child_environment(),
-                start_new_session=True,
+                **child_options(),
             )
+            adopt(self._process.pid)
         stdin, stdout = self._process.stdin, self._process.stdout
         assert stdin is not None
         assert stdout is not None

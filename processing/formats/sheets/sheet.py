@@ -16,6 +16,7 @@ from processing.formats.tabular.dialect import BLANKS, COMMENT, DELIMITERS, EMPT
 from processing.formats.tabular.table import MAX_SURROUNDING_LINES
 from processing.model.decoding import decode_text
 from processing.numerics.arrays import Floats
+from processing.system.reading import read_shared
 
 MAX_CELL_LINES = 20  # of a quoted cell with line breaks in it
 Line = tuple[int, str]
@@ -67,7 +68,7 @@ def blamed_on(place: str) -> Iterator[None]:
 
 def load_sheet(path: Path, columns: Sequence[Column], min_rows: int = 1) -> Sheet:
     """Read `columns` from a table file of at least `min_rows` rows, in their own units."""
-    return read_sheet(str(path), path.read_bytes(), columns, min_rows)
+    return read_sheet(str(path), read_shared(path), columns, min_rows)
 
 
 def read_sheet(name: str, data: bytes, columns: Sequence[Column], min_rows: int = 1) -> Sheet:

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from daemon.settings.schema import Folder
-from daemon.watch.mounts import is_remote
+from daemon.system.mounts import is_remote
 from daemon.watch.tree import Tree
 from testkit.harness import wait_for
 
