@@ -22,6 +22,7 @@ BINS_PER_WIDTH = 3  # at least, where the samples allow it
 STRETCHES = 32  # of the axis, in each of which the bins hold equally many samples
 BLUR_U = 1.3  # full width of the blur that merges isotopes which are too close to be told apart
 MODEL_ERROR = 0.05  # of the local peak height; no peak shape or isotope pattern is truer
+LEAST_THRESHOLD = MODEL_ERROR / 10  # of a list's tallest peak; a lower one hides no isotope of note
 DYNAMIC_RANGE = 3e4  # stands in for the noise of a trace that has none
 APART_BINS = 2 * BINS_PER_WIDTH  # so far apart, even smoothed noise is independent
 MANY_PEAKS = 400  # in a list, for its smallest to be noise for certain
@@ -116,7 +117,8 @@ def observe(
     noise = np.maximum(noise, counts.max() / DYNAMIC_RANGE + 1e-100)
     threshold = 0.0
     if trace.listed and has_isotopes(trace.listed[0]):
-        threshold = float(counts.max() * trace.listed[1].min() / trace.listed[1].max())
+        share = float(trace.listed[1].min() / trace.listed[1].max())
+        threshold = share * float(counts.max()) * (share > LEAST_THRESHOLD)
     return Observation(edges, counts, noise, blur_u, threshold)
 
 

@@ -34,6 +34,9 @@ from processing.model.result import Component
 from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.windowed_snr import SnrProfile
 
+# Among a list's unrelated peaks, a spacing that is no known unit has to explain this share.
+LEAST_UNNAMED = 0.5
+
 
 def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysis:
     """`signal` is the mean signal in which the spacings were looked for."""
@@ -50,7 +53,8 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
         polymer = identify(fit, number, oligomers, method, snr, negative)
         if polymer and polymer.ions >= MIN_SHARE * fit.amounts.sum():
             found.append((polymer, profile))
-    if not found:
+    is_named = any(polymer.repeat.formula for polymer, _ in found)
+    if not found or (listed and not is_named and fit.comparison.explained_share < LEAST_UNNAMED):
         return analysis
     found.sort(key=lambda each: -each[0].ions)
     polymers = [polymer for polymer, _ in found]

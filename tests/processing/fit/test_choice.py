@@ -109,6 +109,7 @@ def test_metastable_peaks_are_named(sample):
         ("peg-among-peptides.txt", "C2H4O"),
         ("cyclic-pdms.mzML", "C2H6OSi"),
         ("methoxy-peg-and-diol.txt", "C2H4O"),
+        ("list-with-fragment-blocks.txt", "C2H4O"),
     ],
 )
 def test_a_measured_contaminant_is_right_or_declined_and_does_not_pass(data, name, unit):
