@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition, load_acquisition, path_label
 from processing.formats.format import metadata_of
+from processing.formats.plate_sheet.lookup import sheet_for
 from processing.formats.registry import open_acquisition
 from processing.interpret.analysis import Analysis, Examined
 from processing.interpret.calibrant_check import checked, with_declined
@@ -35,7 +36,11 @@ def evaluate_file(path: Path, plan: Plan) -> list[Result]:
 
 
 def examine_file(path: Path, plan: Plan) -> Iterator[Examined]:
-    """The result of each spectrum in a file, with the arrays behind it. Bad input gives one too."""
+    """The result of each spectrum in a file, with the arrays behind it. Bad input gives one too.
+
+    The nearest plate sheet above the file is obeyed.
+    """
+    plan = with_sheet_for(path, plan)
     try:
         acquisition = load_acquisition(path)
     except (OSError, UnreadableError) as error:
@@ -43,6 +48,11 @@ def examine_file(path: Path, plan: Plan) -> Iterator[Examined]:
         yield Examined(failure_result(source, plan.method_for(source), error))
     else:
         yield from examine(acquisition, plan)
+
+
+def with_sheet_for(path: Path, plan: Plan) -> Plan:
+    """The plan with the nearest plate sheet above a file on disk, if there is one."""
+    return replace(plan, sheet=sheet) if (sheet := sheet_for(path)) else plan
 
 
 def examine(acquisition: Acquisition, plan: Plan) -> Iterator[Examined]:

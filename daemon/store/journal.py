@@ -4,15 +4,21 @@ Each step is one transaction, so after a crash a file is either still to be noti
 done. That, and nothing in memory, is what makes every acquisition end as exactly one result.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+
+from msgspec.structs import replace
 
 from daemon.store.acquisitions import Acquisitions, fingerprint_of
 from daemon.store.database import Database
 from daemon.store.results import Origin, Results
+from daemon.store.sheets import Sheets
 from processing.formats.acquisition import Acquisition
 from processing.formats.discovery import DISCOVERY_VERSION
 from processing.model.method import Method
+from processing.model.plan import Plan
+from processing.model.plate_sheet import has_same_row
 from processing.model.result import Result
 
 IGNORED_BY = " ignored by version "
@@ -22,6 +28,8 @@ UPLOADS = "upload:"  # in place of the watched folder, for files that came throu
 CORRECTION_PRIORITY, OTHER_SPOTS_PRIORITY, UPLOAD_PRIORITY = 3.0, 2.0, 1.0
 IS_UPLOAD = f"folder = '{UPLOADS}' AND spectrum_index IS NULL"
 FROM_PAGE = f"folder = '{UPLOADS}' OR spectrum_index NOTNULL"
+SHEET_PRIORITY = 0.0  # behind those too
+SHEET_CALIBRANT_PRIORITY = 1e11  # ahead of all, since the spots of its folder wait for it
 
 
 @dataclass(frozen=True)
@@ -67,6 +75,7 @@ class Journal:
         self.database = database
         self.results = Results(database)
         self.acquisitions = Acquisitions(database)
+        self.sheets = Sheets(database)
 
     def is_settled(self, path: str, signature: str) -> bool:
         """Whether the file has been queued, ignored or refused with this very size and times.
@@ -105,15 +114,36 @@ class Journal:
             if self._fingerprint(file.path) == fingerprint:
                 self._remember(file.path, file.signature, fingerprint)
                 return
-            size = self.acquisitions.write(fingerprint, acquisition)
-            try:
-                with self.database.transaction():
-                    self.acquisitions.record(fingerprint, size)
-                    self._remember(file.path, file.signature, fingerprint)
-                    self.add_job(file.origin(fingerprint), size, file.priority, file.is_calibrant)
-            except BaseException:
-                self.acquisitions.recount()
-                raise
+            origin = file.origin(fingerprint)
+            with self._new_job(origin, acquisition, file.priority, file.is_calibrant):
+                self._remember(file.path, file.signature, fingerprint)
+
+    def enqueue_for_sheet(
+        self, origin: Origin, acquisition: Acquisition, recalibrates: str | None
+    ) -> None:
+        """Queue a file again whose row in the plate sheet has changed, which settles its check.
+
+        If it is or was a calibrant, the files below the directory `recalibrates` are checked next.
+        """
+        priority = SHEET_CALIBRANT_PRIORITY if recalibrates else SHEET_PRIORITY
+        with self._new_job(origin, acquisition, priority, bool(recalibrates)) as number:
+            self.database.rows("INSERT INTO sheet_jobs VALUES (?)", number)
+            if recalibrates:
+                self.sheets.check_below(recalibrates, recalibrate=True)
+            self.sheets.checked(origin.path)
+
+    def with_sheet(self, plan: Plan, job: Job) -> Plan:
+        """The plan with the job's plate sheet.
+
+        Bytes that have been analysed before keep their rows, unless the sheet has queued them.
+        """
+        origin = job.origin
+        if not self.database.value("SELECT 1 FROM sheet_jobs WHERE id = ?", job.id):
+            condition = "path = ? AND fingerprint = ? AND current AND verdict != 'error'"
+            if before := self.results.select(condition, origin.path, origin.fingerprint):
+                return replace(plan, earlier=tuple(each.result.source for each in before))
+        covering = self.sheets.nearest(origin.path, origin.folder)
+        return replace(plan, sheet=covering.sheet) if covering else plan
 
     def add_job(
         self,
@@ -122,9 +152,9 @@ class Journal:
         priority: float,
         is_calibrant: bool = False,
         only: int | None = None,
-    ) -> None:
-        """Queue a job for a copy that is kept. Call it inside a transaction."""
-        self.database.rows(
+    ) -> int:
+        """Queue a job for a copy that is kept, and return its id. Call it inside a transaction."""
+        return self.database.insert(
             "INSERT INTO jobs (path, folder, fingerprint, size_bytes, priority, live, seen_at,"
             " modified_at, is_calibrant, spectrum_index) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             *(origin.path, origin.folder, origin.fingerprint, size_bytes, priority),
@@ -189,9 +219,16 @@ class Journal:
         origin, whole = job.origin, job.only is None
         is_current = "SELECT 1 FROM results WHERE path = ? AND fingerprint = ? AND current"
         with self.database.transaction():
-            if self.database.change("DELETE FROM jobs WHERE id = ?", job.id) and (
-                whole or self.database.value(is_current, origin.path, origin.fingerprint)
-            ):
+            if not self.database.change("DELETE FROM jobs WHERE id = ?", job.id):
+                return
+            before = []
+            if self.database.change("DELETE FROM sheet_jobs WHERE id = ?", job.id):
+                before = [each.result for each in self.results.current_of(origin.path)]
+            if not whole and not self.database.value(is_current, origin.path, origin.fingerprint):
+                return
+            if len(before) == len(results):
+                self.results.add(origin, _changed(before, results), methods, whole=False)
+            else:
                 self.results.add(origin, results, methods, whole)
 
     def forget(self, origin: Origin) -> None:
@@ -203,6 +240,21 @@ class Journal:
                 origin.fingerprint,
             )
 
+    @contextmanager
+    def _new_job(
+        self, origin: Origin, acquisition: Acquisition, priority: float, is_calibrant: bool
+    ) -> Iterator[int]:
+        """Keep a copy and queue it, in one transaction with the body. Gives the job's id."""
+        with self.acquisitions.lock:
+            size = self.acquisitions.write(origin.fingerprint, acquisition)
+            try:
+                with self.database.transaction():
+                    self.acquisitions.record(origin.fingerprint, size)
+                    yield self.add_job(origin, size, priority, is_calibrant)
+            except BaseException:
+                self.acquisitions.recount()
+                raise
+
     def _fingerprint(self, path: str) -> str | None:
         fingerprint: str | None = self.database.value(
             "SELECT fingerprint FROM files WHERE path = ?", path
@@ -212,6 +264,17 @@ class Journal:
     def _remember(self, path: str, signature: str | None, fingerprint: str | None) -> None:
         with self.database.transaction():
             self.database.rows("REPLACE INTO files VALUES (?, ?, ?)", path, signature, fingerprint)
+
+
+def _changed(before: Sequence[Result], after: Sequence[Result]) -> list[Result]:
+    """Those of a file's new results that have another row of the sheet, or another calibrant."""
+    earlier = {each.source.index: each for each in before}
+
+    def is_same(old: Result, new: Result) -> bool:
+        corrections = [each.calibration and each.calibration.correction for each in (old, new)]
+        return has_same_row(old.source, new.source) and corrections[0] == corrections[1]
+
+    return [each for each in after if not is_same(earlier[each.source.index], each)]
 
 
 def _as_ignored(signature: str) -> str:

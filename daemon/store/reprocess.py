@@ -1,14 +1,20 @@
 """Analyse stored acquisitions again with a changed method, keeping the earlier results."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Literal
+
+import msgspec
 
 from daemon.store.journal import Journal
 from daemon.store.results import MATCHES_SELECTION, StoredResult
 from daemon.store.standards import calibrant_spots
 from processing.evaluate import evaluate
+from processing.formats.plate_sheet.lookup import sheet_for
 from processing.model.plan import Plan
+from processing.model.plate_sheet import has_same_row
 from processing.model.result import Result
 from processing.model.version import VERSION
 
@@ -34,28 +40,27 @@ def select_paths(
     return [path for (path,) in rows]
 
 
-def reprocess(journal: Journal, paths: list[str], plan: Plan) -> Iterator[Outcome]:
-    """Analyse the kept copies of these files by `plan`, and store the new results.
+def reprocess(journal: Journal, paths: list[str], methods: Plan) -> Iterator[Outcome]:
+    """Analyse the kept copies of these files by `methods`, and store the new results.
 
     It is safe beside a running daemon, and resumable: what this method has done is skipped.
     """
     for path in paths:
         before = journal.results.current_of(path)
-        origin = before[0].origin
+        origin, plan = before[0].origin, _with_sheet(methods, before)
         if all(_is_up_to_date(stored, plan) for stored in before):
             yield Outcome(path, "unchanged")
         elif (acquisition := journal.acquisitions.read(origin.fingerprint, path)) is None:
             yield Outcome(path, "pruned")
         else:
             spots = calibrant_spots(journal.results, origin)
-            results = list(
-                evaluate(acquisition, Plan(plan.default, plan.rules, spots, origin.seen_at))
-            )
+            plan = msgspec.structs.replace(plan, calibrants=spots, seen_at=origin.seen_at)
+            results = list(evaluate(acquisition, plan))
             with journal.database.transaction():
                 undisturbed = journal.results.current_of(path) == before
                 if undisturbed:
-                    methods = plan.methods_of(results)
-                    journal.results.add(replace(origin, live=False), results, methods)
+                    used = plan.methods_of(results)
+                    journal.results.add(replace(origin, live=False), results, used)
                 after = tuple(stored.result for stored in journal.results.current_of(path))
             yield (
                 Outcome(path, "reprocessed", after)
@@ -64,10 +69,20 @@ def reprocess(journal: Journal, paths: list[str], plan: Plan) -> Iterator[Outcom
             )
 
 
+def _with_sheet(plan: Plan, before: list[StoredResult]) -> Plan:
+    """With the file's plate sheet as it is now. If either is gone, the results keep their rows."""
+    file, folder = Path(before[0].origin.path), Path(before[0].origin.folder)
+    sheet = sheet_for(file, folder) if os.path.exists(file) else None  # noqa: PTH110  (never raises)
+    if sheet and sheet.is_readable:
+        return msgspec.structs.replace(plan, sheet=sheet)
+    return msgspec.structs.replace(plan, earlier=tuple(each.result.source for each in before))
+
+
 def _is_up_to_date(stored: StoredResult, plan: Plan) -> bool:
     result = stored.result
     return (
         result.method == plan.method_for(result.source).reference
+        and has_same_row(result.source, plan.label(result.source))
         and result.version == VERSION
         and result.qc.verdict != "error"
     )

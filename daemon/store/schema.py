@@ -202,4 +202,26 @@ MIGRATIONS = (
     );
     CREATE INDEX comments_by_result ON comments (seq);
     """,
+    """
+    -- The plate sheet of each directory, as it was last read. `signature` is NULL while its file
+    -- may still be written. `faults` is a JSON list.
+    CREATE TABLE sheets (
+        directory TEXT PRIMARY KEY,
+        path TEXT NOT NULL,
+        folder TEXT NOT NULL,
+        signature TEXT,
+        read_at REAL NOT NULL,
+        row_count INTEGER NOT NULL,
+        faults TEXT NOT NULL,
+        json TEXT NOT NULL
+    );
+    CREATE INDEX sheets_by_time ON sheets (read_at);
+    CREATE INDEX faulty_sheets ON sheets (read_at) WHERE faults != '[]';
+
+    -- The files whose results are still to be compared with a sheet that has changed.
+    CREATE TABLE sheet_checks (path TEXT PRIMARY KEY, recalibrate INTEGER NOT NULL) WITHOUT ROWID;
+
+    -- The jobs that such a check has queued. Only those of their results that changed are stored.
+    CREATE TABLE sheet_jobs (id INTEGER PRIMARY KEY);
+    """,
 )

@@ -15,6 +15,7 @@ from daemon.system.logs import log
 from daemon.system.mounts import is_remote
 from daemon.watch.events import Hints
 from daemon.watch.intake import Intake
+from daemon.watch.sheet_checks import check_files
 from daemon.watch.tree import Tree
 from processing.system.paths import any_length, path_label
 
@@ -43,7 +44,7 @@ class FolderWatcher(threading.Thread):
         self.detail = ""
         self.polling = False
         self.active_at = time.monotonic()
-        self._journal, self._space = journal, space
+        self._journal, self._space, self._queued = journal, space, queued
         self._wakeup, self._stopping = threading.Event(), False
         self._tree: Tree | None = None
         self._identity: tuple[int, int] | None = None
@@ -90,13 +91,22 @@ class FolderWatcher(threading.Thread):
             if self._tree is not None:
                 self._tree.scan(SWEEP_PERIOD_S["poll" if self.polling else "events"])
                 self._maintain_hints(self._tree)
+                self.intake.sheets.scan()
         if self._tree is None:
             return interval_s
         self._tree.follow(self._hints.take() if self._hints else ())
         due_s = interval_s if self._space.pause_reason else self.intake.work(self._alive)
-        if self._tree.is_exploring:
+        if self._follow_sheets() or self._tree.is_exploring:
             return 0.0
         return max(min(due_s, self._scanned_at + interval_s - time.monotonic()), 0.0)
+
+    def _follow_sheets(self) -> bool:
+        """Read plate sheets and bring results into line with them. True if there is more to do."""
+        if self.state != "watching" or self._space.pause_reason:
+            return False
+        is_reading = self.intake.sheets.work(self._alive)
+        plan = self.intake.config.plan
+        return check_files(self._journal, self.label, plan, self._queued) or is_reading
 
     def _inspect_root(self) -> None:
         root = any_length(self.folder.path)
@@ -113,7 +123,8 @@ class FolderWatcher(threading.Thread):
         identity = (status.st_dev, status.st_ino)
         if self._tree is None or identity != self._identity:
             self._drop_hints()
-            self._tree, self._identity = Tree(self.folder, self.intake.offer, self._alive), identity
+            self._tree = Tree(self.folder, self.intake.offer, self._alive, self.intake.sheets.offer)
+            self._identity = identity
             remote = is_remote(os.path.realpath(root))
             self.polling = remote or self.folder.poll or self.intake.config.settings.watch.poll
             self.intake.coarse_timestamps = self.polling

@@ -6,16 +6,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from daemon.settings.config import Config
 from daemon.store.journal import FileState, Journal
 from daemon.store.space import BYTES_PER_MB
 from daemon.system.logs import log
 from daemon.watch.selection import modified_at, signature, size_of
+from daemon.watch.sheets import SheetWatch
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition, load_acquisition, path_label
 from processing.formats.completeness import judge_completeness, proves_its_end
 from processing.formats.discovery import is_meant_as_spectrum
 from processing.formats.format import Completeness
+from processing.formats.names import is_plate_sheet
+from processing.model.plan import Plan
 from processing.output.failure import failure_result, source_of
 
 SLICE_S = 0.1  # of reading, before the watcher looks for newer files
@@ -40,6 +45,7 @@ class _Pending:
     unchanged_since: float
     due_at: float | None = None  # None while it is in line to be read
     read_before: bool = False
+    is_calibrant: bool = False
 
 
 class Intake:
@@ -50,6 +56,7 @@ class Intake:
     ) -> None:
         self.config = config
         self.coarse_timestamps = False
+        self.sheets = SheetWatch(folder, journal.sheets, lambda: self.config)
         self._folder, self._journal, self._queued = folder, journal, queued
         # What was measured during a restart is news too, but not what a first start finds.
         self._news_since = 0.0 if journal.knows_files_under(_label(folder)) else time.time()
@@ -77,11 +84,10 @@ class Intake:
             else modified > since and not self._journal.was_passed_over(_label(path), current)
         )
         priority = now if live else BACKLOG_RANK + min(modified, now)
-        if self._is_calibrant(path):
-            priority -= 2 * BACKLOG_RANK  # ahead of everything, since other spots may need it
-        self._pending[path] = _Pending(current, live, priority, now, time.monotonic())
+        self._pending[path] = pending = _Pending(current, live, priority, now, time.monotonic())
+        self._promote_calibrant(path, pending)
         if known is None or known.due_at is not None:
-            heapq.heappush(self._line, (-priority, path))
+            heapq.heappush(self._line, (-pending.priority, path))
 
     def work(self, alive: Callable[[], None]) -> float:
         """Read the files that are due and queue the complete ones; return the seconds to wait.
@@ -101,6 +107,10 @@ class Intake:
             if not self._has_room(self._pending[path].live):
                 return RECHECK_S / 2
             alive()
+            self.sheets.read_above(_label(path))
+            if directories := self.sheets.take_new_calibrants():
+                self._promote_calibrants(directories)
+                path = self._line[0][1]
             # The entry stays in line until the store has taken it, which a full disk may prevent.
             delay_s = self._examine(path, self._pending[path])
             heapq.heappop(self._line)
@@ -129,7 +139,8 @@ class Intake:
         if isinstance(found, float):
             return found
         if found is None:
-            log.info("not a spectrum; ignored", path=_label(path))
+            if not is_plate_sheet(Path(path).name):
+                log.info("not a spectrum; ignored", path=_label(path))
             self._journal.ignore(self._file_state(path, pending))
             return None
         self._journal.enqueue(self._file_state(path, pending), found)
@@ -184,16 +195,36 @@ class Intake:
         still_s = time.monotonic() - pending.unchanged_since
         if not final and still_s < timeout_s:
             return min(timeout_s - still_s, max(RECHECK_S, still_s / 4))
-        source = source_of(_label(path))
-        method = self.config.plan.method_for(source)
+        plan = self._plan_for(path)
+        source = plan.label(source_of(_label(path)))
+        method = plan.method_for(source)
         failure = failure_result(source, method, error)
         self._journal.refuse(self._file_state(path, pending), failure, method, final)
         self._queued()
         return None if final else timeout_s
 
+    def _plan_for(self, path: str) -> Plan:
+        sheet = self.sheets.sheet_for(_label(path))
+        return replace(self.config.plan, sheet=sheet) if sheet else self.config.plan
+
     def _is_calibrant(self, path: str) -> bool:
-        plan = self.config.plan
-        return plan.has_calibrants and plan.method_for(source_of(_label(path))).role == "calibrant"
+        if not (plan := self._plan_for(path)).has_calibrants:
+            return False
+        return plan.method_for(plan.label(source_of(_label(path)))).role == "calibrant"
+
+    def _promote_calibrant(self, path: str, pending: _Pending) -> None:
+        if not pending.is_calibrant and self._is_calibrant(path):
+            pending.is_calibrant = True
+            pending.priority -= 2 * BACKLOG_RANK  # ahead of everything: other spots may need it
+
+    def _promote_calibrants(self, directories: list[str]) -> None:
+        """Put the files first that these directories' sheets have just made calibrants."""
+        prefixes = tuple(directories)
+        for path, pending in self._pending.items():
+            if _label(path).startswith(prefixes):
+                self._promote_calibrant(path, pending)
+        self._line = [(-self._pending[path].priority, path) for _, path in self._line]
+        heapq.heapify(self._line)
 
     def _file_state(self, path: str, pending: _Pending) -> FileState:
         return FileState(

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from daemon.settings.schema import Folder
 from processing.formats.acquisition import header_paths, is_bruker_data
-from processing.formats.names import is_skipped_file, is_skipped_folder
+from processing.formats.names import is_plate_sheet, is_skipped_file, is_skipped_folder
 from processing.system.paths import any_length
 from processing.system.reading import file_stamp
 
@@ -35,6 +35,10 @@ class PathFilter:
         if is_skipped_file(entry.name) or self._matches(self._exclude, entry):
             return False
         return self._include is None or self._matches(self._include, entry)
+
+    def wants_sheet(self, entry: os.DirEntry[str]) -> bool:
+        """Whether this has the name of a plate sheet, which need not be among `include`."""
+        return is_plate_sheet(entry.name) and not self._matches(self._exclude, entry)
 
     def _matches(self, patterns: re.Pattern[str] | None, entry: os.DirEntry[str]) -> bool:
         below = entry.path[self._prefix_length :]

@@ -66,13 +66,20 @@ class _Rotation:
 
 
 class Tree:
-    """Calls `found(path, signature, fresh)` for files; `fresh` ones were not there at first."""
+    """Calls `found(path, signature, fresh)` for files; `fresh` ones were not there at first.
+
+    `found_sheet(path)` is called for plate sheets.
+    """
 
     def __init__(
-        self, folder: Folder, found: Callable[[str, str, bool], None], alive: Callable[[], None]
+        self,
+        folder: Folder,
+        found: Callable[[str, str, bool], None],
+        alive: Callable[[], None],
+        found_sheet: Callable[[str], None] = lambda _: None,
     ) -> None:
         self._root, self._filter = any_length(folder.path), PathFilter(folder)
-        self._found, self._alive = found, alive
+        self._found, self._alive, self._found_sheet = found, alive, found_sheet
         self._branches: dict[str, _Directory] = {}
         # The directories of a spot are remembered only while it is new, which keeps memory flat.
         self._in_spots: dict[str, _Directory] = {}
@@ -220,6 +227,8 @@ class Tree:
                 return self._filter.wants_directory(entry, siblings) and (
                     not is_link(entry) or self._may_follow(entry)
                 )
+            if self._filter.wants_sheet(entry):
+                self._found_sheet(entry.path)
             if self._filter.wants_file(entry) and entry.is_file():
                 self._alive()
                 self._found(entry.path, signature(entry.path), fresh)

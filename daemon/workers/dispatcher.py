@@ -216,7 +216,7 @@ class Dispatcher:
                 "it will be read again if it is still there",
             )
             return
-        now, plan = time.monotonic(), self.config.plan
+        now, plan = time.monotonic(), self._journal.with_sheet(self.config.plan, job)
         if plan.has_calibrants:
             spots = calibrant_spots(self._journal.results, job.origin)
             plan = replace(plan, calibrants=spots, seen_at=job.origin.seen_at)
@@ -261,8 +261,9 @@ class Dispatcher:
     def _fail(self, job: Job, reason: str) -> None:
         origin = job.origin
         kept = self._journal.acquisitions.read(origin.fingerprint, origin.path)
-        source = source_of(origin.path, kept.data if kept else None)
-        method = self.config.plan.method_for(source)
+        plan = self._journal.with_sheet(self.config.plan, job)
+        source = plan.label(source_of(origin.path, kept.data if kept else None))
+        method = plan.method_for(source)
         self._journal.finish(
             job, [failure_result(source, method, UnreadableError(reason))], [method]
         )

@@ -62,7 +62,7 @@ UNNAMED_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|blad|planilha) ?\d
 
 def read_workbook(acquisition: Acquisition, method: Method) -> Reading:
     """The spectra of every sheet that holds a table of numbers or the headings of a mass list."""
-    book, usable = _open(acquisition.data), 0
+    book, usable = open_workbook(acquisition.data), 0
     names = [each.name for each in book.sheets_metadata if each.typ == type(each.typ).WorkSheet]
     require_spectra_within_limit(len(names))
     for name in names:
@@ -102,7 +102,8 @@ def _named_by_sheet(name: str, is_alone: bool) -> Metadata:
     return Metadata(sample=name if is_a_sample else None, member=name)
 
 
-def _open(data: bytes) -> "CalamineWorkbook":
+def open_workbook(data: bytes, max_cells: int = MAX_CELLS) -> "CalamineWorkbook":
+    """Raises `UnreadableError` if it is damaged, or if a sheet spans more than `max_cells`."""
     from python_calamine import CalamineWorkbook
 
     archive = open_zip(data)
@@ -116,17 +117,17 @@ def _open(data: bytes) -> "CalamineWorkbook":
         )
     # calamine allots a sheet's whole rectangle at once, and ends the process if it cannot.
     for member in archive.infolist():
-        if (cells := _extent(read_member(archive, member))) > MAX_CELLS:
+        if (cells := _extent(read_member(archive, member))) > max_cells:
             raise UnreadableError(
-                f"a sheet spans {cells:,} cells; the limit is {MAX_CELLS:,}. "
+                f"a sheet spans {cells:,} cells; the limit is {max_cells:,}. "
                 "Delete stray cells far from the table, or save it as CSV"
             )
-    with _calamine_errors():
+    with calamine_errors():
         return CalamineWorkbook.from_filelike(io.BytesIO(data))
 
 
 @contextmanager
-def _calamine_errors() -> Iterator[None]:
+def calamine_errors() -> Iterator[None]:
     """A panic in Rust arrives as a BaseException of a class that cannot be imported."""
     try:
         yield
@@ -146,7 +147,7 @@ def _extent(sheet: bytes) -> int:
 
 
 def _rows(book: "CalamineWorkbook", name: str) -> list[Row]:
-    with _calamine_errors():
+    with calamine_errors():
         rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
     cells = [[_cell(each) for each in row] for row in rows]
     return _with_typed_numbers(cells)

@@ -127,9 +127,8 @@ class Plan(msgspec.Struct, frozen=True):
         """A sheet's own faults, and those of the rows that this plan's methods cannot take."""
         faults, plan = list(sheet.faults), replace(self, sheet=sheet)
         for row in (each for each in sheet.rows if each.settings):
-            path = PurePosixPath(sheet.path).with_name("-")
             source = Source(
-                path=str(path),
+                path=sheet.path,
                 member=row.file,
                 sample=row.sample,
                 spot=row.spots[0] if row.spots else None,

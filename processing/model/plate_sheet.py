@@ -12,7 +12,7 @@ from processing.model.result import Source
 from processing.model.sheet_entry import SheetEntry
 
 # A1, a01, "A 1", A-1, Bruker's 0_A1 and "A1:0", and the same after the word "spot".
-POSITION = re.compile(r"(?:spot ?)?(?:\d )?([a-z]{1,2})[ .:-]*0*(\d{1,3})(?::\d)?")
+POSITION = re.compile(r"(?:spot ?)?(?:\d )?([a-z]{1,2})[ .:-]*0*(\d{1,3})(?::0)?")
 POSITION_IN_NAME = re.compile(r"(?<![^\W_])[a-z]{1,2}\d{1,3}(?![^\W_])")
 
 
@@ -41,6 +41,7 @@ class PlateSheet(msgspec.Struct, frozen=True):
     path: str
     rows: tuple[Row, ...] = ()
     faults: tuple[Fault, ...] = ()
+    is_readable: bool = True
 
     def label(self, source: Source) -> Source:
         """The source with what the sheet says of it, in place of what any sheet said before."""
@@ -111,6 +112,16 @@ def labelled_like(source: Source, other: Source) -> Source:
         return unlabelled(source)
     names = ("sample", "spot", "owner", "columns", "sheet")
     return replace(source, **{name: getattr(other, name) for name in names})
+
+
+def has_same_row(one: Source, other: Source) -> bool:
+    """Whether plate sheets say the same of both, be it in another file."""
+
+    def said(source: Source) -> tuple[object, ...]:
+        entry = source.sheet and replace(source.sheet, path="")
+        return source.sample, source.spot, source.owner, source.columns, entry
+
+    return said(one) == said(other)
 
 
 def combined(rows: Sequence[Row]) -> Row:

@@ -122,7 +122,9 @@ class Cluster:
             acquisition = load_acquisition(file)
         except (OSError, UnreadableError) as error:
             return task.failed(file, error)
-        job = remote.sealed(remote.analyze, VERSION, pickle.dumps((task, acquisition)))
+        job = remote.sealed(
+            remote.analyze, VERSION, pickle.dumps((task.for_file(file), acquisition))
+        )
         return self._send(file, job)
 
     def _send(self, file: Path, job: bytes) -> _Sent:

@@ -10,7 +10,9 @@ import msgspec
 
 from daemon.system.files import try_lock
 from processing.errors import ServiceError, SettingsError
+from processing.evaluate import with_sheet_for
 from processing.model.plan import Plan
+from processing.model.plate_sheet import has_same_row
 from processing.model.result import MethodUsed, Qc, Result, Source
 from processing.model.version import VERSION
 from tofwatch._batch.listing import Listing
@@ -122,6 +124,8 @@ def _objection(line: _Line, index: int, files: Listing, plan: Plan) -> str | Non
             f"it was made with the method {line.method.name} ({line.method.digest}), "
             f"and this run has {method.name} ({method.digest})"
         )
+    if not has_same_row(source, with_sheet_for(Path(source.path or ""), plan).label(source)):
+        return f"the plate sheet's row for {source.path} has changed since"
     if source.index != index:
         return f"a result of {source.path} is missing or doubled"
     if not index and not files.holds(source.path or ""):

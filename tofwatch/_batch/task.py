@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from processing.errors import UnreadableError
-from processing.evaluate import examine, examine_file
+from processing.evaluate import examine, examine_file, with_sheet_for
 from processing.formats.acquisition import Acquisition, path_label
 from processing.interpret.analysis import Examined
 from processing.model.plan import Plan
@@ -33,14 +33,19 @@ class Task:
         """Read and analyse a file. One that cannot be read gives an `error` result."""
         return self._gather(examine_file(file, self.plan))
 
+    def for_file(self, file: Path) -> "Task":
+        """The task with the file's plate sheet, for a machine that does not see the folder."""
+        return Task(with_sheet_for(file, self.plan), self.with_peaks)
+
     def on_bytes(self, acquisition: Acquisition) -> Done:
         """Analyse a file that has been read already."""
         return self._gather(examine(acquisition, self.plan))
 
     def failed(self, file: Path, cause: Exception) -> Done:
         """The `error` result for a file that `cause` kept from being analysed."""
-        source = source_of(path_label(file))
-        return Done([failure_result(source, self.plan.method_for(source), cause)])
+        plan = with_sheet_for(file, self.plan)
+        source = plan.label(source_of(path_label(file)))
+        return Done([failure_result(source, plan.method_for(source), cause)])
 
     def killed(self, file: Path) -> Done:
         """The `error` result for a file whose analysis killed its process."""

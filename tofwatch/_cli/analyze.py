@@ -57,6 +57,7 @@ def analyze(
     from tofwatch._batch import analyze_files
     from tofwatch._batch.listing import Listing
     from tofwatch._batch.output import Output
+    from tofwatch._batch.sheets import telling_faults
     from tofwatch._batch.task import Task
     from tofwatch._cli.display import print_comparison, print_summary, progress, result_line, say
 
@@ -71,7 +72,8 @@ def analyze(
             cluster = stack.enter_context(closing(Cluster(scheduler, say)))
         saved = stack.enter_context(closing(Output(output, resume))) if output else None
         files = stack.enter_context(closing(Listing()))
-        found = sum(1 for _ in progress(files.search(paths, but=output), None, "Searching"))
+        listed = telling_faults(files.search(paths, but=output), plan, say)
+        found = sum(1 for _ in progress(listed, None, "Searching"))
         if saved and resume and (tally := saved.recover(files, plan)):
             say(f"{output} holds {tally.total():,} results; files still to do: {len(files):,}")
         write_tables = _open_tables(stack, peaks, oligomers, files, [method, config])

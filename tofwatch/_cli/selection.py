@@ -122,6 +122,8 @@ def choose(
     from daemon.store.database import Database
     from daemon.store.journal import Journal
     from tofwatch._batch import find_files
+    from tofwatch._batch.sheets import telling_faults
+    from tofwatch._cli.display import say
     from tofwatch._stored import Selection
 
     require_known_verdict(selection.verdict)
@@ -131,7 +133,7 @@ def choose(
         raise SettingsError("stored results keep their method; change it with `tofwatch reprocess`")
     loaded = opt.configure(config, changes, state=state, method=method)
     if paths:
-        return FromFiles(find_files(paths), loaded.plan)
+        return FromFiles(list(telling_faults(find_files(paths), loaded.plan, say)), loaded.plan)
     journal = Journal(Database(loaded.state))
     next(selection.find(journal.results), None)  # a wrong number fails before any file is opened
     return FromStore(journal, selection)

@@ -76,7 +76,7 @@ def read_sheet(name: str, data: bytes, columns: Sequence[Column], min_rows: int 
     text = decode_text(data)
     if is_binary(text[:MAX_LINE]):
         raise UnreadableError(f"{name} is not text; save the table as CSV")
-    lines = list(_lines(text))
+    lines = list(table_lines(text))
     with blamed_on(name):
         at, delimiter, headings = _find_headings(lines, columns)
     found = {key: hits[0] for key, hits in find_columns(headings, columns).items()}
@@ -115,8 +115,8 @@ def read_sheet(name: str, data: bytes, columns: Sequence[Column], min_rows: int 
     )
 
 
-def _lines(text: str) -> Iterator[Line]:
-    """Those that are not blank. A quoted cell may go on in the next lines."""
+def table_lines(text: str) -> Iterator[Line]:
+    """The lines that are not blank, by number. A quoted cell may go on in the next lines."""
     lines, at = re.sub("[\u200b\ufeff\x1a]", "", text).split("\n"), 0
     while at < len(lines):
         last = at
