@@ -20,22 +20,28 @@ from daemon.store.database import Database, require_usable_sqlite
 from daemon.store.space import BYTES_PER_MB
 from daemon.system.mounts import is_remote
 from daemon.system.sockets import Context, bind
+from daemon.watch.sheet_search import find_sheets
 from daemon.web.client import Client
 from daemon.web.server import listening_socket
 from daemon.workers.keys import AllowList, read_key
 from processing.errors import ServiceError, SettingsError, TofwatchError
 from processing.formats.discovery import STATE_MARKER
+from processing.output.sheet_notes import fault_line
 
 TIMEOUT_S = 5.0
 
 
 @dataclass(frozen=True)
 class Check:
-    """One line of `tofwatch check`: what was looked at, and what was found."""
+    """One line of `tofwatch check`: what was looked at, and what was found.
+
+    A `warning` is a fault with which the daemon runs all the same.
+    """
 
     subject: str
     ok: bool
     detail: str
+    warning: bool = False
 
 
 def preflight(config: Config) -> Iterator[Check]:
@@ -45,7 +51,9 @@ def preflight(config: Config) -> Iterator[Check]:
     if not settings.folders:
         yield Check("folders", False, "none is named")
     for folder in settings.folders:
-        yield _run(f"folder {folder.path}", partial(_folder, folder, config))
+        yield (reached := _run(f"folder {folder.path}", partial(_folder, folder, config)))
+        if reached.ok:
+            yield from _sheets(folder, config)
     yield (state := _run(f"state {config.state}", partial(_state, config)))
     if state.ok:
         yield _run("store", partial(_store, config.state), timeout_s=None)  # it is read whole
@@ -112,6 +120,24 @@ def _folder(folder: Folder, config: Config) -> str:
     if is_remote(os.path.realpath(folder.path)):
         return f"{content}; a network mount, which is polled"
     return f"{content}; polled" if folder.poll or config.settings.watch.poll else content
+
+
+def _sheets(folder: Folder, config: Config) -> Iterator[Check]:
+    """How many plate sheets there are, and each fault. Nothing if there is none."""
+    faults: list[str] = []
+
+    def look() -> str:
+        sheets, are_all = find_sheets(folder, TIMEOUT_S / 2)
+        for sheet in sheets:
+            faults.extend(fault_line(sheet.path, each) for each in config.plan.sheet_faults(sheet))
+        if not are_all:
+            return f"{len(sheets)} found; the folder is too large to search to its end"
+        return f"{len(sheets)} found" if sheets else ""
+
+    found = _run(f"plate sheets in {folder.path}", look, 4 * TIMEOUT_S)
+    if found.detail:
+        yield Check(found.subject, True, found.detail, warning=not found.ok)
+    yield from (Check("plate sheet", True, each, warning=True) for each in faults[:])
 
 
 def _state(config: Config) -> str:

@@ -12,6 +12,7 @@ from typing import Literal
 import msgspec
 
 from daemon.alerts.conditions import KINDS
+from daemon.alerts.owners import SUBJECT, subject_of
 from daemon.alerts.recipients import Recipient, notify, recipients_of
 from daemon.settings.config import Config, read_secret
 from daemon.settings.schema import Notify
@@ -33,13 +34,17 @@ class _NoRedirect(urllib.request.HTTPRedirectHandler):
 
 @dataclass(frozen=True)
 class Channel:
-    """One `[[notify]]` table with its secrets read. `kinds` limits the alerts that it gets."""
+    """One `[[notify]]` table with its secrets read. `kinds` limits the alerts that it gets.
+
+    With `owners` it hears of their failed spots alone, and of the other `kinds` that it lists.
+    """
 
     name: str
     kind: Literal["webhook", "apprise"]
     url: str = field(repr=False)
     token: str | None = field(default=None, repr=False)
     kinds: tuple[str, ...] = ()
+    owners: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.kind == "apprise":
@@ -72,7 +77,11 @@ class Channel:
         ]
 
     def wants(self, alert: Alert) -> bool:
-        """Whether this channel is to be notified of alerts of that kind."""
+        """Whether this channel is to be notified of alerts of that kind and subject."""
+        if alert.kind == "failed_spot" and (self.owners or alert.subject.startswith(SUBJECT)):
+            return alert.subject in map(subject_of, self.owners)
+        if self.owners:
+            return alert.kind in self.kinds
         return not self.kinds or alert.kind in self.kinds
 
     def send(self, alert: Message, recipient: Recipient) -> None:
@@ -133,4 +142,5 @@ def _channel(settings: Notify) -> Channel:
         url,
         secret("token", settings.token_env, settings.token_file),
         settings.alerts,
+        settings.owners,
     )

@@ -5,9 +5,10 @@ that arrived live count, so catching up on an archive alerts nobody.
 """
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from daemon.alerts.owners import owned_failures, subject_of
 from daemon.monitoring.status import Status
 from daemon.settings.schema import AlertLimits
 from daemon.store.database import Database
@@ -22,13 +23,17 @@ FAILED = "verdict IN ('fail', 'error')"
 
 @dataclass(frozen=True)
 class Snapshot:
-    """What a condition is judged on. `started_at` is the daemon's start, in seconds since 1970."""
+    """What a condition is judged on. `started_at` is the daemon's start, in seconds since 1970.
+
+    `owners` are those whom a channel names.
+    """
 
     status: Status
     database: Database
     standards: Mapping[str, Standard]
     limits: AlertLimits
     started_at: float
+    owners: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -63,12 +68,30 @@ def failed_spot(snapshot: Snapshot) -> Iterator[Condition]:
             latest = stored_at
             spots.append(" ".join(part for part in (sample, spot) if part))
             numbers.append(seq)
-        named = ", ".join(spots[::-1][:NAMED_SPOTS]) + (
-            " and more" if len(spots) > NAMED_SPOTS else ""
-        )
-        yield _of_failures(
-            folder.path, f"{len(spots)} failed in {folder.path}: {named}", numbers, len(spots)
-        )
+        summary = f"{len(spots)} failed in {folder.path}: {_named(spots)}"
+        yield _of_failures(folder.path, summary, numbers, len(spots))
+    yield from _failed_by_owner(snapshot)
+
+
+def _failed_by_owner(snapshot: Snapshot) -> Iterator[Condition]:
+    """The same for the spots of each owner whom a channel names, in whichever folder."""
+    failures = list(owned_failures(snapshot.database)) if snapshot.owners else []
+    for subject, owner in {subject_of(each): each for each in snapshot.owners}.items():
+        latest, spots, numbers = time.time(), [], []
+        for failure in (each for subjects, each in failures if subject in subjects):
+            if latest - failure.since > snapshot.limits.group_s:
+                break
+            latest = failure.since
+            spots.append(" ".join(part for part in (failure.sample, failure.spot) if part))
+            numbers.append(failure.seq)
+        if spots:
+            summary = f"{len(spots)} failed for {owner}: {_named(spots)}"
+            yield _of_failures(subject, summary, numbers, len(spots))
+
+
+def _named(newest_first: list[str]) -> str:
+    more = " and more" if len(newest_first) > NAMED_SPOTS else ""
+    return ", ".join(newest_first[::-1][:NAMED_SPOTS]) + more
 
 
 def failure_run(snapshot: Snapshot) -> Iterator[Condition]:
@@ -90,9 +113,9 @@ def failure_run(snapshot: Snapshot) -> Iterator[Condition]:
             )
 
 
-def _of_failures(folder: str, summary: str, numbers: list[int], count: int = 1) -> Condition:
+def _of_failures(subject: str, summary: str, numbers: list[int], count: int = 1) -> Condition:
     failed = tuple(numbers[:EXPLAINED_SPOTS])
-    return Condition(folder, summary, count, failed=failed, page=f"/results/{failed[0]}")
+    return Condition(subject, summary, count, failed=failed, page=f"/results/{failed[0]}")
 
 
 def out_of_control(snapshot: Snapshot) -> Iterator[Condition]:

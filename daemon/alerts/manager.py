@@ -79,6 +79,7 @@ class AlertManager(threading.Thread):
                             self._standards,
                             self._limits,
                             self._started_at,
+                            [owner for each in self._channels for owner in each.owners],
                         )
                     )
             except STORAGE_ERRORS:

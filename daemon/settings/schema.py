@@ -65,6 +65,7 @@ class Notify(Table, frozen=True):
     token_env: str | None = None
     token_file: str | None = None
     alerts: tuple[str, ...] = ()
+    owners: tuple[Annotated[str, msgspec.Meta(pattern=r"\w")], ...] = ()
 
 
 class Watch(Table, frozen=True):

@@ -15,6 +15,8 @@ TIMEOUT_S = 20.0  # less than it takes for a folder to count as hung, by default
 def cells_from_child(data: bytes) -> Cells:
     """What `workbook_cells` gives or raises. Raises OSError if the machine is too busy for it."""
     command = child_command(__name__, "-")
+    options = child_options()
+    options["stderr"] = subprocess.DEVNULL  # a panic's text does not belong in the log
     try:
         done = subprocess.run(
             command,
@@ -22,7 +24,7 @@ def cells_from_child(data: bytes) -> Cells:
             stdout=subprocess.PIPE,
             timeout=TIMEOUT_S,
             check=False,
-            **child_options(),
+            **options,
         )
     except subprocess.TimeoutExpired:
         raise TimeoutError(f"reading it took more than {TIMEOUT_S:g} s") from None

@@ -14,6 +14,7 @@ from daemon.store.results import Results
 from daemon.web.context import CONTEXT, WebContext
 from daemon.web.html_replies import html_reply
 from daemon.web.parameters import LARGEST, whole_number
+from daemon.web.plate_sheets import sheet_parts
 from daemon.web.templating import fragment, page
 from processing.output.report.render import plate_map
 
@@ -111,6 +112,7 @@ def _state(context: WebContext) -> dict[str, Markup]:
         "welcome": fragment("welcome", status.folders) if is_empty else Markup(),
         "alerts": fragment("alerts", [each.alert for each in firing]),
         "daemon": fragment("daemon", status),
+        **sheet_parts(context),
     }
 
 

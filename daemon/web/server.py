@@ -9,14 +9,16 @@ import time
 from aiohttp import web
 
 from daemon.settings.addresses import is_loopback, reachable, split_address
-from daemon.web import api, assets, charts, detail, history, live, qc_api
+from daemon.web import api, assets, charts, detail, history, live, plate_sheets, qc_api
 from daemon.web.context import CONTEXT, WebContext
 from daemon.web.guard import guard
 from daemon.web.html_replies import readable_refusals
 from daemon.web.rendering.renderer import RENDERER, Renderer
 from processing.errors import ServiceError
 
-ROUTE_TABLES = tuple(each.routes for each in (api, qc_api, assets, live, detail, history, charts))
+ROUTE_TABLES = tuple(
+    each.routes for each in (api, qc_api, assets, live, detail, history, charts, plate_sheets)
+)
 PULSE_S = 1.0
 UNRESPONSIVE_S = 20.0
 SHUTDOWN_S = 0.5

@@ -49,7 +49,9 @@ class PlateSheet(msgspec.Struct, frozen=True):
         rows, spot = self._rows_for(source)
         if not rows:
             return source
-        row = combined(rows)
+        at, width = spot or spot_key(source.spot or ""), max(len(each.spots) for each in rows)
+        ranges = (each for each in self.rows if len(each.spots) > width and not each.file)
+        row = combined([*rows, *(each for each in ranges if width and at in each.spots)])
         if not (row.sample or row.owner or row.settings or row.columns):
             return source
         entry = SheetEntry(

@@ -63,7 +63,8 @@ def check(
     )
     all_ok = True
     for each in preflight(loaded):
-        print(printable(f"{'ok  ' if each.ok else 'FAIL'}  {each.subject}: {each.detail}"))
+        mark = "warn" if each.warning else "ok  " if each.ok else "FAIL"
+        print(printable(f"{mark}  {each.subject}: {each.detail}"))
         all_ok &= each.ok
     raise typer.Exit(0 if all_ok else 1)
 

@@ -44,6 +44,7 @@ COLUMNS = (
     "notes",
     *ION_COLUMNS,
     *REACTION_COLUMNS,
+    *("owner", "sheet_columns"),
 )
 
 
@@ -55,7 +56,8 @@ def results_csv(results: Iterable[Result]) -> Iterator[str]:
         for each in (*result.components, *[None] * TABULATED_COMPONENTS)[:TABULATED_COMPONENTS]:
             cells += _component_cells(each)
         cells += [" ".join(result.notes), *_ion_cells(result), *_reaction_cells(result)]
-        yield csv_text([cells])
+        further = "; ".join(f"{heading}: {text}" for heading, text in result.source.columns.items())
+        yield csv_text([[*cells, result.source.owner, further]])
 
 
 def results_jsonl(results: Iterable[Result]) -> Iterator[str]:

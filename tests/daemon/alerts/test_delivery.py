@@ -4,6 +4,7 @@ import json
 import socket
 import sqlite3
 import threading
+import time
 from contextlib import ExitStack, closing
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
@@ -19,8 +20,11 @@ from daemon.monitoring.status import FolderStatus, Status
 from daemon.settings.schema import AlertLimits, Settings
 from daemon.store.alerts import PUB_CHANNEL, Alerts, Message
 from daemon.store.database import Database
-from daemon.store.results import Results
+from daemon.store.results import Origin, Results
 from processing.errors import SettingsError
+from processing.model.method import Method
+from processing.model.result import Source
+from processing.output.failure import failure_result
 from testkit.harness import wait_for
 from tests.daemon.store.test_version1 import restore
 
@@ -196,3 +200,31 @@ def test_a_link_leads_to_where_the_pages_are_reached():
     assert dashboard_url(behind_proxy, local) == "https://lab.example.org"
     with pytest.raises(SettingsError, match=r"alerts\.dashboard_url"):
         AlertLimits(dashboard_url="maldi-pc:8750")
+
+
+def test_an_owner_hears_of_their_own_failed_spots_also_if_the_sheet_comes_late(start, web):
+    url = f"http://{web.address}/"
+    _, alerts = start(
+        Channel("lab", "webhook", url), Channel("ann", "webhook", url, owners=("Ann Lee",))
+    )
+
+    def fail(spot, owner, live=True):
+        source = Source(path=f"/elsewhere/{spot}", sample="peg", spot=spot, owner=owner)
+        origin = Origin(source.path, FOLDER.path, spot, live, time.time())
+        Results(alerts.database).add(origin, [failure_result(source, Method(), OSError(spot))], ())
+
+    with alerts.database.transaction():
+        fail("A1", None)
+        fail("A2", "bob")
+        fail("A3", "ann lee", live=False)  # from an archive
+    wait_for(lambda: web.received)
+    fail("A1", "bob; ANN LEE", live=False)
+    wait_for(lambda: len(web.received) == 2)
+    fail("A1", "bob", live=False)
+    wait_for(lambda: len(web.received) >= 3 and not waiting(alerts))
+    assert [(each["subject"], each["state"], each["summary"]) for each in web.received] == [
+        ("/elsewhere", "firing", "2 failed in /elsewhere: peg A1, peg A2"),
+        ("owner ann lee", "firing", "1 failed for Ann Lee: peg A1"),
+        ("owner ann lee", "resolved", "1 failed for Ann Lee: peg A1"),
+    ]
+    assert web.received[1]["reasons"] == ["peg A1: /elsewhere/A1: A1"]

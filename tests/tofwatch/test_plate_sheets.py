@@ -1,0 +1,63 @@
+"""The commands and the Python API obey a plate sheet."""
+
+import csv
+import json
+import pickle
+
+import pytest
+from typer.testing import CliRunner
+
+import tofwatch
+from processing.formats.acquisition import load_acquisition
+from processing.model.plan import Plan
+from testkit.harness import write_spot
+from tofwatch._batch.task import Task
+from tofwatch._cli import app
+
+SHEET = "spot;sample;owner;polymer;time\nA1;=batch;@ann;PEG;2 h\nA2;other;bob;PEGG;\n"
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)))
+
+
+@pytest.fixture
+def fid(tmp_path):
+    found = write_spot(tmp_path / "plate" / "run")
+    (tmp_path / "plate" / "Samples.csv").write_text(SHEET)
+    return found
+
+
+def test_analyze_obeys_it_over_its_options_and_resumes_only_with_the_same_row(tmp_path, fid):
+    output, sheet = tmp_path / "results.jsonl", tmp_path / "plate" / "Samples.csv"
+    done = run("analyze", sheet.parent, "--repeat", "PS", "-o", output)
+    result = json.loads(output.read_text())
+    assert (done.exit_code, result["qc"]["verdict"]) == (0, "pass")
+    assert (result["source"]["owner"], result["source"]["columns"]) == ("@ann", {"time": "2 h"})
+    assert "sets polymer PEG" in result["notes"][0]
+    assert "Samples.csv, row 3: polymer: 'PEGG'" in done.stderr
+    sheet.write_text(SHEET.replace("@ann", "cy"))
+    resumed = run("analyze", sheet.parent, "--repeat", "PS", "-o", output, "--resume")
+    assert "has changed since" in str(resumed.exception)
+
+
+def test_an_export_keeps_its_cells_as_text(tmp_path, fid):
+    run("export", "results", fid, "-o", tmp_path / "results.csv")
+    (row,) = csv.DictReader((tmp_path / "results.csv").read_text("utf-8-sig").splitlines())
+    assert (row["sample"], row["owner"], row["sheet_columns"]) == ("'=batch", "'@ann", "time: 2 h")
+
+
+def test_check_warns_of_its_faults_and_passes(tmp_path, fid):
+    ports = ("--listen", "127.0.0.1:0", "--publish", "tcp://127.0.0.1:0")
+    done = run("check", tmp_path / "plate", *ports)
+    (warning,) = (each for each in done.stdout.splitlines() if each.startswith("warn"))
+    assert (done.exit_code, "Samples.csv, row 3: polymer" in warning) == (0, True)
+
+
+def test_python_and_a_cluster_without_the_folder_get_the_same_row(tmp_path, fid):
+    (result,) = tofwatch.analyze(fid)
+    assert (result.source.sample, result.source.sheet.sample_in_file) == ("=batch", "run")
+    assert result in {result}
+    sent = pickle.dumps(Task(Plan()).for_file(fid))
+    (tmp_path / "plate" / "Samples.csv").unlink()
+    assert pickle.loads(sent).on_bytes(load_acquisition(fid)).results == [result]
