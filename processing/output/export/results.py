@@ -52,12 +52,17 @@ def results_csv(results: Iterable[Result]) -> Iterator[str]:
     """The heading, then one row for each result."""
     yield csv_heading(COLUMNS)
     for result in results:
-        cells = [*result_row(result), *_copolymer_cells(result), *_fit_cells(result)]
-        for each in (*result.components, *[None] * TABULATED_COMPONENTS)[:TABULATED_COMPONENTS]:
-            cells += _component_cells(each)
-        cells += [" ".join(result.notes), *_ion_cells(result), *_reaction_cells(result)]
-        further = "; ".join(f"{heading}: {text}" for heading, text in result.source.columns.items())
-        yield csv_text([[*cells, result.source.owner, further]])
+        yield csv_text([result_cells(result)])
+
+
+def result_cells(result: Result) -> Row:
+    """The cells of one result, in the order of `COLUMNS`."""
+    cells = [*result_row(result), *_copolymer_cells(result), *_fit_cells(result)]
+    for each in (*result.components, *[None] * TABULATED_COMPONENTS)[:TABULATED_COMPONENTS]:
+        cells += _component_cells(each)
+    cells += [" ".join(result.notes), *_ion_cells(result), *_reaction_cells(result)]
+    further = "; ".join(f"{heading}: {text}" for heading, text in result.source.columns.items())
+    return [*cells, result.source.owner, further]
 
 
 def results_jsonl(results: Iterable[Result]) -> Iterator[str]:

@@ -127,7 +127,8 @@ class Content:
 def series_name(result: Result, number: int, charge: int) -> str:
     """A series for a legend, with no more than is decided: "PEG, ends H₂O, [M + Na]⁺"."""
     series = result.series[number]
-    polymer = labels.polymer_of(result, series)
+    repeat = result.components[series.component].repeat
+    polymer = repeat.name or subscripted(repeat.formula or "") or f"repeat {repeat.mass:.1f} u"
     if species := species_of(result, series):
         parts = [subscripted(species.structure)]
     elif series.end_groups is None:

@@ -15,7 +15,12 @@ from processing.model.text import printable
 from processing.model.version import VERSION
 from processing.output.labels import result_title
 from processing.output.publication.content import Content
-from processing.output.publication.options import FIGURE_FORMATS, FigureFormat, FigureOptions
+from processing.output.publication.options import (
+    FIGURE_FORMATS,
+    FigureFormat,
+    FigureOptions,
+    one_of,
+)
 from processing.output.publication.panel import MARK_PT, Entry, Panel
 from processing.output.publication.typeface import (
     PT_PER_MM,
@@ -28,7 +33,7 @@ from processing.output.publication.typeface import (
 )
 from processing.output.summary import summarize
 
-LEFT_PT, RIGHT_PT, BOTTOM_PT, GAP_PT = 29.0, 11.0, 23.0, 6.0
+LEFT_PT, RIGHT_PT, BOTTOM_PT, GAP_PT = 29.0, 13.0, 23.0, 6.0
 NAME_PT, LEGEND_ROW_PT = 10.0, 8.0  # the heights of a line above the axes
 LEGEND_KEY_PT = 20.0  # an entry's symbol, and the space around it
 LONE_HEIGHT_PT, STACKED_HEIGHT_PT = (130.0, 190.0), 105.0  # of the axes
@@ -54,8 +59,7 @@ def figure_bytes(
 
 def saved(figure: Figure, file_format: FigureFormat, dpi: int) -> bytes:
     """A figure as a file of exactly its size."""
-    if file_format not in FIGURE_FORMATS:
-        raise SettingsError(f"a figure's format must be one of {', '.join(FIGURE_FORMATS)}")
+    one_of("a figure's format", file_format, FIGURE_FORMATS)
     buffer = io.BytesIO()
     with journal_style():
         figure.savefig(buffer, format=file_format, dpi=dpi, metadata=METADATA[file_format])
@@ -74,8 +78,11 @@ def spectrum_figure(
     """
     options = options or FigureOptions()
     options.require_room_for(len(spectra))
-    names = options.names or [result_title(each.result) for each in spectra]
-    contents = [_content(each, name) for each, name in zip(spectra, names, strict=True)]
+    names = options.names or [""] * len(spectra)
+    contents = [
+        _content(each, name or result_title(each.result))
+        for each, name in zip(spectra, names, strict=True)
+    ]
     low, high = _view(contents, options)
     is_stacked = options.layout == "stacked" or len(contents) == 1
     groups = [[each] for each in contents] if is_stacked else [contents]

@@ -83,10 +83,11 @@ def _calculated(content: Content, row: OligomerRow) -> Inset:
     series, fit = content.result.series[row.series], content.analysis.fit
     mz, shares = row.ion.isotope_pattern()
     mz, shares = (each[shares >= LEAST_DRAWN * shares.max()] for each in (mz, shares))
-    width = float(fit.hypothesis.response.width_at(row.mz)) if fit else 0.0
+    has_widths = fit is not None and not content.is_peak_list
+    width = float(fit.hypothesis.response.width_at(row.mz)) if fit and has_widths else 0.0
     miss, margin = row.mz - (row.calculated_mz or row.mz), 1 / row.charge + 1.5 * width
     low, high = mz[0] + min(miss, 0) - margin, mz[-1] + max(miss, 0) + margin
-    is_merged = series.mass_type == "average" and width > 0 and not content.is_peak_list
+    is_merged = series.mass_type == "average" and has_widths
     if is_merged:
         axis = np.linspace(low, high, ENVELOPE_POINTS)
         distances = (axis[:, None] - mz) * SIGMAS_PER_WIDTH / width

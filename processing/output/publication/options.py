@@ -1,8 +1,9 @@
 """What a user chooses about a figure. This module loads no plotting library."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, TypeVar, get_args
 
 from processing.errors import SettingsError
 
@@ -12,6 +13,7 @@ PeakLabels = Literal["mz", "n", "none"]
 FIGURE_FORMATS: tuple[FigureFormat, ...] = get_args(FigureFormat)
 LAYOUTS: tuple[Layout, ...] = get_args(Layout)
 PEAK_LABELS: tuple[PeakLabels, ...] = get_args(PeakLabels)
+Choice = TypeVar("Choice", bound=str)
 
 COLUMN_WIDTHS_MM = {"single": 85.0, "onehalf": 120.0, "double": 175.0}
 SIZE_RANGE_MM = (50.0, 300.0)
@@ -24,7 +26,7 @@ class FigureOptions:
     """The size and content of a figure. Raises `SettingsError` for an impossible choice.
 
     `low` and `high` bound the m/z that is shown, and do not change the analysis; None leaves that
-    side to the polymer's range. `names` replace the spectra's own. `dpi` matters for PNG only.
+    side to the polymer's range. `names`, unless empty, replace the spectra's own. `dpi` is a PNG's.
     """
 
     width_mm: float = COLUMN_WIDTHS_MM["single"]
@@ -48,10 +50,8 @@ class FigureOptions:
             raise SettingsError("the m/z range to show needs finite numbers, 0 or more")
         if self.low is not None and self.high is not None and self.low >= self.high:
             raise SettingsError("the m/z range to show must run from low to high")
-        if self.layout not in LAYOUTS:
-            raise SettingsError(f"layout must be one of {', '.join(LAYOUTS)}")
-        if self.labels not in PEAK_LABELS:
-            raise SettingsError(f"labels must be one of {', '.join(PEAK_LABELS)}")
+        one_of("layout", self.layout, LAYOUTS)
+        one_of("labels", self.labels, PEAK_LABELS)
 
     def require_room_for(self, count: int) -> None:
         """Raise `SettingsError` unless one figure can show this many spectra."""
@@ -59,6 +59,13 @@ class FigureOptions:
             raise SettingsError(f"a figure holds 1 to {most} {self.layout} spectra; choose which")
         if self.names and len(self.names) != count:
             raise SettingsError(f"give one name for each spectrum: {count}, not {len(self.names)}")
+
+
+def one_of(name: str, text: str, choices: Sequence[Choice]) -> Choice:
+    """The choice that is written as `text`. Raises `SettingsError` if there is none."""
+    if (found := next((each for each in choices if each == text), None)) is None:
+        raise SettingsError(f"{name} must be one of {', '.join(choices)}, not {text!r}")
+    return found
 
 
 def width_in_mm(text: str) -> float:

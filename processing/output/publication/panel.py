@@ -24,13 +24,13 @@ from processing.output.report.thinning import between, thin
 
 TRACE_COLOURS = (INK, *COLOURS)
 POINTS_PER_PT = 16  # of a trace: a low and a high one for each dot at 600 dpi
-FLOOR = -3.0  # per cent, so that noise around zero shows
+FLOOR_RANGE = (-25.0, -3.0)  # per cent, so that noise around zero shows
 FAINTEST_MARKED, FAINTEST_LABELLED = 2.0, 5.0  # per cent
 MARK_PT, MARK_LIFT_PT = 2.4, 2.8
 DWARFED = 2.0  # peaks this much taller than any oligomer run off the top
 ISOTOPES_APART_PT = 5.0  # with 1 u this wide on paper, each isotope gets its own label
 INSET_SHARE, INSET_WIDTH_PT, INSET_HEIGHT_PT = 0.3, (58.0, 110.0), (22.0, 52.0)
-INSET_TICKS_PT, INSET_MARGIN_PT = 10.0, 9.0
+INSET_TICKS_PT, INSET_MARGIN_PT, CAPTION_GAP_PT = 10.0, 9.0, 5.0
 ALL_ZEROS = str.maketrans("123456789", "0" * 9)
 LEAST_HEIGHT_PT = {"labels": 55.0, "inset": 95.0}  # of the axes; in lower ones they are left out
 
@@ -71,18 +71,20 @@ class Panel:
         candidates = self._labels(width, options) if height >= LEAST_HEIGHT_PT["labels"] else []
         label_pt = max((_length_pt(text) for _, text, _ in candidates), default=0.0)
         headroom = label_pt + MAX_LIFT_PT + 1
-        pt_per_percent = (height - headroom) / (100 - FLOOR)
+        lowest = min(percent.min(initial=0.0) for _, percent in lines)
+        floor = float(np.clip(lowest - 1, *FLOOR_RANGE))
+        pt_per_percent = (height - headroom) / (100 - floor)
 
         skyline = Skyline(width, height)
         if options.inset and height >= LEAST_HEIGHT_PT["inset"] and (inset := self._inset()):
             box, below = self._corner(inset, lines[0], width, height)
-            room = (box.bottom - MAX_LIFT_PT) / (below - FLOOR)
+            room = (box.bottom - MAX_LIFT_PT) / (below - floor)
             pt_per_percent = min(pt_per_percent, room)
             skyline.reserve(box)
             self._draw_inset(axes, inset, box, width, height)
 
         def on_paper(mz: Floats, percent: Floats) -> tuple[Floats, Floats]:
-            return self._across(mz, width), (percent - FLOOR) * pt_per_percent
+            return self._across(mz, width), (percent - floor) * pt_per_percent
 
         ceiling = 100 + (headroom - 1) / pt_per_percent
         for content, (mz, percent), colour in zip(self.spectra, lines, TRACE_COLOURS, strict=False):
@@ -102,12 +104,12 @@ class Panel:
         for apex, text, colour in candidates:
             x, y = on_paper(np.array(apex.mz), np.array(apex.height))
             if room_for := skyline.place(float(x), float(y), SMALL_PT, _length_pt(text)):
-                at = apex.mz, FLOOR + room_for.bottom / pt_per_percent
+                at = apex.mz, floor + room_for.bottom / pt_per_percent
                 axes.text(*at, text, rotation=90, ha="center", va="bottom", size=SMALL_PT, c=colour)
 
-        axes.set(xlim=(self._low, self._high), ylim=(FLOOR, FLOOR + height / pt_per_percent))
+        axes.set(xlim=(self._low, self._high), ylim=(floor, floor + height / pt_per_percent))
         axes.set_yticks([0, 50, 100] if 50 * pt_per_percent > 2 * SMALL_PT else [0, 100])
-        axes.spines["left"].set_bounds(FLOOR, 100)
+        axes.spines["left"].set_bounds(floor, 100)
 
     def _across(self, mz: Floats, width: float) -> Floats:
         return (mz - self._low) / (self._high - self._low) * width
@@ -170,7 +172,9 @@ class Panel:
         captions = (text_width_pt(text, SMALL_PT) for text, _ in inset.caption)
         wide = max(float(np.clip(INSET_SHARE * width, *INSET_WIDTH_PT)), *captions)
         tall = float(np.clip(INSET_SHARE * height - 8, *INSET_HEIGHT_PT))
-        bottom = height - len(inset.caption) * LINE_HEIGHT_PT - 2 - tall - INSET_TICKS_PT
+        bottom = (
+            height - len(inset.caption) * LINE_HEIGHT_PT - CAPTION_GAP_PT - tall - INSET_TICKS_PT
+        )
         x, percent = self._across(line[0], width), line[1]
         corners = []
         for left in (width - wide - INSET_MARGIN_PT / 3, INSET_MARGIN_PT):
@@ -182,7 +186,7 @@ class Panel:
 
     def _draw_inset(self, axes: Axes, inset: Inset, box: Box, width: float, height: float) -> None:
         bottom = box.bottom + INSET_TICKS_PT
-        tall = box.top - len(inset.caption) * LINE_HEIGHT_PT - 2 - bottom
+        tall = box.top - len(inset.caption) * LINE_HEIGHT_PT - CAPTION_GAP_PT - bottom
         bounds = (box.left / width, bottom / height, (box.right - box.left) / width, tall / height)
         draw_inset(axes.inset_axes(bounds), self.spectra[0], inset)
 

@@ -18,10 +18,11 @@ def representative_ion(
     A reaction's product goes before other species. The error of the mass has no say.
     """
 
+    species = [species_of(result, each) for each in result.series]
+    is_product = [each is not None and each.role == "product" for each in species]
+
     def rank(row: OligomerRow) -> tuple[bool, float, float]:
-        series = result.series[row.series]
-        species = species_of(result, series)
-        return bool(species and species.role == "product"), series.share, row.share
+        return is_product[row.series], result.series[row.series].share, row.share
 
     listed = oligomer_table(result) if rows is None else rows
     return max((each for each in listed if each.ion and each.measured), key=rank, default=None)

@@ -1,0 +1,227 @@
+"""One spectrum's pages of the PDF report: answer, findings, figures, tables and provenance."""
+
+from collections.abc import Iterator
+
+from matplotlib.figure import Figure
+from reportlab.platypus import Flowable
+
+from processing.interpret.analysis import Examined
+from processing.model.result import Result
+from processing.output import labels, reaction
+from processing.output.oligomer_table import oligomer_table
+from processing.output.publication import typesetting as setting
+from processing.output.publication.diagnostics import diagnostic_figure
+from processing.output.publication.figure import saved, spectrum_figure
+from processing.output.publication.notation import signed, subscripted
+from processing.output.publication.options import FigureOptions
+from processing.output.publication.representative import mz_decimals
+from processing.output.publication.sentence import experimental_sentence
+from processing.output.publication.typesetting import Picture, labelled, paragraph, table
+from processing.output.report.figures import TITLES, figures
+from processing.output.wording import contents_name, describe_ends, facts
+
+DPI = 220
+WIDE_FIGURES = ("fit",)
+WIDE_MM, HALF_MM = (setting.WIDTH_MM, 52.0), (setting.WIDTH_MM / 2 - 2, 45.0)
+LISTED_OLIGOMERS = 5  # the most abundant of each series; the spreadsheet has them all
+LISTED_CANDIDATES = 3
+VERDICT_WIDTH_PT = 48.0
+
+
+def spectrum_section(examined: Examined) -> tuple[list[Flowable], list[Flowable]]:
+    """What comes before the diagnostic figures, and what comes after them."""
+    result = examined.result
+    before = [_heading(result), *_answer(result), *_findings(result)]
+    if examined.caveat:
+        before.append(paragraph(examined.caveat, setting.QUIET))
+    if examined.analysis:
+        before.append(
+            _picture(spectrum_figure([examined], FigureOptions(width_mm=setting.WIDTH_MM)))
+        )
+    before += [*_facts(result), *_series(result), *_oligomers(result), *_candidates(result)]
+    if sentence := experimental_sentence(result):
+        before += [paragraph("For an experimental section", setting.HEADING), paragraph(sentence)]
+    return before, list(_provenance(result))
+
+
+def diagnostic_figures(examined: Examined) -> Iterator[Flowable]:
+    """The other figures of the HTML report, two side by side."""
+    described = figures(examined.result, examined.analysis, only=TITLES.keys() - {"spectrum"})
+    rows: list[list[str]] = [[name] for name in described if name in WIDE_FIGURES]
+    halves = [name for name in described if name not in WIDE_FIGURES]
+    rows += [halves[start : start + 2] for start in range(0, len(halves), 2)]
+    for names in rows:
+        size = WIDE_MM if names[0] in WIDE_FIGURES else HALF_MM
+        cells = [
+            [
+                paragraph(TITLES[name], setting.CAPTION),
+                _picture(diagnostic_figure(described[name], *size)),
+            ]
+            for name in names
+        ]
+        widths = [setting.WIDTH_PT / len(names)] * len(names)
+        yield setting.grid(
+            [cells],
+            widths,
+            [("LEFTPADDING", (0, 0), (-1, -1), 0), ("TOPPADDING", (0, 0), (-1, -1), 6)],
+        )
+
+
+def _picture(figure: Figure) -> Picture:
+    width_mm, height_mm = (25.4 * figure.get_size_inches()).tolist()
+    return Picture(saved(figure, "png", DPI), width_mm, height_mm)
+
+
+def _heading(result: Result) -> Flowable:
+    verdict = result.qc.verdict
+    cells = [
+        paragraph(verdict, setting.ANSWER),
+        paragraph(labels.result_title(result), setting.NAME),
+    ]
+    badge = [
+        ("BACKGROUND", (0, 0), (0, 0), setting.VERDICT_COLOURS[verdict]),
+        ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
+        ("LEFTPADDING", (0, 0), (-1, -1), 8),
+    ]
+    return setting.grid([cells], [VERDICT_WIDTH_PT, setting.WIDTH_PT - VERDICT_WIDTH_PT], badge)
+
+
+def _answer(result: Result) -> Iterator[Flowable]:
+    if outcome := result.reaction:
+        yield paragraph(reaction.answer(outcome), setting.ANSWER)
+        rows = [
+            x._replace(structure=subscripted(x.structure)) for x in reaction.species_rows(outcome)
+        ]
+        yield table(reaction.HEADINGS, rows)
+        yield paragraph(reaction.remark(outcome), setting.QUIET)
+    if result.qc.verdict == "error":
+        return
+    found = result.distribution
+    parts = [
+        contents_name(result) or ("Repeat unit not determined" if found else "No polymer found")
+    ]
+    if (repeat := result.repeat) and not (repeat.name or repeat.formula or labels.is_blend(result)):
+        parts = [f"Unknown unit of {repeat.mass:.2f} u"]
+    if found:
+        basis = " with the cation" * (found.basis == "ion")
+        parts += [f"Mn {labels.m_n_label(found)} u{basis}", f"Đ {found.dispersity:.3f}"]
+    if result.fit:
+        parts.append(f"{100 * result.fit.explained:.0f} % of the ions explained")
+    yield paragraph(", ".join(parts), setting.ANSWER)
+
+
+def _findings(result: Result) -> Iterator[Flowable]:
+    if found := result.qc.findings:
+        yield paragraph("Findings", setting.HEADING)
+        bars = [
+            ("LINEBEFORE", (0, row), (0, row), 3, setting.VERDICT_COLOURS[each.level], "butt")
+            for row, each in enumerate(found)
+        ]
+        yield labelled([(f"{each.level}: {each.check}", each.message) for each in found], bars)
+
+
+def _facts(result: Result) -> Iterator[Flowable]:
+    pairs = [
+        (label, text.replace("  ", ", ").replace(", (", " ("))
+        for label, text in facts(result)
+        if text
+    ]
+    if result.copolymer and result.copolymer.reason:
+        pairs.append(("Composition", result.copolymer.reason))
+    if pairs := pairs + [("Note", each) for each in result.notes]:
+        yield paragraph("Result", setting.HEADING)
+        yield labelled(pairs)
+
+
+def _series(result: Result) -> Iterator[Flowable]:
+    if not result.series:
+        return
+    headings = ("Series", "Polymer", "Share", "Residual (u)", "Cation", "Charges", "End groups")
+    rows = [
+        (
+            str(number),
+            (labels.is_blend(result) and labels.polymer_of(result, each)) or "",
+            f"{each.share:.1%}",
+            labels.residual_label(each),
+            each.cation or "?",
+            labels.charges_label(result, [each]) if labels.is_multiply_charged(result) else "",
+            describe_ends(each),
+            labels.m_n_label(found := each.distribution),
+            f"{found.dispersity:.3f}" if found else "",
+            found.basis if found else "",
+        )
+        for number, each in enumerate(result.series, start=1)
+    ]
+    yield paragraph("Series", setting.HEADING)
+    yield table((*headings, "Mn (u)", "Đ", "Basis"), rows)
+    reasons: dict[str, list[str]] = {}
+    for number, each in enumerate(result.series, start=1):
+        if each.reason:
+            reasons.setdefault(each.reason, []).append(str(number))
+    for reason, numbers in reasons.items():
+        yield paragraph(f"Series {', '.join(numbers)}: {reason}", setting.LABEL)
+
+
+def _oligomers(result: Result) -> Iterator[Flowable]:
+    known = [each for each in oligomer_table(result) if each.error_ppm is not None]
+    rows = []
+    for number, series in enumerate(result.series):
+        own = sorted((x for x in known if x.series == number), key=lambda x: -x.share)
+        decimals = mz_decimals(result, series)
+        rows += [
+            (
+                *(str(number + 1), str(each.n), subscripted(each.formula or "")),
+                f"{series.cation}, {labels.charge_label(each.charge, result)}",
+                *(
+                    series.mass_type,
+                    f"{each.calculated_mz:.{decimals}f}",
+                    f"{each.mz:.{decimals}f}",
+                ),
+                signed(each.error_ppm or 0.0, 0),
+            )
+            for each in sorted(own[:LISTED_OLIGOMERS], key=lambda x: x.mz)
+        ]
+    if rows:
+        yield paragraph("The most abundant oligomers", setting.HEADING)
+        headings = ("Series", "n", "Chain", "Cation", "Mass", "Calculated m/z", "Found m/z")
+        yield table((*headings, "Error (ppm)"), rows)
+
+
+def _candidates(result: Result) -> Iterator[Flowable]:
+    rows = [
+        (
+            *(str(number), subscripted(labels.ends_label(each.end_groups) or "")),
+            *(each.name or "", each.cation, signed(each.error_u, 3)),
+            "" if each.score is None else f"{each.score:.2f}",
+        )
+        for number, series in enumerate(result.series, start=1)
+        if series.end_groups is None
+        for each in series.candidates[:LISTED_CANDIDATES]
+    ]
+    if rows:
+        yield paragraph("Candidates for undecided end groups", setting.HEADING)
+        yield table(("Series", "End groups", "Name", "Cation", "Error (u)", "Score"), rows)
+    if result.fit and result.fit.unassigned:
+        yield paragraph("Largest unassigned peaks: m/z, and share of the ions", setting.HEADING)
+        peaks = (f"{each.mz:.2f} ({each.share:.1%})" for each in result.fit.unassigned)
+        yield paragraph(", ".join(peaks), setting.CELL)
+
+
+def _provenance(result: Result) -> Iterator[Flowable]:
+    source, method, steps = result.source, result.method, result.processing
+    replaced = f", in place of result {result.supersedes}" if result.supersedes else ""
+    pairs = [
+        ("File", (source.path or "none") + (f" ({source.format})" if source.format else "")),
+        ("Part", source.member),
+        ("SHA-256", source.sha256),
+        ("Plate sheet", source.sheet and source.sheet.path),
+        ("Owner", source.owner),
+        *source.columns.items(),
+        ("Method", f"{method.name}, as a {method.role}, digest {method.digest}"),
+        ("Processing", steps and f"{steps.sampling} sampling, {steps.baseline} baseline"),
+        ("Resampling", steps and f"{steps.resampling}, in steps of {steps.grid_step_u:.3g} u"),
+        ("Stored", f"as result {result.seq} at {result.stored_at}{replaced}" if result.seq else ""),
+        ("Software", f"tofwatch {result.version}"),
+    ]
+    yield paragraph("Where this result came from", setting.HEADING)
+    yield labelled([(label, text) for label, text in pairs if text])

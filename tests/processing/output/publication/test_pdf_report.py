@@ -1,0 +1,48 @@
+"""The PDF report, as a PDF reader finds it."""
+
+import io
+from datetime import UTC, datetime
+
+from msgspec.structs import replace
+from pypdf import PdfReader
+
+from processing.interpret.analysis import Examined
+from processing.output.publication.pdf_report import report_pdf
+
+NOW = datetime(2025, 3, 31, 12, tzinfo=UTC)
+
+
+def read(*examined, **options):
+    return PdfReader(io.BytesIO(report_pdf(examined, NOW, **options)))
+
+
+def named(examined, **source):
+    result = replace(examined.result, source=replace(examined.result.source, **source))
+    return Examined(result, examined.analysis)
+
+
+def test_the_answer_comes_first_then_findings_figures_tables_and_provenance(azide):
+    pages = read(azide).pages
+    text = "".join(each.extract_text() for each in pages)
+    parts = ["40 ± 1 % product", "PEG, Mn 1", "low_fidelity", "Calculated m/z", "Kendrick plot"]
+    places = [text.index(each) for each in [*parts, azide.result.source.sha256]]
+    assert places == sorted(places)
+    assert sum(len(each["/Resources"].get("/XObject", ())) for each in pages) == 8
+
+
+def test_a_plate_has_an_overview_and_names_in_any_script_stay_text(peg, unreadable):
+    name = "Łódź <b>β</b> &amp; Образец"
+    pruned = Examined(named(peg, sample=name, spot="B2").result, caveat="The copy is gone.")
+    others = [named(unreadable, sample=each) for each in ("试样 시료 ไ\0\udcff", "long " * 5000)]
+    report = read(pruned, *others, title="<img src='plate.png'/>")
+    first, second = (" ".join(each.extract_text().split()) for each in report.pages[:2])
+    assert all(each in first for each in ("<img src='plate.png'/>", "1 pass", "2 error", name))
+    assert all(each in first for each in ("试样", "시료", r"[U+0E44]\x00\udcff"))
+    assert all(each in second for each in (f"{name}, B2", "The copy is gone."))
+    assert report.outline[0].title == f"{name}, B2"
+
+
+def test_a_large_plate_leaves_out_the_diagnostic_figures(peg, unreadable):
+    report = read(peg, *[unreadable] * 12)
+    assert sum(len(each["/Resources"].get("/XObject", ())) for each in report.pages) == 1
+    assert len(report.outline) == 13
