@@ -48,6 +48,12 @@ def count_matching(results: Results, wanted: Filter) -> int:
     return int(results.database.value(query, *wanted.parameters))
 
 
+def matching_seqs(results: Results, wanted: Filter, limit: int) -> list[int]:
+    """The `seq` of up to `limit` matching results, oldest first."""
+    query = f"SELECT seq FROM results WHERE {MATCHES_FILTER} ORDER BY seq LIMIT {limit:d}"
+    return [seq for (seq,) in results.database.rows(query, *wanted.parameters)]
+
+
 def page_of(results: Results, wanted: Filter, before: int, limit: int) -> list[StoredResult]:
     """Up to `limit` matching results with a `seq` below `before`, newest first."""
     condition = f"{MATCHES_FILTER} AND seq < ?6 ORDER BY seq DESC LIMIT ?7"

@@ -9,7 +9,7 @@ import time
 from aiohttp import web
 
 from daemon.settings.addresses import is_loopback, reachable, split_address
-from daemon.web import api, assets, charts, detail, history, live, plate_sheets, qc_api
+from daemon.web import api, assets, charts, detail, history, live, plate_sheets, qc_api, take_away
 from daemon.web.context import CONTEXT, WebContext
 from daemon.web.guard import guard
 from daemon.web.html_replies import readable_refusals
@@ -17,7 +17,8 @@ from daemon.web.rendering.renderer import RENDERER, Renderer
 from processing.errors import ServiceError
 
 ROUTE_TABLES = tuple(
-    each.routes for each in (api, qc_api, assets, live, detail, history, charts, plate_sheets)
+    each.routes
+    for each in (api, qc_api, assets, live, detail, history, charts, plate_sheets, take_away)
 )
 PULSE_S = 1.0
 UNRESPONSIVE_S = 20.0
@@ -51,6 +52,7 @@ class WebServer:
         )
         self._app[CONTEXT] = context
         self._app[RENDERER] = Renderer(context.journal.database.state)
+        self._app[take_away.LONG_JOB] = asyncio.Lock()
         self._app.on_response_prepare.append(assets.add_security_headers)
         for table in ROUTE_TABLES:
             self._app.add_routes(table)

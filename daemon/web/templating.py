@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from processing.model.basis import on_basis
 from processing.output import labels
+from processing.output.publication.sentence import experimental_sentence
 from processing.output.report.render import MARKS, result_title
 from processing.output.wording import contents_name
 
@@ -42,4 +43,5 @@ def _environment() -> Environment:
     )
     environment.filters.update(title_of=result_title, local_time=local_time, polymer=contents_name)
     environment.globals.update(marks=MARKS, labels=labels, on_basis=on_basis)
+    environment.globals.update(experimental_sentence=experimental_sentence)
     return environment

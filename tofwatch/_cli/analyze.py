@@ -14,6 +14,7 @@ from typer import Argument, Option
 from processing.errors import ServiceError, SettingsError
 from processing.model.text import printable
 from tofwatch._cli import options as opt
+from tofwatch._cli.endings import require_ending
 from tofwatch._cli.method_options import Changes, with_method_options
 
 if TYPE_CHECKING:
@@ -53,6 +54,10 @@ def analyze(
 ) -> None:
     """Analyse spectra once, with no daemon. Exits with 1 if one could not be read."""
     _refuse_conflicts(jobs, scheduler, output, resume, peaks, oligomers)
+    for option, table in (("--peaks", peaks), ("--oligomers", oligomers)):
+        if table:
+            opt.require_writable(table, [method, config])
+            require_ending(table, ("csv",), option)
 
     from tofwatch._batch import analyze_files
     from tofwatch._batch.listing import Listing
@@ -123,6 +128,8 @@ def _refuse_conflicts(
     written = [os.path.realpath(each) for each in (output, peaks, oligomers) if each]
     if len(set(written)) < len(written):
         raise SettingsError("--output, --peaks and --oligomers each need a file of their own")
+    if not (resume and output and output.exists()):  # a run that was begun can be finished
+        require_ending(output, ("jsonl", "ndjson", "json"))
 
 
 def _open_tables(

@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from processing.errors import SettingsError, UnreadableError
 from tofwatch._cli import options as opt
+from tofwatch._cli.endings import require_ending
 
 SHOWN_ROWS = 40
 
@@ -48,6 +49,7 @@ def calibrate(
     from processing.workflows import calibrate as fit
     from tofwatch._cli.display import say
 
+    require_ending(output, ("toml",))
     chosen = opt.configure(
         None, opt.series_changes(repeat, end_groups, cation), method=method
     ).method

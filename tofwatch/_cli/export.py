@@ -14,6 +14,7 @@ from typer import Argument, Option
 from processing.errors import SettingsError, UnreadableError
 from tofwatch._cli import options as opt
 from tofwatch._cli import selection as which
+from tofwatch._cli.endings import format_of, require_ending
 from tofwatch._cli.method_options import Changes, with_method_options
 
 app = typer.Typer(
@@ -25,11 +26,14 @@ Output = Annotated[
     Path | None, Option("--output", "-o", metavar="FILE", help="[default: standard output]")
 ]
 FORMAT_HELP = "[default: by the ending of --output, else csv]"
+RESULTS_ENDINGS = {"csv": "csv", "xlsx": "xlsx", "jsonl": "jsonl", "ndjson": "jsonl"}
+SPECTRUM_ENDINGS = {"csv": "csv", "mzml": "mzml"}
 
 
 class ResultsFormat(StrEnum):
     CSV = "csv"
     JSONL = "jsonl"
+    XLSX = "xlsx"
 
 
 class SpectrumFormat(StrEnum):
@@ -54,14 +58,64 @@ def results(
     *,
     changes: Changes,
 ) -> None:
-    """One row of CSV, or one line of JSON, for each result."""
+    """One row of CSV or one line of JSON for each result, or an Excel workbook."""
     from processing.output.export.results import results_csv, results_jsonl
     from tofwatch._stored import Selection
 
+    chosen = format_of(output, RESULTS_ENDINGS, file_format)
+    if chosen == "xlsx" and output is None:
+        raise SettingsError("a workbook needs a file; name it with --output")
     selection = Selection(seq or (), after, sample, verdict, under)
     source = which.choose(paths, selection, config, state, method, changes)
-    write = results_jsonl if (file_format or _ending(output)) == "jsonl" else results_csv
-    _write(write(source.results()), output, [*source.inputs, method, config])
+    inputs = [*source.inputs, method, config]
+    if chosen == "xlsx" and output:
+        from processing.output.export.workbook import results_xlsx
+
+        opt.require_writable(output, inputs)
+        output.write_bytes(results_xlsx(source.results()))
+    else:
+        write = results_jsonl if chosen == "jsonl" else results_csv
+        _write(write(source.results()), output, inputs)
+
+
+@app.command()
+@with_method_options
+def sentence(
+    paths: which.Paths = None,
+    output: Output = None,
+    seq: which.Seqs = None,
+    after: which.After = 0,
+    sample: which.Sample = None,
+    verdict: which.Verdict = None,
+    under: which.Under = None,
+    config: opt.ConfigFile = None,
+    state: opt.State = None,
+    method: opt.MethodFile = None,
+    *,
+    changes: Changes,
+) -> None:
+    """A sentence on each result for a paper's experimental section. Findings go to stderr."""
+    from processing.output.labels import result_title
+    from processing.output.publication.sentence import experimental_sentence
+    from tofwatch._cli.display import say
+    from tofwatch._stored import Selection
+
+    require_ending(output, ("txt", "md"))
+    selection = Selection(seq or (), after, sample, verdict, under)
+    source = which.choose(paths, selection, config, state, method, changes)
+    written = []
+    for result in source.results():
+        written.append((name := result_title(result), text := experimental_sentence(result)))
+        if text is None and not result.qc.findings:
+            say(f"{name}: no polymer was found")
+        for finding in result.qc.findings:
+            say(f"{finding.level}: {name}: {finding.message}")
+    lines = [
+        f"{name}. {text}\n" if len(written) > 1 else f"{text}\n" for name, text in written if text
+    ]
+    if not lines:
+        raise UnreadableError("no result with a polymer was found, so there is no sentence")
+    _write(lines, output, [*source.inputs, method, config])
 
 
 @app.command()
@@ -90,6 +144,7 @@ def spectrum(
     from processing.output.export.spectrum import spectrum_csv, spectrum_mzml
     from tofwatch._stored import Selection
 
+    is_mzml = format_of(output, SPECTRUM_ENDINGS, file_format) == "mzml"
     if path is None and seq is None:
         raise SettingsError("name a spectrum, or a stored result with --seq")
     selection = Selection((seq,) if seq else ())
@@ -102,7 +157,6 @@ def spectrum(
         raise SettingsError(f"--index: {name} holds fewer than {index + 1} spectra")
     if found.analysis is None:
         raise UnreadableError(f"{name}: {found.caveat or found.result.qc.findings[0].message}")
-    is_mzml = (file_format or _ending(output)) == "mzml"
     text = spectrum_mzml(found.analysis).decode() if is_mzml else spectrum_csv(found.analysis)
     _write([text], output, [*source.inputs, method, config])
 
@@ -112,11 +166,8 @@ def schema(output: Output = None) -> None:
     """The JSON Schema of a result."""
     from processing.output.export.results import result_schema
 
+    require_ending(output, ("json", "yaml", "yml"))  # JSON is valid YAML
     _write([json.dumps(result_schema(), indent=2), "\n"], output)
-
-
-def _ending(output: Path | None) -> str:
-    return output.suffix.lower().removeprefix(".") if output else ""
 
 
 def _write(pieces: Iterable[str], output: Path | None, inputs: Sequence[Path | None] = ()) -> None:

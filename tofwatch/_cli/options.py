@@ -1,5 +1,7 @@
 """Options that several commands share."""
 
+import errno
+import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
@@ -66,9 +68,16 @@ def series_changes(
 
 def output_file(path: Path, inputs: Iterable[Path | None] = ()) -> TextIO:
     """Open a file for writing UTF-8. Raises `SettingsError` if it is one of the inputs."""
+    require_writable(path, inputs)
+    return path.open("w", encoding="utf-8", newline="")
+
+
+def require_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:
+    """Raise if the file is one of the inputs or has no folder, before long work is done for it."""
     if path.exists() and any(each and each.exists() and path.samefile(each) for each in inputs):
         raise SettingsError(f"{path} is one of the inputs, and is not overwritten")
-    return path.open("w", encoding="utf-8", newline="")
+    if not path.parent.exists():
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), path)
 
 
 def configure(

@@ -9,12 +9,15 @@ from typer import Option
 from processing.model.text import printable
 from tofwatch._cli import options as opt
 from tofwatch._cli import selection as which
+from tofwatch._cli.endings import format_of
 from tofwatch._cli.method_options import Changes, with_method_options
 
 
 @with_method_options
 def report(
-    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The HTML to write.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="The .html or .pdf to write.")
+    ],
     paths: which.Paths = None,
     title: Annotated[str | None, Option(metavar="TEXT", help="The heading.")] = None,
     full: Annotated[
@@ -31,13 +34,20 @@ def report(
     *,
     changes: Changes,
 ) -> None:
-    """Write one printable HTML file for a spectrum or a plate, with no daemon."""
-    from processing.output.report.document import report_html
+    """Write a report on a spectrum or a plate as one HTML or PDF file, with no daemon."""
     from tofwatch._stored import Selection
 
+    file_format = format_of(output, {"html": "html", "htm": "html", "pdf": "pdf"})
     selection = Selection(seq or (), after, sample, verdict, under)
     source = which.choose(paths, selection, config, state, method, changes)
-    page = report_html(source.examined(), datetime.now().astimezone(), title, full)
-    with opt.output_file(output, [*source.inputs, method, config]) as file:
-        file.write(page)
+    opt.require_writable(output, [*source.inputs, method, config])
+    contents = source.examined(), datetime.now().astimezone(), title, full
+    if file_format == "pdf":
+        from processing.output.publication.pdf_report import report_pdf
+
+        output.write_bytes(report_pdf(*contents))
+    else:
+        from processing.output.report.document import report_html
+
+        output.write_bytes(report_html(*contents).encode())
     print(printable(f"wrote {output}"))

@@ -5,22 +5,27 @@ from typing import Literal
 
 import msgspec
 
+from processing.output.publication.options import FigureOptions
+
 LENGTH = struct.Struct("!Q")
 
 View = Literal["section", "preview", "zoom", "overlay", "csv", "mzml"]
+FileView = Literal["figure", "report", "workbook"]
 
 
 class RenderRequest(msgspec.Struct, frozen=True):
-    """A view of the stored results `seqs`. Only an overlay is of more than one.
+    """A view of the stored results `seqs`. Only an overlay or a file is of more than one.
 
     `figure` names the plot of a zoom or an overlay; `low` and `high` bound a zoom, in m/z.
+    For the view `figure` it is the file's format, and `options` say what to draw.
     """
 
-    view: View
+    view: View | FileView
     seqs: tuple[int, ...]
     figure: str = ""
     low: float = 0.0
     high: float = 0.0
+    options: FigureOptions | None = None
 
 
 class RenderResponse(msgspec.Struct, frozen=True):

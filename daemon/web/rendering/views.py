@@ -6,6 +6,7 @@ import msgspec
 
 from daemon.store.journal import Journal
 from daemon.store.reanalysis import reanalyze
+from daemon.web.rendering.files import FILE_VIEWS, render_file
 from daemon.web.rendering.messages import RenderRequest, RenderResponse
 from daemon.web.templating import fragment
 from processing.interpret.analysis import Examined
@@ -28,6 +29,8 @@ class Views:
 
     def render(self, request: RenderRequest) -> RenderResponse:
         """The view that was asked for, or a refusal. Raises `LookupError` for an unknown `seq`."""
+        if request.view in FILE_VIEWS:
+            return render_file(request, self._journal.results, self._reanalysis)
         if request.view == "overlay":
             return self._overlay(request)
         reanalysis = self._reanalysis(request.seqs[0])

@@ -1,0 +1,83 @@
+"""Figures, reports, workbooks and the sentence, taken from the pages."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from pypdf import PdfReader
+from python_calamine import CalamineWorkbook
+
+from processing.simulation.model import Chains, Instrument, Spot
+from processing.simulation.render import simulate
+from processing.simulation.write import text_file
+
+SMALL = Instrument(mz_min=600, mz_max=2400, points=20_000, resolution=5000)
+
+
+@pytest.fixture(scope="module")
+def seqs(shared_daemon):
+    data = text_file(simulate(Spot((Chains(m_n=1300),)), SMALL, np.random.default_rng(0)))
+    contents = {"a": data, "b": data + b"\n"}
+    return [shared_daemon.add(f"taken-{name}.txt", each) for name, each in contents.items()]
+
+
+def saved(page, role, name):
+    with page.expect_download() as download:
+        page.get_by_role(role, name=name, exact=True).click()
+    return download.value.path()
+
+
+def sheet(path, name):
+    with path.open("rb") as file:
+        return CalamineWorkbook.from_filelike(file).get_sheet_by_name(name).to_python()
+
+
+def test_a_result_gives_its_figure_report_tables_and_sentence(visit, shared_daemon, seqs):
+    page = visit(shared_daemon, f"/results/{seqs[0]}", refusals=True)
+    page.get_by_label("Lowest m/z shown").fill("9000")
+    page.get_by_role("button", name="Preview").click()
+    expect(page.locator("[data-figure-status]")).to_contain_text("choose within 600 to 2400")
+    page.get_by_label("Lowest m/z shown").fill("1100")
+    page.get_by_label("Heading").fill("<b>$x$")
+    expect(page.get_by_alt_text("The figure as it will be saved")).to_be_visible()
+    page.get_by_label("Width").select_option("double")
+    (figure,) = PdfReader(saved(page, "button", "Figure as PDF")).pages
+    assert float(figure.mediabox.width) == pytest.approx(175 / 25.4 * 72)
+    assert "<b>$x$" in figure.extract_text()
+
+    report = PdfReader(saved(page, "link", "Report as PDF"))
+    assert "taken-a" in report.pages[0].extract_text()
+    assert len(sheet(saved(page, "link", "Tables for Excel"), "Oligomers")) > 10
+
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.get_by_role("button", name="Copy sentence").click()
+    expect(page.locator("[data-copy-status]")).to_have_text("Copied.")
+    assert "[M + Na]⁺ (end groups H₂O" in page.evaluate("navigator.clipboard.readText()")
+
+
+def test_a_selection_gives_one_workbook_and_one_figure(visit, shared_daemon, seqs):
+    page = visit(shared_daemon, "/history?sample=taken-")
+    assert [row[4] for row in sheet(saved(page, "link", "Excel"), "Summary")] == ["seq", *seqs]
+    for seq in seqs:
+        page.locator(f"input[name=seq][value='{seq}']").check()
+    page.get_by_role("button", name="Overlay spectra").click()
+    page.get_by_label("Heading 2").fill("Second")
+    figure = saved(page, "button", "Figure as SVG").read_text(encoding="utf-8")
+    assert ">Second<" in figure
+    assert ">taken-" in figure
+
+
+@pytest.mark.parametrize(
+    ("path", "status", "reason"),
+    [
+        ("/results.pdf", 400, "choose one result"),
+        ("/results.xlsx?seq=999999", 404, "999999"),
+        ("/history.pdf?sample=no-such-sample", 404, "no result matches"),
+        ("/figure.png?seq={}&dpi=99999", 400, "dpi must be 72 to 1200"),
+        ("/figure.svg?seq={}&labels=all", 400, "labels must be one of"),
+    ],
+)
+def test_a_wrong_request_gets_the_reason(
+    browser_context, shared_daemon, seqs, path, status, reason
+):
+    reply = browser_context.request.get(shared_daemon.endpoints["http"] + path.format(seqs[0]))
+    assert (reply.status, reason in reply.json()["error"]) == (status, True)
