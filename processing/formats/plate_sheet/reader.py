@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import PurePosixPath
 
@@ -22,6 +23,7 @@ MAX_ROWS = 10_000
 MAX_CELL_LENGTH = 1000  # characters; every result carries its row
 # What people and Excel put in a cell that has nothing to say.
 PLACEHOLDER = re.compile(r"[-\u2013\u2014?]*|n/a|n\.a\.|#n/a|tbd", re.IGNORECASE)
+TOTAL = re.compile(r"(total|sum):?", re.IGNORECASE)
 NO_CHEMISTRY = ("none", "unknown", "auto")
 
 
@@ -64,7 +66,8 @@ def _sheet(path: str, cells: Cells) -> PlateSheet:
                 further[heading] = place
     for number, line in cells.rows:
         texts = [_tidy(each) for each in line]
-        if list(filter(None, texts)) == list(filter(None, headings)):
+        filled = list(filter(None, texts))
+        if not filled or filled == list(filter(None, headings)) or TOTAL.fullmatch(filled[0]):
             continue
         try:
             row = _row(number, texts, len(headings), known, further)
@@ -101,7 +104,7 @@ def _row(
         sample=cells.get("sample"),
         owner=cells.get("owner"),
         settings={
-            column: cells[column]
+            column: unicodedata.normalize("NFKC", cells[column]).rstrip(".")
             for column in (*KEYS, "role")
             if column in cells and _says_something(column, cells[column])
         },

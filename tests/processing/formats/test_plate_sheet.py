@@ -34,6 +34,7 @@ def contents(sheet):
     "data",
     [
         PLAIN,
+        PLAIN.replace(",PEG,", ",\uff30EG.,") + "Total,,,,2.5\n",
         PLAIN.replace("\n", "\r\n").encode("utf-8-sig"),
         PLAIN.replace("\n", "\r").rstrip().encode("cp1252"),
         'Well\tSample Name\tUser\tPolymer (expected)\ttime (h)\na01\t"PEG, dry"\tMüller\tPEG\t2\n'
