@@ -1,5 +1,6 @@
 """Which method, and which calibrant spot, apply to a spectrum."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import PurePosixPath
@@ -125,7 +126,10 @@ class Plan(msgspec.Struct, frozen=True):
 
     def sheet_faults(self, sheet: PlateSheet) -> list[Fault]:
         """A sheet's own faults, and those of the rows that this plan's methods cannot take."""
-        faults, plan = list(sheet.faults), replace(self, sheet=sheet)
+        faults, ranges = list(sheet.faults), defaultdict(list)
+        for row in (each for each in sheet.rows if len(each.spots) > 1):
+            for spot in row.spots:
+                ranges[spot].append(row)
         for row in (each for each in sheet.rows if each.settings):
             source = Source(
                 path=sheet.path,
@@ -133,6 +137,8 @@ class Plan(msgspec.Struct, frozen=True):
                 sample=row.sample,
                 spot=row.spots[0] if row.spots else None,
             )
+            wider = (each for each in ranges[source.spot or ""] if len(each.spots) > len(row.spots))
+            plan = replace(self, sheet=replace(sheet, rows=(row, *wider)))
             if (entry := plan.label(source).sheet) and entry.fault:
                 faults.append(Fault(row.number, entry.fault))
         return sorted(faults, key=lambda each: each.row or 0)

@@ -115,6 +115,12 @@ def test_faulty_chemistry_is_left_out_whole(row, role, fault):
     assert found.startswith(fault)
 
 
+def test_a_rows_faults_are_judged_with_the_range_that_holds_it():
+    rows = "spot,product,starting material\nA1-A3,MeO/N3,\nA2,,MeO/OH\nB1,,MeO/OH\n"
+    plan = plan_with(rows)
+    assert [each.row for each in plan.sheet_faults(plan.sheet)] == [4]
+
+
 def test_a_reference_is_charted_under_its_samples_name():
     method, _ = method_of({"sample": "PS standard", "role": "Reference"})
     assert (method.name, method.role) == ("PS standard", "reference")
