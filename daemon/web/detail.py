@@ -1,4 +1,4 @@
-"""The routes of one result: its page, its zoomed traces and its spectrum as a file."""
+"""The routes of one result: its page, its zoomed traces, its peaks and its spectrum as a file."""
 
 import asyncio
 
@@ -10,7 +10,7 @@ from daemon.store.browsing import successor_of
 from daemon.web.api import requested_result
 from daemon.web.context import CONTEXT
 from daemon.web.html_replies import html_reply
-from daemon.web.parameters import finite_number
+from daemon.web.parameters import finite_number, whole_number
 from daemon.web.rendering.messages import RenderRequest
 from daemon.web.rendering.renderer import RENDERER
 from daemon.web.replies import problem
@@ -71,6 +71,29 @@ async def zoom(request: web.Request) -> web.Response:
     if low >= high:
         raise problem(web.HTTPBadRequest, "low must be less than high")
     wanted = RenderRequest("zoom", (seq,), request.query.get("figure", ""), low, high)
+    return web.Response(body=await rendered(request, wanted), content_type="application/json")
+
+
+@routes.get("/results/{seq}/peak")
+async def peak(request: web.Request) -> web.Response:
+    seq = (await requested_result(request)).seq
+    wanted = RenderRequest("peak", (seq,), low=finite_number(request.query, "mz"))
+    return html_reply((await rendered(request, wanted)).decode())
+
+
+@routes.get("/results/{seq}/distance")
+async def distance(request: web.Request) -> web.Response:
+    seq = (await requested_result(request)).seq
+    first, second = (finite_number(request.query, name) for name in ("from", "to"))
+    wanted = RenderRequest("distance", (seq,), low=first, high=second)
+    return html_reply((await rendered(request, wanted)).decode())
+
+
+@routes.get("/results/{seq}/kendrick")
+async def kendrick(request: web.Request) -> web.Response:
+    seq, query = (await requested_result(request)).seq, request.query
+    divisor = whole_number(query, "divisor", 1, minimum=1)
+    wanted = RenderRequest("kendrick", (seq,), base=query.get("base", ""), divisor=divisor)
     return web.Response(body=await rendered(request, wanted), content_type="application/json")
 
 

@@ -1,4 +1,4 @@
-"""The routes across results: the filtered list, its downloads and overlays."""
+"""The routes across results: the filtered list and its downloads."""
 
 import asyncio
 import time
@@ -7,21 +7,17 @@ from itertools import islice
 from urllib.parse import urlencode
 
 from aiohttp import web
-from markupsafe import Markup
 
 from daemon.store.browsing import BATCH, all_matching, count_matching, method_names, page_of
-from daemon.web.api import stored_result
+from daemon.web.compare import MAX_OVERLAID
 from daemon.web.context import CONTEXT
-from daemon.web.detail import rendered
 from daemon.web.html_replies import html_reply
-from daemon.web.parameters import FILTER_KEYS, LARGEST, history_filter, one_of, whole_number
-from daemon.web.rendering.messages import RenderRequest
-from daemon.web.replies import json_reply, problem
+from daemon.web.parameters import FILTER_KEYS, LARGEST, history_filter, whole_number
+from daemon.web.replies import json_reply
 from daemon.web.templating import page
 from processing.output.export.results import result_schema, results_csv, results_jsonl
 
 PAGE_ROWS = 50
-MAX_OVERLAID = 8  # as many colours as can be told apart
 EXPORTS = {"csv": (results_csv, "text/csv"), "jsonl": (results_jsonl, "application/x-ndjson")}
 
 routes = web.RouteTableDef()
@@ -72,18 +68,6 @@ async def download(request: web.Request) -> web.StreamResponse:
             await response.write(text.encode())
             began = time.monotonic()
     return response
-
-
-@routes.get("/overlay")
-async def overlay_page(request: web.Request) -> web.Response:
-    figure = one_of(request.query, "figure", ("spectrum", "distribution"))
-    given = request.query.getall("seq", [])
-    seqs = tuple(dict.fromkeys(whole_number({"seq": each}, "seq", 0) for each in given))
-    if not 1 <= len(seqs) <= MAX_OVERLAID:
-        raise problem(web.HTTPBadRequest, f"choose 1 to {MAX_OVERLAID} results (seq) to overlay")
-    results = [(await stored_result(request, seq)).result for seq in seqs]
-    drawn = Markup((await rendered(request, RenderRequest("overlay", seqs, figure))).decode())
-    return html_reply(page("overlay", figure=figure, drawn=drawn, results=results))
 
 
 @routes.get("/api/schema")

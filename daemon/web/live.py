@@ -98,7 +98,7 @@ def _overview(results: Results) -> dict[str, Markup]:
     drawn = plate_map(spots, lambda result: f"/results/{result.seq}") if spots else None
     return {
         "newest": fragment("newest", latest.result) if latest else Markup(),
-        "plate": fragment("plate", drawn),
+        "plate": fragment("plate", drawn, spots),
     }
 
 

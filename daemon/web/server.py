@@ -9,7 +9,18 @@ import time
 from aiohttp import web
 
 from daemon.settings.addresses import is_loopback, reachable, split_address
-from daemon.web import api, assets, charts, detail, history, live, plate_sheets, qc_api, take_away
+from daemon.web import (
+    api,
+    assets,
+    charts,
+    compare,
+    detail,
+    history,
+    live,
+    plate_sheets,
+    qc_api,
+    take_away,
+)
 from daemon.web.context import CONTEXT, WebContext
 from daemon.web.guard import guard
 from daemon.web.html_replies import readable_refusals
@@ -18,7 +29,18 @@ from processing.errors import ServiceError
 
 ROUTE_TABLES = tuple(
     each.routes
-    for each in (api, qc_api, assets, live, detail, history, charts, plate_sheets, take_away)
+    for each in (
+        api,
+        qc_api,
+        assets,
+        live,
+        detail,
+        history,
+        compare,
+        charts,
+        plate_sheets,
+        take_away,
+    )
 )
 PULSE_S = 1.0
 UNRESPONSIVE_S = 20.0

@@ -9,15 +9,19 @@ from processing.output.publication.options import FigureOptions
 
 LENGTH = struct.Struct("!Q")
 
-View = Literal["section", "preview", "zoom", "overlay", "csv", "mzml"]
+View = Literal[
+    "section", "preview", "zoom", "peak", "distance", "kendrick", "overlay", "trend", "csv", "mzml"
+]
 FileView = Literal["figure", "report", "workbook"]
 
 
 class RenderRequest(msgspec.Struct, frozen=True):
-    """A view of the stored results `seqs`. Only an overlay or a file is of more than one.
+    """A view of the stored results `seqs`. Only an overlay, a trend or a file is of more than one.
 
-    `figure` names the plot of a zoom or an overlay; `low` and `high` bound a zoom, in m/z.
-    For the view `figure` it is the file's format, and `options` say what to draw.
+    `figure` names the plot of a zoom or an overlay, or the quantity of a trend against `column`.
+    `low` and `high` are the m/z that bound a zoom or a distance; a peak lies at `low`. `base` and
+    `divisor` are those of a Kendrick plot. For the view `figure`, `figure` is the file's format,
+    and `options` say what to draw.
     """
 
     view: View | FileView
@@ -26,6 +30,9 @@ class RenderRequest(msgspec.Struct, frozen=True):
     low: float = 0.0
     high: float = 0.0
     options: FigureOptions | None = None
+    column: str | None = None
+    base: str = ""
+    divisor: int = 1
 
 
 class RenderResponse(msgspec.Struct, frozen=True):

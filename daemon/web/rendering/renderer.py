@@ -44,7 +44,7 @@ class Renderer:
         await self._end_process()
 
     async def _guarded(self, request: RenderRequest) -> RenderResponse:
-        limit_s = self._timeout_s * len(request.seqs)
+        limit_s = self._timeout_s * (1 if request.view == "trend" else len(request.seqs))
         try:
             async with asyncio.timeout(limit_s):
                 return await self._ask(request)

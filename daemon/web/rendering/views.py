@@ -6,18 +6,24 @@ import msgspec
 
 from daemon.store.journal import Journal
 from daemon.store.reanalysis import reanalyze
+from daemon.store.results import StoredResult
+from daemon.web.rendering import comparisons, exploring
 from daemon.web.rendering.files import FILE_VIEWS, render_file
 from daemon.web.rendering.messages import RenderRequest, RenderResponse
 from daemon.web.templating import fragment
 from processing.interpret.analysis import Examined
 from processing.output.export.spectrum import spectrum_csv, spectrum_mzml
-from processing.output.report.distribution import number_curve, on_one_axis
-from processing.output.report.figures import TITLES, ZOOMABLE, figures, overlay, zoomed
-from processing.output.report.render import plot, result_parts, result_title
-from processing.output.summary import summarize
+from processing.output.report.compare.spectra import ScaledSpectrum, scaled_spectrum
+from processing.output.report.explorer.view import Explorer
+from processing.output.report.figures import TITLES, ZOOMABLE, figures, zoomed
+from processing.output.report.render import plot, result_parts
 
 PREVIEWS = ("spectrum", "raw", "distribution")  # the first that can be drawn
+IN_THE_EXPLORER = ("spectrum", "fit", "kendrick")
+ZOOMS = (*ZOOMABLE, "explorer", "scaled")
 KEPT_ANALYSES = 4  # each holds several copies of its trace
+KEPT_EXPLORERS = 2
+KEPT_SPECTRA = 8  # those of one comparison
 
 
 class Views:
@@ -26,16 +32,25 @@ class Views:
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
         self._reanalysis = lru_cache(KEPT_ANALYSES)(self._reanalyze)
+        self._explorer = lru_cache(KEPT_EXPLORERS)(self._explore)
+        self._scaled = lru_cache(KEPT_SPECTRA)(self._scale)
 
     def render(self, request: RenderRequest) -> RenderResponse:
         """The view that was asked for, or a refusal. Raises `LookupError` for an unknown `seq`."""
         if request.view in FILE_VIEWS:
             return render_file(request, self._journal.results, self._reanalysis)
-        if request.view == "overlay":
-            return self._overlay(request)
-        reanalysis = self._reanalysis(request.seqs[0])
-        if request.view in ("section", "preview"):
-            return _drawing(reanalysis, whole=request.view == "section")
+        seq = request.seqs[0]
+        if request.view in ("overlay", "trend"):
+            return RenderResponse(self._comparison(request).encode())
+        if request.view == "section":
+            return self._section(seq)
+        if request.view == "preview":
+            return self._preview(seq)
+        if request.view == "zoom" and (traces := self._kept_traces(request)):
+            return RenderResponse(msgspec.json.encode(traces))
+        if request.view in ("peak", "distance", "kendrick") and (explorer := self._explorer(seq)):
+            return exploring.answer(explorer, request)
+        reanalysis = self._reanalysis(seq)
         if reanalysis.analysis is None:
             return RenderResponse(
                 (reanalysis.caveat or "this file gave no spectrum").encode(), "gone"
@@ -44,50 +59,61 @@ class Views:
             return RenderResponse(spectrum_csv(reanalysis.analysis).encode())
         if request.view == "mzml":
             return RenderResponse(spectrum_mzml(reanalysis.analysis))
-        if request.figure not in ZOOMABLE:
-            return RenderResponse(
-                f"figure must be one of {', '.join(ZOOMABLE)}".encode(), "invalid"
-            )
+        if request.figure not in ZOOMS:
+            return RenderResponse(f"figure must be one of {', '.join(ZOOMS)}".encode(), "invalid")
         traces = zoomed(reanalysis.analysis, request.figure, request.low, request.high)
         return RenderResponse(msgspec.json.encode(traces))
 
-    def _reanalyze(self, seq: int) -> Examined:
+    def _stored(self, seq: int) -> StoredResult:
         stored = self._journal.results.get(seq)
         if stored is None:
             raise LookupError(f"there is no result {seq}")
-        return reanalyze(self._journal, stored)
+        return stored
 
-    def _overlay(self, request: RenderRequest) -> RenderResponse:
-        names, curves, found = [], [], []
-        for seq in request.seqs:
-            each = self._reanalysis(seq)
-            names.append(f"{seq}: {result_title(each.result)}")
-            if request.figure == "distribution":
-                answer = (
-                    summarize(each.analysis, each.result.source) if each.analysis else each.result
-                )
-                curves.append(number_curve(answer, each.analysis))
-            else:
-                own = figures(each.result, each.analysis, only=[request.figure])
-                found.append(own.get(request.figure))
-        pairs = list(zip(names, found or on_one_axis(curves), strict=True))
-        named = [(name, figure) for name, figure in pairs if figure]
-        remarks = []
-        if len({curve.averages.basis for curve in curves if curve}) > 1:
-            remarks.append("Not every cation is known, so all are drawn as ions, cation included.")
-        if left_out := [name for name, figure in pairs if not figure]:
-            remarks.append(f"No {request.figure} to draw for {'; '.join(left_out)}.")
-        caveat = " ".join(remarks)
-        drawn = plot("overlay", overlay(named)) if named else None
-        return RenderResponse(fragment("drawing", drawn, caveat).encode())
+    def _reanalyze(self, seq: int) -> Examined:
+        return reanalyze(self._journal, self._stored(seq))
 
+    def _explore(self, seq: int) -> Explorer | None:
+        found = self._reanalysis(seq)
+        return Explorer(found.analysis, found.result.source) if found.analysis else None
 
-def _drawing(reanalysis: Examined, whole: bool) -> RenderResponse:
-    found = figures(reanalysis.result, reanalysis.analysis, only=TITLES if whole else PREVIEWS)
-    zoom_url = f"/results/{reanalysis.result.seq}/zoom" if reanalysis.analysis else None
-    if whole:
-        parts = result_parts(reanalysis.result, found, zoom_url, reanalysis.caveat)
+    def _scale(self, seq: int) -> ScaledSpectrum | None:
+        analysis = self._reanalysis(seq).analysis
+        return scaled_spectrum(analysis) if analysis else None
+
+    def _kept_traces(self, request: RenderRequest) -> list[dict[str, list[float]]] | None:
+        if request.figure == "explorer" and (explorer := self._explorer(request.seqs[0])):
+            return explorer.traces(request.low, request.high)
+        if request.figure == "scaled" and (scaled := self._scaled(request.seqs[0])):
+            return [scaled.points(request.low, request.high)]
+        return None
+
+    def _section(self, seq: int) -> RenderResponse:
+        found, explorer = self._reanalysis(seq), self._explorer(seq)
+        others = [name for name in TITLES if name not in IN_THE_EXPLORER]
+        parts = result_parts(
+            found.result,
+            figures(found.result, found.analysis, only=others),
+            f"/results/{seq}/zoom" if explorer else None,
+            found.caveat,
+            exploring.explorer_html(explorer, seq) if explorer else None,
+        )
         return RenderResponse(msgspec.json.encode(parts, enc_hook=str.__str__))
-    name = next((each for each in PREVIEWS if each in found), None)
-    drawn = plot(name, found[name], zoom_url) if name else None
-    return RenderResponse(fragment("drawing", drawn, reanalysis.caveat).encode())
+
+    def _preview(self, seq: int) -> RenderResponse:
+        found = self._reanalysis(seq)
+        drawn = figures(found.result, found.analysis, only=PREVIEWS)
+        name = next((each for each in PREVIEWS if each in drawn), None)
+        zoom_url = f"/results/{seq}/zoom" if found.analysis else None
+        shown = plot(name, drawn[name], zoom_url) if name else None
+        return RenderResponse(fragment("drawing", shown, found.caveat).encode())
+
+    def _comparison(self, request: RenderRequest) -> str:
+        seqs = request.seqs
+        results = [self._stored(seq).result for seq in seqs]
+        if request.view == "trend":
+            return comparisons.trend_html(results, request.figure, request.column)
+        if request.figure == "spectrum":
+            return comparisons.spectra_html(results, [self._scaled(seq) for seq in seqs])
+        curves = [comparisons.distribution_curve(self._reanalysis(seq)) for seq in seqs]
+        return comparisons.distributions_html(results, curves)

@@ -55,11 +55,11 @@ def fit_figure(analysis: Analysis, most: int) -> Figure | None:
         "nticks": 6,
     }
     layout["xaxis"]["anchor"] = "y2"
-    layout["xaxis"]["range"] = _first_view(*curves["Fitted"])
+    layout["xaxis"]["range"] = fitted_range(*curves["Fitted"])
     return drawn
 
 
-def _first_view(mz: Floats, fitted: Floats) -> list[float]:
+def fitted_range(mz: Floats, fitted: Floats) -> list[float]:
     """The m/z range in which the model has peaks, with a margin."""
     low, high = mz[fitted >= FAINTEST_SHOWN * fitted.max()][[0, -1]].tolist()
     return [low - MARGIN * (high - low), high + MARGIN * (high - low)]

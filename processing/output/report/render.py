@@ -12,13 +12,18 @@ from markupsafe import Markup
 from processing.model.basis import on_basis
 from processing.model.result import Result
 from processing.model.text import printable
-from processing.output import labels, reaction
+from processing.output import corrections, labels, reaction, structure
 from processing.output.labels import result_title as result_title
+from processing.output.oligomer_table import oligomer_table
+from processing.output.report import notation
 from processing.output.report.figures import TITLES, ZOOMABLE, Figure
 from processing.output.report.plate import lay_out
-from processing.output.wording import contents_name, describe_ends, facts
+from processing.output.wording import UNCERTAINTY, contents_name, describe_ends, facts
 
 MARKS = {"pass": "✓", "warn": "!", "fail": "✕", "error": "?"}  # for those who see no colour
+# Those that stand above the tables, and below them. The rest fold away.
+OPEN_FIGURES = (("spectrum", "fit"), ("distribution", "fingerprint", "drift"))
+SHOWN_SERIES = 3  # in the answer; the table has all
 ASSETS = {
     "plotly.min.js": ("plotly", "package_data"),
     "plots.js": ("processing.output.report", "static"),
@@ -51,34 +56,40 @@ def result_parts(
     figures: Mapping[str, Figure],
     zoom_url: str | None = None,
     caveat: str | None = None,
+    explorer: Markup | None = None,
 ) -> ResultParts:
     """The HTML of one result.
 
-    `caveat` says why plots are missing or differ from the tables.
+    `caveat` says why plots are missing or differ from the tables. An `explorer` takes the place of
+    the spectrum's figures, and brings the buttons that choose a peak or accept a candidate.
     """
     plots = {name: plot(name, each, zoom_url) for name, each in figures.items()}
-    spectrum = plots.pop("spectrum", Markup())
+    spectrum, beside = ([plots.pop(name) for name in own if name in plots] for own in OPEN_FIGURES)
     note = Markup('<p class="caveat" role="note">{}</p>').format(caveat) if caveat else Markup()
+    measured = [each for each in oligomer_table(result) if each.ion and each.measured]
     return ResultParts(
         render("answer.html", result=result),
-        note + spectrum,
-        render("tables.html", result=result),
-        render("details.html", result=result, plots=plots.values()),
+        note + (explorer or Markup().join(spectrum)),
+        render("tables.html", result=result, plots=beside, can_correct=bool(explorer)),
+        render("details.html", result=result, plots=list(plots.values()), oligomers=measured),
     )
 
 
-def plot(name: str, figure: Figure, zoom_url: str | None = None) -> Markup:
+def plot(name: str, figure: Figure, zoom_url: str | None = None, title: str = "") -> Markup:
     """A captioned figure as HTML, for plots.js to draw. A `name` not in `TITLES` is the caption."""
-    # With no "<" in it, no text can end the script element.
-    text = msgspec.json.encode(figure).decode().replace("<", "\\u003c")
     return render(
         "plot.html",
         name=name,
-        title=TITLES.get(name, name[:1].upper() + name[1:]),
-        json=Markup(text),
+        title=title or TITLES.get(name, name[:1].upper() + name[1:]),
+        json=embedded(figure),
         is_wide=name in ZOOMABLE,
         zoom_url=zoom_url if name in ZOOMABLE else None,
     )
+
+
+def embedded(value: object) -> Markup:
+    """JSON for a script element. With no "<" in it, no text can end that element."""
+    return Markup(msgspec.json.encode(value).decode().replace("<", "\\u003c"))
 
 
 def plate_map(results: Sequence[Result], link: Callable[[Result], str]) -> Markup:
@@ -122,6 +133,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": _number, "ends": labels.ends_label}
+    environment.filters |= notation.FILTERS
     environment.globals |= {
         "marks": MARKS,
         "facts": facts,
@@ -130,6 +142,10 @@ def _environment() -> Environment:
         "contents_name": contents_name,
         "labels": labels,
         "reaction": reaction,
+        "structure": structure,
+        "corrections": corrections,
+        "uncertainty": UNCERTAINTY,
+        "shown_series": SHOWN_SERIES,
         "on_basis": on_basis,
         "result_title": result_title,
     }

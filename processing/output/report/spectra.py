@@ -9,9 +9,9 @@ from processing.model.result import Result
 from processing.numerics.arrays import Floats
 from processing.output import labels
 from processing.output.report import style
-from processing.output.report.fit import fit_curves
+from processing.output.report.fit import fit_curves, fitted_range
 from processing.output.report.style import Figure, Part
-from processing.output.report.thinning import Curves, between, thin
+from processing.output.report.thinning import Curves, between, thin, thin_around
 
 MARK_REACH = (0.5, 5e-4)  # u, and relative: where an oligomer's tallest isotope is looked for
 DWARFED = 2.0  # peaks this much taller than any in the signal range run off the top at first
@@ -52,18 +52,35 @@ def raw_figure(analysis: Analysis, most: int) -> Figure:
 
 
 def spectrum_figure(result: Result, analysis: Analysis, most: int) -> Figure:
-    """The trace less its baseline, thinned to `most` points, with the oligomers marked."""
+    """The trace less its baseline, thinned to `most` points, with the oligomers marked.
+
+    It opens on the polymer's range, which gets most of the points.
+    """
     ((name, (mz, counts)),) = curves(analysis, "spectrum").items()
-    data = [style.line(name, *thin(mz, counts, most))]
+    view = first_view(analysis)
+    data = [style.line(name, *thin_around(mz, counts, view[0], view[1], most))]
     assigned = [each for each in assign_ions(analysis) if _is_marked(each[0])]
     for ions, members in sorted(assigned, key=lambda each: legend_order(each[0])):
         data.append(_marks(result, ions, members, mz, counts))
     drawn = style.figure(data, style.MZ, "Net intensity (counts)", signal_band(result))
+    drawn["layout"]["xaxis"]["range"] = view
     if span := result.signal_range:
         top = float(between(mz, counts, span.mz_min, span.mz_max)[1].max())
         if 0 < DWARFED * top < counts.max():
             drawn["layout"]["yaxis"]["range"] = [-0.1 * top, 1.2 * top]
     return drawn
+
+
+def first_view(analysis: Analysis) -> list[float]:
+    """The m/z range that shows the polymer, or the whole trace if there is none."""
+    start, end = analysis.trace.mz[[0, -1]].tolist()
+    if curves := fit_curves(analysis):
+        low, high = fitted_range(*curves["Fitted"])
+    elif span := analysis.signal_range:
+        low, high = span[0] - 0.1 * (span[1] - span[0]), span[1] + 0.1 * (span[1] - span[0])
+    else:
+        return [start, end]
+    return [max(low, start), min(high, end)]
 
 
 def signal_band(result: Result) -> list[Part]:

@@ -20,6 +20,17 @@ def thin(x: Floats, y: Floats, most: int = DISPLAY_POINTS) -> tuple[Floats, Floa
     return x[kept], y[kept]
 
 
+def thin_around(x: Floats, y: Floats, low: float, high: float, most: int) -> tuple[Floats, Floats]:
+    """The same with three quarters of the points between x = `low` and `high`."""
+    if len(x) <= most:
+        return x, y
+    cuts = np.searchsorted(x, [low, high])
+    shares = (most // 8, 3 * most // 4, most // 8)
+    parts = map(thin, np.split(x, cuts), np.split(y, cuts), shares)
+    across, up = map(np.concatenate, zip(*parts, strict=True))
+    return across, up
+
+
 def between(x: Floats, y: Floats, low: float, high: float) -> tuple[Floats, Floats]:
     """The points from x = `low` to `high`, and one more on each side to reach the plot's edges."""
     start, stop = np.searchsorted(x, [low, high])

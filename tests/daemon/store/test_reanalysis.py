@@ -32,4 +32,4 @@ def test_an_earlier_answer_keeps_its_tables_and_is_drawn_with_the_new_one(make_d
         assert "Mn 1000  Mw" in page
         assert f"It finds PEG, {new}" in page
         assert f'"name":"{new}' in page
-        assert 'data-figure="fit"' in page
+        assert '"Fitted' in page

@@ -139,10 +139,17 @@
         shown.delete(figure);
       }
     }
-    const fresh = [...root.querySelectorAll("figure.plot:not([data-state])")];
+    // Those in a closed fold wait until it is opened.
+    const fresh = [...root.querySelectorAll("figure.plot:not([data-state])")]
+      .filter((figure) => !figure.closest("details:not([open])"));
     fresh.forEach((figure) => shown.add(figure));
     return Promise.all(fresh.map(draw));
   };
+
+  document.addEventListener("toggle", (event) => window.drawPlots(event.target), true);
+  window.addEventListener("beforeprint", () => {
+    for (const fold of document.querySelectorAll("details.printed")) fold.open = true;
+  });
 
   if (document.readyState === "loading") {
     document.addEventListener("DOMContentLoaded", () => window.drawPlots(document));

@@ -1,0 +1,59 @@
+// Chooses the peaks that get a label, so that no label covers another or any peak.
+
+export const FONT_PX = 11;
+const [CHARACTER_PX, LINE_PX] = [0.66 * FONT_PX, 1.3 * FONT_PX];
+const [MARKER_PX, GAP_PX] = [5, 3];
+const [LIFTED_PX, MOST_LIFT_PX] = [13, 70]; // from a peak to its label: without a line, and with
+const LEAST_PX = 5; // the height of the smallest peak that is worth a label
+const MOST_LABELS = 60;
+
+function linesOf({ mz, width, n }, isClose) {
+  const decimals = width > 3 ? 0 : width > 0.8 ? 1 : isClose ? 3 : 2;
+  return [...(n === null ? [] : [`n = ${n}`]), mz.toFixed(decimals)];
+}
+
+// The height of the traces and the markers in each column of pixels.
+function skyline(traces, peaks, frame) {
+  const heights = new Float32Array(Math.max(Math.ceil(frame.width), 0) + 1);
+  const raise = (column, height) => {
+    if (column in heights) heights[column] = Math.max(heights[column], height);
+  };
+  for (const { x, y } of traces) {
+    x.forEach((mz, index) => raise(Math.round(frame.toX(mz)), frame.toY(y[index])));
+  }
+  for (const { mz, height } of peaks.filter((each) => each.lead)) {
+    raise(Math.round(frame.toX(mz)), frame.toY(height) + MARKER_PX);
+  }
+  return heights;
+}
+
+// The `favoured` peaks go first, and then the tallest. A label that must clear taller neighbours is
+// lifted, and `isLifted` then asks for a line from its peak, whose way is kept free as well.
+export function placeLabels(peaks, favoured, traces, frame) {
+  const heights = skyline(traces, peaks, frame);
+  const isClose = frame.toX(1) - frame.toX(0) > 40;
+  const rank = (peak) => 2 * favoured.has(peak) + peak.lead;
+  const [labels, taken] = [[], []];
+  for (const peak of peaks.toSorted((a, b) => rank(b) - rank(a) || b.height - a.height)) {
+    const lines = linesOf(peak, isClose);
+    const half = (CHARACTER_PX * Math.max(...lines.map((line) => line.length))) / 2 + GAP_PX;
+    const [x, y] = [frame.toX(peak.mz), frame.toY(peak.height)];
+    const [left, right] = [x - half, x + half];
+    if (left < 0 || right > frame.width || y - frame.toY(0) < LEAST_PX) continue;
+    const bottom = Math.max(y + MARKER_PX, ...heights.subarray(left, right + 1)) + GAP_PX;
+    const top = bottom + LINE_PX * lines.length + GAP_PX;
+    const mayLift = rank(peak) && y > bottom / 2 ? MOST_LIFT_PX : LIFTED_PX;
+    const boxes = [{ left, right, bottom, top }, { left: x - 1, right: x + 1, bottom: y, top }];
+    if (top > frame.height || bottom - y > mayLift) continue;
+    if (boxes.some((box) => taken.some((other) => meet(box, other)))) continue;
+    taken.push(...boxes);
+    const isLifted = bottom - y > LIFTED_PX;
+    labels.push({ peak, lines, isLifted, mz: peak.mz, height: frame.fromY(bottom) });
+    if (labels.length === MOST_LABELS) break;
+  }
+  return labels;
+}
+
+function meet(a, b) {
+  return a.left < b.right && b.left < a.right && a.bottom < b.top && b.bottom < a.top;
+}
