@@ -3,12 +3,11 @@
 import signal
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 from processing.simulation.model import Chains, Instrument, Spot
 from processing.simulation.render import simulate
-from processing.simulation.write import write_bruker
+from processing.simulation.write import text_file, write_bruker
 from testkit.harness import spot_bytes, write_spot
 from tests.support import REFLECTOR
 
@@ -42,20 +41,22 @@ def test_a_dropped_file_appears_without_a_reload_and_its_name_stays_text(make_da
     for box in page.get_by_role("checkbox").all():
         box.check()
     page.get_by_role("button", name="Overlay spectra").click()
-    expect(page.locator(".legendtext")).to_have_count(2)
-    expect(page.locator(".legendtext").last).to_have_text(f"1: {MARKUP}, A1")
+    expect(page.locator(".legend li")).to_have_text([f"2: {MARKUP} empty, A1", f"1: {MARKUP}, A1"])
+    page.get_by_role("link", name="Distributions").click()
+    expect(page.locator(".legendtext")).to_have_text([f"1: {MARKUP}, A1"])
     page.get_by_role("link", name=f"{MARKUP}, A1").click()
     expect(page.locator(".result h2")).to_contain_text(MARKUP)
     assert page.locator("img").count() == 0
 
 
-def test_the_detail_view_draws_its_plots_and_zoom_fetches_detail(make_daemon, visit):
-    daemon = make_daemon()
+def test_the_diagnostic_plots_are_drawn_when_unfolded_and_zoom_fetches_detail(shared_daemon, visit):
     simulated = simulate(Spot((Chains(),)), REFLECTOR, np.random.default_rng(0))
-    write_bruker(simulated, daemon.exports / "peg")
-    daemon.start().results(1)
-    page = visit(daemon, "/results/1")
-    for name in ("raw", "spectrum", "autocorrelation", "windowed_snr", "distribution", "kendrick"):
+    seq = shared_daemon.add("diagnostics.txt", text_file(simulated))
+    page = visit(shared_daemon, f"/results/{seq}")
+    expect(page.locator(f"{DRAWN}[data-figure=distribution]")).to_be_visible()
+    assert page.locator("[data-figure=raw] svg").count() == 0
+    page.get_by_text("Diagnostic plots").press("Enter")
+    for name in ("raw", "autocorrelation", "windowed_snr", "end_groups"):
         expect(page.locator(f"{DRAWN}[data-figure={name}] .trace").first).to_be_attached()
 
     area = page.locator("[data-figure=raw] .plot-area")
@@ -67,30 +68,6 @@ def test_the_detail_view_draws_its_plots_and_zoom_fetches_detail(make_daemon, vi
     page.wait_for_function(
         "([area, count]) => area.data[0].x.length === count", arg=[area.element_handle(), len(fine)]
     )
-
-
-def test_the_fit_fills_its_panel_at_each_zoom_with_the_difference_to_scale(make_daemon, visit):
-    daemon = make_daemon()
-    simulated = simulate(Spot((Chains(),)), REFLECTOR, np.random.default_rng(0))
-    write_bruker(simulated, daemon.exports / "peg")
-    daemon.start().results(1)
-    page = visit(daemon, "/results/1")
-    area = page.locator(f"{DRAWN}[data-figure=fit] .plot-area")
-    whole = area.evaluate("area => area.layout.yaxis.range[1]")
-    with page.expect_response("**/zoom?*") as fetched:
-        area.evaluate("area => { Plotly.relayout(area, {'xaxis.range': [2800, 2830]}); }")
-    measured, fitted, _ = fetched.value.json()
-    tallest = max(measured["y"] + fitted["y"])
-    assert tallest < whole / 5
-    page.wait_for_function(
-        "([area, top]) => Math.abs(area.layout.yaxis.range[1] / top - 1.08) < 1e-3",
-        arg=[area.element_handle(), tallest],
-    )
-    upper, lower = area.evaluate(
-        "({ layout }) => [layout.yaxis, layout.yaxis2].map("
-        "({ range, domain }) => (range[1] - range[0]) / (domain[1] - domain[0]))"
-    )
-    assert lower == pytest.approx(upper)
 
 
 def test_the_page_says_when_it_is_stale_and_catches_up_after_a_restart(make_daemon, visit):

@@ -22,6 +22,10 @@ def test_a_report_draws_itself_with_nothing_but_its_file(tmp_path):
         page.on("pageerror", lambda error: complaints.append(error))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(report.as_uri())
+        page.locator("[data-figure=distribution][data-state=drawn]").wait_for()
+        assert page.locator(".structure").inner_html().startswith("HO\u2013(C<sub>2</sub>")
+        assert page.locator("[data-correct]").count() == 0
+        page.get_by_text("Diagnostic plots").click()
         page.locator("[data-figure=kendrick][data-state=drawn]").wait_for()
         assert page.locator("figure.plot .subplot.xy .scatterlayer").count() == 8
         assert page.locator("h2").all_inner_texts() == ["✓ pass <i>peg, A1", "? error cut, B2"]
