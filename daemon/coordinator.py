@@ -24,6 +24,7 @@ from daemon.store.database import Database
 from daemon.store.errors import STORAGE_ERRORS
 from daemon.store.journal import Journal
 from daemon.store.lock import exclusive_state
+from daemon.store.requests import Requests
 from daemon.store.space import BYTES_PER_MB, DiskSpace
 from daemon.system.logs import configure_logging, log
 from daemon.system.signals import handling_signals
@@ -50,9 +51,9 @@ VERIFY_AT_START_S = 5.0  # the rest of a large store is verified while the daemo
 def run_daemon(load: Callable[[], Config], turn: Callable[[Status], bool] = lambda _: True) -> None:
     """Serve until a signal says to stop, or until `turn` returns False.
 
-    `load` is called on SIGHUP too.
+    `load` is called at each reload too.
     """
-    config, channels = _load_runnable(load)
+    config, channels = load_runnable(load)
     configure_logging(config.settings.log)
     reuse_freed_memory()
     with ExitStack() as resources:
@@ -61,12 +62,13 @@ def run_daemon(load: Callable[[], Config], turn: Callable[[Status], bool] = lamb
     log.info("stopped")
 
 
-def _load_runnable(load: Callable[[], Config]) -> tuple[Config, tuple[Channel, ...]]:
+def load_runnable(load: Callable[[], Config]) -> tuple[Config, tuple[Channel, ...]]:
     """The settings and the alert channels. Raises if a daemon cannot run with them."""
     config = load()
     if not config.settings.folders:
         raise SettingsError(
-            "there is no folder to watch; name one, or list `folders` in the settings"
+            "there is no folder to watch; name one, run `tofwatch setup`, "
+            "or list `folders` in the settings"
         )
     if any(folder.path == str(config.state) for folder in config.settings.folders):
         raise SettingsError(
@@ -92,6 +94,7 @@ class Coordinator:
         self._systemd, self._metrics = SystemdNotifier(), Metrics()
         self._wakeup = resources.enter_context(closing(Wakeup()))
         resources.enter_context(handling_signals(self._ask_to_stop, self._ask_to_reload))
+        self._requests = Requests(config.state)
 
         settings, metrics = config.settings, self._metrics
         self._database = resources.enter_context(closing(Database(config.state, create=True)))
@@ -168,6 +171,7 @@ class Coordinator:
             self._move_work()
             if time.monotonic() >= housekeeping_at:
                 housekeeping_at = time.monotonic() + HOUSEKEEPING_S
+                self._requests.serve(self._ask_to_stop, self._reload)
                 self._guarded(self._maintain_workers)
                 self._guarded(self._publisher.publish_alerts)
                 self._guarded(self._maintain_storage)
@@ -271,17 +275,19 @@ class Coordinator:
             self._web.is_responsive and time.monotonic() - self._dispatcher.progressed_at < limit_s
         )
 
-    def _reload(self) -> None:
-        self._reloading = False
+    def _reload(self) -> str | None:
+        """Returns why the new settings were refused, if they were."""
+        self._reloading, refusal = False, None
         self._systemd.reloading()
         try:
-            config, channels = _load_runnable(self._load)
+            config, channels = load_runnable(self._load)
             if fixed := _needing_restart(self._config, config):
                 raise SettingsError(f"{', '.join(fixed)} can only be changed by a restart")
             self._shared.token = config.required_token()
         except (TofwatchError, OSError) as error:
             self._metrics.reloads.labels("failed").inc()
-            log.error("settings not reloaded; the old ones stay in force", error=str(error))
+            refusal = str(error)
+            log.error("settings not reloaded; the old ones stay in force", error=refusal)
         else:
             self._config = self._dispatcher.config = config
             configure_logging(config.settings.log)
@@ -291,6 +297,7 @@ class Coordinator:
             self._metrics.reloads.labels("ok").inc()
             log.info("settings reloaded")
         self._systemd.send("READY=1")
+        return refusal
 
     def _ask_to_stop(self) -> None:
         self._stopping = True

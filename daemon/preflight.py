@@ -27,6 +27,7 @@ from daemon.workers.keys import AllowList, read_key
 from processing.errors import ServiceError, SettingsError, TofwatchError
 from processing.formats.discovery import STATE_MARKER
 from processing.output.sheet_notes import fault_line
+from processing.system.paths import real_path
 
 TIMEOUT_S = 5.0
 
@@ -89,7 +90,7 @@ def preflight(config: Config) -> Iterator[Check]:
 def require_local_state(config: Config) -> None:
     """Raise `SettingsError` if the state folder, which need not exist, is on a network mount."""
     is_allowed = config.settings.storage.allow_network_mount
-    if not is_allowed and is_remote(os.path.realpath(config.state)):
+    if not is_allowed and is_remote(real_path(config.state)):
         raise SettingsError(
             f"the state folder {config.state} is on a network mount, where SQLite is not safe; "
             "choose a local disk with --state, or set storage.allow_network_mount"
@@ -117,7 +118,7 @@ def _run(subject: str, look: Callable[[], str], timeout_s: float | None = TIMEOU
 def _folder(folder: Folder, config: Config) -> str:
     with os.scandir(folder.path) as listing:
         content = "readable" if next(listing, None) else "empty"
-    if is_remote(os.path.realpath(folder.path)):
+    if is_remote(real_path(folder.path)):
         return f"{content}; a network mount, which is polled"
     return f"{content}; polled" if folder.poll or config.settings.watch.poll else content
 

@@ -97,7 +97,7 @@ class Daemon:
 
     def configure(self, settings):
         folders = "" if "folders" in settings else 'folders = ["exports"]\n'
-        self.config.write_text(f'state = "state"\n{folders}{settings}')
+        self.config.write_text(f'state = "state"\n{folders}{settings}', encoding="utf-8")
 
     def start(self, ready=True):
         command = [
@@ -144,7 +144,7 @@ class Daemon:
 
     @property
     def log(self):
-        return self.log_path.read_text()
+        return self.log_path.read_text(encoding="utf-8")
 
     @property
     def worker_pids(self):

@@ -30,12 +30,13 @@ class Selection:
             if results.get(seq) is None:
                 raise UnreadableError(f"there is no result {seq}; the last is {results.last_seq}")
         among = f"seq IN ({','.join(f'{seq:d}' for seq in self.seqs)})" if self.seqs else "current"
-        prefix = self.under and f"{path_label(self.under).rstrip('/')}/"
         after = self.after
         while page := results.select(
-            f"{among} AND {MATCHES_SELECTION} AND (?4 IS NULL OR substr(path, 1, length(?4)) = ?4)"
-            " ORDER BY seq LIMIT ?5",
-            *(after, self.sample, self.verdict, prefix, PAGE),
+            f"{among} AND {MATCHES_SELECTION}"
+            " AND (?4 IS NULL OR is_below(path, ?4) OR is_below(path, ?5)) ORDER BY seq LIMIT ?6",
+            *(after, self.sample, self.verdict, self.under and path_label(self.under)),
+            # As typed too, since a store from another system has paths that are none here.
+            *(self.under and str(self.under).replace("\\", "/"), PAGE),
         ):
             yield from page
             after = page[-1].seq

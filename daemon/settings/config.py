@@ -133,6 +133,11 @@ def default_state() -> Path:
     return platformdirs.user_state_path("tofwatch", appauthor=False)
 
 
+def default_settings_file() -> Path:
+    """Where `tofwatch setup` writes the settings."""
+    return platformdirs.user_config_path("tofwatch", False, roaming=True) / "tofwatch.toml"
+
+
 def read_secret(path: Path, key: str) -> str:
     """A file's text, stripped. If there is none, raises `SettingsError` naming setting `key`."""
     try:

@@ -14,6 +14,7 @@ from daemon.store.schema import APPLICATION_ID, JSON_TABLES, MIGRATIONS
 from processing.errors import ServiceError
 from processing.formats.discovery import STATE_MARKER
 from processing.model.text import matches_pattern
+from processing.system.paths import is_below
 
 OLDEST_SQLITE = (3, 26)  # that of RHEL 8. No statement may need more, as RETURNING does.
 PATIENCE_S = 20.0  # for which a thread waits for another process's lock
@@ -151,6 +152,7 @@ class Database:
             connection.execute("PRAGMA fullfsync = ON")  # macOS needs it for that
             connection.execute("PRAGMA journal_size_limit = 16000000")
             connection.create_function("matches", 2, matches_pattern, deterministic=True)
+            connection.create_function("is_below", 2, is_below, deterministic=True)
             self._local.connection = connection
         return connection
 

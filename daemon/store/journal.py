@@ -99,6 +99,11 @@ class Journal:
         query = "SELECT 1 FROM files WHERE path > ? AND path < ? LIMIT 1"
         return bool(self.database.value(query, prefix + "/", prefix + "0"))
 
+    def folders(self) -> list[str]:
+        """The watched folders that any job or result has come from."""
+        query = "SELECT folder FROM results UNION SELECT folder FROM jobs"
+        return [folder for (folder,) in self.database.rows(query)]
+
     def ignore(self, file: FileState) -> None:
         """Remember that this file is no spectrum, until it changes."""
         self._remember(file.path, _as_ignored(file.signature), None)

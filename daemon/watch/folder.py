@@ -17,7 +17,7 @@ from daemon.watch.events import Hints
 from daemon.watch.intake import Intake
 from daemon.watch.sheet_checks import check_files
 from daemon.watch.tree import Tree
-from processing.system.paths import any_length, path_label
+from processing.system.paths import any_length, path_label, real_path
 
 LOCAL_INTERVAL_S = 0.25  # between scans of a local disk, where a look costs microseconds
 SWEEP_PERIOD_S = {"events": 10.0, "poll": 2.0}  # at the shortest
@@ -125,7 +125,7 @@ class FolderWatcher(threading.Thread):
             self._drop_hints()
             self._tree = Tree(self.folder, self.intake.offer, self._alive, self.intake.sheets.offer)
             self._identity = identity
-            remote = is_remote(os.path.realpath(root))
+            remote = is_remote(real_path(root))
             self.polling = remote or self.folder.poll or self.intake.config.settings.watch.poll
             self.intake.coarse_timestamps = self.polling
         if is_empty and self._journal.knows_files_under(self.label):

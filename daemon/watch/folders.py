@@ -1,7 +1,9 @@
 """All watched folders, seen from the main loop, which itself never touches one."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+
+from msgspec.structs import replace
 
 from daemon.monitoring.status import FolderState, FolderStatus
 from daemon.settings.config import Config
@@ -10,6 +12,7 @@ from daemon.store.journal import Journal
 from daemon.store.space import DiskSpace
 from daemon.system.logs import log
 from daemon.watch.folder import FolderWatcher
+from processing.system.paths import IGNORES_CASE, label_key, path_label
 
 MAX_STUCK_THREADS = 4  # for each folder
 STOP_WAIT_S = 1.0
@@ -26,7 +29,7 @@ class Folders:
 
     def apply(self, config: Config) -> None:
         """Start and stop watchers to match the settings."""
-        wanted = dict.fromkeys(config.settings.folders)
+        wanted = dict.fromkeys(self._as_first_spelt(config.settings.folders))
         for folder, watcher in list(self._watchers.items()):
             if (
                 folder in wanted
@@ -52,6 +55,15 @@ class Folders:
         deadline = time.monotonic() + STOP_WAIT_S
         for watcher in self._watchers.values():
             watcher.join(max(deadline - time.monotonic(), 0))
+
+    def _as_first_spelt(self, folders: tuple[Folder, ...]) -> Iterator[Folder]:
+        """Where case does not matter, `d:\\data` is no new folder after `D:\\Data`."""
+        known = self._journal.folders() if IGNORES_CASE else []
+        spellings = {label_key(label): label for label in known}
+        for folder in folders:
+            label = path_label(folder.path)
+            first = spellings.setdefault(label_key(label), label)
+            yield folder if first == label else replace(folder, path=first)
 
     def _start(self, folder: Folder, config: Config) -> None:
         self._watchers[folder] = FolderWatcher(

@@ -18,7 +18,7 @@ from daemon.system.logs import log
 from daemon.watch.selection import PathFilter, signature
 from processing.formats.bruker import SPOT_FOLDER
 from processing.formats.discovery import STATE_MARKER
-from processing.system.paths import any_length, is_link, path_label
+from processing.system.paths import any_length, is_link, path_label, real_path
 
 SLICE_S = 0.2  # the longest that one kind of look may hold up the others
 HOT_S = 900.0  # for so long after a change, a directory is checked on every turn
@@ -238,9 +238,9 @@ class Tree:
 
     def _may_follow(self, link: os.DirEntry[str]) -> bool:
         """Whether it leads somewhere new, so that no file is seen twice and every walk ends."""
-        target = PurePath(os.path.realpath(link.path))
+        target = PurePath(real_path(link.path))
         others = [each for path, each in self._link_targets.items() if path != link.path]
-        others.append(PurePath(os.path.realpath(self._root)))
+        others.append(PurePath(real_path(self._root)))
         if any(target.is_relative_to(other) or other.is_relative_to(target) for other in others):
             return False
         self._link_targets[link.path] = target

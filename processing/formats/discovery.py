@@ -15,7 +15,7 @@ from processing.formats.names import (
     run_folder,
 )
 from processing.formats.registry import is_export, is_named_as_export
-from processing.system.paths import any_length, label_key, path_label, usable
+from processing.system.paths import any_length, label_key, path_label, real_path, usable
 from processing.system.reading import open_shared
 
 STATE_MARKER = "tofwatch.sqlite"  # a folder that holds this is a daemon's state
@@ -71,7 +71,7 @@ def find_spectra(folder: Path, seen: Folders) -> Iterator[Path]:
     refused: list[OSError] = []
     walk = os.walk(any_length(folder), onerror=refused.append, followlinks=True)
     for parent, folders, files in walk:
-        real = os.path.realpath(parent)
+        real = real_path(parent)
         if real in seen or STATE_MARKER in files:
             folders.clear()
             continue

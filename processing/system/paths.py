@@ -30,6 +30,11 @@ def label_key(label: str) -> str:
     return label.lower() if IGNORES_CASE else label
 
 
+def is_below(label: str, folder: str) -> bool:
+    """Whether one label lies anywhere within the folder that the other names."""
+    return label_key(label).startswith(label_key(folder).rstrip("/") + "/")
+
+
 def any_length(folder: Path | str) -> str:
     """A folder's path in the form below which a path of any length can be opened."""
     if sys.platform == "win32":
@@ -50,6 +55,14 @@ def usable(path: Path) -> Path:
         is_long = len(os.path.abspath(plain)) > MAX_PLAIN_LENGTH  # noqa: PTH100
         return Path(any_length(plain) if is_long else plain)
     return path
+
+
+def real_path(path: Path | str) -> str:
+    """The path with its links resolved, or as it is where a Windows driver cannot tell."""
+    try:
+        return os.path.realpath(path)
+    except OSError:
+        return os.fspath(path)
 
 
 def is_link(entry: os.DirEntry[str]) -> bool:

@@ -12,12 +12,14 @@ import typer
 
 
 def prepare_streams() -> None:
-    """Write UTF-8 whatever the locale, and line ends as they are given."""
+    """Use UTF-8 whatever the locale, and write line ends as they are given."""
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # under pythonw
             setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115  (for good)
         if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    if isinstance(sys.stdin, io.TextIOWrapper):
+        sys.stdin.reconfigure(encoding="utf-8", errors="surrogateescape")
 
 
 def arguments(app: typer.Typer) -> list[str]:

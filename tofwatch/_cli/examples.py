@@ -11,6 +11,11 @@ PACKAGE = Path(__file__).parent.parent
 PATTERNS = ("config/**/*.json", "config/**/*.toml", "config/**/*.yml", "systemd/*.service")
 
 
+def examples_home() -> Path:
+    """A wheel carries the examples in the package; a source tree has them at its top."""
+    return PACKAGE / "_examples" if (PACKAGE / "_examples").is_dir() else PACKAGE.parent
+
+
 def examples(
     folder: Annotated[
         Path, Argument(metavar="FOLDER", help="Is made if need be; nothing is overwritten.")
@@ -20,8 +25,7 @@ def examples(
     from processing.model.text import printable
     from tofwatch._cli.display import say
 
-    # A wheel carries them in the package; a source tree has them at its top.
-    home = PACKAGE / "_examples" if (PACKAGE / "_examples").is_dir() else PACKAGE.parent
+    home = examples_home()
     if not (originals := sorted(file for pattern in PATTERNS for file in home.glob(pattern))):
         raise ServiceError(f"the examples are missing from {PACKAGE}; install tofwatch again")
     for original in originals:

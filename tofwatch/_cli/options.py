@@ -17,9 +17,7 @@ if TYPE_CHECKING:
 ConfigFile = Annotated[Path | None, Option("--config", metavar="FILE", help="Settings in TOML.")]
 State = Annotated[
     Path | None,
-    Option(
-        "--state", metavar="DIR", help="The daemon's store.  [default: ~/.local/state/tofwatch]"
-    ),
+    Option("--state", metavar="DIR", help="The daemon's store.  [default: in your own folders]"),
 ]
 Listen = Annotated[
     str | None, Option("--listen", metavar="HOST:PORT", help="For HTTP.  [default: 127.0.0.1:8750]")
@@ -78,6 +76,18 @@ def require_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:
         raise SettingsError(f"{path} is one of the inputs, and is not overwritten")
     if not path.parent.exists():
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), path)
+
+
+def settings_file(named: Path | None, instead: object = None) -> Path | None:
+    """The file that was named. Else the one that `setup` wrote, if there is one.
+
+    That is not used where the user has given something `instead`: folders, or another daemon.
+    """
+    from daemon.settings.config import default_settings_file
+
+    if named or instead:
+        return named
+    return file if (file := default_settings_file()).is_file() else None
 
 
 def configure(

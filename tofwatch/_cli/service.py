@@ -25,13 +25,22 @@ def run(
     poll: Annotated[
         bool, Option("--poll", help="Poll the folders, as on a network mount.")
     ] = False,
+    log_file: Annotated[
+        Path | None, Option(metavar="FILE", help="Log there, in place of standard error.")
+    ] = None,
     method: opt.MethodFile = None,
     *,
     changes: Changes,
 ) -> None:
     """Watch folders, and analyse every spectrum in them."""
+    if log_file:
+        from daemon.system.logs import log_to_file
+
+        log_to_file(log_file)
+
     from daemon.coordinator import run_daemon
 
+    config = opt.settings_file(config, folders)
     run_daemon(
         lambda: opt.configure(
             config,
@@ -58,6 +67,7 @@ def check(
     """Check the settings, folders and ports."""
     from daemon.preflight import preflight
 
+    config = opt.settings_file(config, folders)
     loaded = opt.configure(
         config, folders=folders, state=state, listen=listen, publish=publish, method=method
     )
@@ -67,6 +77,26 @@ def check(
         print(printable(f"{mark}  {each.subject}: {each.detail}"))
         all_ok &= each.ok
     raise typer.Exit(0 if all_ok else 1)
+
+
+def reload(config: opt.ConfigFile = None, state: opt.State = None) -> None:
+    """Have the running daemon read its settings and methods again."""
+    from daemon.store.requests import request_reload
+
+    request_reload(_state_of(config, state))
+    print("The settings are reloaded.")
+
+
+def stop(config: opt.ConfigFile = None, state: opt.State = None) -> None:
+    """Stop the running daemon. Jobs in hand are done at its next start."""
+    from daemon.store.requests import request_stop
+
+    request_stop(_state_of(config, state))
+    print("The daemon has stopped.")
+
+
+def _state_of(config: Path | None, state: Path | None) -> Path:
+    return state or opt.configure(opt.settings_file(config)).state
 
 
 def worker(

@@ -39,7 +39,7 @@ def reprocess(
     from tofwatch._cli.display import progress, result_line
 
     which.require_known_verdict(verdict)
-    loaded = opt.configure(config, changes, state=state, method=method)
+    loaded = opt.configure(opt.settings_file(config, state), changes, state=state, method=method)
     journal = Journal(Database(loaded.state))
     paths = again.select_paths(journal, after, sample, verdict)
     tally: Counter[str] = Counter()
@@ -64,5 +64,6 @@ def backup(
     """Verify the store and copy it to one file, also while the daemon runs."""
     from daemon.store.database import Database
 
-    Database(opt.configure(config, state=state).state, any_age=True).backup(target)
+    loaded = opt.configure(opt.settings_file(config, state), state=state)
+    Database(loaded.state, any_age=True).backup(target)
     print(f"wrote {target}")

@@ -77,7 +77,7 @@ def connect(url: str | None, config: Path | None, state: Path | None) -> "Client
     from daemon.web.client import Client
     from processing.errors import ServiceError
 
-    loaded = opt.configure(config, state=state)
+    loaded = opt.configure(opt.settings_file(config, url or state), state=state)
 
     def locate() -> str:
         try:

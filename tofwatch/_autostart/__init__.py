@@ -1,0 +1,1 @@
+"""Start the daemon with the machine. Each system's module turns a `Service` into steps."""
