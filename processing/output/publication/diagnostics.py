@@ -16,6 +16,7 @@ from processing.output.publication.typeface import (
     text_width_pt,
 )
 from processing.output.report import style
+from processing.output.report.spectra import DWARFED
 
 SYMBOLS = {
     "diamond": "D",
@@ -29,6 +30,7 @@ SYMBOLS = {
 DASHES = {"dash": "--", "dot": ":", "dashdot": "-."}
 PT_PER_PIXEL = 0.45  # a page's plot is about twice as large as a printed one
 LEGEND_KEY_PT, MAX_LEGEND_ENTRIES = 26.0, 10
+TICK_SPACING_MM = 14.0
 LOWER_PANEL = 0.35  # of the upper one's height
 
 
@@ -50,9 +52,20 @@ def diagnostic_figure(described: style.Figure, width_mm: float, height_mm: float
             axes.set_ylabel(_text(own["title"]["text"]))
             axes.set(xlim=layout["xaxis"].get("range"), ylim=own.get("range"))
         axes.set_xlabel(_text(layout["xaxis"]["title"]["text"]))
+        axes.locator_params(axis="x", nbins=int(width_mm / TICK_SPACING_MM))
+        if "y2" in panels:
+            _scale_to_the_fit(panels["y"], panels["y2"])
         if layout["showlegend"]:
             _draw_legend(figure, panels["y"], width_mm * PT_PER_MM)
     return figure
+
+
+def _scale_to_the_fit(upper: Axes, difference: Axes) -> None:
+    """On paper nobody can zoom, so matrix peaks that dwarf the fitted ones run off the top."""
+    fitted = np.asarray(upper.lines[1].get_ydata(), dtype=float).max(initial=0.0)
+    if 0 < DWARFED * fitted < upper.get_ylim()[1]:
+        upper.set_ylim(-0.1 * fitted, 1.3 * fitted)
+        difference.set_ylim(-0.5 * fitted, 0.5 * fitted)
 
 
 def _text(escaped: str) -> str:

@@ -20,6 +20,7 @@ from processing.output.publication.typeface import (
     SYMBOLS,
     text_width_pt,
 )
+from processing.output.report.spectra import DWARFED
 from processing.output.report.thinning import between, thin
 
 TRACE_COLOURS = (INK, *COLOURS)
@@ -27,7 +28,6 @@ POINTS_PER_PT = 16  # of a trace: a low and a high one for each dot at 600 dpi
 FLOOR_RANGE = (-25.0, -3.0)  # per cent, so that noise around zero shows
 FAINTEST_MARKED, FAINTEST_LABELLED = 2.0, 5.0  # per cent
 MARK_PT, MARK_LIFT_PT = 2.4, 2.8
-DWARFED = 2.0  # peaks this much taller than any oligomer run off the top
 ISOTOPES_APART_PT = 5.0  # with 1 u this wide on paper, each isotope gets its own label
 INSET_SHARE, INSET_WIDTH_PT, INSET_HEIGHT_PT = 0.3, (58.0, 110.0), (22.0, 52.0)
 INSET_TICKS_PT, INSET_MARGIN_PT, CAPTION_GAP_PT = 10.0, 9.0, 5.0

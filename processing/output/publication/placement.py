@@ -8,7 +8,7 @@ from processing.numerics.arrays import Floats
 
 COLUMNS_PER_PT = 4
 CLEARANCE_PT = 1.5  # between a label and what lies below it
-MAX_LIFT_PT = 7.0  # a label further above its peak would seem to belong to a neighbour
+MAX_LIFT_PT = 9.5  # a label further above its peak would seem to belong to a neighbour
 SPACING_PT = 5.0  # between labels, so that the spectrum shows between them
 
 

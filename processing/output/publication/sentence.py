@@ -43,18 +43,22 @@ def _units(result: Result) -> Iterator[str]:
     elif labels.is_blend(result):
         for each in result.components:
             averages = f", {_moments(each.distribution)}" if each.distribution else ""
-            yield f"{_repeat(each.repeat)}, {100 * each.share:.0f} % of the ions{averages}"
+            yield f"{_repeat(each.repeat, result)}, {100 * each.share:.0f} % of the ions{averages}"
     else:
-        yield _repeat(result.repeat) if result.repeat else "no repeat unit resolved"
+        yield _repeat(result.repeat, result) if result.repeat else "no repeat unit resolved"
 
 
-def _repeat(repeat: Repeat) -> str:
+def _repeat(repeat: Repeat, result: Result) -> str:
     """By formula, since no mass tells a polymer from its isomers."""
     found = f"{repeat.mass:.2f} u"
     if repeat.formula is None:
         return f"repeat unit {found}"
     formulas = dict.fromkeys([repeat.formula, *(each.formula for each in repeat.alternatives)])
-    if len(formulas) > 1:
+    is_settled = any(  # by end groups, whose masses fit only with this unit
+        each.end_groups is not None and labels.polymer_of(result, each) == labels.unit_label(repeat)
+        for each in result.series
+    )
+    if len(formulas) > 1 and not is_settled:
         return f"repeat unit {found} ({' or '.join(map(subscripted, formulas))})"
     calculated = parse_formula(repeat.formula).mass(repeat.mass_type)
     return f"repeat unit {subscripted(repeat.formula)} (calcd {calculated:.2f}, found {found})"

@@ -6,7 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from processing.chemistry.formula import parse_formula
-from processing.model.result import Finding, MassCorrection, Qc
+from processing.model.result import Alternative, Finding, MassCorrection, Qc
 from processing.output.publication.notation import adduct, subscripted
 from processing.output.publication.sentence import experimental_sentence
 
@@ -64,6 +64,13 @@ def test_an_undetermined_fidelity_is_no_figure(azide):
 def test_each_polymer_of_a_blend_has_its_own_averages(blend):
     found = re.findall(r"(\d+) % of the ions, Mn = (\d+)", experimental_sentence(blend.result))
     assert [float(x) for pair in found for x in pair] == pytest.approx([60, 2000, 40, 3500], 0.03)
+
+
+def test_another_possible_unit_is_named_until_ends_are_decided(peg):
+    repeat = replace(peg.result.repeat, alternatives=(Alternative(None, "CO2", 43.9898),))
+    decided = replace(peg.result, repeat=repeat)
+    assert "repeat unit C₂H₄O (calcd 44.03, found 44.03 u)" in experimental_sentence(decided)
+    assert "44.03 u (C₂H₄O or CO₂)" in experimental_sentence(replace(decided, series=()))
 
 
 def test_without_a_polymer_there_is_no_sentence(blank, unreadable):
