@@ -97,7 +97,8 @@ def _with_reaction(analysis: Analysis) -> Analysis:
     return replace(analysis, reaction=found)
 
 
-def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
+def prepare_spectrum(spectrum: Spectrum, method: Method) -> tuple[Analysis, MassGrid, Trace]:
+    """The steps before the fit: their analysis, the mean signal, and the corrected trace."""
     settings = method.processing
     raw = _within_range(recover_trace(spectrum, method.input), method)
     trace, pickup = remove_pickup(raw)
@@ -124,6 +125,12 @@ def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
         grid=grid,
         profile=profile,
     )
+    return analysis, signal, corrected
+
+
+def _analyze(spectrum: Spectrum, method: Method) -> Analysis:
+    analysis, signal, corrected = prepare_spectrum(spectrum, method)
+    raw, search = analysis.raw, analysis.search
     pick = cache(lambda: analysis.all_peaks)
     copolymers = CopolymerSearch(analysis, corrected, pick)
     if not method.comonomer_unit and (

@@ -37,6 +37,14 @@ class Comparison:
         rest = self.observation.counts - self.model
         return np.asarray(rest - rest.clip(-self._tolerance, self._tolerance))
 
+    def model_between(self, edges: Floats) -> Floats:
+        """The fitted counts between other edges in m/z, by a spline through their running sum."""
+        from scipy.interpolate import CubicSpline  # off the start-up path
+
+        own = self.observation.edges
+        below = CubicSpline(own, running_sums(self.model))(edges.clip(own[0], own[-1]))
+        return np.asarray(np.maximum(np.diff(below), 0.0))
+
     def misfit(self, weights: Floats) -> float:
         """Chi-squared with these weights, in which a foreign peak counts only by its logarithm."""
         misses = (self.observation.counts - self.model) * weights / PEAK_SIGMAS

@@ -24,7 +24,7 @@ from processing.model.reaction import SpeciesRole
 from processing.model.result import MassCorrection as MassCorrection
 from processing.model.result import MethodUsed, Role
 from processing.model.time_calibration import Calibration
-from processing.model.tomlfile import Table, convert, read_toml
+from processing.model.tomlfile import Table, convert, convert_tables, read_toml
 
 Positive = Annotated[float, msgspec.Meta(gt=0)]
 Fraction = Annotated[float, msgspec.Meta(ge=0, le=1)]
@@ -212,6 +212,7 @@ class Method(Table, frozen=True):
     reaction: Reaction = Reaction()
 
     def __post_init__(self) -> None:
+        convert_tables(self)
         LabLibrary(self.repeat_units, self.end_group_names)  # checks the entries
         check_each("polymer.repeat", self._unit, [self.polymer.repeat])
         check_each("polymer.comonomer", self._unit, [self.polymer.comonomer])

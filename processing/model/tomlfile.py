@@ -3,8 +3,10 @@
 import math
 import re
 import tomllib
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from types import UnionType
+from typing import Any, TypeVar, get_args, get_origin
 
 import msgspec
 
@@ -15,7 +17,9 @@ from processing.model.decoding import decode_text
 T = TypeVar("T")
 
 
-class Table(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+class Table(
+    msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, repr_omit_defaults=True
+):
     """A table of settings. A misspelt key is an error, not a silent default."""
 
 
@@ -41,6 +45,27 @@ def convert(raw: dict[str, Any], kind: type[T], origin: str) -> T:
         raise SettingsError(f"{origin}: {_explain(str(error), kind)}") from error
     except SettingsError as error:
         raise SettingsError(f"{origin}: {error}") from error
+
+
+def convert_tables(owner: Table) -> None:
+    """Check and convert the inner tables that a caller gave as dicts, or as anything else."""
+    for key, kinds in _inner_tables(type(owner)).items():
+        if not isinstance(value := getattr(owner, key), kinds):
+            msgspec.structs.force_setattr(owner, key, convert(value, kinds[0], key))
+
+
+@cache
+def _inner_tables(kind: type[Table]) -> dict[str, tuple[type, ...]]:
+    """For each key that holds a table: its type, and that of None if it is optional."""
+    found = {
+        key: get_args(each) if isinstance(each, UnionType) else (get_origin(each) or each,)
+        for key, each in _fields(kind).items()
+    }
+    return {
+        key: kinds
+        for key, kinds in found.items()
+        if isinstance(kinds[0], type) and issubclass(kinds[0], msgspec.Struct | dict)
+    }
 
 
 def _require_finite(value: object, key: str) -> None:

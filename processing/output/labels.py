@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
-from processing.model.result import Distribution, Repeat, Result, Series
+from processing.model.result import Distribution, Repeat, Result, Series, Source
 from processing.model.text import printable
 
 UNCERTAINTY_DIGITS = 2  # significant ones; JCGM 100:2008 (GUM), 7.2.6
@@ -45,7 +45,11 @@ def ends_label(formula: str | None) -> str | None:
 
 def result_title(result: Result) -> str:
     """A result's heading: the sample or file, the spot, and its number within the file."""
-    source = result.source
+    return source_title(result.source)
+
+
+def source_title(source: Source) -> str:
+    """The same for a spectrum that has no result yet."""
     name = source.sample or (source.path or "Spectrum").rpartition("/")[2]
     parts = name, source.spot, f"spectrum {source.index + 1}" if source.index else None
     return printable(", ".join(part for part in parts if part))

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import fft
 
+from processing.errors import SettingsError
 from processing.numerics.arrays import TINY, Floats
 from processing.numerics.fourier import Singles, round_size, to_singles
 from processing.preprocess.mass_grid import MassGrid
@@ -15,6 +16,16 @@ def mass_autocorrelation(grid: MassGrid, max_lag_u: float, mass_weighted: bool =
     """
     values = grid.values * grid.mz if mass_weighted else grid.values
     return _by_fft(values, int(max_lag_u / grid.step_u) + 1)
+
+
+def autocorrelation_by_lag(
+    grid: MassGrid, max_lag_u: float, mass_weighted: bool
+) -> tuple[Floats, Floats]:
+    """The lags in u, up to `max_lag_u` or the grid's width, and G at each."""
+    if not max_lag_u > 0:
+        raise SettingsError("max_lag_u must be positive")
+    values = mass_autocorrelation(grid, min(max_lag_u, grid.end_mz - grid.start_mz), mass_weighted)
+    return grid.step_u * np.arange(len(values), dtype=np.float64), values
 
 
 def autocorrelate(values: Floats, lags: int) -> Floats:

@@ -6,9 +6,8 @@ from typing import Annotated
 import msgspec
 from typer import Argument, Exit, Option, Typer
 
-from processing.errors import SettingsError
 from tofwatch._cli import options as opt
-from tofwatch._cli.outcome import Output, emit, example_option, method_of
+from tofwatch._cli.outcome import Output, emit, emit_run, example_option, method_of
 
 app = Typer(no_args_is_help=True, rich_markup_mode=None)
 
@@ -40,21 +39,11 @@ def fit(
     as_json: opt.Json = False,
 ) -> None:
     """Find Q/k0 from weighed blends of two polymers."""
-    from processing.formats.sheets.sheet import blamed_on
-    from processing.workflows.mass_bias.blends import fit_bias
-    from processing.workflows.mass_bias.inputs import Spots, read_blends
-    from processing.workflows.mass_bias.presentation import show_fit
+    from processing.workflows.mass_bias.run import run_fit
 
-    if not 0 <= weighing_uncertainty < 1:
-        raise SettingsError("--weighing-uncertainty must be a share below 1, such as 0.03")
-    if m0 is not None and not 0 < m0 < 1e7:
-        raise SettingsError("--m0 must be a mass above 0")
-    spots = Spots(method_of(method, repeat, None, cation), blank)
-    blends = read_blends(table, spots, "ab")
-    with blamed_on(str(table)):
-        found = fit_bias(blends, m0, weighing_uncertainty)
-    emit([found], show_fit(found), as_json, output, [table, method, *spots.files], spots.warnings)
-    if found.mass_bias is None:
+    run = run_fit(table, method_of(method, repeat, None, cation), blank, m0, weighing_uncertainty)
+    emit_run(run, as_json, output, method)
+    if (found := run.record).mass_bias is None:
         raise Exit(1)
     if not as_json:
         print("\n[mass_bias]")
@@ -121,16 +110,7 @@ def compare(
     as_json: opt.Json = False,
 ) -> None:
     """Compare a spectrum with a certified distribution, oligomer by oligomer."""
-    from processing.formats.sheets.sheet import blamed_on
-    from processing.interpret.mass_bias.certificate import compare as compare_with
-    from processing.model.method import Certificate
-    from processing.workflows.mass_bias.inputs import Spots, read_certificate
-    from processing.workflows.mass_bias.presentation import show_comparison
+    from processing.workflows.mass_bias.run import run_comparison
 
-    spots = Spots(method_of(method, repeat, None, cation), blank)
-    certified = read_certificate(certificate) if certificate else spots.method.certificate
-    analysis = spots.analyse(path)
-    with blamed_on(str(path)):
-        found = compare_with(analysis, certified or Certificate("SRM 2881"), spots.blank)
-    inputs = [certificate, method, *spots.files]
-    emit([found], show_comparison(found), as_json, output, inputs, spots.warnings)
+    run = run_comparison(path, method_of(method, repeat, None, cation), blank, certificate)
+    emit_run(run, as_json, output, method)

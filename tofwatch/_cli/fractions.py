@@ -6,7 +6,14 @@ from typing import Annotated
 from typer import Argument, Option
 
 from tofwatch._cli import options as opt
-from tofwatch._cli.outcome import Broadening, FlorySchulz, Output, emit, example_option, method_of
+from tofwatch._cli.outcome import (
+    Broadening,
+    FlorySchulz,
+    Output,
+    emit_run,
+    example_option,
+    method_of,
+)
 
 
 def fractions(
@@ -25,30 +32,7 @@ def fractions(
     example: Annotated[Path | None, example_option("fractions")] = None,
 ) -> None:
     """Combine the spectra of weighed fractions into one distribution."""
-    from processing.workflows.fractions.combine import combine, read_fractions, require_one_polymer
-    from processing.workflows.fractions.discrimination import discrimination
-    from processing.workflows.fractions.presentation import outcome, show_fractions
-    from processing.workflows.named_spectra import Spectra
-    from processing.workflows.sec.comparison import Comparison
-    from processing.workflows.sec.maldi import measure
+    from processing.workflows.fractions.run import run_fractions
 
-    spectra = Spectra(method_of(method, repeat, end_groups, cation))
-    parts = read_fractions(table, spectra)
-    combined, factors = combine(parts), None
-    found = Comparison({"combined": combined})
-    found.warnings += [text for each in parts for text in each.measured.warnings]
-    if whole:
-        measured = measure(spectra, whole, expected=("broad_distribution",))
-        require_one_polymer(str(whole), measured, parts)
-        found.curves["whole"] = measured.curve
-        found.warnings += measured.warnings
-        factors = discrimination([each.curve for each in parts], combined, measured.curve)
-        found.warnings += [
-            f"{whole}: Too little is seen of {each.mass_min:.0f} to {each.mass_max:.0f} u, "
-            "so that range has no factor."
-            for each in factors
-            if each.factor is None
-        ]
-    found.add_models("combined", broadening, flory_schulz)
-    record, page = outcome(found, parts, factors), show_fractions(found, parts, factors)
-    emit([record], page, as_json, output, [table, method, *spectra.files], found.warnings)
+    used = method_of(method, repeat, end_groups, cation)
+    emit_run(run_fractions(table, whole, used, broadening, flory_schulz), as_json, output, method)

@@ -9,14 +9,14 @@ import msgspec
 from typer import Exit, Option
 
 from processing.errors import SettingsError
+from processing.model.limits import MAX_BROADENING
 from processing.model.text import printable
 from tofwatch._cli import options as opt
 
 if TYPE_CHECKING:
     from processing.model.method import Method
     from processing.output.report.page import Page
-
-MAX_BROADENING = 0.5  # ten times that of a good column
+    from processing.workflows.run import Run
 
 
 def _html_only(path: Path | None) -> Path | None:
@@ -70,6 +70,14 @@ def method_of(
     """The method in `file`, or the built-in one, changed by the options that were given."""
     changes = opt.series_changes(repeat, end_groups, cations)
     return opt.configure(None, changes, method=file).method
+
+
+def emit_run(
+    run: "Run[msgspec.Struct | list[Any]]", as_json: bool, output: Path | None, method: Path | None
+) -> None:
+    """`emit` for a run that was made with the file `method`. A list gives a line for each entry."""
+    records = run.record if isinstance(run.record, list) else [run.record]
+    emit(records, run.page, as_json, output, [*run.files, method], run.warnings)
 
 
 def emit(

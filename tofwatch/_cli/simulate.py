@@ -1,13 +1,11 @@
 """Commands that need no instrument."""
 
-from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from processing.errors import SettingsError
 from tofwatch._cli import options as opt
 
 
@@ -81,46 +79,30 @@ def simulate(
     """Write spectra of known composition."""
     import numpy as np
 
-    from processing.simulation import model, render, write
-    from processing.simulation.copolymer import CopolymerChains
+    from processing.simulation import write
+    from processing.simulation.model import Chains
     from processing.simulation.plate import SPOTS
+    from processing.simulation.recipe import Recipe
 
-    if not np.isfinite(
-        [mn, dispersity, resolution or 1, height, baseline_level, noise, pickup_mhz or 0]
-    ).all():
-        raise SettingsError("every number must be finite")
-    rng = np.random.default_rng(seed)
-    chains = model.Chains(repeat, mn, dispersity, end_groups, cation)
-    mz, share = chains.ions()
-    visible = mz[share > 1e-5 * share.max()]
-    instrument = model.Instrument(
+    recipe = Recipe(
+        series=(Chains(repeat, mn, dispersity, end_groups, cation),),
+        comonomer=comonomer,
+        topology=topology.value,
+        fraction_a=fraction_a,
         mode=mode.value,
-        mz_min=max(0.5 * float(visible[0]), 50.0),
-        mz_max=1.2 * float(visible[-1]),
+        resolution=resolution,
         points=points,
-        resolution=resolution or (10_000 if mode == Mode.REFLECTOR else 800),
+        height=height,
+        baseline=baseline.value,
+        baseline_level=baseline_level,
         noise=noise,
-        pickup=(model.Pickup(pickup_mhz, 3 * noise),) if pickup_mhz else (),
+        pickup_mhz=pickup_mhz,
+        matrix_peaks=matrix_peaks,
     )
-    sample = f"{chains.unit.hill}-{mn:.0f}" if height else "blank"
-    on_spot: model.Chains | CopolymerChains = chains
-    if comonomer:
-        # Two uncoupled blocks together are about half as disperse as each.
-        each = 2 * dispersity - 1 if topology == Topology.BLOCK else dispersity
-        mixed = CopolymerChains(
-            repeat, comonomer, topology.value, (1, 1), (each, each), end_groups, cation
-        )
-        length = (mn - mixed.ends.average_mass) / (
-            fraction_a * mixed.units[0].average_mass
-            + (1 - fraction_a) * mixed.units[1].average_mass
-        )
-        on_spot = replace(mixed, means=(fraction_a * length, (1 - fraction_a) * length))
-        sample = f"{topology.value}-{mn:.0f}"
+    rng, instrument, sample = np.random.default_rng(seed), recipe.instrument, recipe.sample
     folder.mkdir(parents=True, exist_ok=True)
     for number in range(count):
-        peaks = model.matrix_peaks(rng, matrix_peaks, height or 2000)
-        spot = model.Spot((on_spot,), height, peaks, baseline.value, baseline_level)
-        simulated = render.simulate(spot, instrument, rng)
+        simulated = recipe.simulate(rng)
         if file_format == FileFormat.BRUKER:
             print(write.write_bruker(simulated, folder / sample, SPOTS[number % len(SPOTS)]))
         else:

@@ -1,0 +1,1 @@
+"""Cards and figures for a notebook, which show with no network."""

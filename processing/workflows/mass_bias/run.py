@@ -1,0 +1,39 @@
+"""The commands of `tofwatch bias`, each from its files to its outcome."""
+
+from pathlib import Path
+
+from processing.errors import SettingsError
+from processing.formats.sheets.sheet import blamed_on
+from processing.interpret.mass_bias.certificate import Comparison, compare
+from processing.model.method import Certificate, Method
+from processing.workflows.mass_bias.blends import BiasFit, fit_bias
+from processing.workflows.mass_bias.inputs import Spots, read_blends, read_certificate
+from processing.workflows.mass_bias.presentation import show_comparison, show_fit
+from processing.workflows.run import Run
+
+
+def run_fit(
+    table: Path, method: Method, blank: Path | None, m0: float | None, weighing_uncertainty: float
+) -> Run[BiasFit]:
+    """Find Q/k0 from the weighed blends of two polymers in a table."""
+    if not 0 <= weighing_uncertainty < 1:
+        raise SettingsError("--weighing-uncertainty must be a share below 1, such as 0.03")
+    if m0 is not None and not 0 < m0 < 1e7:
+        raise SettingsError("--m0 must be a mass above 0")
+    spots = Spots(method, blank)
+    blends = read_blends(table, spots, "ab")
+    with blamed_on(str(table)):
+        found = fit_bias(blends, m0, weighing_uncertainty)
+    return Run(found, show_fit(found), [table, *spots.files], spots.warnings)
+
+
+def run_comparison(
+    path: Path, method: Method, blank: Path | None, certificate: Path | None
+) -> Run[Comparison]:
+    """Compare a spectrum with the table `certificate`, else the method's, else that of SRM 2881."""
+    spots = Spots(method, blank)
+    certified = read_certificate(certificate) if certificate else method.certificate
+    analysis = spots.analyse(path)
+    with blamed_on(str(path)):
+        found = compare(analysis, certified or Certificate("SRM 2881"), spots.blank)
+    return Run(found, show_comparison(found), [certificate, *spots.files], spots.warnings)

@@ -1,0 +1,1 @@
+"""What `tofwatch` exports. See docs/python.md."""
