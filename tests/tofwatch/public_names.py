@@ -22,6 +22,7 @@ from processing.interpret.homopolymer.mass_list import EndGroupAnalysis
 from processing.interpret.mass_bias.certificate import Comparison
 from processing.model.result import VERDICTS
 from processing.output.export import results, tables
+from processing.output.report.figures import TITLES
 from processing.workflows.fractions.presentation import FractionsOutcome
 from processing.workflows.mass_bias.blends import BiasFit, Tuning
 from processing.workflows.mass_bias.budget import Budget
@@ -31,6 +32,7 @@ from tests.support import ROOT
 from tofwatch._cli import app
 
 PAGE_PARTS = re.compile("static|preview|zoom")  # only our own pages ask for these
+BUILT_BY_USERS = ("Spectrum", "SettingsSearch")  # the other classes are only handed to them
 RECORDS = {
     "result": tofwatch.Result,
     "method": tofwatch.Method,
@@ -51,16 +53,50 @@ RECORDS = {
 }
 
 
+def keyword_names(name, function):
+    """Each parameter, with its place if it may be given by place."""
+    parameters = [x for x in inspect.signature(function).parameters.values() if x.name != "self"]
+    for place, each in enumerate(parameters):
+        position = "" if each.kind is each.KEYWORD_ONLY else f"{place}:"
+        yield f"{name}({position}{each.name})"
+
+
+def member_names(name, kind):
+    """What tab completion offers on a class, less what it has as a list or as an error."""
+    foreign = set(dir(list)) if issubclass(kind, list) else set(dir(Exception))
+    for member in dir(kind):
+        if not member.startswith("_") and member not in foreign:
+            yield f"{name}.{member}"
+            if inspect.isroutine(value := getattr(kind, member)):
+                yield from keyword_names(f"{name}.{member}", value)
+
+
 def python_names():
     for name in dir(tofwatch):
         yield name
-        if inspect.isfunction(value := getattr(tofwatch, name)):
-            for place, each in enumerate(inspect.signature(value).parameters.values()):
-                position = "" if each.kind is each.KEYWORD_ONLY else f"{place}:"
-                yield f"{name}({position}{each.name})"
+        value = getattr(tofwatch, name)
+        if inspect.isfunction(value) or name in BUILT_BY_USERS:
+            yield from keyword_names(name, value)
+        if inspect.isclass(value) and not issubclass(value, msgspec.Struct):
+            yield from member_names(name, value)
     for name, value in vars(tofwatch.Result).items():
         if inspect.isfunction(value) and not name.startswith("_"):
             yield f"Result.{name}"
+
+
+def column_names():
+    """Those of the tables that the Python API gives."""
+    spectrum = tofwatch.simulate(m_n=1000, points=10_000)
+    ions = {"end_groups": "H2O", "cations": "Na"}
+    found = {
+        "oligomers": spectrum.analyze().oligomers,
+        "autocorrelate": spectrum.autocorrelate(),
+        "windowed_snr": spectrum.windowed_snr(),
+        "pick_peaks": spectrum.pick_peaks(),
+        "oligomer_masses": tofwatch.oligomer_masses("PEG", 9, **ions),
+        "isotope_pattern": tofwatch.isotope_pattern("PEG", 9, **ions),
+    }
+    return (f"{name}.{column}" for name, table in found.items() for column in table.columns)
 
 
 def command_names(command, path="tofwatch"):
@@ -116,6 +152,8 @@ def metric_names():
 def public_names():
     kinds = {
         "python": python_names(),
+        "python-table": column_names(),
+        "figure": TITLES,
         "command": command_names(typer.main.get_command(app)),
         "route": (
             f"{each.method} {each.path}"

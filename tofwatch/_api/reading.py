@@ -12,7 +12,7 @@ import msgspec
 import numpy as np
 
 from processing.errors import SettingsError, UnreadableError
-from processing.evaluate import read_spectra
+from processing.evaluate import read_spectra, with_sheet_for
 from processing.formats.acquisition import load_acquisition, path_label
 from processing.formats.discovery import expand_paths
 from processing.model.method import Input, Method
@@ -140,7 +140,7 @@ def _in_file(file: Path, method: Method) -> Iterator[Measurement | UnreadableErr
     stated = {key: getattr(method.input, key) for key in LASTING_INPUT}
     stated = {key: value for key, value in stated.items() if value != getattr(Input(), key)}
     fixed = {"input": stated} if stated else {}
-    for source, data in read_spectra(acquisition, Plan(method)):
+    for source, data in read_spectra(acquisition, with_sheet_for(file, Plan(method))):
         if isinstance(data, UnreadableError):
             yield UnreadableError(f"{source.path}: {data}")
         else:

@@ -1,7 +1,9 @@
 """A list of results, as a table and as a figure."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, SupportsIndex, overload
 
 import numpy as np
@@ -32,6 +34,7 @@ MARKERS = {
     "warn": {"color": style.ORANGE, "symbol": "diamond"},
     "fail": {"color": style.VERMILION, "symbol": "x"},
 }
+PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?")
 SHOWN_RESULTS = 10  # in a repr
 
 # The model lies below the words and may not import them, so a result is taught to show itself here.
@@ -48,41 +51,39 @@ class Results(list[Result]):
     __slots__ = ()
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """A row for each result, with the columns of the CSV export.
+        """A row for each result, with the columns of the CSV export and those of a plate sheet.
 
         Compare `m_n` between rows of one `basis` only; `ion_m_n` compares all.
         """
         return self._table().to_dataframe()
 
     def plot(
-        self, y: str = "m_n", x: Sequence[float] | None = None, *, x_label: str | None = None
+        self, y: str = "m_n", x: str | Sequence[float] | None = None, *, x_label: str | None = None
     ) -> Figure:
-        """One column of the table against `x`, such as each result's time of reaction.
+        """One column of the table against `x`: a number for each result, or another column.
 
         The averages are put on one basis. Bars are standard uncertainties, and markers show the
         verdict. A result that does not determine the column has no point.
         """
         table = self._table()
-        if y not in table or (len(table) and table[y].dtype == object):
-            numeric = [each for each in table.columns if table[each].dtype != object]
-            raise SettingsError(f"{y!r} is no column of numbers{nearest_hint(str(y), numeric)}")
-        across, column, title = self._across(x), y, y
+        across, values, title = _across(table, x), _numbers(table, y), y
         if y in AVERAGES:
             basis = common_basis(each.distribution for each in self)
-            column = y if basis == "neutral" else f"ion_{y}"
+            values = values if basis == "neutral" else _numbers(table, f"ion_{y}")
             title = f"{NAMES[y]} of {BASES[basis]}{' (u)' * (y != 'dispersity')}"
-        values, data = table[column].astype(float), []
+        is_known, data = np.isfinite(across) & np.isfinite(values), []
         for verdict, marker in MARKERS.items():
-            if (own := (table["verdict"] == verdict) & np.isfinite(values)).any():
+            if (own := (table["verdict"] == verdict) & is_known).any():
                 points = style.markers(verdict, across[own], values[own], size=9, **marker)
                 points["text"] = [style.label(result_title(self[at])) for at in own.nonzero()[0]]
                 if f"{y}_uncertainty" in table:
                     bars = np.nan_to_num(table[f"{y}_uncertainty"][own]).tolist()
                     points["error_y"] = {"array": bars, "color": marker["color"], "thickness": 1}
                 data.append(points)
-        drawn = style.figure(data, x_label or ("Result" if x is None else ""), title)
+        named = "Result" if x is None else x if isinstance(x, str) else ""
+        drawn = style.figure(data, x_label or named, title)
         drawn["layout"]["showlegend"] = any(each["name"] != "pass" for each in data)
-        absent = int(np.isnan(values).sum())
+        absent = int((~is_known).sum())
         caption = title + (f"; not determined in {absent} of {len(self)}" if absent else "")
         return Figure(caption, caption, drawn)
 
@@ -111,16 +112,37 @@ class Results(list[Result]):
         return table._repr_html_()
 
     def _table(self) -> Table:
-        return Table("results", COLUMNS, map(result_cells, self))
+        headings = dict.fromkeys(key for each in self for key in each.source.columns)
+        further = [each for each in headings if each not in COLUMNS]
+        columns = [_numbers_or_texts([x.source.columns.get(key) for x in self]) for key in further]
+        rows = (
+            [*result_cells(each), *(own[at] for own in columns)] for at, each in enumerate(self)
+        )
+        return Table("results", (*COLUMNS, *further), rows)
 
-    def _across(self, x: Sequence[float] | None) -> Floats:
-        try:
-            across = np.arange(1.0, len(self) + 1) if x is None else np.array(x, dtype=float)
-        except (TypeError, ValueError):
-            across = np.array(np.nan)
-        if across.shape != (len(self),) or not np.isfinite(across).all():
-            raise SettingsError(f"x must hold one number for each of the {len(self)} results")
-        return across
+
+def _numbers(table: Table, name: str) -> Floats:
+    numeric = [each for each in table.columns if table[each].dtype != object]
+    if name not in numeric:
+        raise SettingsError(f"{name!r} is no column of numbers{nearest_hint(str(name), numeric)}")
+    return table[name].astype(float)
+
+
+def _across(table: Table, x: str | Sequence[float] | None) -> Floats:
+    if isinstance(x, str):
+        return _numbers(table, x)
+    with suppress(TypeError, ValueError):
+        across = np.arange(1.0, len(table) + 1) if x is None else np.array(x, dtype=float)
+        if across.shape == (len(table),):
+            return across
+    raise SettingsError(f"x must name a column, or hold {len(table)} numbers: one for each result")
+
+
+def _numbers_or_texts(texts: list[str | None]) -> Sequence[float | str | None]:
+    """A column of a plate sheet, as numbers if all its cells are plain ones. 007 is a name."""
+    if all(PLAIN_NUMBER.fullmatch(each) for each in texts if each):
+        return [float(each) if each else None for each in texts]
+    return texts
 
 
 def _overview(result: Result) -> dict[str, object]:
