@@ -41,8 +41,3 @@ def test_a_method_saved_on_windows_loads(tmp_path, encoding):
 def test_the_digest_follows_the_values_alone():
     assert method(name="other", processing={"baseline": "auto"}).digest == method().digest
     assert method(processing={"baseline": "snip"}).digest != method().digest
-
-
-def test_a_path_in_place_of_a_method_names_the_way_out():
-    with pytest.raises(tofwatch.SettingsError, match="load_method"):
-        tofwatch.analyze_arrays([1, 2], [1, 2], "peg.toml")

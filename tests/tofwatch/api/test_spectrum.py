@@ -96,7 +96,8 @@ def test_a_result_says_what_was_done_before_it(spectrum, analysis):
     assert analysis.result.source.sha256
 
 
-def test_reference_peaks_correct_an_axis_and_a_stored_correction_is_not_added(spectrum):
+def test_reference_peaks_correct_an_axis_and_a_stored_correction_is_not_added():
+    spectrum = tofwatch.simulate(m_n=1200, points=25_000, resolution=3500, matrix_peaks=0)
     off = Spectrum(spectrum.mz * 1.0008, spectrum.intensity)
     own = off.calibrate([PEG_20, PEG_30])
     between = (spectrum.mz > PEG_20) & (spectrum.mz < PEG_30)

@@ -22,7 +22,10 @@ window.startTofwatchFigures = async (packedPage, marker) => {
         Object.assign(frame.style, { position: "static", visibility: "visible", display: "block" });
         host.querySelector("img").style.display = "none";
       };
-      new MutationObserver(reveal).observe(main, { subtree: true, attributeFilter: ["data-state"] });
+      new MutationObserver(reveal).observe(main, {
+        subtree: true,
+        attributeFilter: ["data-state"],
+      });
       new ResizeObserver(reveal).observe(main);
       reveal();
     });
