@@ -35,12 +35,15 @@ class ReactionSpecies(Record, frozen=True, kw_only=True):
 
 
 class Suggestion(Record, frozen=True):
-    """What an unassigned series may be, and by how many u that misses its mass."""
+    """What an unassigned series may be, and by how many u that misses its mass.
+
+    There is no `error_u` for a side product that was fitted at its calculated mass.
+    """
 
     name: str
     end_groups: str
     cation: str
-    error_u: float
+    error_u: float | None
 
 
 class UnassignedSeries(Record, frozen=True):

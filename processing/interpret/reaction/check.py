@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from processing.fit.amounts import Fit
 from processing.interpret.homopolymer.identify import Homopolymer
 from processing.interpret.reaction import reasons
+from processing.interpret.reaction.hidden import with_hidden_side_products
 from processing.interpret.reaction.ions import IonType, NamedIons
 from processing.interpret.reaction.readings import (
     Reading,
@@ -18,7 +19,7 @@ from processing.interpret.reaction.readings import (
     plain_reading,
     usual_cations,
 )
-from processing.interpret.reaction.shares import Share, Shares, measure_shares
+from processing.interpret.reaction.shares import SEEN_SIGMAS, Share, Shares, measure_shares
 from processing.interpret.reaction.suggestions import lookalikes, unassigned_series
 from processing.model.method import Method
 from processing.model.reaction import CationShare, ReactionOutcome, ReactionSpecies
@@ -27,7 +28,6 @@ MAX_READINGS = 3
 # A share is stated if it has no more than this range, and this standard uncertainty.
 MAX_RANGE, MAX_UNCERTAINTY = 0.05, 0.06
 LEAST_UNCERTAINTY = 0.003  # real peaks and baselines are known no better
-SEEN_SIGMAS = 2.0
 
 
 @dataclass(frozen=True)
@@ -63,11 +63,12 @@ def check_reaction(
     if doubt := _doubt_of_axis(ions, readings):
         return ReactionCheck(blank, doubt)
     found = [measure_shares(ions, each) for each in readings or [plain_reading(ions)]]
+    found = [with_hidden_side_products(each) for each in found]
     found = [each for each in found if each.is_faithful or not readings]
     if not found:
         ion = next(iter(readings[0].matches.values()))[0]
         return ReactionCheck(blank, reasons.OtherIsotopes(_named(ions, ion)))
-    doubt = _doubt_of_cation(ions, found[0].reading) if readings else None
+    doubt = _doubt_of_cation(found[0].ions, found[0].reading) if readings else None
     outcome = _outcome(blank, found, may_be_absent=doubt is not None)
     if outcome.fidelity is None:
         return ReactionCheck(outcome, doubt or _confusion(found))
@@ -146,7 +147,8 @@ def _stated(share: Share) -> tuple[float | None, float | None]:
 def _tolerance_u(shares: Shares) -> float:
     """Another named species fixes the axis; without one, the product is sought within its error."""
     ions, main = shares.ions, shares.ions.seen[0]
-    if any(each.species for types in shares.reading.clear_matches for each in types):
+    matched = (each.species for types in shares.reading.clear_matches for each in types)
+    if any(0 < each < ions.named_count for each in matched):
         return round(main.tolerance_u, 3)
     return round(ions.axis.tolerance_u(main.mass_u), 3)
 
@@ -191,6 +193,7 @@ def _disputed(found: list[Shares]) -> tuple[IonType, IonType] | None:
     """The strongest series that one reading takes for the product and another does not, as both."""
     for series in found[0].ions.seen:
         types = [ion for each in found for ion in each.reading.matches.get(series, ())]
+        types = [ion for ion in types if ion.species < found[0].ions.named_count]
         own, other = ([ion for ion in types if bool(ion.species) == flag] for flag in (False, True))
         if own and other:
             return own[0], other[0]
@@ -210,5 +213,9 @@ def _assumed(shares: Shares) -> tuple[reasons.TakenFor, ...]:
 
 
 def _named(ions: NamedIons, ion: IonType) -> reasons.NamedIon:
+    if ion.species >= ions.named_count:
+        return reasons.NamedIon(
+            "by_product", f"({ions.species[ion.species].text})", ion.cation.name
+        )
     role, text = ions.chemistry.method.reaction.species[ion.species]
     return reasons.NamedIon(role, text, ion.cation.name)

@@ -96,9 +96,17 @@ class NamedIons:
 
     @cached_property
     def side_products(self) -> list[tuple[SideProduct, ...]]:
-        """The usual ones of each species."""
+        """The usual ones of each species that the method names."""
         unit = self.chemistry.method.isomers(self.unit)[0]
-        return [usual_side_products(each, unit) for each in self.species]
+        return [
+            usual_side_products(each, unit) if number < self.named_count else ()
+            for number, each in enumerate(self.species)
+        ]
+
+    @property
+    def named_count(self) -> int:
+        """How many of the species the method names. Any others are side products."""
+        return len(self.chemistry.method.reaction.species)
 
     def rest_of(self, ion: IonType) -> Formula:
         """The formula of an ion's ends and cations. A lost proton is left in."""

@@ -6,7 +6,7 @@ axis.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -74,6 +74,11 @@ def likely_readings(ions: NamedIons) -> list[Reading]:
 def plain_reading(ions: NamedIons) -> Reading:
     """That in which no series is a named species, and the axis is as its spacing suggests."""
     return Reading(ions.expected_offset, usual_cations(ions), {})
+
+
+def matched_anew(ions: NamedIons, reading: Reading) -> Reading:
+    """The reading with the same axis and cations, for more species than it was made with."""
+    return replace(reading, matches=_matches(ions, reading.cations, reading.offset))
 
 
 def usual_cations(ions: NamedIons) -> tuple[Cation, ...]:

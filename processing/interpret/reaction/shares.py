@@ -22,7 +22,7 @@ CONTESTED = 0.25  # of an unnamed series' ions, taken by a named type that overl
 LIKE_ISOTOPES = 0.6  # in M+2 over M; a bromine or silver atom makes more of a difference
 MOST_LOST = 0.1  # share of the polymer's ions; with more, the peaks have other isotopes
 REMAINDER_ERROR = 0.5  # relative; ions in no series may as well be the misfit of one
-DETECTION_SIGMAS = 3.0
+SEEN_SIGMAS, DETECTION_SIGMAS = 2.0, 3.0  # for a species to be stated, and for its limit if not
 LEAST_LIMIT = 0.002  # share of the ions; no baseline is truer
 
 

@@ -11,6 +11,7 @@ from processing.chemistry.side_products import SideProduct
 from processing.interpret.reaction.ions import SeenSeries
 from processing.interpret.reaction.shares import Shares
 from processing.model.reaction import Suggestion, UnassignedSeries
+from processing.numerics.arrays import wrapped
 
 MAX_SUGGESTIONS = 3
 LEAST_ODDS = 0.01  # of a suggestion, against the likeliest
@@ -18,6 +19,7 @@ MATCH_SIGMAS = 2.5
 # Against the side products of the product: those of another named species, the library's ends,
 # and any of them with a cation that the named species do not show.
 OTHER_SPECIES_WEIGHT, LIBRARY_WEIGHT, UNSEEN_CATION_WEIGHT = 0.5, 0.1, 0.05
+LEAST_LIBRARY_WEIGHT = 1e-3  # some pair of rarer ends fits any mass
 LOOKALIKE_FROM = 0.05  # share of the ions, and weight of a side product, that are worth a word
 
 
@@ -30,6 +32,14 @@ def unassigned_series(shares: Shares) -> tuple[UnassignedSeries, ...]:
         shift = ions.miss_u(seen[number], product, reading.cations[0], reading.offset)
         suggestions = _suggestions(shares, seen[number])
         found.append(UnassignedSeries(round(float(share), 4), round(shift, 3), suggestions))
+    cation = reading.cations[0]
+    for number, each in list(enumerate(ions.species))[ions.named_count :]:
+        gap_u = ions.rest_u(each.formula, cation, 1) - ions.rest_u(product, cation, 1)
+        shift = float(wrapped(np.array(gap_u), ions.period_u / ions.scale))
+        suggestions = (Suggestion(each.text, each.formula.hill, cation.name, None),)
+        found.append(
+            UnassignedSeries(round(shares.of({number}).low, 4), round(shift, 3), suggestions)
+        )
     return tuple(sorted(found, key=lambda each: -each.share))
 
 
@@ -69,7 +79,7 @@ def _suspects(shares: Shares) -> Iterator[tuple[str, Formula, Cation, float]]:
     """Names, ends and cations that could be there, each with how likely it is beforehand."""
     ions, reading, method = shares.ions, shares.reading, shares.ions.chemistry.method
     weights = {cation: min(each, 1.0) for cation, each in ions.chemistry.cation_weights.items()}
-    for number, species in enumerate(ions.species):
+    for number, species in enumerate(ions.species[: ions.named_count]):
         name = f"{species.text} with another cation"
         present = shares.of({number}).high + UNSEEN_CATION_WEIGHT
         for cation, weight in weights.items():
@@ -83,6 +93,7 @@ def _suspects(shares: Shares) -> Iterator[tuple[str, Formula, Cation, float]]:
     ends += [
         (each.name or each.formula.hill, each.formula, each.weight * LIBRARY_WEIGHT)
         for each in end_library(method.isomers(ions.unit), method.end_group_names)
+        if each.weight >= LEAST_LIBRARY_WEIGHT
     ]
     shown = {each.cation for types in reading.matches.values() for each in types}
     for cation in reading.cations:

@@ -123,6 +123,13 @@ def test_the_usual_suspect_is_suggested_first(unit, repeat, product, ends, other
     assert words in rest.suggestions[0].name
 
 
+def test_a_usual_side_product_under_the_products_isotopes_is_not_counted_as_product():
+    case = spectrum({"C3H6OS": 0.7, "CH4S": 0.3})  # the thiol lies 2 u above its acetate
+    found = check(case, Reaction("MeO/SAc")).reaction
+    assert found.fidelity == pytest.approx(0.7, abs=TOLERANCE)
+    assert "hydrolysis" in found.unassigned_series[0].suggestions[0].name
+
+
 def test_oxygen_is_not_told_from_potassium_until_one_salt_is_named():
     oxidation, shares = Reaction("C2H6OS", "C2H6S"), {"C2H6OS": 0.4, "C2H6S": 0.6}
     result = check(spectrum(shares), oxidation)
