@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from processing.model.basis import on_basis
 from processing.output import labels, reaction, structure
+from processing.output.publication.options import MAX_SPECTRA
 from processing.output.publication.sentence import experimental_sentence
 from processing.output.report import notation
 from processing.output.report.render import MARKS, result_title
@@ -47,4 +48,5 @@ def _environment() -> Environment:
     environment.globals.update(marks=MARKS, labels=labels, on_basis=on_basis)
     environment.globals.update(experimental_sentence=experimental_sentence)
     environment.globals.update(reaction=reaction, structure=structure)
+    environment.globals.update(max_stacked=MAX_SPECTRA["stacked"])
     return environment

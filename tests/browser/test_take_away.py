@@ -36,7 +36,9 @@ def test_a_result_gives_its_figure_report_tables_and_sentence(visit, shared_daem
     page.get_by_label("Lowest m/z shown").fill("9000")
     page.get_by_role("button", name="Preview").click()
     expect(page.locator("[data-figure-status]")).to_contain_text("choose within 600 to 2400")
-    page.get_by_label("Lowest m/z shown").fill("1100")
+    page.locator("[data-figure=explorer][data-state=drawn]").wait_for()
+    page.get_by_role("button", name="As zoomed above").click()
+    assert 550 < float(page.get_by_label("Lowest m/z shown").input_value()) < 1000
     page.get_by_label("Heading").fill("<b>$x$")
     expect(page.get_by_alt_text("The figure as it will be saved")).to_be_visible()
     page.get_by_label("Width").select_option("double")

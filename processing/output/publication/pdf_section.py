@@ -18,6 +18,7 @@ from processing.output.publication.representative import mz_decimals
 from processing.output.publication.sentence import experimental_sentence
 from processing.output.publication.typesetting import Picture, labelled, paragraph, table
 from processing.output.report.figures import TITLES, figures
+from processing.output.structure import spells_out_a_unit
 from processing.output.wording import contents_name, describe_ends, facts
 
 DPI = 220
@@ -185,6 +186,9 @@ def _oligomers(result: Result) -> Iterator[Flowable]:
         yield paragraph("The most abundant oligomers", setting.HEADING)
         headings = ("Series", "n", "Chain", "Cation", "Mass", "Calculated m/z", "Found m/z")
         yield table((*headings, "Error (ppm)"), rows)
+        if result.reaction and spells_out_a_unit(result):
+            remark = "In this table, n also counts the unit that a structure spells out."
+            yield paragraph(remark, setting.LABEL)
 
 
 def _candidates(result: Result) -> Iterator[Flowable]:

@@ -8,6 +8,7 @@ from processing.model.result import Copolymer, Distribution, Repeat, Result
 from processing.output import labels
 from processing.output.publication.notation import adduct, ion_formula, subscripted
 from processing.output.publication.representative import (
+    bracketed_units,
     mz_decimals,
     representative_ion,
     species_of,
@@ -72,7 +73,7 @@ def _copolymer(found: Copolymer) -> str:
 
 
 def _ion(result: Result) -> Iterator[str]:
-    if (row := representative_ion(result)) is None or row.ion is None:
+    if (row := representative_ion(result)) is None or row.ion is None or row.n is None:
         if result.series and all(each.end_groups is None for each in result.series):
             yield "end groups not determined"
         return
@@ -85,12 +86,12 @@ def _ion(result: Result) -> Iterator[str]:
         chain = f"end groups {subscripted(series.end_groups)}" if series.end_groups else "cyclic"
         if result.reaction:  # or a reader would take it for the product
             chain = f"series with {chain}" if series.end_groups else "cyclic series"
-    decimals = mz_decimals(result, series)
+    decimals, n = mz_decimals(result, series), bracketed_units(result, series, row.n)
     # After a calibration on this very series, agreement is no evidence.
     is_internal = result.calibration and result.calibration.internal
     yield (
         f"m/z calcd for {ion_formula(ion)} {adduct(ion.cation.name, ion.charge, ion.negative)} "
-        f"({chain}, n = {row.n}, {series.mass_type}) {row.calculated_mz:.{decimals}f}, "
+        f"({chain}, n = {n}, {series.mass_type}) {row.calculated_mz:.{decimals}f}, "
         f"found {row.mz:.{decimals}f}{' after internal calibration' if is_internal else ''}"
     )
 

@@ -15,12 +15,12 @@ PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 def test_a_reaction_quotes_an_ion_of_the_product_and_its_share_of_the_ions(azide):
     text = experimental_sentence(azide.result).translate(PLAIN_DIGITS)
-    formula, calculated, found = re.search(
-        r"m/z calcd for (\w+)⁺ \[M \+ Na\]⁺ \(CH3O-\(C2H4O\)ₙ-C2H4-N3, n = \d+, monoisotopic\) "
+    formula, n, calculated, found = re.search(
+        r"m/z calcd for (\w+)⁺ \[M \+ Na\]⁺ \(CH3O-\(C2H4O\)ₙ-C2H4-N3, n = (\d+), monoisotopic\) "
         r"([\d.]+), found ([\d.]+);",
         text,
     ).groups()
-    assert parse_formula(formula).count("N") == 3
+    assert formula == parse_formula(f"CH3O(C2H4O){n}C2H4N3Na").hill
     expected = parse_formula(formula).monoisotopic_mass - 0.00055
     assert float(calculated) == pytest.approx(expected, abs=0.0006)
     assert float(found) == pytest.approx(expected, abs=0.01)
