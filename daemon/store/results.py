@@ -119,6 +119,17 @@ class Results:
                     *(method.name, method.digest, msgspec.json.encode(method).decode()),
                 )
 
+    def add_renamed(self, origin: Origin, results: Sequence[Result]) -> None:
+        """Store copies of stored results under other names. They stay accepted or rejected."""
+        with self.database.transaction():
+            self.add(origin, results, (), whole=False)
+            for result in results:
+                self.database.rows(
+                    "UPDATE results SET review = (SELECT review FROM results WHERE seq = ?)"
+                    " WHERE path = ? AND spectrum_index = ? AND current",
+                    *(result.seq, origin.path, result.source.index),
+                )
+
     def after(self, seq: int, limit: int) -> list[StoredResult]:
         """Up to `limit` results after number `seq`, oldest first, superseded ones included."""
         return self.select("seq > ? ORDER BY seq LIMIT ?", seq, limit)

@@ -71,7 +71,7 @@ def _check(journal: Journal, path: str, folder: str, plan: Plan) -> bool:
         return _queue(journal, origin, directory if is_calibrant else None)
     with journal.database.transaction():
         if journal.results.current_of(path) == stored:
-            journal.results.add(origin, [_renamed(*each) for each in changed], (), whole=False)
+            journal.results.add_renamed(origin, [_renamed(*each) for each in changed])
             journal.sheets.checked(path)
     return True
 

@@ -93,6 +93,8 @@ def lab(tmp_path):
 def test_a_late_sheet_supersedes_only_its_spots_and_new_names_need_no_analysis(lab):
     lab.spots("A1", "A2", "A3")
     first = {each.source.spot: each for each in lab.settle()}
+    with lab.journal.database.transaction():
+        lab.journal.database.rows("UPDATE results SET review = 'rejected'")
     lab.sheet.write_text("spot,sample,owner,polymer\na01,batch 7,ann,\nA 2,wrong,bob,PS\n")
     second = {each.source.spot: each for each in lab.settle()}
 
@@ -105,6 +107,7 @@ def test_a_late_sheet_supersedes_only_its_spots_and_new_names_need_no_analysis(l
     assert (first["A2"].qc.verdict, second["A2"].qc.verdict) == ("pass", "fail")
     stored = lab.journal.results.get(second["A2"].seq)
     assert not stored.origin.live
+    assert (lab.journal.results.get(second["A1"].seq).review, stored.review) == ("rejected", None)
     again = reanalyze(lab.journal, stored)
     assert (again.analysis.method.polymer.repeat, again.caveat) == ("PS", None)
 
