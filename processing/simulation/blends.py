@@ -19,6 +19,18 @@ GAIN = 2e6  # counts in the spectrum of one share of the middle polymer
 OCTYL, BUTYL = "C8H18", "C4H10"
 FIRST_CERTIFIED, TAIL_ROWS, TAIL_FALL = 63, 12, 0.72
 METHOD = f'[polymer]\nrepeat = "C8H8"\ncations = ["Ag"]\nend_groups = ["{OCTYL}", "{BUTYL}"]\n'
+SEARCH_PLAN = f"""[settings]
+laser = {{ min = 20, max = 60, step = 0.5, start = 30, uncertainty = 0.3 }}
+extraction_kv = {{ min = 15, max = 20, step = 0.05, start = 17 }}
+delay_ns = {{ min = 100, max = 900, step = 10, start = 400 }}
+lens_kv = {{ min = 5, max = 10, step = 0.05, start = 8 }}
+detector_kv = {{ min = 1.4, max = 2.0, step = 0.01, start = 1.6 }}
+
+[blend]
+a = {{ end_groups = "{OCTYL}", weight = 10, mass_max = 9000 }}
+b = {{ end_groups = "{BUTYL}", weight = 70 }}
+c = {{ end_groups = "{OCTYL}", weight = 20, mass_min = 9000 }}
+"""
 
 
 @dataclass(frozen=True)
@@ -67,6 +79,12 @@ def acquire(
     return simulate(Spot(tuple(chains), ions / max(float(quiet.sum()), 1.0)), instrument, rng)
 
 
+def tuning_blend(q_over_k0: float) -> tuple[Chains, ...]:
+    """The light, middle and heavy polymer at 10:70:20 by weight, with this mass bias per u."""
+    parts = (LIGHT, 1), (MIDDLE, 7), (HEAVY, 2)
+    return tuple(replace(each, share=weight, q_over_k0=q_over_k0) for each, weight in parts)
+
+
 def write_blends(
     folder: Path, rng: np.random.Generator, instrument: Instrument = INSTRUMENT, gain: float = GAIN
 ) -> Path:
@@ -95,8 +113,7 @@ def write_example(folder: Path) -> str:
         "end_groups_c,weight_c (%),mass_min_c"
     ]
     for label, q in (("before", Q_OVER_K0), ("after", Q_OVER_K0 / 4)):
-        parts = (replace(c, share=w, q_over_k0=q) for c, w in ((LIGHT, 1), (MIDDLE, 7), (HEAVY, 2)))
-        name = save(f"tune-{label}.txt", *parts)
+        name = save(f"tune-{label}.txt", *tuning_blend(q))
         tuning.append(f"{name},{OCTYL},10,9000,{BUTYL},70,{OCTYL},20,9000")
     replicates = ["spectrum,preparation"]
     for preparation in "abc":
@@ -107,6 +124,8 @@ def write_example(folder: Path) -> str:
     write_rows(folder / "tuning.csv", tuning)
     write_rows(folder / "replicates.csv", replicates)
     (folder / "method.toml").write_text(METHOD)
+    (folder / "search.toml").write_text(SEARCH_PLAN, encoding="utf-8")
+    (folder / "exports").mkdir()
     return f"Q/k0 is {Q_OVER_K0:g} per u at M0 = {M0:g} u"
 
 

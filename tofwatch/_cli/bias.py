@@ -72,8 +72,53 @@ def tune(
 
 
 @app.command()
+def search(
+    plan: Annotated[Path, Argument(metavar="PLAN", help="The settings and the blend, in TOML.")],
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="Where the spectra are exported.")],
+    failed: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Give up a spectrum that cannot be had. May be repeated."),
+    ] = None,
+    used: Annotated[
+        list[str] | None,
+        Option(metavar="NAME:SETTING=X", help="A value other than that asked. May be repeated."),
+    ] = None,
+    method: opt.MethodFile = None,
+    repeat: opt.Repeat = None,
+    cation: opt.Cations = None,
+    blank: Blank = None,
+    output: Output = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Search for the settings with the least bias: read new spectra, and say what to acquire.
+
+    The state and a plot of the progress are kept beside PLAN. FOLDER is only read.
+    """
+    from processing.workflows.mass_bias.inputs import Spots
+    from processing.workflows.settings_search.folder import FolderSearch
+    from processing.workflows.settings_search.presentation import show_search
+
+    output = output or plan.with_suffix(".progress.html")
+    spots = Spots(method_of(method, repeat, None, cation), blank)
+    run = FolderSearch(plan, folder, spots, also_written=[output])
+    for each in used or ():
+        run.correct(each)
+    for each in failed or ():
+        run.give_up(each)
+    run.read_spectra()
+    found = run.progress()
+    page = show_search(found, run.state, [run.state_file, output])
+    emit([found], page, as_json, output, [plan, method, blank, run.state_file], spots.warnings)
+    if found.stop == "failed":
+        raise Exit(1)
+
+
+@app.command()
 def budget(
     table: Table,
+    settings_uncertainty: Annotated[
+        float, Option(metavar="U", help="Of Q/k0, per u, as `tofwatch bias search` gives it.")
+    ] = 0.0,
     method: opt.MethodFile = None,
     repeat: opt.Repeat = None,
     end_groups: opt.EndGroups = None,
@@ -88,10 +133,12 @@ def budget(
     from processing.workflows.mass_bias.inputs import Spots, read_replicates
     from processing.workflows.mass_bias.presentation import show_budget
 
+    if not 0 <= settings_uncertainty < 1e-2:
+        raise SettingsError("--settings-uncertainty is per u, such as 1.5e-6")
     spots = Spots(method_of(method, repeat, end_groups, cation), blank)
     replicates = read_replicates(table, spots)
     with blamed_on(str(table)):
-        found = uncertainty_budget(replicates, spots.method.mass_bias)
+        found = uncertainty_budget(replicates, spots.method.mass_bias, settings_uncertainty)
     inputs = [table, method, *spots.files]
     emit([found], show_budget(found), as_json, output, inputs, spots.warnings)
 

@@ -94,6 +94,17 @@ def tuning_score(blend: Blend) -> Tuning:
     return Tuning(blend.label, score, (true_a, true_c), (seen_a, seen_c))
 
 
+def spectrum_bias(blend: Blend) -> float:
+    """Q/k0 per u from one spectrum of A, B and C: equation 2.8 with M0 at the measured Mw of B.
+
+    The Mw are not corrected, so this serves to compare settings and not to calibrate.
+    """
+    m_w = np.array([moments(each.mass, each.counts)[1] for each in blend.parts])
+    weighed, measured = np.array([blend.ratios(0), blend.ratios(2)]).T
+    lever = m_w[[0, 2]] - m_w[1]
+    return float(lever @ (measured / weighed - 1) / (lever @ lever))
+
+
 def fit_bias(blends: Blends, m0: float | None, weighing: float) -> BiasFit:
     """Fit Q/k0 per u to the slopes of weighed pairs (Guttman et al. 2009, equation 2.8).
 

@@ -79,16 +79,19 @@ def analysis_of_variance(groups: Sequence[Floats]) -> Anova | None:
 
 
 def uncertainty_budget(
-    preparations: Mapping[str, Sequence[Areas]], bias: MassBias | None
+    preparations: Mapping[str, Sequence[Areas]], bias: MassBias | None, from_settings: float = 0.0
 ) -> Budget:
     """The mean distribution of replicate spectra, with uncertainties of types A and B.
 
     Spectra of one preparation are not independent, so type A rests on the preparations.
+    `from_settings` is the standard uncertainty of Q/k0, per u, that the instrument's settings add.
     """
     if len(preparations) < 2:
         raise TofwatchError("it takes spectra of two preparations or more")
     if bias and bias.q_over_k0_uncertainty is None:
         raise SettingsError("mass_bias.q_over_k0_uncertainty: an uncertainty budget needs it")
+    if from_settings and not bias:
+        raise SettingsError("the uncertainty from the settings needs a [mass_bias] in the method")
     spectra = [each for own in preparations.values() for each in own]
     mass = np.unique(np.concatenate([each.mass for each in spectra]))
     gain = response(mass, bias)
@@ -105,7 +108,7 @@ def uncertainty_budget(
     type_a, type_b, uncertainty = sd / len(groups) ** 0.5, np.zeros(len(value)), np.zeros(len(mass))
     if bias:
         # One error of Q/k0 moves all oligomers together, so it is carried through the sums.
-        change = (bias.q_over_k0_uncertainty or 0.0) * (mass - bias.m0)
+        change = np.hypot(bias.q_over_k0_uncertainty or 0.0, from_settings) * (mass - bias.m0)
         relative, fractions = change / gain, value[3:]
         means_of = np.array([np.average(relative, weights=fractions * mass**k) for k in range(4)])
         from_bias = value * np.append(np.diff(means_of), relative - means_of[0])

@@ -86,7 +86,7 @@ def read_blends(table: Path, spots: Spots, letters: str) -> dict[str, list[Blend
 
     `letters` are the polymers in a blend, "ab" or "abc".
     """
-    _require_chemistry(spots.method)
+    require_chemistry(spots.method)
     sheet = load_sheet(table, list(blend_columns(letters)))
     per_matrix = _weight_units(sheet, letters) is LOADINGS
     blends: dict[str, list[Blend]] = {}
@@ -95,9 +95,9 @@ def read_blends(table: Path, spots: Spots, letters: str) -> dict[str, list[Blend
             texts = [sheet.texts[f"end_groups_{each}"][row] for each in letters]
             ends = [spots.method.read_ends(text).reduced for text in texts]
             spans = [_span(sheet, row, each) for each in letters]
-            _require_apart(letters, ends, spans)
+            require_apart(letters, ends, spans)
             path = beside(table, label)
-            parts = _parts(spots.analyse(path), letters, ends, spans, spots.blank)
+            parts = measure_parts(spots.analyse(path), letters, ends, spans, spots.blank)
             spots.note(path, parts)
         weights = tuple(float(sheet.numbers[f"weight_{each}"][row]) for each in letters)
         name = sheet.texts["pair"][row] if "pair" in sheet.texts else ""
@@ -110,7 +110,7 @@ def read_blends(table: Path, spots: Spots, letters: str) -> dict[str, list[Blend
 
 def read_replicates(table: Path, spots: Spots) -> dict[str, list[Areas]]:
     """The oligomer areas of each spectrum in a table, by the name of its preparation."""
-    _require_chemistry(spots.method)
+    require_chemistry(spots.method)
     if len(ends := spots.method.end_groups) != 1:
         raise SettingsError("name one pair of end groups, with --end-groups or in the method")
     sheet = load_sheet(table, [SPECTRUM, Column("preparation")], min_rows=2)
@@ -165,9 +165,10 @@ def _span(sheet: Sheet, row: int, letter: str) -> tuple[float, float]:
     return low, high
 
 
-def _require_apart(
+def require_apart(
     letters: str, ends: Sequence[Formula], spans: Sequence[tuple[float, float]]
 ) -> None:
+    """Raises if two polymers have the same end groups and mass ranges that overlap."""
     for one, two in combinations(range(len(letters)), 2):
         lows, highs = zip(spans[one], spans[two], strict=True)
         if ends[one] == ends[two] and max(lows) < min(highs):
@@ -177,13 +178,14 @@ def _require_apart(
             )
 
 
-def _parts(
+def measure_parts(
     analysis: Analysis,
     letters: str,
     ends: Sequence[Formula],
     spans: Sequence[tuple[float, float]],
     blank: MassGrid | None,
 ) -> tuple[Areas, ...]:
+    """The peak areas of each polymer of a blend, by its end groups and its range of masses."""
     series, parts = {each: series_masses(analysis, each) for each in ends}, []
     for letter, own, (low, high) in zip(letters, ends, spans, strict=True):
         mass, others = series[own], [masses for each, masses in series.items() if each != own]
@@ -193,6 +195,7 @@ def _parts(
     return tuple(parts)
 
 
-def _require_chemistry(method: Method) -> None:
+def require_chemistry(method: Method) -> None:
+    """Raises unless the method says at which masses the oligomers lie."""
     if method.expected_unit is None or len(method.cations) != 1:
         raise SettingsError("name the repeat unit and one cation, by options or in the method")

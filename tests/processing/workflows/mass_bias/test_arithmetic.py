@@ -173,6 +173,15 @@ def test_the_budget_carries_both_parts_to_the_moments():
     assert sum(each.fraction.value for each in found.oligomers) == pytest.approx(1)
 
 
+def test_the_uncertainty_from_the_settings_adds_to_that_of_the_bias_in_quadrature():
+    spots = {"a": [normal(9000)], "b": [normal(9100)]}
+    found = uncertainty_budget(spots, MassBias(0, M0, 3e-6), 4e-6)
+    whole = uncertainty_budget(spots, MassBias(0, M0, 5e-6))
+    assert found.m_n.type_b == pytest.approx(whole.m_n.type_b)
+    with pytest.raises(TofwatchError, match="mass_bias"):
+        uncertainty_budget(spots, None, 4e-6)
+
+
 def test_a_budget_needs_two_preparations_and_the_uncertainty_of_the_bias():
     with pytest.raises(TofwatchError, match="two preparations"):
         uncertainty_budget({"a": [normal(9000), normal(9010)]}, None)
