@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from tofwatch._api.methods import Method, load_method
     from tofwatch._api.reading import read, read_all
     from tofwatch._api.results import Result, Results
+    from tofwatch._api.search import SettingsSearch
     from tofwatch._api.spectrum import Spectrum, average
     from tofwatch._api.store import stored_results
     from tofwatch._api.table import Table
@@ -45,6 +46,7 @@ __all__ = [
     "Result",
     "Results",
     "SettingsError",
+    "SettingsSearch",
     "Spectrum",
     "Table",
     "TofwatchError",
@@ -75,6 +77,7 @@ _HOMES = {
     "methods": ("Method", "load_method"),
     "reading": ("read", "read_all"),
     "results": ("Result", "Results"),
+    "search": ("SettingsSearch",),
     "spectrum": ("Spectrum", "average"),
     "store": ("stored_results",),
     "table": ("Table",),

@@ -28,6 +28,7 @@ from processing.workflows.mass_bias.blends import BiasFit, Tuning
 from processing.workflows.mass_bias.budget import Budget
 from processing.workflows.replicates import Replicates
 from processing.workflows.sec.comparison import SecOutcome
+from processing.workflows.settings_search.folder import SearchProgress
 from tests.support import ROOT
 from tofwatch._cli import app
 
@@ -46,6 +47,7 @@ RECORDS = {
     "end-groups": EndGroupAnalysis,
     "bias-fit": BiasFit,
     "bias-tune": Tuning,
+    "bias-search": SearchProgress,
     "bias-budget": Budget,
     "bias-compare": Comparison,
     "fractions": FractionsOutcome,

@@ -6,6 +6,7 @@ from typing import Annotated
 import msgspec
 from typer import Argument, Exit, Option, Typer
 
+from processing.errors import SettingsError
 from tofwatch._cli import options as opt
 from tofwatch._cli.outcome import Output, emit, emit_run, example_option, method_of
 
