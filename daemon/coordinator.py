@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
 from datetime import UTC, datetime
+from functools import partial
 
 import msgspec
 import zmq
@@ -48,24 +49,31 @@ LOCK_PATIENCE_S = 0.3  # of the main loop, which must go on hearing the workers
 VERIFY_AT_START_S = 5.0  # the rest of a large store is verified while the daemon serves
 
 
-def run_daemon(load: Callable[[], Config], turn: Callable[[Status], bool] = lambda _: True) -> None:
+def run_daemon(
+    load: Callable[[], Config],
+    turn: Callable[[Status], bool] = lambda _: True,
+    needs_folder: bool = True,
+) -> None:
     """Serve until a signal says to stop, or until `turn` returns False.
 
-    `load` is called at each reload too.
+    `load` is called at each reload too. Without `needs_folder`, it may serve uploads alone.
     """
-    config, channels = load_runnable(load)
+    runnable = partial(load_runnable, load, needs_folder)
+    config, channels = runnable()
     configure_logging(config.settings.log)
     reuse_freed_memory()
     with ExitStack() as resources:
         resources.enter_context(exclusive_state(config.state))
-        Coordinator(config, channels, load, resources).serve(turn)
+        Coordinator(config, channels, runnable, resources).serve(turn)
     log.info("stopped")
 
 
-def load_runnable(load: Callable[[], Config]) -> tuple[Config, tuple[Channel, ...]]:
+def load_runnable(
+    load: Callable[[], Config], needs_folder: bool = True
+) -> tuple[Config, tuple[Channel, ...]]:
     """The settings and the alert channels. Raises if a daemon cannot run with them."""
     config = load()
-    if not config.settings.folders:
+    if needs_folder and not config.settings.folders:
         raise SettingsError(
             "there is no folder to watch; name one, run `tofwatch setup`, "
             "or list `folders` in the settings"
@@ -86,7 +94,7 @@ class Coordinator:
         self,
         config: Config,
         channels: Sequence[Channel],
-        load: Callable[[], Config],
+        load: Callable[[], tuple[Config, tuple[Channel, ...]]],
         resources: ExitStack,
     ) -> None:
         self._config, self._load = config, load
@@ -110,7 +118,9 @@ class Coordinator:
             closing(Gateway(context, config.state, settings.workers, metrics))
         )
         status = Status(version=VERSION, started_at=datetime.now(UTC).isoformat(timespec="seconds"))
-        self._shared = WebContext(self._journal, metrics, status, config.required_token())
+        self._shared = WebContext(
+            self._journal, metrics, status, config.required_token(), config, self._wakeup.wake
+        )
         self._web = resources.enter_context(closing(WebServer(settings.listen, self._shared)))
         self._supervisor = resources.enter_context(
             closing(Supervisor(self._gateway.local_endpoint, self._gateway.local_keys))
@@ -228,7 +238,7 @@ class Coordinator:
             self._metrics.worker_restarts.inc()
             self._dispatcher.process_ended(pid, reason)
         self._dispatcher.expire()
-        self._supervisor.maintain(self._config.settings.workers, self._dispatcher.local_pids)
+        self._supervisor.maintain(self._dispatcher.wanted_workers(), self._dispatcher.local_pids)
 
     def _maintain_storage(self) -> None:
         storage = self._config.settings.storage
@@ -239,7 +249,7 @@ class Coordinator:
         folders, workers = self._folders.supervise(), self._dispatcher.workers
         queued, paused = self._journal.queued()[0], self._space.pause
         problems = [paused.reason] if paused else []
-        if not any(folder.state in ("watching", "empty") for folder in folders):
+        if folders and not any(folder.state in ("watching", "empty") for folder in folders):
             problems.append("no folder is being watched")
         if not workers:
             problems.append("no worker is ready")
@@ -280,7 +290,7 @@ class Coordinator:
         self._reloading, refusal = False, None
         self._systemd.reloading()
         try:
-            config, channels = load_runnable(self._load)
+            config, channels = self._load()
             if fixed := _needing_restart(self._config, config):
                 raise SettingsError(f"{', '.join(fixed)} can only be changed by a restart")
             self._shared.token = config.required_token()
@@ -289,7 +299,7 @@ class Coordinator:
             refusal = str(error)
             log.error("settings not reloaded; the old ones stay in force", error=refusal)
         else:
-            self._config = self._dispatcher.config = config
+            self._config = self._dispatcher.config = self._shared.config = config
             configure_logging(config.settings.log)
             self._folders.apply(config)
             url = dashboard_url(config.settings, self._web.url)

@@ -90,11 +90,18 @@ def examine_spectrum(spectrum: Spectrum | UnreadableError, plan: Plan, source: S
 
     An unreadable spectrum, or a fault in the analysis, gives a result with the verdict `error`.
     """
+    examined = _examine_spectrum(spectrum, plan, source)
+    if correction := plan.correction_for(source):
+        return Examined(replace(examined.result, correction=correction.id), examined.analysis)
+    return examined
+
+
+def _examine_spectrum(spectrum: Spectrum | UnreadableError, plan: Plan, source: Source) -> Examined:
     method = plan.method_for(source)
     if isinstance(spectrum, UnreadableError):
         return Examined(failure_result(source, method, spectrum))
     try:
-        analysis = _with_calibrant(spectrum, method, plan)
+        analysis = _with_calibrant(spectrum, method, plan, source)
         return Examined(summarize(analysis, source), analysis)
     except Exception as error:
         describable = len(spectrum.mz) and np.abs(spectrum.intensity).max() <= MAX_INTENSITY
@@ -102,9 +109,10 @@ def examine_spectrum(spectrum: Spectrum | UnreadableError, plan: Plan, source: S
         return Examined(failure_result(source, method, _explained(error), summary))
 
 
-def _with_calibrant(spectrum: Spectrum, method: Method, plan: Plan) -> Analysis:
+def _with_calibrant(spectrum: Spectrum, method: Method, plan: Plan, source: Source) -> Analysis:
     """The analysis, corrected by the plan's calibrant spot unless the spectrum contradicts it."""
-    if spot := plan.calibrant_for(spectrum, method):
+    chosen = None if method.role == "calibrant" else plan.chosen_calibrant(source, spectrum)
+    if spot := chosen or plan.calibrant_for(spectrum, method):
         corrected = analyze_spectrum(spectrum, method, (spot.seq, spot.correction))
         return checked(corrected, lambda: analyze_spectrum(spectrum, method))
     analysis = analyze_spectrum(spectrum, method)

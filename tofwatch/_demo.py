@@ -9,8 +9,7 @@ from daemon.coordinator import run_daemon
 from daemon.monitoring.status import Status
 from daemon.settings.config import Overrides, load_config
 from daemon.settings.schema import Settings
-from daemon.web.server import listening_socket
-from processing.errors import ServiceError
+from daemon.web.server import usual_or_free
 from processing.simulation.plate import SPOTS, simulate_plate
 from processing.simulation.write import write_bruker
 
@@ -35,9 +34,9 @@ def run_demo(
             "rules": [{"sample": "poloxamer", "method": str(method)}],
             "folders": [str(exports)],
             "state": str(Path(scratch, "state")),
-            "listen": listen or _usual_or_free(Settings().listen),
+            "listen": listen or usual_or_free(Settings().listen),
             "publish": publish
-            or "tcp://" + _usual_or_free(Settings().publish.removeprefix("tcp://")),
+            or "tcp://" + usual_or_free(Settings().publish.removeprefix("tcp://")),
             "log": {"format": "console"},
         }
         instrument = threading.Thread(
@@ -65,12 +64,3 @@ def _measure(exports: Path, count: int, interval_s: float, stop: threading.Event
         write_bruker(simulated, exports / sample, spot)
         if stop.wait(interval_s):
             return
-
-
-def _usual_or_free(address: str) -> str:
-    """The demo must also run beside a real daemon."""
-    try:
-        listening_socket(address).close()
-    except ServiceError:
-        return "127.0.0.1:0"
-    return address

@@ -95,6 +95,9 @@ class Storage(Table, frozen=True):
     """`[storage]`: limits on the state folder's use of the disk."""
 
     max_acquisitions_mb: Size = 10_000.0
+    max_upload_mb: Annotated[float, msgspec.Meta(ge=0, le=900)] = (
+        200.0  # a backup holds it in a row
+    )
     min_free_mb: Size = 100.0
     allow_network_mount: bool = False
 

@@ -1,7 +1,12 @@
-"""Copies of the acquisitions' bytes, named by content and kept under a size cap."""
+"""Copies of the acquisitions' bytes, named by content and kept under a size cap.
+
+Those of uploads are the only ones there are, so they are outside the cap and never pruned.
+"""
 
 import hashlib
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import msgspec
@@ -31,6 +36,7 @@ class Acquisitions:
         self._total_bytes: int | None = None
         # Held from writing a copy until its job exists, so that pruning cannot come in between.
         self.lock = threading.RLock()
+        self._uploading = threading.Lock()
 
     @property
     def total_bytes(self) -> int:
@@ -40,9 +46,9 @@ class Acquisitions:
             self._total_bytes = total
         return int(total)
 
-    def write(self, fingerprint: str, acquisition: Acquisition) -> int:
+    def write(self, fingerprint: str, acquisition: Acquisition, by_way_of: str = "incoming") -> int:
         """Put the copy on disk for good and return its size. `record` must follow."""
-        path, partial = self._path(fingerprint), self._folder / "incoming"
+        path, partial = self._path(fingerprint), self._folder / by_way_of
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with partial.open("wb") as file:
@@ -52,6 +58,25 @@ class Acquisitions:
         finally:
             partial.unlink(missing_ok=True)
         return size
+
+    @contextmanager
+    def keeping(self, fingerprint: str, acquisition: Acquisition) -> Iterator[int]:
+        """Keep an upload's copy, in one transaction with the body. Gives its size.
+
+        It is written before `lock` is taken, so that a large one holds up no watcher.
+        """
+        with self._uploading:
+            size = self.write(fingerprint, acquisition, "uploading")
+        with self.lock:
+            if not self._path(fingerprint).exists():  # pruned just now, as that of a watched file
+                self.write(fingerprint, acquisition)
+            try:
+                with self._database.transaction():
+                    self.record(fingerprint, size)
+                    yield size
+            except BaseException:
+                self.recount()
+                raise
 
     def record(self, fingerprint: str, size_bytes: int) -> None:
         """List a copy that `write` has made as the newest. Call it inside a transaction."""
@@ -66,23 +91,41 @@ class Acquisitions:
 
     def read(self, fingerprint: str, path: str) -> Acquisition | None:
         """The copy with this fingerprint, as the file `path`. None if it is pruned or damaged."""
-        try:
-            packed = read_shared(self._path(fingerprint))
-            data, header = msgspec.msgpack.decode(packed, type=tuple[bytes, bytes | None])
-        except (OSError, msgspec.DecodeError):
-            return None
-        acquisition = Acquisition(path, data, header)
-        return acquisition if fingerprint_of(acquisition) == fingerprint else None
+        with suppress(OSError):
+            if found := _unpacked(read_shared(self._path(fingerprint)), fingerprint, path):
+                return found
+        query = "SELECT content FROM backed_up_copies WHERE fingerprint = ?"
+        return _unpacked(self._database.value(query, fingerprint) or b"", fingerprint, path)
+
+    def packed(self, fingerprint: str) -> bytes | None:
+        """The content of a copy's file, for a backup. None if it is gone or damaged."""
+        found = self.read(fingerprint, "")
+        return msgspec.msgpack.encode((found.data, found.header)) if found else None
+
+    def size_of(self, fingerprint: str) -> int | None:
+        """The size of a copy in bytes, or None if it is not kept."""
+        with suppress(OSError):
+            return self._path(fingerprint).stat().st_size
+        query = "SELECT length(content) FROM backed_up_copies WHERE fingerprint = ?"
+        size: int | None = self._database.value(query, fingerprint)
+        return size
 
     def prune(self, limit_bytes: float) -> None:
         """Delete some of the oldest copies beyond the limit, but none that a job still needs."""
+        if self.total_bytes <= limit_bytes:
+            return
+        limit_bytes += self._database.value(
+            "SELECT total(size) FROM"
+            " (SELECT max(size_bytes) AS size FROM uploads GROUP BY fingerprint)"
+        )
         if self.total_bytes <= limit_bytes:
             return
         with self.lock:
             total, doomed = self.total_bytes, []
             for fingerprint, size in self._database.rows(
                 "SELECT fingerprint, size_bytes FROM acquisitions AS a WHERE NOT EXISTS"
-                " (SELECT 1 FROM jobs WHERE fingerprint = a.fingerprint) ORDER BY id LIMIT ?",
+                " (SELECT 1 FROM jobs WHERE fingerprint = a.fingerprint) AND NOT EXISTS"
+                " (SELECT 1 FROM uploads WHERE fingerprint = a.fingerprint) ORDER BY id LIMIT ?",
                 PRUNE_BATCH,
             ):
                 if total > limit_bytes:
@@ -105,3 +148,12 @@ class Acquisitions:
 
     def _path(self, fingerprint: str) -> Path:
         return self._folder / fingerprint[:2] / fingerprint
+
+
+def _unpacked(packed: bytes, fingerprint: str, path: str) -> Acquisition | None:
+    try:
+        data, header = msgspec.msgpack.decode(packed, type=tuple[bytes, bytes | None])
+    except msgspec.DecodeError:
+        return None
+    acquisition = Acquisition(path, data, header)
+    return acquisition if fingerprint_of(acquisition) == fingerprint else None

@@ -1,11 +1,10 @@
 """The queries behind the pages: the newest results, the newest plate and the history."""
 
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from daemon.store.results import Results, StoredResult
+from daemon.store.search import Condition, Filter
 from processing.formats.bruker import SPOT_FOLDER
 from processing.model.result import Result
 
@@ -13,58 +12,34 @@ LOOK_BACK = 4000  # results; ten runs over a plate of 384
 LIVE_PRECEDENCE_S = 600.0  # for so long, an archive being worked off does not displace a live spot
 PLATE_PAUSE_S = 4 * 3600.0  # after a longer pause, it is taken to be another plate
 BATCH = 100
-# The cheapest tests come first, since every row may be read.
-MATCHES_FILTER = (
-    "current AND (?1 IS NULL OR measured_at >= ?1) AND (?2 IS NULL OR measured_at < ?2)"
-    " AND (?3 IS NULL OR verdict = ?3) AND (?4 IS NULL OR method = ?4)"
-    " AND (?5 IS NULL OR coalesce(sample, path) LIKE ?5 ESCAPE '!')"
-)
-
-
-@dataclass(frozen=True)
-class Filter:
-    """Which current results the history shows. Times are seconds since 1970.
-
-    `sample` is part of the name, or of the path where there is none, in any letter case. Replicates
-    are found by the same rule.
-    """
-
-    sample: str | None = None
-    verdict: str | None = None
-    method: str | None = None
-    since: float | None = None
-    until: float | None = None
-
-    @property
-    def parameters(self) -> tuple[object, ...]:
-        """The values for ?1 to ?5 in `MATCHES_FILTER`."""
-        pattern = self.sample and "%" + re.sub("[%_!]", r"!\g<0>", self.sample.strip()) + "%"
-        return self.since, self.until, self.verdict, self.method, pattern
 
 
 def count_matching(results: Results, wanted: Filter) -> int:
     """How many current results match the filter."""
-    query = f"SELECT count(*) FROM results WHERE {MATCHES_FILTER}"
-    return int(results.database.value(query, *wanted.parameters))
+    where = Condition(results.database, wanted)
+    query = f"SELECT count(*) FROM results WHERE {where.sql}"
+    return int(results.database.value(query, *where.parameters))
 
 
 def matching_seqs(results: Results, wanted: Filter, limit: int) -> list[int]:
     """The `seq` of up to `limit` matching results, oldest first."""
-    query = f"SELECT seq FROM results WHERE {MATCHES_FILTER} ORDER BY seq LIMIT {limit:d}"
-    return [seq for (seq,) in results.database.rows(query, *wanted.parameters)]
+    where = Condition(results.database, wanted)
+    query = f"SELECT seq FROM results WHERE {where.sql} ORDER BY seq LIMIT {limit:d}"
+    return [seq for (seq,) in results.database.rows(query, *where.parameters)]
 
 
 def page_of(results: Results, wanted: Filter, before: int, limit: int) -> list[StoredResult]:
     """Up to `limit` matching results with a `seq` below `before`, newest first."""
-    condition = f"{MATCHES_FILTER} AND seq < ?6 ORDER BY seq DESC LIMIT ?7"
-    return results.select(condition, *wanted.parameters, before, limit)
+    where = Condition(results.database, wanted)
+    condition = f"{where.sql} AND seq < ? ORDER BY seq DESC LIMIT ?"
+    return results.select(condition, *where.parameters, before, limit)
 
 
 def all_matching(results: Results, wanted: Filter) -> Iterator[Result]:
     """Every matching result, oldest first, read in batches with no transaction held open."""
-    after, last = 0, results.last_seq
-    condition = f"{MATCHES_FILTER} AND seq > ?6 AND seq <= ?7 ORDER BY seq LIMIT ?8"
-    while batch := results.select(condition, *wanted.parameters, after, last, BATCH):
+    after, last, where = 0, results.last_seq, Condition(results.database, wanted)
+    condition = f"{where.sql} AND seq > ? AND seq <= ? ORDER BY seq LIMIT ?"
+    while batch := results.select(condition, *where.parameters, after, last, BATCH):
         yield from (each.result for each in batch)
         after = batch[-1].seq
 

@@ -129,8 +129,13 @@ class Database:
             self.damage = DamagedError(self.path, evidence)
             raise self.damage
 
-    def backup(self, target: Path) -> None:
-        """Write a consistent copy, also while the daemon runs. A damaged store is refused."""
+    def backup(
+        self, target: Path, complete: Callable[[sqlite3.Connection], None] = lambda _: None
+    ) -> None:
+        """Write a consistent copy, also while the daemon runs. A damaged store is refused.
+
+        `complete` may add to the copy before it gets its name.
+        """
         if target.exists():
             raise ServiceError(f"{target} exists already")
         self.verify()
@@ -139,6 +144,7 @@ class Database:
             with closing(sqlite3.connect(partial)) as copy:
                 self._connection().backup(copy)
                 copy.execute("PRAGMA journal_mode = DELETE")
+                complete(copy)
             partial.rename(target)
         except (OSError, sqlite3.Error) as error:
             partial.unlink(missing_ok=True)
@@ -204,7 +210,11 @@ class Database:
         self.rows("PRAGMA journal_mode = WAL")
         if 0 < version < len(migrations):
             kept = self.path.with_name(f"{self.path.name}.version{version}")
-            kept.unlink(missing_ok=True)
+            for earlier in (
+                kept,
+                *self.state.glob(f".{kept.name}.*"),
+            ):  # of a start that was killed
+                earlier.unlink(missing_ok=True)
             self.backup(kept)
         while version < len(migrations):
             self._run(migrate)

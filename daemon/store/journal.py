@@ -67,6 +67,11 @@ class Job:
     attempts: int
     only: int | None = None
 
+    @property
+    def is_upload(self) -> bool:
+        """Whether it is a whole file from the page, which may keep a worker for minutes."""
+        return self.origin.folder == UPLOADS and self.only is None
+
 
 class Journal:
     """The watched files and the queue of jobs, beside the results and the kept copies."""
@@ -210,6 +215,10 @@ class Journal:
             for number, path, folder, fingerprint, live, *times, attempts, only in rows
         )
         return next((job for job in jobs if job.id not in unavailable), None)
+
+    def has_upload_jobs(self) -> bool:
+        """Whether an uploaded file waits or runs."""
+        return bool(self.database.value(f"SELECT 1 FROM jobs WHERE {IS_UPLOAD} LIMIT 1"))
 
     def count_attempt(self, job: Job) -> None:
         """Count a failed analysis of the job, which stays in the queue."""

@@ -71,6 +71,7 @@ def _difference(stored: Result, again: Result) -> str | None:
         supersedes=stored.supersedes,
         stored_at=stored.stored_at,
         version=stored.version,
+        correction=stored.correction,
     )
     before, after = stored.to_dict(), numbered.to_dict()
     if changed := [key for key in before if before[key] != after[key]]:

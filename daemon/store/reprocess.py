@@ -8,6 +8,7 @@ from typing import Literal
 
 import msgspec
 
+from daemon.store.corrections import Corrections
 from daemon.store.journal import Journal
 from daemon.store.results import MATCHES_SELECTION, StoredResult
 from daemon.store.standards import calibrant_spots
@@ -15,16 +16,21 @@ from processing.evaluate import evaluate
 from processing.formats.plate_sheet.lookup import sheet_for
 from processing.model.plan import Plan
 from processing.model.plate_sheet import has_same_row
-from processing.model.result import Result
+from processing.model.result import Result, Source
 from processing.model.version import VERSION
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of one file, and its new results if it was reprocessed."""
+    """What became of one file, and its new results if it was reprocessed.
+
+    `plan` is what its spectra, from these `sources`, are analysed by.
+    """
 
     path: str
     kind: Literal["reprocessed", "unchanged", "pruned", "changed_meanwhile"]
+    plan: Plan
+    sources: tuple[Source, ...]
     results: tuple[Result, ...] = ()
 
 
@@ -44,14 +50,17 @@ def reprocess(journal: Journal, paths: list[str], methods: Plan) -> Iterator[Out
     """Analyse the kept copies of these files by `methods`, and store the new results.
 
     It is safe beside a running daemon, and resumable: what this method has done is skipped.
+    Corrections that were made on the page stay in force.
     """
     for path in paths:
         before = journal.results.current_of(path)
         origin, plan = before[0].origin, _with_sheet(methods, before)
+        plan = Corrections(journal).laid_over(plan, origin)
+        about = plan, tuple(plan.label(each.result.source) for each in before)
         if all(_is_up_to_date(stored, plan) for stored in before):
-            yield Outcome(path, "unchanged")
+            yield Outcome(path, "unchanged", *about)
         elif (acquisition := journal.acquisitions.read(origin.fingerprint, path)) is None:
-            yield Outcome(path, "pruned")
+            yield Outcome(path, "pruned", *about)
         else:
             spots = calibrant_spots(journal.results, origin)
             plan = msgspec.structs.replace(plan, calibrants=spots, seen_at=origin.seen_at)
@@ -63,9 +72,9 @@ def reprocess(journal: Journal, paths: list[str], methods: Plan) -> Iterator[Out
                     journal.results.add(replace(origin, live=False), results, used)
                 after = tuple(stored.result for stored in journal.results.current_of(path))
             yield (
-                Outcome(path, "reprocessed", after)
+                Outcome(path, "reprocessed", *about, after)
                 if undisturbed
-                else Outcome(path, "changed_meanwhile")
+                else Outcome(path, "changed_meanwhile", *about)
             )
 
 
@@ -80,9 +89,11 @@ def _with_sheet(plan: Plan, before: list[StoredResult]) -> Plan:
 
 def _is_up_to_date(stored: StoredResult, plan: Plan) -> bool:
     result = stored.result
+    correction = plan.correction_for(result.source)
     return (
         result.method == plan.method_for(result.source).reference
         and has_same_row(result.source, plan.label(result.source))
+        and result.correction == (correction.id if correction else None)
         and result.version == VERSION
         and result.qc.verdict != "error"
     )

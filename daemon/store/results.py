@@ -56,6 +56,18 @@ class StoredResult:
             return with_adduct_mass(result, method.cations)
         return result
 
+    @property
+    def dated(self) -> Result:
+        """For lists and time axes only: with the file's time for a missing time of acquisition."""
+        result = self.result
+        if result.source.acquired_at:
+            return result
+        moment = datetime.fromtimestamp(self.origin.measured_at(result.source), UTC)
+        source = msgspec.structs.replace(
+            result.source, acquired_at=moment.isoformat("T", "seconds")
+        )
+        return msgspec.structs.replace(result, source=source)
+
 
 COLUMNS = "seq, path, folder, fingerprint, live, seen_at, modified_at, json, review"
 

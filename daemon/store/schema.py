@@ -155,6 +155,7 @@ MIGRATIONS = (
     FROM bodies AS body;
     UPDATE results SET (polymers, ends, owner) =
         (SELECT polymers, ends, owner FROM search_terms WHERE seq = results.seq);
+    CREATE INDEX results_by_chemistry ON results (polymers, ends);
     CREATE TRIGGER searchable AFTER INSERT ON bodies BEGIN
         UPDATE results SET (polymers, ends, owner) =
             (SELECT polymers, ends, owner FROM search_terms WHERE seq = new.seq)

@@ -4,8 +4,8 @@ from pathlib import PurePosixPath
 
 import msgspec
 
-from daemon.store.browsing import MATCHES_FILTER, Filter
 from daemon.store.results import Origin, Results, StoredResult
+from daemon.store.search import Condition, Filter
 from processing.errors import SettingsError
 from processing.formats.acquisition import is_bruker_data
 from processing.formats.bruker import sample_folder
@@ -21,6 +21,7 @@ CHART_RUNS = 500  # shown after the reference period
 REPLICATE_WINDOW_S = 12 * 3600.0  # spots of one name further apart are another preparation
 MAX_REPLICATES = 2000
 MAX_SAMPLES = 100  # that one text may match
+NOT_REJECTED = "review IS NOT 'rejected'"
 
 
 class Standard(msgspec.Struct, frozen=True):
@@ -36,9 +37,10 @@ def calibrant_spots(results: Results, origin: Origin) -> tuple[CalibrantSpot, ..
     """The recent calibrant spots whose mass correction may serve a file, newest first.
 
     They are those of its watched folder that have it within their `calibrant.scope`. Only current
-    results with the verdict pass or warn count. Expired ones are included.
+    results with the verdict pass or warn count, unless rejected. Expired ones are included.
     """
     condition = "role = 'calibrant' AND current AND folder = ? AND verdict IN ('pass', 'warn')"
+    condition += f" AND {NOT_REJECTED}"
     spots = []
     for stored in results.select(
         f"{condition} ORDER BY measured_at DESC LIMIT ?", origin.folder, RECENT_CALIBRANTS
@@ -128,14 +130,15 @@ def replicates_of(results: Results, sample: str) -> list[Replicates]:
     rows = results.database.rows
     samples = rows(latest_of.format("current AND sample IN (?, ?)"), sample, sample.strip())
     if not samples and sample.strip():
-        samples = rows(latest_of.format(MATCHES_FILTER), *Filter(sample).parameters)
+        where = Condition(results.database, Filter(sample))
+        samples = rows(latest_of.format(where.sql), *where.parameters)
     if len(samples) > MAX_SAMPLES:
         raise SettingsError(
             f"more than {MAX_SAMPLES} samples have {sample!r} in their name; give more of it"
         )
     condition = (
         "sample IS ?1 AND (?2 IS NULL OR path = ?2) AND current AND measured_at >= ?3"
-        " ORDER BY seq DESC LIMIT ?4"
+        f" AND {NOT_REJECTED} ORDER BY seq DESC LIMIT ?4"
     )
     summaries = []
     for name, path, latest in samples:

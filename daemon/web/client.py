@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from http.client import HTTPException
 from typing import TypeVar
+from urllib.parse import urlencode
 
 import msgspec
 
 from daemon.monitoring.status import Status
 from daemon.store.alerts import Alert, Overview
+from daemon.store.uploads import Upload
 from processing.errors import ServiceError, SettingsError
 from processing.model.result import Result
 
@@ -55,6 +57,15 @@ class Client:
         """Silence a kind of alert, or `all`, for so long; 0 ends the silence."""
         return self._ask("/api/silences", Overview, {"kind": kind, "duration_s": duration_s})
 
+    def upload(self, name: str, data: bytes, modified_at: float) -> Upload:
+        """Hand over a file to be analysed. `modified_at` is in seconds since 1970."""
+        query = urlencode({"name": name, "modified": modified_at})
+        return self._ask(f"/api/uploads?{query}", Upload, data)
+
+    def progress_of(self, upload: Upload) -> Upload:
+        """What has become of an upload by now."""
+        return self._ask(f"/api/uploads/{upload.id}", Upload)
+
     def follow(self, after: int, lost: Callable[[str], None]) -> Iterator[Result]:
         """Every result after number `after`, for ever and with no gap.
 
@@ -74,14 +85,15 @@ class Client:
             if not batch:
                 time.sleep(POLL_S if connected else RETRY_S)
 
-    def _ask(self, path: str, kind: type[T], body: dict[str, object] | None = None) -> T:
+    def _ask(self, path: str, kind: type[T], body: dict[str, object] | bytes | None = None) -> T:
         url = self.locate().rstrip("/")
         if not url.startswith(("http://", "https://")):
             raise SettingsError(f"{url!r} is not a URL such as http://127.0.0.1:8750")
+        is_file = isinstance(body, bytes)
         request = urllib.request.Request(
             url + path,
-            None if body is None else msgspec.json.encode(body),
-            {"Content-Type": "application/json"},
+            msgspec.json.encode(body) if isinstance(body, dict) else body,
+            {"Content-Type": "application/octet-stream" if is_file else "application/json"},
         )
         if self.token:
             request.add_unredirected_header("Authorization", f"Bearer {self.token}")

@@ -31,7 +31,7 @@ async def overlay_page(request: web.Request) -> web.Response:
     most = MAX_IN_TREND if figure == "trend" else MAX_OVERLAID
     if not 1 <= len(seqs) <= most:
         raise problem(web.HTTPBadRequest, f"choose 1 to {most} results (seq) to compare")
-    results = [(await stored_result(request, seq)).result for seq in seqs]
+    results = [(await stored_result(request, seq)).dated for seq in seqs]
     columns = sheet_columns(results)
     usual = "fidelity" if any(each.reaction for each in results) else "m_n"
     quantity = one_of(query, "y", tuple(QUANTITIES)) if "y" in query else usual

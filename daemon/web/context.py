@@ -1,12 +1,14 @@
 """What the main loop shares with the HTTP thread."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from aiohttp import web
 
 from daemon.monitoring.metrics import Metrics
 from daemon.monitoring.status import Status
+from daemon.settings.config import Config
 from daemon.store.journal import Journal
 
 STALLED_S = 30.0  # without a new status from the main loop
@@ -14,12 +16,17 @@ STALLED_S = 30.0  # without a new status from the main loop
 
 @dataclass
 class WebContext:
-    """The main loop replaces `status` and `token` whole, so a reader needs no lock."""
+    """The main loop replaces `status`, `token` and `config` whole, so a reader needs no lock.
+
+    `wake` tells it of a new job.
+    """
 
     journal: Journal
     metrics: Metrics
     status: Status
     token: str | None
+    config: Config
+    wake: Callable[[], None]
     updated_at: float = field(default_factory=time.monotonic)
 
     @property

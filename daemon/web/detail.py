@@ -9,6 +9,7 @@ from markupsafe import Markup
 from daemon.store.browsing import successor_of
 from daemon.web.api import requested_result
 from daemon.web.context import CONTEXT
+from daemon.web.forms import forms_of
 from daemon.web.html_replies import html_reply
 from daemon.web.parameters import finite_number, whole_number
 from daemon.web.rendering.messages import RenderRequest
@@ -48,8 +49,9 @@ async def result_page(request: web.Request) -> web.Response:
     successor, last = await asyncio.to_thread(
         lambda: (successor_of(results, stored), results.last_seq)
     )
+    forms = await asyncio.to_thread(forms_of, request.app[CONTEXT].journal, stored)
     return html_reply(
-        page("result", result=result, section=section, successor=successor, last=last)
+        page("result", result=result, forms=forms, section=section, successor=successor, last=last)
     )
 
 

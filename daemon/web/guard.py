@@ -13,6 +13,9 @@ from daemon.web.context import CONTEXT
 from daemon.web.replies import problem
 
 OPEN_PATHS = {"/healthz", "/readyz"}  # they tell nothing of the samples
+# Another site's page can send neither type without asking first, which is never granted.
+JSON, BYTES = "application/json", "application/octet-stream"
+BODY_TYPES = {"/api/uploads": BYTES}  # every other change is JSON
 
 
 def guard(on_loopback: bool) -> Middleware:
@@ -38,20 +41,25 @@ def guard(on_loopback: bool) -> Middleware:
                 'Basic realm="tofwatch: any user name, and the token"'
             )
             raise refusal
-        if request.method not in ("GET", "HEAD") and not _is_from_here(request):
-            raise problem(
-                web.HTTPForbidden,
-                "a change needs Content-Type: application/json, and no foreign Origin",
-            )
+        if request.method not in ("GET", "HEAD"):
+            if not (on_loopback or token):
+                raise problem(web.HTTPForbidden, "off loopback, a change needs a token to be set")
+            wanted = BODY_TYPES.get(request.path, JSON)
+            if not _is_from_here(request, wanted):
+                raise problem(
+                    web.HTTPForbidden,
+                    f"a change needs Content-Type: {wanted}, and no foreign Origin",
+                )
         return await handler(request)
 
     return check
 
 
-def _is_from_here(request: web.Request) -> bool:
-    """Another site's page cannot send JSON without asking first, which is never granted."""
+def _is_from_here(request: web.Request, body_type: str) -> bool:
+    """Not by `request.content_type`, which takes a missing header for `BYTES`."""
+    stated = request.headers.get("Content-Type", "").partition(";")[0].strip().lower()
     origin = request.headers.get("Origin")
-    return request.content_type == "application/json" and (
+    return stated == body_type and (
         origin is None or origin.partition("://")[2] == request.headers.get("Host")
     )
 

@@ -9,8 +9,9 @@ from aiohttp import web
 from markupsafe import Markup
 
 from daemon.store.alerts import Alerts
-from daemon.store.browsing import Filter, newest, page_of, plate_of
+from daemon.store.browsing import newest, page_of, plate_of
 from daemon.store.results import Results
+from daemon.store.search import Filter
 from daemon.web.context import CONTEXT, WebContext
 from daemon.web.html_replies import html_reply
 from daemon.web.parameters import LARGEST, whole_number
@@ -75,7 +76,7 @@ def _live_page(context: WebContext) -> str:
     return page(
         "live",
         parts=_overview(results) | _state(context),
-        recent=[each.result for each in recent],
+        recent=[each.dated for each in recent],
         after=recent[0].seq if recent else 0,
         stream_rows=STREAM_ROWS,
     )
@@ -85,7 +86,7 @@ def _news(results: Results, seen: int) -> tuple[bytes, int]:
     """The events for what came after `seen`, as far as the page has room, and the last number."""
     fresh = results.select("seq > ? ORDER BY seq DESC LIMIT ?", seen, STREAM_ROWS)
     rows = (
-        _event("result", {"row": fragment("row", each.result)}, each.seq) for each in fresh[::-1]
+        _event("result", {"row": fragment("row", each.dated)}, each.seq) for each in fresh[::-1]
     )
     overview = _event("overview", _overview(results))
     return b"".join((*rows, overview)), fresh[0].seq if fresh else seen
@@ -97,7 +98,7 @@ def _overview(results: Results) -> dict[str, Markup]:
     spots = plate_of(results, latest) if latest else []
     drawn = plate_map(spots, lambda result: f"/results/{result.seq}") if spots else None
     return {
-        "newest": fragment("newest", latest.result) if latest else Markup(),
+        "newest": fragment("newest", latest.dated) if latest else Markup(),
         "plate": fragment("plate", drawn, spots),
     }
 

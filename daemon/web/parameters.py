@@ -4,15 +4,30 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
+from typing import TypeVar
 
+import msgspec
 from aiohttp import web
 
-from daemon.store.browsing import Filter
+from daemon.store.comments import REVIEWS
+from daemon.store.search import Filter
 from daemon.web.replies import problem
 from processing.model.result import VERDICTS
 
 LARGEST = 2**63 - 1  # of SQLite's integers
-FILTER_KEYS = ("sample", "verdict", "method", "from", "to")
+TEXT_KEYS = ("sample", "polymer", "ends", "owner", "folder", "comment")
+FILTER_KEYS = ("q", *TEXT_KEYS, "verdict", "review", "method", "from", "to")
+MAX_TEXT = 500  # characters to search for
+
+T = TypeVar("T")
+
+
+async def json_body(request: web.Request, kind: type[T]) -> T:
+    """The request's JSON, checked against `kind`."""
+    try:
+        return msgspec.json.decode(await request.read(), type=kind)
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise problem(web.HTTPBadRequest, str(error)) from error
 
 
 def history_filter(query: Mapping[str, str]) -> Filter:
@@ -24,8 +39,21 @@ def history_filter(query: Mapping[str, str]) -> Filter:
     since, until = _midnight(query, "from", 0), _midnight(query, "to", 1)
     if since is not None and until is not None and since >= until:
         raise problem(web.HTTPBadRequest, "from must not be later than to")
-    sample, method = query.get("sample", "").strip(), query.get("method")
-    return Filter(sample or None, verdict, method or None, since, until)
+    return Filter(
+        verdict=verdict,
+        review=one_of(query, "review", REVIEWS) if query.get("review") else None,
+        method=query.get("method") or None,
+        since=since,
+        until=until,
+        anywhere=_text(query, "q"),
+        **{key: _text(query, key) for key in TEXT_KEYS},
+    )
+
+
+def _text(query: Mapping[str, str], name: str) -> str | None:
+    if len(text := query.get(name, "").strip()) > MAX_TEXT:
+        raise problem(web.HTTPBadRequest, f"{name} has more than {MAX_TEXT} characters")
+    return text or None
 
 
 def one_of(query: Mapping[str, str], name: str, allowed: Sequence[str]) -> str:

@@ -10,9 +10,8 @@ from daemon.alerts.conditions import KINDS
 from daemon.store.alerts import LONGEST_SILENCE_S, Alerts
 from daemon.store.standards import load_standard, replicates_of, standard_names
 from daemon.web.context import CONTEXT
-from daemon.web.parameters import whole_number
+from daemon.web.parameters import json_body, whole_number
 from daemon.web.replies import json_reply, problem
-from processing.errors import SettingsError
 
 routes = web.RouteTableDef()
 
@@ -44,10 +43,7 @@ async def acknowledge(request: web.Request) -> web.Response:
 
 @routes.post("/api/silences")
 async def silence(request: web.Request) -> web.Response:
-    try:
-        wanted = msgspec.json.decode(await request.read(), type=Silence)
-    except (msgspec.DecodeError, UnicodeDecodeError) as error:
-        raise problem(web.HTTPBadRequest, str(error)) from error
+    wanted = await json_body(request, Silence)
     if wanted.kind not in ("all", *KINDS):
         raise problem(web.HTTPBadRequest, f"kind must be all or one of {', '.join(KINDS)}")
     await asyncio.to_thread(_alerts(request).silence, wanted.kind, wanted.duration_s)
@@ -67,10 +63,6 @@ async def standards(request: web.Request) -> web.Response:
 async def replicates(request: web.Request) -> web.Response:
     if "sample" not in request.query:
         raise problem(web.HTTPBadRequest, "sample is required")
-    try:
-        found = await asyncio.to_thread(
-            replicates_of, request.app[CONTEXT].journal.results, request.query["sample"]
-        )
-    except SettingsError as error:
-        raise problem(web.HTTPBadRequest, str(error)) from error
+    results = request.app[CONTEXT].journal.results
+    found = await asyncio.to_thread(replicates_of, results, request.query["sample"])
     return json_reply({"replicates": found})

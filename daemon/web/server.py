@@ -5,6 +5,7 @@ import os
 import socket
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 from aiohttp import web
 
@@ -13,18 +14,23 @@ from daemon.web import (
     api,
     assets,
     charts,
+    commenting,
     compare,
+    correcting,
     detail,
     history,
     live,
     plate_sheets,
     qc_api,
+    saved_methods,
     take_away,
+    uploading,
 )
 from daemon.web.context import CONTEXT, WebContext
 from daemon.web.guard import guard
 from daemon.web.html_replies import readable_refusals
 from daemon.web.rendering.renderer import RENDERER, Renderer
+from daemon.web.replies import explained_errors
 from processing.errors import ServiceError
 
 ROUTE_TABLES = tuple(
@@ -40,8 +46,13 @@ ROUTE_TABLES = tuple(
         charts,
         plate_sheets,
         take_away,
+        uploading,
+        correcting,
+        saved_methods,
+        commenting,
     )
 )
+LOCK_PATIENCE_S = 3.0  # with another program's lock on the store, before the answer is a 503
 PULSE_S = 1.0
 UNRESPONSIVE_S = 20.0
 SHUTDOWN_S = 0.5
@@ -61,6 +72,15 @@ def listening_socket(address: str) -> socket.socket:
         ) from error
 
 
+def usual_or_free(address: str) -> str:
+    """This address, or any free port on loopback if another program listens there."""
+    try:
+        listening_socket(address).close()
+    except ServiceError:
+        return "127.0.0.1:0"
+    return address
+
+
 class WebServer:
     """Serves all routes from the moment it is made. `url` is where a local client finds it."""
 
@@ -69,7 +89,7 @@ class WebServer:
         host, port = self._socket.getsockname()[:2]
         self.url = "http://" + reachable(f"[{host}]:{port}" if ":" in host else f"{host}:{port}")
         self._app = web.Application(
-            middlewares=[guard(is_loopback(host)), readable_refusals],
+            middlewares=[guard(is_loopback(host)), readable_refusals, explained_errors],
             client_max_size=MAX_REQUEST_BYTES,
         )
         self._app[CONTEXT] = context
@@ -79,6 +99,13 @@ class WebServer:
         for table in ROUTE_TABLES:
             self._app.add_routes(table)
         self._loop, self._stop = asyncio.new_event_loop(), asyncio.Event()
+        patient = ThreadPoolExecutor(
+            thread_name_prefix="http",
+            initializer=context.journal.database.set_patience,
+            initargs=(LOCK_PATIENCE_S,),
+        )
+        self._loop.set_default_executor(patient)
+        self._app[uploading.TURNS] = asyncio.Semaphore(uploading.AT_ONCE)
         self._app[live.CLOSING] = self._stop
         self._pulse_at = time.monotonic()
         self._thread = threading.Thread(

@@ -15,6 +15,8 @@ from msgspec.structs import replace
 from daemon.monitoring.metrics import Metrics
 from daemon.monitoring.status import WorkerStatus
 from daemon.settings.config import Config
+from daemon.settings.schema import Workers
+from daemon.store.corrections import Corrections
 from daemon.store.journal import Job, Journal
 from daemon.store.standards import calibrant_spots
 from daemon.system.logs import log
@@ -69,6 +71,7 @@ class Dispatcher:
     ) -> None:
         self.config = config
         self.progressed_at = time.monotonic()
+        self._has_had_uploads = False
         self._gateway, self._journal, self._metrics, self._kill = gateway, journal, metrics, kill
         self._peers: dict[Address, _Peer] = {}
         self._resting: dict[int, float] = {}  # jobs, and when they may be tried again
@@ -88,6 +91,14 @@ class Dispatcher:
         """The process ids of the local workers that are in touch."""
         return {peer.pid for address, peer in self._peers.items() if not address.remote}
 
+    def wanted_workers(self) -> Workers:
+        """The settings for local workers, with a second one if a single one would face uploads."""
+        settings = self.config.settings
+        if settings.workers.count != 1 or not settings.folders:
+            return settings.workers
+        self._has_had_uploads = self._has_had_uploads or self._journal.has_upload_jobs()
+        return replace(settings.workers, count=2) if self._has_had_uploads else settings.workers
+
     def receive(self) -> None:
         """Take in the workers' messages. Answers are held for `store_answers`."""
         for address, message in self._gateway.receive():
@@ -106,7 +117,9 @@ class Dispatcher:
             if peer.idle and peer.lease is None and now - peer.heard_at < 4 * protocol.HEARTBEAT_S:
                 leased = {each.lease.job.id for each in self._peers.values() if each.lease}
                 leased |= {lease.job.id for lease, _ in self._answered}
-                job = self._journal.next_job(leased | self._resting.keys())
+                job = self._journal.next_job(
+                    leased | self._resting.keys(), self._has_room_for_upload()
+                )
                 if job is None:
                     return
                 self._grant(address, peer, job)
@@ -144,6 +157,17 @@ class Dispatcher:
             if not address.remote and peer.pid == pid:
                 self._lose(address, reason)
 
+    def _has_room_for_upload(self) -> bool:
+        """An upload may take minutes, so uploads leave one worker to the watched folders."""
+        settings, peers = self.config.settings, self._peers.values()
+        running = sum(bool(each.lease and each.lease.job.is_upload) for each in peers)
+        is_only_remote = not settings.workers.count and not running
+        return not settings.folders or is_only_remote or running < len(peers) - 1
+
+    def _plan_for(self, job: Job) -> Plan:
+        plan = self._journal.with_sheet(self.config.plan, job)
+        return Corrections(self._journal).laid_over(plan, job.origin)
+
     def _on_report(self, address: Address, report: protocol.Report) -> None:
         now = time.monotonic()
         if address not in self._peers:
@@ -178,10 +202,12 @@ class Dispatcher:
         if peer is None or peer.lease is None or peer.lease.token != message.lease:
             return
         lease, peer.heard_at = peer.lease, time.monotonic()
+        first = (lease.job.only or 0) + len(lease.results)
         are_next = all(
             (result.source.path, result.source.index) == (lease.job.origin.path, index)
             and index <= MAX_SPECTRA
-            for index, result in enumerate(message.results, start=len(lease.results))
+            and lease.job.only in (None, index)
+            for index, result in enumerate(message.results, start=first)
         )
         if not (are_next and message.results):
             peer.lease = None
@@ -216,7 +242,7 @@ class Dispatcher:
                 "it will be read again if it is still there",
             )
             return
-        now, plan = time.monotonic(), self._journal.with_sheet(self.config.plan, job)
+        now, plan = time.monotonic(), self._plan_for(job)
         if plan.has_calibrants:
             spots = calibrant_spots(self._journal.results, job.origin)
             plan = replace(plan, calibrants=spots, seen_at=job.origin.seen_at)
@@ -235,6 +261,7 @@ class Dispatcher:
             acquisition.data,
             acquisition.header,
             protocol.PART_BYTES,
+            job.only,
         )
         peer.idle = False
         if self._gateway.send(address, protocol.pack(assignment)):
@@ -261,9 +288,15 @@ class Dispatcher:
     def _fail(self, job: Job, reason: str) -> None:
         origin = job.origin
         kept = self._journal.acquisitions.read(origin.fingerprint, origin.path)
-        plan = self._journal.with_sheet(self.config.plan, job)
+        plan = self._plan_for(job)
         source = plan.label(source_of(origin.path, kept.data if kept else None))
+        if job.only is not None:
+            condition = "path = ? AND spectrum_index = ? ORDER BY seq DESC LIMIT 1"
+            source = self._journal.results.select(condition, origin.path, job.only)[0].result.source
         method = plan.method_for(source)
-        self._journal.finish(
-            job, [failure_result(source, method, UnreadableError(reason))], [method]
+        failure, correction = (
+            failure_result(source, method, UnreadableError(reason)),
+            plan.correction_for(source),
         )
+        failure = replace(failure, correction=correction.id) if correction else failure
+        self._journal.finish(job, [failure], [method])

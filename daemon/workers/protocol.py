@@ -58,7 +58,8 @@ class Farewell(msgspec.Struct, frozen=True, tag=True):
 class Assignment(msgspec.Struct, frozen=True, tag=True):
     """A job for a worker: a file's bytes and the methods. `timeout_s` is for each spectrum.
 
-    With `part_bytes`, results are sent ahead whenever they amount to so much.
+    With `part_bytes`, results are sent ahead whenever they amount to so much. With `only`, the
+    spectra of any other index are passed over.
     """
 
     lease: str
@@ -68,6 +69,7 @@ class Assignment(msgspec.Struct, frozen=True, tag=True):
     data: bytes
     header: bytes | None
     part_bytes: int | None = None
+    only: int | None = None
 
 
 FromWorker = Report | Part | Answer | Farewell

@@ -7,7 +7,7 @@ import socket
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import msgspec
 import zmq
@@ -23,8 +23,9 @@ from daemon.workers.invitation import CurveKeys
 from processing.errors import ServiceError, SettingsError, UnreadableError
 from processing.evaluate import examine_spectrum, read_spectra
 from processing.formats.acquisition import Acquisition
-from processing.model.result import Result
-from processing.output.failure import failure_result
+from processing.model.result import Result, Source
+from processing.model.spectrum import Spectrum
+from processing.output.failure import failure_result, source_of
 
 QUEUE = 4
 FAREWELL_MS = 200
@@ -51,7 +52,7 @@ class _Task(threading.Thread):
         job, started = self.assignment, time.monotonic()
         results: list[Result] = []
         total_bytes, analysis_s = 0, 0.0
-        for source, spectrum in read_spectra(Acquisition(job.path, job.data, job.header), job.plan):
+        for source, spectrum in self._spectra():
             read_at = time.monotonic()
             result, size_bytes = _sendable(examine_spectrum(spectrum, job.plan, source).result, job)
             if results and job.part_bytes and total_bytes + size_bytes > job.part_bytes:
@@ -63,6 +64,22 @@ class _Task(threading.Thread):
             analysis_s += self.progressed_at - read_at
         read_s = time.monotonic() - started - analysis_s
         self._send(protocol.Answer(job.lease, results, read_s, analysis_s))
+
+    def _spectra(self) -> Iterator[tuple[Source, Spectrum | UnreadableError]]:
+        job = self.assignment
+        found = read_spectra(
+            Acquisition(job.path, job.data, job.header), job.plan, job.only is None
+        )
+        if job.only is None:
+            yield from found
+            return
+        for source, spectrum in found:
+            if source.index == job.only:
+                yield source, spectrum
+                return
+            self.done, self.progressed_at = self.done + 1, time.monotonic()
+        source = msgspec.structs.replace(source_of(job.path, job.data), index=job.only)
+        yield source, UnreadableError("this spectrum is no longer found in it; reprocess the file")
 
     def _send(self, message: protocol.Part | protocol.Answer) -> None:
         self.unsent.append(message)

@@ -9,26 +9,11 @@ import msgspec
 from processing.chemistry.repeat_units import find_repeat_unit
 from processing.errors import SettingsError
 from processing.model.method import Method
-from processing.model.result import Source
 from processing.model.tomlfile import convert
 
 Changes = dict[str, Any]  # shaped as a method's TOML; None sets an optional key back to nothing
 # The tables of a method that hold for its own polymer only.
 POLYMER_TABLES = ("polymer", "reaction", "mass_bias", "certificate")
-
-
-class Layer(msgspec.Struct, frozen=True):
-    """Changes for the spectra that have this path, index and sample. None matches any."""
-
-    changes: Changes
-    path: str | None = None
-    index: int | None = None
-    sample: str | None = None
-
-    def matches(self, source: Source) -> bool:
-        """Whether the layer applies to a spectrum from this source."""
-        pairs = ((self.path, source.path), (self.index, source.index), (self.sample, source.sample))
-        return all(wanted in (None, found) for wanted, found in pairs)
 
 
 def with_changes(method: Method, changes: Changes) -> Method:

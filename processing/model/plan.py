@@ -9,7 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from processing.errors import SettingsError
-from processing.model.layers import Layer, with_changes
+from processing.model.layers import Changes, with_changes
 from processing.model.method import MassCorrection, Method
 from processing.model.plate_sheet import Fault, PlateSheet, labelled_like
 from processing.model.result import CalibrantDeclined, Result, Source
@@ -67,11 +67,35 @@ class CalibrantSpot(msgspec.Struct, frozen=True):
         return None
 
 
+class ChosenCalibrant(msgspec.Struct, frozen=True):
+    """A spot that was picked as calibrant. It also serves what was measured from `since` on."""
+
+    spot: CalibrantSpot
+    since: float
+
+
+class Correction(msgspec.Struct, frozen=True):
+    """Changes for a file's spectrum of this `index`, else for a `sample` of `owner`, else all."""
+
+    id: int
+    changes: Changes
+    index: int | None = None
+    sample: str | None = None
+    owner: str | None = None
+    calibrant: ChosenCalibrant | None = None
+
+    def matches(self, source: Source) -> bool:
+        """Whether it is meant for a spectrum from this source."""
+        if self.sample is not None:
+            return (self.sample, self.owner) == (source.sample, source.owner)
+        return self.index in (None, source.index)
+
+
 class Plan(msgspec.Struct, frozen=True):
     """The methods and calibrant spots from which each spectrum gets its own.
 
     From weakest to strongest: the default, the first rule that matches, the row of the plate
-    `sheet`, and each of the `layers` that matches, in order. Where a file is analysed again with
+    `sheet`, and the last of the `corrections` that matches. Where a file is analysed again with
     no sheet at hand, its spectra keep the rows of their `earlier` sources. `seen_at` stands in for
     a missing time of acquisition.
     """
@@ -82,7 +106,7 @@ class Plan(msgspec.Struct, frozen=True):
     seen_at: float = 0.0
     sheet: PlateSheet | None = None
     earlier: tuple[Source, ...] = ()
-    layers: tuple[Layer, ...] = ()
+    corrections: tuple[Correction, ...] = ()
 
     @property
     def methods(self) -> list[Method]:
@@ -108,16 +132,32 @@ class Plan(msgspec.Struct, frozen=True):
         return replace(source, sheet=replace(source.sheet, fault=self._by_row(source)[1]))
 
     def method_for(self, source: Source) -> Method:
-        """The method for a source that is labelled, as that of a result is.
+        """The method for a source that is labelled, as that of a result is."""
+        correction = self.correction_for(source)
+        return with_changes(self._by_row(source)[0], correction.changes if correction else {})
 
-        A layer that would make the method invalid is left out.
-        """
-        method = self._by_row(source)[0]
-        for layer in self.layers:
-            if layer.matches(source):
-                with suppress(SettingsError):
-                    method = with_changes(method, layer.changes)
-        return method
+    def matching_correction(self, source: Source) -> Correction | None:
+        """The strongest of the corrections that are meant for this source."""
+        return next((each for each in self.corrections[::-1] if each.matches(source)), None)
+
+    def correction_for(self, source: Source) -> Correction | None:
+        """The same, unless it changes nothing or would make this source's method invalid."""
+        if (found := self.matching_correction(source)) and (found.changes or found.calibrant):
+            with suppress(SettingsError):
+                with_changes(self._by_row(source)[0], found.changes)
+                return found
+        return None
+
+    def chosen_calibrant(self, source: Source, spectrum: Spectrum) -> CalibrantSpot | None:
+        """The spot that the source's correction picks, if it was measured then and in that way."""
+        correction = self.correction_for(source)
+        if not (correction and (chosen := correction.calibrant)):
+            return None
+        measured_at = seconds_since_1970(spectrum.metadata.acquired_at, self.seen_at)
+        serves = chosen.since <= measured_at <= chosen.spot.valid_until
+        return (
+            chosen.spot if serves and not chosen.spot.contradicted_by(spectrum.metadata) else None
+        )
 
     def methods_of(self, results: Iterable[Result]) -> list[Method]:
         """The methods with which this plan made these results, each once."""

@@ -369,6 +369,7 @@ class Result(Record, frozen=True, kw_only=True):
     seq: int | None = None
     supersedes: int | None = None
     stored_at: str | None = None
+    correction: int | None = None
     version: str
     source: Source
     method: MethodUsed

@@ -27,6 +27,7 @@ from tofwatch._cli import (
     simulate,
     store,
     watch,
+    workbench,
 )
 from tofwatch._cli.console import arguments, prepare_streams
 
@@ -66,6 +67,7 @@ for command in (
     service.keygen,
 ):
     app.command()(command)
+app.command("open")(workbench.open_workbench)
 app.add_typer(alerts.app, name="alerts")
 app.add_typer(bias.app, name="bias")
 app.add_typer(export.app, name="export")

@@ -110,7 +110,7 @@ class Views:
 
     def _comparison(self, request: RenderRequest) -> str:
         seqs = request.seqs
-        results = [self._stored(seq).result for seq in seqs]
+        results = [self._stored(seq).dated for seq in seqs]
         if request.view == "trend":
             return comparisons.trend_html(results, request.figure, request.column)
         if request.figure == "spectrum":

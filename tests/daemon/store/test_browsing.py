@@ -4,9 +4,10 @@ from contextlib import closing
 
 import pytest
 
-from daemon.store.browsing import Filter, all_matching, newest, page_of, plate_of
+from daemon.store.browsing import all_matching, newest, page_of, plate_of
 from daemon.store.database import Database
 from daemon.store.results import Origin, Results
+from daemon.store.search import Filter
 from processing.model.result import MethodUsed, Qc, Result, Source
 
 

@@ -6,9 +6,10 @@ from contextlib import closing
 import pytest
 
 from daemon.monitoring.metrics import Metrics
-from daemon.store.browsing import Filter, page_of
+from daemon.store.browsing import page_of
 from daemon.store.database import Database
 from daemon.store.results import Origin, Results
+from daemon.store.search import Filter
 from daemon.store.standards import MAX_SAMPLES, load_standard, replicates_of
 from daemon.web.templating import fragment
 from processing.errors import SettingsError

@@ -4,9 +4,8 @@ import pytest
 
 import tofwatch
 from processing.formats.plate_sheet.reader import read_plate_sheet
-from processing.model.layers import Layer
 from processing.model.method import Method, Polymer, Reaction
-from processing.model.plan import Plan, Rule
+from processing.model.plan import Correction, Plan, Rule
 from processing.model.plate_sheet import unlabelled
 from processing.model.result import Source
 from processing.output.failure import source_of
@@ -68,8 +67,11 @@ def test_a_row_lies_over_the_rule_that_its_sample_matches_and_under_further_laye
     row = {"sample": "x1", "cation": "Na+, K", "product": "MeO/N3"}
     method, _ = method_of(row, default, rules)
     assert (method.name, method.polymer) == ("ruled", Polymer("PEG", None, ("H2O",), ("Na+", "K")))
-    layers = (Layer({"polymer": {"cations": ["Cs"]}}, sample="x1"), Layer({"name": "no"}, index=1))
-    method, _ = method_of(row, default, rules, layers=layers)
+    corrections = (
+        Correction(1, {"polymer": {"cations": ["Cs"]}}, sample="x1"),
+        Correction(2, {"name": "no"}, index=1),
+    )
+    method, _ = method_of(row, default, rules, corrections=corrections)
     assert (method.name, method.polymer.cations) == ("ruled", ("Cs",))
     assert method.reaction == Reaction("MeO/N3")
 

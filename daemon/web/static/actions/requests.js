@@ -1,0 +1,50 @@
+// Asks the daemon, and shows what came of it.
+
+const FIRST_POLL_MS = 60;
+const LAST_POLL_MS = 1000;
+
+// The reply's JSON. A refusal is thrown as an Error with the daemon's reason and its `status`.
+export async function ask(path, options) {
+  // By way of the origin, since fetch refuses a page's address that holds a password.
+  const reply = await fetch(new URL(path, location.origin), options).catch(() => {
+    throw new Error("The daemon does not answer; see that it is running, and try again");
+  });
+  const body = await reply.json().catch(() => ({}));
+  if (reply.ok) return body;
+  throw Object.assign(new Error(body.error ?? reply.statusText), { status: reply.status });
+}
+
+export function post(path, value) {
+  const headers = { "Content-Type": "application/json" };
+  return ask(path, { method: "POST", headers, body: JSON.stringify(value) });
+}
+
+// Asks ever more seldom until the reply `isDone`, and gives that reply.
+export async function askUntil(path, isDone) {
+  for (let waitMs = FIRST_POLL_MS;; waitMs = Math.min(1.1 * waitMs, LAST_POLL_MS)) {
+    const reply = await ask(path);
+    if (isDone(reply)) return reply;
+    await new Promise((resolve) => setTimeout(resolve, waitMs));
+  }
+}
+
+export function link(href, text) {
+  return Object.assign(document.createElement("a"), { href, textContent: text });
+}
+
+// Runs `work`, with `doing` and then any refusal in `outcome`. A second press meanwhile is ignored.
+export async function reporting(outcome, doing, work) {
+  if (outcome.dataset.working) return;
+  outcome.dataset.working = "true";
+  outcome.classList.remove("refused");
+  outcome.textContent = doing;
+  try {
+    outcome.replaceChildren(...(await work() ?? []));
+  } catch (error) {
+    outcome.classList.add("refused");
+    outcome.textContent = error.message;
+    outcome.scrollIntoView({ block: "nearest" });
+  } finally {
+    delete outcome.dataset.working;
+  }
+}

@@ -1,0 +1,93 @@
+"""The routes that take a file, and say what has become of it."""
+
+import asyncio
+
+from aiohttp import web
+
+from daemon.store.saved_methods import saved_method_names
+from daemon.store.space import BYTES_PER_MB
+from daemon.store.uploads import add_upload, file_name, find_upload
+from daemon.web.context import CONTEXT
+from daemon.web.parameters import finite_number, whole_number
+from daemon.web.replies import json_reply, problem
+from daemon.web.saved_methods import requested_method
+from processing.model.keywords import keywords_of
+
+AT_ONCE = 4  # uploads, each of which is held in memory
+SILENCE_S = 30.0  # after which a client gives up its place among those
+TURNS = web.AppKey("upload_turns", asyncio.Semaphore)
+
+routes = web.RouteTableDef()
+
+
+@routes.post("/api/uploads")
+async def upload(request: web.Request) -> web.Response:
+    context, query = request.app[CONTEXT], request.query
+    name = file_name(query.get("name", ""))
+    modified_at = finite_number(query, "modified") if query.get("modified") else None
+    if modified_at is not None and modified_at <= 0:  # a clock that was never set
+        modified_at = None
+    method = await requested_method(request, query["method"]) if query.get("method") else None
+    async with request.app[TURNS]:
+        data = await _body(request, name)
+        floor_bytes = context.config.settings.storage.min_free_mb * BYTES_PER_MB
+        if 0 < context.status.free_bytes < floor_bytes + len(data):
+            raise problem(
+                web.HTTPInsufficientStorage,
+                f"{name}: the disk of the state folder has no room for it; free some space",
+            )
+        changes = keywords_of(method) if method else {}
+        number = await asyncio.to_thread(
+            add_upload, context.journal, name, data, modified_at, changes
+        )
+    context.wake()
+    reply = json_reply(await asyncio.to_thread(find_upload, context.journal, number), 202)
+    reply.headers["Location"] = f"/api/uploads/{number}"
+    return reply
+
+
+@routes.get("/api/uploads")
+async def terms(request: web.Request) -> web.Response:
+    context = request.app[CONTEXT]
+    methods = await asyncio.to_thread(saved_method_names, context.journal.database)
+    limit_mb = context.config.settings.storage.max_upload_mb
+    return json_reply({"max_upload_mb": limit_mb, "methods": methods})
+
+
+@routes.get("/api/uploads/{id}")
+async def progress(request: web.Request) -> web.Response:
+    number = whole_number(request.match_info, "id", 0)
+    found = await asyncio.to_thread(find_upload, request.app[CONTEXT].journal, number)
+    if found is None:
+        raise problem(web.HTTPNotFound, f"there is no upload {number}")
+    return json_reply(found)
+
+
+async def _body(request: web.Request, name: str) -> bytes:
+    """The whole body. The limit is on the bytes that arrive, whatever the headers promise."""
+    limit_mb = request.app[CONTEXT].config.settings.storage.max_upload_mb
+    pieces: list[bytes] = []
+    size = 0
+    while max(size, request.content_length or 0) <= limit_mb * BYTES_PER_MB:
+        try:
+            async with asyncio.timeout(SILENCE_S):
+                piece = await request.content.readany()
+        except (TimeoutError, web.RequestPayloadError) as error:
+            raise problem(web.HTTPBadRequest, f"{name} did not arrive whole; try again") from error
+        if not piece:
+            if not size:
+                raise problem(web.HTTPBadRequest, f"{name} is empty")
+            return b"".join(pieces)
+        pieces.append(piece)
+        size += len(piece)
+    raise problem(
+        _TooLarge,
+        f"{name} is larger than the limit of {limit_mb:g} MB; "
+        "put it in a watched folder, or raise storage.max_upload_mb",
+    )
+
+
+class _TooLarge(web.HTTPClientError):
+    """aiohttp's own 413 takes other arguments than its other errors."""
+
+    status_code = 413
