@@ -15,7 +15,7 @@ STOPS: dict[Stop | None, str] = {
     None: "going on: acquire the spectra below, in any order, and run this again",
     "no_gain": "ended: no significant gain is to be expected",
     "smallest_step": "ended: no smallest step improves J",
-    "limit": "ended at the limit; raise max_measurements in the plan to go on",
+    "limit": "ended: the limit leaves no room for another round; raise max_measurements to go on",
     "failed": "ended: every measurement failed",
 }
 MEASUREMENT = "Measurement"

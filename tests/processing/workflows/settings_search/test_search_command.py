@@ -133,6 +133,7 @@ def test_giving_up_every_spectrum_ends_with_an_error_code(new, command):
         (LINE.replace("exports", "nowhere"), "", "", "not a folder"),
         (f"{LINE} --failed tune-099-bbb", "", "", "has not asked"),
         (f"{LINE} --used laser=3", "", "", "must read as"),
+        ("bias budget none.csv --settings-uncertainty 0.4", "", "", "is per u"),
         (LINE, "step", "stepp", r"search\.toml: settings\.laser: unknown key stepp"),
         (LINE, "start = 28", "start = 2", r"search\.toml: laser: the start"),
         (LINE, ", mass_max = 9000", "", "same end groups"),
