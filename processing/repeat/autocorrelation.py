@@ -22,7 +22,7 @@ def autocorrelation_by_lag(
     grid: MassGrid, max_lag_u: float, mass_weighted: bool
 ) -> tuple[Floats, Floats]:
     """The lags in u, up to `max_lag_u` or the grid's width, and G at each."""
-    if not max_lag_u > 0:
+    if not (isinstance(max_lag_u, int | float | np.number) and max_lag_u > 0):
         raise SettingsError("max_lag_u must be positive")
     values = mass_autocorrelation(grid, min(max_lag_u, grid.end_mz - grid.start_mz), mass_weighted)
     return grid.step_u * np.arange(len(values), dtype=np.float64), values

@@ -93,7 +93,7 @@ class Analysis:
 
         Of "spectrum", "raw" and "fit", a narrow range of m/z is drawn in full detail.
         """
-        if (drawn := figures(self._result, self._arrays, POINTS, [name]).get(name)) is None:
+        if (drawn := figures(self._result, self._arrays, POINTS, [name]).get(str(name))) is None:
             raise no_such_figure(name, figures(self._result, self._arrays))
         view = None
         if (mz_min, mz_max) != (None, None):

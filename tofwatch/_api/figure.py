@@ -4,6 +4,7 @@ import sys
 import tempfile
 import webbrowser
 from collections.abc import Collection
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -89,7 +90,7 @@ class Figure:
     def show(self) -> None:
         """Show the figure now: in the notebook, or from a script in the browser."""
         if kernel() is not None:
-            sys.modules["IPython"].display.display(self)
+            import_module("IPython.display").display(self)
             return
         # The browser reads the file after this process may have ended, so it is left behind.
         with tempfile.NamedTemporaryFile(prefix="tofwatch-", suffix=".html", delete=False) as file:

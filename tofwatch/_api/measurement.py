@@ -10,7 +10,6 @@ import msgspec
 import numpy as np
 from numpy.typing import ArrayLike
 
-from processing.calibration.correction import apply_correction
 from processing.errors import SettingsError, UnreadableError
 from processing.interpret.analysis import Analysis
 from processing.model.layers import merged
@@ -104,10 +103,8 @@ class Measurement:
         return self.after(step, data, AS_TRACE, AS_CORRECTED if is_corrected else {})
 
     def prepared(self, method: Method) -> tuple[Analysis, Trace]:
-        """The pipeline up to its fit, and the trace less its pickup and baseline."""
-        correction = method.mass_correction
-        data = apply_correction(self.data, correction) if correction else self.data
-        analysis, _, corrected = prepare_spectrum(data, method)
+        """The pipeline up to its fit, and the trace less its baseline. The axis stays as it is."""
+        analysis, _, corrected = prepare_spectrum(self.data, method)
         return analysis, corrected
 
     def peaks(self) -> Peaks:
@@ -115,8 +112,7 @@ class Measurement:
         if listed := self.trace.listed:
             return Peaks.from_list(*listed)
         if self.raw_counts is None:
-            method = changed(self.method, merged(self.fixed, AS_CORRECTED))
-            return self.prepared(method)[0].all_peaks
+            return self.prepared(changed(self.method, self.fixed))[0].all_peaks
         return without_single_ions(find_peaks(self.grid), self.raw_counts)
 
 

@@ -42,7 +42,7 @@ class ScriptCarrier:
 
 
 def with_progress(items: Sequence[T], wanted: bool | None) -> Iterator[T]:
-    """Yield the items, with a bar on standard error.
+    """Yield the items, with a bar.
 
     With None it appears in a notebook or a terminal, once the run has taken `QUIET_S`.
     """
@@ -50,6 +50,7 @@ def with_progress(items: Sequence[T], wanted: bool | None) -> Iterator[T]:
     if not (is_seen if wanted is None else wanted):
         yield from items
         return
+    stream = sys.stdout if kernel() else sys.stderr  # a notebook shows the latter as an error
     started, is_drawn = time.monotonic(), False
     due = started + (0 if wanted else QUIET_S)
     try:
@@ -60,8 +61,8 @@ def with_progress(items: Sequence[T], wanted: bool | None) -> Iterator[T]:
                 left_s = (now - started) * (len(items) / done - 1)
                 bar = "#" * (BAR_WIDTH * done // len(items))
                 line = f"Analysing [{bar:<{BAR_WIDTH}}] {done}/{len(items)}, {left_s:.0f} s left"
-                print(f"\r{line:<60}", end="", file=sys.stderr, flush=True)
+                print(f"\r{line:<60}", end="", file=stream, flush=True)
                 due, is_drawn = now + REDRAW_S, True
     finally:
         if is_drawn:
-            print(file=sys.stderr)
+            print(file=stream)

@@ -82,10 +82,12 @@ class Results(list[Result]):
                 data.append(points)
         named = "Result" if x is None else x if isinstance(x, str) else ""
         drawn = style.figure(data, x_label or named, title)
+        if x is None:
+            drawn["layout"]["xaxis"]["dtick"] = len(self) // 10 + 1  # results are counted whole
         drawn["layout"]["showlegend"] = any(each["name"] != "pass" for each in data)
         absent = int((~is_known).sum())
         caption = title + (f"; not determined in {absent} of {len(self)}" if absent else "")
-        return Figure(caption, caption, drawn)
+        return Figure("results", caption, drawn)
 
     @overload
     def __getitem__(self, key: SupportsIndex) -> Result: ...

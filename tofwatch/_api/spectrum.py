@@ -169,7 +169,7 @@ class Spectrum:
             return self
         corrected = own.prepared(method)[1]
         step = f"baseline subtracted ({method.processing.baseline})"
-        done = own.as_trace(step, corrected, method.mass_correction is not None)
+        done = own.as_trace(step, corrected)
         return wrap(
             replace(done, raw_counts=own.trace.counts if own.raw_counts is None else own.raw_counts)
         )
@@ -182,6 +182,10 @@ class Spectrum:
         """
         chosen = {"processing": {"resampling": resampling}} if resampling is not None else {}
         method = changed(self._own.method, chosen)
+        if method.processing.resampling == "interpolation":
+            raise SettingsError(
+                "'interpolation' applies no Jacobian; choose 'partial_integration' or 'jacobian'"
+            )
         if self._own.trace.is_peak_list:
             return self
         return wrap(replace(self._own, resampling=method.processing.resampling))
@@ -227,7 +231,7 @@ class Spectrum:
         title = source_title(self.source)
         line = style.line(title, *thin(mz, intensity, POINTS))
         unit = "Ions in each bin" if self._own.resampling else "Intensity"
-        return Figure(f"Spectrum of {title}", title, style.figure([line], style.MZ, unit))
+        return Figure("measured", title, style.figure([line], style.MZ, unit))
 
     def save(self, path: FilePath) -> None:
         """Write m/z and intensity as .txt, .csv or .tsv, which tofwatch reads again.

@@ -58,7 +58,7 @@ class Outcome(Generic[R]):
         wanted = (each for each in drawn if name is None or each.lower() == str(name).lower())
         if (found := next(wanted, None)) is None:
             raise no_such_figure(name, drawn)
-        return Figure(found, found, drawn[found])
+        return Figure(found, found[:1].upper() + found[1:], drawn[found])
 
     def __repr__(self) -> str:
         return "\n".join(map(printable, self._run.page.lines(self.warnings)))

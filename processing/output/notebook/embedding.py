@@ -10,6 +10,7 @@ from importlib.resources import files
 
 from markupsafe import Markup
 
+from processing.model.text import printable
 from processing.output.report.render import plot
 from processing.output.report.standalone import standalone_html
 from processing.output.report.style import Figure
@@ -23,12 +24,13 @@ ELEMENT = Markup(
 
 def figure_page(name: str, figure: Figure, title: str) -> str:
     """A self-contained HTML file that holds just this figure."""
-    return standalone_html("figure.html", title, figure=plot(name, figure))
+    return standalone_html("figure.html", title, figure=plot(name, figure, title=title))
 
 
 def figure_element(name: str, figure: Figure, title: str, png: bytes) -> str:
     """The figure's picture and its data, for `notebook_script` to bring to life."""
-    return str(ELEMENT.format(str(plot(name, figure)), title, base64.b64encode(png).decode()))
+    markup = str(plot(name, figure, title=title))
+    return str(ELEMENT.format(markup, printable(title), base64.b64encode(png).decode()))
 
 
 @cache

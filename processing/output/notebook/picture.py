@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.figure import Figure as Picture
+from matplotlib.ticker import MultipleLocator
 
 from processing.output.publication.figure import saved
 from processing.output.publication.options import FigureFormat
@@ -45,6 +46,7 @@ def _draw(picture: Picture, figure: Figure, width_mm: float) -> None:
     view = layout["xaxis"].get("range")
     for axes, name, setting in zip(panels, names, settings, strict=True):
         own = [each for each in traces if each.get("yaxis", "y") == name]
+        _bars(axes, [each for each in own if each["type"] == "bar"])
         for trace in own:
             _trace(axes, trace)
         axes.set_ylabel(_text(setting["title"]["text"]))
@@ -57,6 +59,8 @@ def _draw(picture: Picture, figure: Figure, width_mm: float) -> None:
         _shape(panels[0], shape)
     if view:
         panels[0].set_xlim(view)
+    if step := layout["xaxis"].get("dtick"):
+        panels[-1].xaxis.set_major_locator(MultipleLocator(step))
     panels[-1].set_xlabel(_text(layout["xaxis"]["title"]["text"]))
     entries = [each.get_legend_handles_labels() for each in panels]
     handles, texts = ([x for each in entries for x in each[part]] for part in (0, 1))
@@ -76,9 +80,6 @@ def _trace(axes: Axes, trace: Part) -> None:
         scale = LinearSegmentedColormap.from_list("", stops)
         mesh = axes.pcolormesh(x, y, trace["z"], cmap=scale, vmin=trace.get("zmin"))
         axes.figure.colorbar(mesh, ax=axes, label=_text(trace["colorbar"]["title"]["text"]))
-    elif trace["type"] == "bar":
-        step = np.diff(np.unique(x)).min() if len(np.unique(x)) > 1 else 1.0
-        axes.bar(x, y, 0.8 * step, color=colour, alpha=0.75, label=name)
     elif "markers" in mode:
         sizes = (PT_PER_PIXEL * np.array(marker.get("size", 6))) ** 2
         symbol, alpha = SYMBOLS.get(marker.get("symbol"), "o"), marker.get("opacity")
@@ -87,6 +88,15 @@ def _trace(axes: Axes, trace: Part) -> None:
         axes.plot(x, y, label=name, **_stroke(line))
     if bars := trace.get("error_y"):
         axes.errorbar(x, y, bars["array"], fmt="none", ecolor=colour, capsize=1.5, capthick=0.5)
+
+
+def _bars(axes: Axes, traces: Sequence[Part]) -> None:
+    """Side by side, as plotly groups them."""
+    steps = np.diff(np.unique([x for each in traces for x in each["x"]]))
+    for number, trace in enumerate(traces):
+        width = 0.8 * (steps.min() if len(steps) else 1.0) / len(traces)
+        x = np.array(trace["x"]) + (number - (len(traces) - 1) / 2) * width
+        axes.bar(x, trace["y"], width, color=_colour(trace["marker"]["color"]), label=_name(trace))
 
 
 def _shape(axes: Axes, shape: Part) -> None:

@@ -19,6 +19,7 @@ CHECKS = """
 assert abs(analysis.result.reaction.fidelity - 0.8) < 0.02
 assert (abs(table.m_n / list(true_m_n.values()) - 1) < 0.01).all()
 assert set(table.verdict) == {"pass"}
+results.plot("dispersity").show()
 """
 
 
@@ -61,7 +62,7 @@ def test_the_notebook_runs_and_its_figures_draw_with_no_network(tmp_path, monkey
     outputs = [each for cell in notebook.cells for each in cell.get("outputs", ())]
     shown = [each.data["text/html"] for each in outputs if "data" in each]
     figures = [each for each in shown if each.startswith("<tofwatch-figure")]
-    assert [len(each) > 1_000_000 for each in figures] == [True, False, False]
+    assert [len(each) > 1_000_000 for each in figures] == [True, False, False, False]
 
     (tmp_path / "shown.html").write_text("<meta charset=utf-8>" + "".join(shown), encoding="utf-8")
     with sync_playwright() as playwright:

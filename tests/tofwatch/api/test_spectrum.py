@@ -137,3 +137,20 @@ def test_an_average_has_less_noise_and_refuses_what_does_not_belong_together(spe
 def test_single_ions_of_a_thresholded_trace_are_no_peaks_after_the_baseline_either(data):
     measured = tofwatch.read(data / "polymers/peg-sodium-potassium.txt").crop(900, 2200)
     assert len(measured.subtract_baseline().pick_peaks()) == len(measured.pick_peaks())
+
+
+@pytest.mark.parametrize(
+    ("step", "arguments", "message"),
+    [
+        ("crop", (2000, 1000), "mz_min the lower"),
+        ("crop", (9000,), "no point lies in that range"),
+        ("calibrate", ([],), "masses must be a list"),
+        ("subtract_baseline", ("snp",), "choose from auto"),
+        ("apply_jacobian", ("interpolation",), "applies no Jacobian"),
+        ("autocorrelate", ("far",), "max_lag_u"),
+        ("windowed_snr", ("PMMMA",), "did you mean 'PMMA'"),
+    ],
+)
+def test_a_step_names_a_wrong_argument(spectrum, step, arguments, message):
+    with pytest.raises(SettingsError, match=message):
+        getattr(spectrum, step)(*arguments)
