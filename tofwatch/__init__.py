@@ -35,6 +35,8 @@ if TYPE_CHECKING:
         combine_fractions,
         compare_certificate,
         fit_mass_bias,
+        tuning_scores,
+        uncertainty_budget,
     )
 
 __version__ = VERSION
@@ -67,6 +69,8 @@ __all__ = [
     "read_all",
     "simulate",
     "stored_results",
+    "tuning_scores",
+    "uncertainty_budget",
 ]
 # The module of `_api` that holds each name.
 _HOMES = {
@@ -87,6 +91,8 @@ _HOMES = {
         "combine_fractions",
         "compare_certificate",
         "fit_mass_bias",
+        "tuning_scores",
+        "uncertainty_budget",
     ),
 }
 

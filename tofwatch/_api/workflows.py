@@ -11,8 +11,9 @@ from processing.model.text import printable
 from processing.output.notebook.cards import Card
 from processing.workflows.fractions.presentation import FractionsOutcome
 from processing.workflows.fractions.run import run_fractions
-from processing.workflows.mass_bias.blends import BiasFit
-from processing.workflows.mass_bias.run import run_comparison, run_fit
+from processing.workflows.mass_bias.blends import BiasFit, Tuning
+from processing.workflows.mass_bias.budget import Budget
+from processing.workflows.mass_bias.run import run_budget, run_comparison, run_fit, run_tuning
 from processing.workflows.run import Run
 from processing.workflows.sec.comparison import SecOutcome
 from processing.workflows.sec.evaluate import Request
@@ -101,6 +102,34 @@ def fit_mass_bias(
     with speaking_of_keywords():
         file, empty = path_of(table, "table"), optional_path(blank, "blank")
         return Outcome(run_fit(file, used, empty, asked.m0, asked.weighing_uncertainty))
+
+
+@names_method_options
+def tuning_scores(
+    table: FilePath,
+    method: MethodLike = None,
+    *,
+    blank: FilePath | None = None,
+    **options: Unpack[MethodOptions],
+) -> Outcome[list[Tuning]]:
+    """The score J of each spectrum of a weighed blend of three, as `tofwatch bias tune`."""
+    used = method_of(method, options, tuning_scores)
+    with speaking_of_keywords():
+        return Outcome(run_tuning(path_of(table, "table"), used, optional_path(blank, "blank")))
+
+
+@names_method_options
+def uncertainty_budget(
+    table: FilePath,
+    method: MethodLike = None,
+    *,
+    blank: FilePath | None = None,
+    **options: Unpack[MethodOptions],
+) -> Outcome[Budget]:
+    """A distribution and its uncertainties from replicates, as `tofwatch bias budget`."""
+    used = method_of(method, options, uncertainty_budget)
+    with speaking_of_keywords():
+        return Outcome(run_budget(path_of(table, "table"), used, optional_path(blank, "blank")))
 
 
 @names_method_options

@@ -6,9 +6,20 @@ from processing.errors import SettingsError
 from processing.formats.sheets.sheet import blamed_on
 from processing.interpret.mass_bias.certificate import Comparison, compare
 from processing.model.method import Certificate, Method
-from processing.workflows.mass_bias.blends import BiasFit, fit_bias
-from processing.workflows.mass_bias.inputs import Spots, read_blends, read_certificate
-from processing.workflows.mass_bias.presentation import show_comparison, show_fit
+from processing.workflows.mass_bias.blends import BiasFit, Tuning, fit_bias, tuning_score
+from processing.workflows.mass_bias.budget import Budget, uncertainty_budget
+from processing.workflows.mass_bias.inputs import (
+    Spots,
+    read_blends,
+    read_certificate,
+    read_replicates,
+)
+from processing.workflows.mass_bias.presentation import (
+    show_budget,
+    show_comparison,
+    show_fit,
+    show_tuning,
+)
 from processing.workflows.run import Run
 
 
@@ -25,6 +36,22 @@ def run_fit(
     with blamed_on(str(table)):
         found = fit_bias(blends, m0, weighing_uncertainty)
     return Run(found, show_fit(found), [table, *spots.files], spots.warnings)
+
+
+def run_tuning(table: Path, method: Method, blank: Path | None) -> Run[list[Tuning]]:
+    """Score each spectrum of a weighed blend of three polymers in a table."""
+    spots = Spots(method, blank)
+    found = [tuning_score(e) for own in read_blends(table, spots, "abc").values() for e in own]
+    return Run(found, show_tuning(found), [table, *spots.files], spots.warnings)
+
+
+def run_budget(table: Path, method: Method, blank: Path | None) -> Run[Budget]:
+    """The oligomers' fractions and the averages, with uncertainties from a table of replicates."""
+    spots = Spots(method, blank)
+    replicates = read_replicates(table, spots)
+    with blamed_on(str(table)):
+        found = uncertainty_budget(replicates, method.mass_bias)
+    return Run(found, show_budget(found), [table, *spots.files], spots.warnings)
 
 
 def run_comparison(

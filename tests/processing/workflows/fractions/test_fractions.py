@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import tofwatch
 from processing.errors import TofwatchError
 from processing.simulation import fractions as truth
 from processing.simulation.model import Chains, Instrument, Spot
@@ -37,6 +38,12 @@ def test_a_blend_comes_back_from_its_fractions(command):
     assert factors[:5] == pytest.approx(planted[:5], rel=0.1)
     assert factors[5] in (None, pytest.approx(planted[5], rel=0.1))
     assert ("has no factor" in " ".join(found["warnings"])) == (factors[5] is None)
+
+
+def test_python_combines_fractions_too():
+    found = tofwatch.combine_fractions("fractions.csv", repeat="PS", cations="Ag", broadening=0.05)
+    combined, broadened = found.result.distributions.values()
+    assert broadened.m_w > combined.m_w == pytest.approx(truth.M_W, rel=0.03)
 
 
 def test_a_name_stays_text_in_the_report(command):

@@ -122,6 +122,18 @@ def test_the_budget_covers_the_true_distribution(command):
     assert found["warnings"] == ["With 3 preparations, k = 2 covers well under 95 %."]
 
 
+def test_python_gives_the_outcomes_of_the_commands():
+    before, after = api.tuning_scores("tuning.csv", "method.toml").result
+    assert before.j > 10 * after.j
+    compared = api.compare_certificate("srm2881.txt", cations="Ag")
+    assert "DISAGREES" in compared._repr_html_()
+    assert compared.plot("deviation")._repr_png_().startswith(b"\x89PNG")
+    with pytest.raises(TofwatchError, match=r"^weighing_uncertainty must be a share"):
+        api.fit_mass_bias("blends.csv", weighing_uncertainty=3)
+    budget = api.uncertainty_budget("replicates.csv", "method.toml", end_groups="C8H18").result
+    assert abs(budget.m_n.value - TRUE_MOMENTS.m_n) < budget.m_n.expanded
+
+
 def test_a_live_result_is_corrected_wherever_it_is_shown(command):
     [result] = api.analyze("srm2881.txt", method(mass_bias=BIAS, certificate=SRM))
     corrected = result.corrected_distribution
