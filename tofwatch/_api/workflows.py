@@ -124,12 +124,15 @@ def uncertainty_budget(
     method: MethodLike = None,
     *,
     blank: FilePath | None = None,
+    settings_uncertainty: float = 0.0,
     **options: Unpack[MethodOptions],
 ) -> Outcome[Budget]:
     """A distribution and its uncertainties from replicates, as `tofwatch bias budget`."""
     used = method_of(method, options, uncertainty_budget)
+    asked = _numbers(settings_uncertainty=settings_uncertainty)
     with speaking_of_keywords():
-        return Outcome(run_budget(path_of(table, "table"), used, optional_path(blank, "blank")))
+        file, empty = path_of(table, "table"), optional_path(blank, "blank")
+        return Outcome(run_budget(file, used, empty, asked.settings_uncertainty))
 
 
 @names_method_options

@@ -6,7 +6,6 @@ from typing import Annotated
 import msgspec
 from typer import Argument, Exit, Option, Typer
 
-from processing.errors import SettingsError
 from tofwatch._cli import options as opt
 from tofwatch._cli.outcome import Output, emit, emit_run, example_option, method_of
 
@@ -63,13 +62,10 @@ def tune(
     as_json: opt.Json = False,
 ) -> None:
     """Score instrument settings by a weighed blend of three polymers."""
-    from processing.workflows.mass_bias.blends import tuning_score
-    from processing.workflows.mass_bias.inputs import Spots, read_blends
-    from processing.workflows.mass_bias.presentation import show_tuning
+    from processing.workflows.mass_bias.run import run_tuning
 
-    spots = Spots(method_of(method, repeat, None, cation), blank)
-    found = [tuning_score(e) for own in read_blends(table, spots, "abc").values() for e in own]
-    emit(found, show_tuning(found), as_json, output, [table, method, *spots.files], spots.warnings)
+    run = run_tuning(table, method_of(method, repeat, None, cation), blank)
+    emit_run(run, as_json, output, method)
 
 
 @app.command()
@@ -129,19 +125,10 @@ def budget(
     as_json: opt.Json = False,
 ) -> None:
     """Give each oligomer's fraction, and Mn, Mw and Mz, with uncertainties from replicates."""
-    from processing.formats.sheets.sheet import blamed_on
-    from processing.workflows.mass_bias.budget import uncertainty_budget
-    from processing.workflows.mass_bias.inputs import Spots, read_replicates
-    from processing.workflows.mass_bias.presentation import show_budget
+    from processing.workflows.mass_bias.run import run_budget
 
-    if not 0 <= settings_uncertainty < 1e-2:
-        raise SettingsError("--settings-uncertainty is per u, such as 1.5e-6")
-    spots = Spots(method_of(method, repeat, end_groups, cation), blank)
-    replicates = read_replicates(table, spots)
-    with blamed_on(str(table)):
-        found = uncertainty_budget(replicates, spots.method.mass_bias, settings_uncertainty)
-    inputs = [table, method, *spots.files]
-    emit([found], show_budget(found), as_json, output, inputs, spots.warnings)
+    used = method_of(method, repeat, end_groups, cation)
+    emit_run(run_budget(table, used, blank, settings_uncertainty), as_json, output, method)
 
 
 @app.command()

@@ -45,12 +45,16 @@ def run_tuning(table: Path, method: Method, blank: Path | None) -> Run[list[Tuni
     return Run(found, show_tuning(found), [table, *spots.files], spots.warnings)
 
 
-def run_budget(table: Path, method: Method, blank: Path | None) -> Run[Budget]:
+def run_budget(
+    table: Path, method: Method, blank: Path | None, settings_uncertainty: float
+) -> Run[Budget]:
     """The oligomers' fractions and the averages, with uncertainties from a table of replicates."""
+    if not 0 <= settings_uncertainty < 1e-2:
+        raise SettingsError("--settings-uncertainty is per u, such as 1.5e-6")
     spots = Spots(method, blank)
     replicates = read_replicates(table, spots)
     with blamed_on(str(table)):
-        found = uncertainty_budget(replicates, method.mass_bias)
+        found = uncertainty_budget(replicates, method.mass_bias, settings_uncertainty)
     return Run(found, show_budget(found), [table, *spots.files], spots.warnings)
 
 

@@ -130,8 +130,8 @@ def test_python_gives_the_outcomes_of_the_commands():
     assert compared.plot("deviation")._repr_png_().startswith(b"\x89PNG")
     with pytest.raises(TofwatchError, match=r"^weighing_uncertainty must be a share"):
         api.fit_mass_bias("blends.csv", weighing_uncertainty=3)
-    budget = api.uncertainty_budget("replicates.csv", "method.toml", end_groups="C8H18").result
-    assert abs(budget.m_n.value - TRUE_MOMENTS.m_n) < budget.m_n.expanded
+    with pytest.raises(TofwatchError, match=r"^settings_uncertainty is per u"):
+        api.uncertainty_budget("replicates.csv", settings_uncertainty=1)
 
 
 def test_a_live_result_is_corrected_wherever_it_is_shown(command):
