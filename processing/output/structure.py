@@ -51,6 +51,16 @@ def series_structure(result: Result, series: Series) -> str | None:
     return f"({repeat.formula})n" if repeat and repeat.formula else None
 
 
+def telling_series(result: Result) -> list[Series]:
+    """The main series of each polymer, and the others whose ends are known."""
+    firsts = {each.component: each for each in reversed(result.series)}
+    return [
+        each
+        for each in result.series
+        if each is firsts[each.component] or each.end_groups is not None
+    ]
+
+
 def spells_out_a_unit(result: Result) -> bool:
     """Whether a structure has one unit outside its brackets, as CH3O-(C2H4O)n-C2H4-N3 has."""
     found = (likeliest_ends(result, each) for each in result.series)

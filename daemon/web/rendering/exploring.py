@@ -20,6 +20,7 @@ def explorer_html(explorer: Explorer, seq: int | None) -> Markup:
             seq=seq,
             json=embedded(opening),
             bases=explorer.bases,
+            is_fitted=explorer.analysis.comparison is not None,
             has_kendrick=bool(opening["kendrick"]["peaks"]),
             view_buttons=fragment("view_buttons"),
         )

@@ -104,6 +104,8 @@ def series_name(result: Result, number: int) -> str:
 
 def legend_of(result: Result, ions: IonAssignment) -> tuple[str, Part]:
     """The name and the marker of these ions in every figure."""
+    if result.copolymer and ions.kind == "oligomer":
+        return "Copolymer", style.series_marker(0)
     if ions.kind != "oligomer" or ions.series is None:
         return KIND_NAMES[ions.kind], KIND_MARKERS[ions.kind]
     name, marker = series_name(result, ions.series), style.series_marker(ions.series)

@@ -20,6 +20,7 @@ SYMBOLS = ("circle", "diamond", "square", "triangle-up", "cross", "x")
 DASHES = ("solid", "dash", "dot", "dashdot")
 CLEAR, GRID = "rgba(0,0,0,0)", "rgba(128,128,128,0.2)"
 MZ = "m/z"
+PLAIN = {"tickformat": ".9~g"}  # with no commas, which many read as decimal marks
 X_DECIMALS, Y_DIGITS = 4, 5  # finer than any TOF axis, and than any screen
 
 
@@ -113,7 +114,7 @@ def figure(data: Sequence[Part], x_title: str, y_title: str, shapes: Sequence[Pa
     return {
         "data": list(data),
         "layout": {
-            "xaxis": axis(x_title) | {"exponentformat": "none"},
+            "xaxis": axis(x_title) | {"exponentformat": "none"} | (PLAIN if x_title == MZ else {}),
             "yaxis": axis(y_title),
             "shapes": list(shapes),
             "paper_bgcolor": CLEAR,

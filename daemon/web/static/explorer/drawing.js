@@ -4,11 +4,11 @@ import { FONT_PX, placeLabels } from "./labels.js";
 
 export const LINES = [
   { color: "#0072B2", width: 1.1 },
-  { color: "#D55E00", width: 1.1 },
+  { color: "rgba(230,120,20,0.75)", width: 2.6 },
   { color: "#888888", width: 1 },
 ];
 const CHOSEN = "#C026D3";
-const MARGIN = { l: 54, r: 8, t: 6, b: 42, autoexpand: false };
+const MARGIN = { l: 62, r: 8, t: 6, b: 42, autoexpand: false };
 const [LOWER, UPPER] = [[0, 0.17], [0.21, 1]]; // shares of the height
 const HEADROOM_PX = 48; // for the label of the tallest peak
 const DWARFED = 2; // times the tallest fitted peak
@@ -95,7 +95,7 @@ export function spectrumFigure(opening, view, state) {
       x,
       y,
       mode: "lines",
-      line: { ...LINES[index], simplify: false },
+      line: { ...LINES[index], ...(isCrowded && { width: 1 }), simplify: false },
       ...(index === 1 && { fill: "tozeroy", fillcolor: "rgba(213,94,0,0.22)" }),
       yaxis: index === 2 ? "y2" : "y",
     })).reverse(), // so that nothing hides what was measured

@@ -34,7 +34,7 @@ export async function startKendrick(figure, opening, address, { onMark, onChoose
     });
     const layout = structuredClone(opening.layout);
     Object.assign(layout, { dragmode: "select", selections: [], showlegend: false });
-    layout.margin = { l: 54, r: 8, t: 6, b: 42 };
+    layout.margin = { l: 62, r: 8, t: 6, b: 42 };
     layout.xaxis.range = [...opening.first];
     layout.yaxis.range = [-0.53, 0.53];
     layout.yaxis.title.text = plotted.title;

@@ -51,7 +51,7 @@ export class Tools {
       (each.lead || showsIsotopes) && frame.toY(each.height) - frame.toY(0) > 4
     );
     const inView = stops.filter((each) => this.view.contains(each.mz));
-    const assigned = inView.filter((each) => each.assigned);
+    const assigned = inView.filter((each) => each.assigned && each.group === 0);
     const next = chosen && this.view.contains(chosen.mz)
       ? (direction > 0
         ? stops.find((each) => each.mz > chosen.mz)

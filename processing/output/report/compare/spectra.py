@@ -7,6 +7,7 @@ import numpy as np
 from processing.interpret.analysis import Analysis
 from processing.numerics.arrays import Floats
 from processing.output.report import style
+from processing.output.report.explorer.traces import measured_curve
 from processing.output.report.spectra import first_view
 from processing.output.report.thinning import between, thin
 
@@ -26,7 +27,7 @@ class ScaledSpectrum:
 
 def scaled_spectrum(analysis: Analysis) -> ScaledSpectrum:
     """Where there is a fit, it says which peak that is, since one of the matrix may be taller."""
-    mz, counts = analysis.trace.mz, analysis.trace.counts - analysis.baseline
+    mz, counts = measured_curve(analysis)
     view = first_view(analysis)
     low, high = analysis.signal_range or view
     if analysis.comparison:

@@ -12,6 +12,7 @@ from processing.output.report import style
 from processing.output.report.explorer.peaks import MarkedPeak
 from processing.output.report.explorer.readings import (
     Reading,
+    at_isotope,
     copolymer_readings,
     oligomer_readings,
 )
@@ -50,15 +51,15 @@ def describe_peak(
     if (ions := peak.ions) is None:
         return Card(peak, "Peak", remarks=["No oligomers were fitted, so no peak is assigned."])
     if result.copolymer:
-        found = copolymer_readings(result.copolymer, peak.mz, peak.width_u)
+        found = copolymer_readings(result.copolymer, analysis.method.cations, peak.mz, peak.width_u)
         if ions.kind == "unassigned":
             return Card(peak, "Unassigned peak", remarks=["The fitted copolymer does not give it."])
         remark = (
-            ["These compositions share the peak; the first gives most of it."] * (len(found) > 1)
+            ["These compositions share the peak, the largest share first."] * (len(found) > 1)
             if found
             else ["Its composition is not determined."]
         )
-        return Card(peak, "Copolymer", found, len(found) == 1, "this isotope", remark)
+        return Card(peak, "Copolymer", found, len(found) == 1, "isotope", remark)
     heading = legend_of(result, ions)[0]
     if ions.kind in REMARKS:
         return Card(peak, heading, remarks=[REMARKS[ions.kind]])
@@ -120,6 +121,8 @@ def _oligomer(result: Result, peak: MarkedPeak, heading: str, number: int, charg
     series, mz = result.series[number], peak.oligomer_mz or peak.mz
     found = oligomer_readings(result, number, charge, mz, peak.oligomer_mz is not None)
     card = Card(peak, heading, found, mass_type=series.mass_type)
+    if peak.oligomer_mz is None and series.mass_type == "monoisotopic":
+        card = Card(peak, heading, [at_isotope(each, peak.mz) for each in found], False, "isotope")
     if found and found[0].correction is None:
         listed = result.fit.unassigned if result.fit else ()
         excess = [
@@ -128,7 +131,9 @@ def _oligomer(result: Result, peak: MarkedPeak, heading: str, number: int, charg
             if abs(each.mz - peak.mz) <= peak.width_u
         ]
         return replace(card, is_certain=True, remarks=excess)
-    remarks = [f"Its oligomer has the {series.mass_type} m/z {mz:.3f}."] * bool(peak.oligomer_mz)
+    remarks = [f"Its oligomer has the {series.mass_type} m/z {mz:.{peak.decimals}f}."] * bool(
+        peak.oligomer_mz
+    )
     remarks.append(series.reason or "The ends of this series are undecided.")
     return replace(card, remarks=remarks + ["It may be:"] * bool(found))
 

@@ -11,6 +11,7 @@ from processing.interpret.analysis import Analysis
 from processing.interpret.assignments import IonAssignment, assign_ions, assign_peaks
 from processing.model.peaks import Peaks
 from processing.numerics.arrays import Floats
+from processing.output.report.explorer.traces import measured_curve
 from processing.output.report.thinning import between
 
 MOST_INSIDE, MOST_OUTSIDE = 4000, 1000  # of the polymer's range; a browser slows down with more
@@ -34,10 +35,15 @@ class MarkedPeak:
     lead: bool = False
     oligomer_mz: float | None = None
 
+    @property
+    def decimals(self) -> int:
+        """How many of its m/z mean anything: those down to a few thousandths of its width."""
+        return 3 if self.width_u < 0.8 else 2 if self.width_u < 3 else 1
+
 
 def mark_peaks(analysis: Analysis) -> list[MarkedPeak]:
     """The picked peaks in ascending m/z, and the oligomers that only the fit saw."""
-    mz, counts = analysis.trace.mz, analysis.trace.counts - analysis.baseline
+    mz, counts = measured_curve(analysis)
     picked = _picked(analysis)
     widths = np.where(np.isfinite(picked.width_u), picked.width_u, LISTED_WIDTH * picked.mz)
     found = assign_peaks(analysis, picked.mz) if len(picked) else None
@@ -54,7 +60,7 @@ def mark_peaks(analysis: Analysis) -> list[MarkedPeak]:
     ]
     of_oligomers = [each for each in peaks if each.ions and each.ions.charge]
     others = [each for each in peaks if not (each.ions and each.ions.charge)]
-    clusters = [*_oligomers(analysis, of_oligomers, counts), *_isotope_clusters(others)]
+    clusters = [*_oligomers(analysis, of_oligomers, mz, counts), *_isotope_clusters(others)]
     return sorted((each for own in clusters for each in _led(own)), key=lambda each: each.mz)
 
 
@@ -81,7 +87,7 @@ def _height(mz: Floats, counts: Floats, place: float, width_u: float) -> float:
 
 
 def _oligomers(
-    analysis: Analysis, peaks: Sequence[MarkedPeak], counts: Floats
+    analysis: Analysis, peaks: Sequence[MarkedPeak], mz: Floats, counts: Floats
 ) -> Iterator[list[MarkedPeak]]:
     """The peaks of each member of each fitted series."""
     members: dict[IonAssignment, list[tuple[float, float, bool]]] = defaultdict(list)
@@ -99,13 +105,11 @@ def _oligomers(
                 yield [
                     replace(each, oligomer_mz=own_mz if is_seen else None) for each in found[number]
                 ]
-            elif is_seen and ions.series is not None:
+            elif is_seen and ions.series is not None and not analysis.trace.listed:
                 reach = max(LISTED_WIDTH * centre, 0.6)
-                mz, heights = between(analysis.trace.mz, counts, centre - reach, centre + reach)
-                top = heights.argmax()
-                yield [
-                    MarkedPeak(float(mz[top]), float(heights[top]), reach, 0, ions, True, own_mz)
-                ]
+                places, heights = between(mz, counts, centre - reach, centre + reach)
+                place, height = float(places[heights.argmax()]), float(heights.max())
+                yield [MarkedPeak(place, height, reach, 0, ions, True, own_mz)]
 
 
 def _isotope_clusters(peaks: Sequence[MarkedPeak]) -> Iterator[list[MarkedPeak]]:

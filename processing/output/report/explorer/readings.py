@@ -1,9 +1,10 @@
 """The ions that an assigned peak is, or may be, each with its calculated m/z."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
 
-from processing.chemistry.cations import find_cation
+from processing.chemistry.cations import Cation, find_cation
 from processing.chemistry.formula import parse_formula
 from processing.chemistry.ions import Ion, chain_formula
 from processing.model.result import Copolymer, Result, Series
@@ -11,6 +12,8 @@ from processing.output.corrections import Correction, accepting_candidate
 from processing.output.structure import ends_formula, repeat_of
 
 MOST_READINGS = 4
+PATTERN_REACH_U = 10.0  # from an ion's average mass to the last isotope that matters
+LEAST_SHARE = 0.02  # of what the first composition gives to a peak
 LEAST_ISOTOPE = 0.05  # of the tallest, for a calculated peak to be the one that was chosen
 
 
@@ -83,24 +86,37 @@ def oligomer_readings(
     return readings[:MOST_READINGS]
 
 
-def copolymer_readings(found: Copolymer, mz: float, width_u: float) -> list[Reading]:
-    """The fitted compositions that have a peak at this m/z, those that give most of it first."""
-    scored = sorted(_compositions(found, mz, width_u), key=lambda each: -each[0])
-    return [reading for _, reading in scored[:MOST_READINGS]]
+def at_isotope(reading: Reading, mz: float) -> Reading:
+    """The reading with a peak at this m/z held against the calculated isotope nearest to it."""
+    places = reading.ion.isotope_pattern()[0]
+    return replace(reading, calculated_mz=float(places[abs(places - mz).argmin()]), found_mz=mz)
 
 
-def _compositions(found: Copolymer, mz: float, width_u: float) -> Iterator[tuple[float, Reading]]:
+def copolymer_readings(
+    found: Copolymer, cations: Sequence[Cation], mz: float, width_u: float
+) -> list[Reading]:
+    """The fitted compositions that have a peak at this m/z, those that give most of it first.
+
+    `cations` are those that the method names; without any, the best candidate's is taken.
+    """
+    cations = cations or [find_cation(each.cation) for each in found.candidates[:1]]
+    scored = sorted(_compositions(found, cations, mz, width_u), key=lambda each: -each[0])
+    return [each for share, each in scored[:MOST_READINGS] if share >= LEAST_SHARE * scored[0][0]]
+
+
+def _compositions(
+    found: Copolymer, cations: Sequence[Cation], mz: float, width_u: float
+) -> Iterator[tuple[float, Reading]]:
     if not (found.a.formula and found.b.formula):
         return
     a, b = parse_formula(found.a.formula), parse_formula(found.b.formula)
     reach_u = width_u + 1e-6 * abs(found.mass_error_ppm or 0.0) * mz
-    cations = {each.end_groups: each.cation for each in reversed(found.candidates)}
-    for each in (each for each in found.species if each.end_groups in cations):
-        chain = chain_formula(a, each.a, chain_formula(b, each.b, ends_formula(each.end_groups)))
-        ion = Ion(chain, find_cation(cations[each.end_groups]))
-        lightest, centre = ion.mz("monoisotopic"), ion.mz("average")
-        if not lightest - reach_u <= mz <= centre + 2 * (centre - lightest) + 3:
+    for each, cation in product(found.species, cations):
+        ends = ends_formula(each.end_groups)
+        chain_u = each.a * a.average_mass + each.b * b.average_mass + ends.average_mass
+        if abs(chain_u + cation.average_mass - mz) > PATTERN_REACH_U + reach_u:
             continue
+        ion = Ion(chain_formula(a, each.a, chain_formula(b, each.b, ends)), cation)
         places, shares = ion.isotope_pattern()
         near = (abs(places - mz) <= reach_u) & (shares >= LEAST_ISOTOPE * shares.max())
         if near.any():

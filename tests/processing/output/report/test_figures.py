@@ -5,6 +5,7 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
+from processing.output.report.explorer.view import Explorer
 from processing.output.report.figures import figures, overlay, zoomed
 from processing.output.report.thinning import DISPLAY_POINTS, thin
 from processing.simulation.copolymer import CopolymerChains
@@ -88,6 +89,8 @@ def test_a_copolymer_has_its_own_figures(examined):
     drawn = figures(found.result, found.analysis)
     assert {"fingerprint", "flame", "drift", "block_lengths", "fit"} <= set(drawn)
     assert_valid(drawn)
+    first = Explorer(found.analysis, found.result.source).card(2444.64).readings[0]
+    assert (first.ion.cation.name, abs(first.error_ppm) < 20) == ("Na", True)
     heat = drawn["fingerprint"]["data"][0]
     by_a = np.sum(heat["z"], axis=0)
     listed = sum(each.a * each.share for each in found.result.copolymer.species)
