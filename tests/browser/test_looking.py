@@ -94,11 +94,11 @@ def number(locator):
     return float(locator.inner_text().split()[0])
 
 
-def assert_labels_apart(page):
+def assert_labels_apart(page, least=2):
     boxes = page.locator(".main-spectrum .textpoint text").evaluate_all(
         "(all) => all.map((each) => each.getBoundingClientRect().toJSON())"
     )
-    assert len(boxes) >= 3
+    assert len(boxes) >= least
     for a, b in itertools.combinations(boxes, 2):
         across = min(a["right"], b["right"]) - max(a["left"], b["left"])
         assert min(across, min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])) <= 0
@@ -111,7 +111,7 @@ def test_a_pointer_inspects_measures_zooms_and_marks(shared_daemon, peg, visit):
     expect(page.locator("[data-quantity=m_n] dd")).to_contain_text("±")
     low, high = plot.read("layout.xaxis.range")
     assert 650 < low < 1100 < 1800 < high < 2350
-    assert_labels_apart(page)
+    assert_labels_apart(page, least=8)
 
     plot.click(DIOL_30, 1000)
     expect(card).to_contain_text("[C60H122O31 + Na]+")
@@ -219,7 +219,7 @@ def test_spectra_are_compared_down_to_their_isotopes(shared_daemon, reaction, vi
 
 @pytest.mark.parametrize(("path", "theme"), [("/results/{}", "dark"), ("/", "light")])
 def test_a_phone_shows_verdict_fidelity_and_mn(shared_daemon, reaction, visit, path, theme):
-    page = visit(shared_daemon, "/healthz")
+    page = visit(shared_daemon, "/history?sample=none")
     page.set_viewport_size({"width": 390, "height": 800})
     page.emulate_media(color_scheme=theme)
     visit(shared_daemon, path.format(reaction[1]))

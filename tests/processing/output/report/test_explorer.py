@@ -73,7 +73,8 @@ def test_a_peak_list_is_drawn_as_its_own_sticks_and_the_fit_on_their_scale(exami
 
 def test_different_isotopes_of_two_oligomers_are_still_whole_units_apart(explorer):
     found = explorer.distance(2022.18, 2111.23)
-    assert found.second_mz - found.first_mz == pytest.approx(89.055, abs=0.02)
+    assert found.second_mz - found.first_mz == pytest.approx(89.055, abs=0.05)  # 1/4 width
+    assert found.of_oligomers == pytest.approx(88.052, abs=0.005)
     assert [each.counted for each in found.meanings] == ["2 \u00d7 C2H4O"]
 
 
