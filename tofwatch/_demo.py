@@ -10,10 +10,9 @@ from daemon.monitoring.status import Status
 from daemon.settings.config import Overrides, load_config
 from daemon.settings.schema import Settings
 from daemon.web.server import usual_or_free
-from processing.simulation.plate import SPOTS, simulate_plate
+from processing.output.export.tables import csv_heading, csv_text
+from processing.simulation.plate import SHEET_COLUMNS, SHEET_ROWS, SPOTS, simulate_plate
 from processing.simulation.write import write_bruker
-
-POLOXAMER = 'polymer = {repeat = "PEG", comonomer = "PPG", end_groups = ["H2O"], cations = ["Na"]}'
 
 
 def run_demo(
@@ -28,10 +27,9 @@ def run_demo(
     ) as scratch:
         exports, stop = Path(scratch, "exports"), threading.Event()
         exports.mkdir()
-        method = Path(scratch, "poloxamer.toml")
-        method.write_text(POLOXAMER)
+        sheet = csv_heading(SHEET_COLUMNS) + csv_text(SHEET_ROWS)
+        (exports / "samples.csv").write_text(sheet, encoding="utf-8", newline="")
         settings = {
-            "rules": [{"sample": "poloxamer", "method": str(method)}],
             "folders": [str(exports)],
             "state": str(Path(scratch, "state")),
             "listen": listen or usual_or_free(Settings().listen),

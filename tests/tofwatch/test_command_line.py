@@ -78,7 +78,7 @@ def test_the_demo_shows_good_and_bad_spots_and_stops():
     finished = tofwatch(
         "demo",
         "--spectra",
-        5,
+        7,
         "--interval",
         0,
         "--listen",
@@ -89,3 +89,5 @@ def test_the_demo_shows_good_and_bad_spots_and_stops():
     assert finished.returncode == 0
     assert "http://127.0.0.1:" in finished.stdout
     assert all(f"verdict={verdict}" in finished.stderr for verdict in ("pass", "warn", "fail"))
+    assert "low_fidelity" in finished.stderr  # the plate sheet names the reaction
+    assert "contamination" in finished.stderr

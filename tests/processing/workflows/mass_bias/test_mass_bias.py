@@ -274,6 +274,6 @@ def test_none_of_this_is_on_the_daemons_start_up_path():
     )
     root = Path(api.__file__).parents[1]
     loaded = run([sys.executable, "-c", code], capture_output=True, text=True, check=True, cwd=root)
-    packages = ("workflows.mass_bias", "workflows.fractions", "workflows.sec", "formats.sheets")
+    packages = ("workflows.mass_bias", "workflows.fractions", "workflows.sec")
     own = tuple(f"processing.{each}" for each in (*packages, "interpret.mass_bias"))
     assert [each for each in loaded.stdout.split() if each.startswith(own)] == []
