@@ -30,6 +30,7 @@ def spectra_html(results: Sequence[Result], spectra: Sequence[ScaledSpectrum | N
     first = min(low for low, _ in views), max(high for _, high in views)
     opening = {
         "first": first,
+        "polymerTop": 1,
         "whole": [
             min(float(each.mz[0]) for _, each in drawn),
             max(float(each.mz[-1]) for _, each in drawn),

@@ -3,7 +3,7 @@ import { fillLegend } from "./spectra/legend.js";
 import { ask } from "./spectra/requests.js";
 import { CONFIG, extent, Viewport } from "./spectra/viewport.js";
 
-const DWARFED = 2; // times the polymers' tallest peak, which is 1
+const DWARFED = 2; // times the polymers' tallest peak
 
 // For each arrangement, the share of the height that the spectrum at `index` gets, and its sign.
 const PANELS = {
@@ -18,7 +18,8 @@ const PANELS = {
 function comparison(opening, view, arrangement) {
   const { xaxis, yaxis, ...layout } = structuredClone(opening.layout);
   const tallest = Math.max(...view.traces.map((each) => extent(each, view.range)[1])) || 1;
-  const top = 1.05 * (view.isFirst && tallest > DWARFED ? 1.1 : tallest) / view.gain;
+  const top = 1.05 * (view.isFirst && tallest > DWARFED * view.polymerTop ? 1.1 : tallest) /
+    view.gain;
   const axes = new Map(); // by the lower edge of their panel
   const data = view.traces.map(({ x, y }, index) => {
     const { domain, sign } = PANELS[arrangement](index, view.traces.length);

@@ -8,10 +8,10 @@ export const LINES = [
   { color: "#888888", width: 1 },
 ];
 const CHOSEN = "#C026D3";
-const MARGIN = { l: 62, r: 8, t: 6, b: 42, autoexpand: false };
+const MARGIN = { l: 62, r: 8, t: 6, b: 46, autoexpand: false };
 const [LOWER, UPPER] = [[0, 0.17], [0.21, 1]]; // shares of the height
 const HEADROOM_PX = 48; // for the label of the tallest peak
-const DWARFED = 2; // times the tallest fitted peak
+const DWARFED = 2; // times the polymer's tallest peak; at first, taller ones run off the top
 const LEAST_MARKED_PX = 3; // the height of an unassigned peak that gets a marker
 const CLEAR_PX = 14; // how near a click must be to a peak
 
@@ -21,8 +21,9 @@ export function frameOf(view) {
   const domain = fitted ? UPPER : [0, 1];
   const width = view.area.clientWidth - MARGIN.l - MARGIN.r;
   const height = (view.area.clientHeight - MARGIN.t - MARGIN.b) * (domain[1] - domain[0]);
-  const isDwarfed = view.isFirst && fitted?.[1] > 0 && measured[1] > DWARFED * fitted[1];
-  const tallest = (isDwarfed ? 1.1 * fitted[1] : Math.max(measured[1], fitted?.[1] ?? 0)) || 1;
+  const all = Math.max(measured[1], fitted?.[1] ?? 0) || 1;
+  const { polymerTop } = view;
+  const tallest = view.isFirst && polymerTop && all > DWARFED * polymerTop ? 1.1 * polymerTop : all;
   const bottom = Math.max(Math.min(measured[0], -0.01 * tallest), -0.3 * tallest / view.gain);
   const perPixel = (tallest / view.gain - bottom) / (height - HEADROOM_PX);
   const [low, high] = view.range;
@@ -61,7 +62,9 @@ function marks(name, peaks, marker = {}) {
 function shapes({ ruler, massRange }, frame) {
   const line = { color: CHOSEN, width: 1.5, dash: "dot" };
   const upright = { yref: "paper", y0: frame.domain[0], y1: 1 };
-  const found = ruler.map(({ mz }) => ({ type: "line", x0: mz, x1: mz, line, ...upright }));
+  const found = ruler.map(({ mz, height }) => (
+    { type: "line", x0: mz, x1: mz, y0: 0, y1: height, line }
+  ));
   const span = ruler.length === 2 ? ruler.map((each) => each.mz) : massRange;
   if (span) {
     const fill = { fillcolor: CHOSEN, opacity: 0.1, line: { width: 0 }, layer: "below" };
@@ -116,12 +119,13 @@ export function spectrumFigure(opening, view, state) {
       ...marks("labels", labels),
       mode: "text",
       text: labels.map((each) => each.lines.join("<br>")),
-      textposition: "top center",
+      textposition: labels.map((each) => each.position),
       textfont: { size: FONT_PX },
     },
   ];
   const { xaxis, yaxis } = structuredClone(opening.layout);
   Object.assign(yaxis, { fixedrange: true, automargin: false });
+  yaxis.title.standoff = 2;
   const hasDifference = view.traces.length > 2;
   const layout = {
     ...opening.layout,

@@ -27,28 +27,40 @@ function skyline(traces, peaks, frame) {
   return heights;
 }
 
-// The `favoured` peaks go first, and then the tallest. A label that must clear taller neighbours is
-// lifted, and `isLifted` then asks for a line from its peak, whose way is kept free as well.
+// Where a label may stand, best first: over its peak, to either side of it, or lifted clear of
+// taller neighbours. `shift` is in half widths of the label.
+const PLACES = [
+  { position: "top center", shift: 0, mostLift: LIFTED_PX },
+  { position: "top right", shift: 1, mostLift: LIFTED_PX },
+  { position: "top left", shift: -1, mostLift: LIFTED_PX },
+  { position: "top center", shift: 0, mostLift: MOST_LIFT_PX },
+];
+
+// The `favoured` peaks go first, and then the tallest. `isLifted` asks for a line from the peak to
+// its label, whose way is kept free as well.
 export function placeLabels(peaks, favoured, traces, frame) {
   const heights = skyline(traces, peaks, frame);
-  const isClose = frame.toX(1) - frame.toX(0) > 40;
+  const isClose = frame.toX(1) - frame.toX(0) > 20;
   const rank = (peak) => 2 * favoured.has(peak) + peak.lead;
   const [labels, taken] = [[], []];
   for (const peak of peaks.toSorted((a, b) => rank(b) - rank(a) || b.height - a.height)) {
-    const lines = linesOf(peak, isClose);
-    const half = (CHARACTER_PX * Math.max(...lines.map((line) => line.length))) / 2 + GAP_PX;
     const [x, y] = [frame.toX(peak.mz), frame.toY(peak.height)];
-    const [left, right] = [x - half, x + half];
-    if (left < 0 || right > frame.width || y - frame.toY(0) < LEAST_PX) continue;
-    const bottom = Math.max(y + MARKER_PX, ...heights.subarray(left, right + 1)) + GAP_PX;
-    const top = bottom + LINE_PX * lines.length + GAP_PX;
-    const mayLift = rank(peak) && y > bottom / 2 ? MOST_LIFT_PX : LIFTED_PX;
-    const boxes = [{ left, right, bottom, top }, { left: x - 1, right: x + 1, bottom: y, top }];
-    if (top > frame.height || bottom - y > mayLift) continue;
-    if (boxes.some((box) => taken.some((other) => meet(box, other)))) continue;
-    taken.push(...boxes);
-    const isLifted = bottom - y > LIFTED_PX;
-    labels.push({ peak, lines, isLifted, mz: peak.mz, height: frame.fromY(bottom) });
+    if (y - frame.toY(0) < LEAST_PX || !(rank(peak) || isClose)) continue;
+    const lines = linesOf(peak, isClose);
+    const half = (CHARACTER_PX * Math.max(...lines.map((line) => line.length))) / 2;
+    for (const { position, shift, mostLift } of PLACES) {
+      const [left, right] = [x + (shift - 1) * half - GAP_PX, x + (shift + 1) * half + GAP_PX];
+      if (left < 0 || right > frame.width) continue;
+      const bottom = Math.max(y + MARKER_PX, ...heights.subarray(left, right + 1)) + GAP_PX;
+      const top = bottom + LINE_PX * lines.length + GAP_PX;
+      const isLifted = bottom - y > LIFTED_PX;
+      if (top > frame.height || bottom - y > mostLift || (isLifted && y < bottom / 2)) continue;
+      const boxes = [{ left, right, bottom, top }, { left: x - 1, right: x + 1, bottom: y, top }];
+      if (boxes.some((box) => taken.some((other) => meet(box, other)))) continue;
+      taken.push(...boxes);
+      labels.push({ peak, lines, position, isLifted, mz: peak.mz, height: frame.fromY(bottom) });
+      break;
+    }
     if (labels.length === MOST_LABELS) break;
   }
   return labels;

@@ -23,8 +23,9 @@ export class Viewport {
   anchor = null; // the m/z that zooming keeps in the middle, while it is in view
 
   // `load(range, signal)` resolves to the traces of a range. `draw()` plots `traces` in `range`.
-  constructor(figure, { whole, first, traces }, load, draw) {
-    Object.assign(this, { figure, whole, first, load, draw });
+  // `polymerTop` is the height of the polymer's tallest peak, if there is one.
+  constructor(figure, { whole, first, traces, polymerTop }, load, draw) {
+    Object.assign(this, { figure, whole, first, polymerTop, load, draw });
     [this.range, this.traces, this.firstTraces] = [first, traces, traces];
     this.area = figure.querySelector(".plot-area");
     this.status = figure.querySelector(".plot-status");

@@ -19,6 +19,7 @@ QUANTITIES = {
     "fidelity": "Fidelity",
     "conversion": "Conversion",
 }
+SHARES = ("fidelity", "conversion")
 OF_BASIS = {"neutral": "of the chains", "ion": "of the ions"}
 
 
@@ -59,7 +60,7 @@ def trend_figure(
     if not points:
         return None, remarks
     title = QUANTITIES[quantity]
-    if quantity in ("fidelity", "conversion"):
+    if quantity in SHARES:
         title += " (% of the ions)"
     else:
         title += f" {OF_BASIS[basis]}{' (u)' * (quantity != 'dispersity')}"
@@ -73,12 +74,12 @@ def trend_figure(
     data = [_markers(name, own, number) for number, (name, own) in enumerate(groups.items())]
     drawn = style.figure(data, "", title)
     drawn["layout"]["xaxis"] |= axis
-    drawn["layout"]["yaxis"]["exponentformat"] = "none"
+    drawn["layout"]["yaxis"] |= style.PLAIN | ({"range": [-3, 103]} if quantity in SHARES else {})
     return drawn, remarks
 
 
 def _value(result: Result, quantity: str, basis: Basis) -> tuple[float | None, float | None]:
-    if quantity in ("fidelity", "conversion"):
+    if quantity in SHARES:
         share, uncertainty = (
             getattr(result.reaction, quantity + each, None) for each in ("", "_uncertainty")
         )
@@ -112,7 +113,8 @@ def _markers(name: str, points: Sequence[Point], number: int) -> Part:
     colour = style.COLOURS[number % len(style.COLOURS)]
     symbol = style.SYMBOLS[number % len(style.SYMBOLS)]
     symbols = [symbol + "-open" * (each.result.qc.verdict == "fail") for each in points]
-    return style.markers(name, [], [], color=colour, size=10, symbol=symbols) | {
+    marker = {"color": colour, "size": 10, "symbol": symbols, "line": {"width": 2, "color": colour}}
+    return style.markers(name, [], [], **marker) | {
         "x": [each.x for each in points],
         "y": [each.y for each in points],
         "error_y": {"array": [each.uncertainty or 0 for each in points], "color": colour},

@@ -50,6 +50,7 @@ class Explorer:
         return {
             "whole": [float(mz[0]), float(mz[-1])],
             "first": view,
+            "polymerTop": self._polymer_top(),
             "names": list(self.curves),
             "traces": self.traces(*view),
             "layout": style.figure([], style.MZ, "Net counts")["layout"],
@@ -120,6 +121,11 @@ class Explorer:
             "defects": kendrick_defect(masses, base_u, divisor).round(4).tolist(),
             "sizes": (3 + 10 * np.sqrt(areas / areas.max(initial=1e-300))).round(1).tolist(),
         }
+
+    def _polymer_top(self) -> float:
+        """The height of the tallest fitted peak or peak of the main series; 0 with no fit."""
+        main = [each.height for each in self.peaks if each.ions and each.ions.series == 0]
+        return max([0.0, *main, *(float(y.max()) for _, y in list(self.curves.values())[1:2])])
 
     def _base_mass(self, text: str) -> float:
         kind: MassType = self.result.repeat.mass_type if self.result.repeat else "monoisotopic"
