@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from msgspec.structs import replace
 
 from daemon.store.acquisitions import fingerprint_of
+from daemon.store.corrections import Corrections
 from daemon.store.journal import Journal
 from daemon.store.results import Origin
 from daemon.system.logs import log
@@ -53,6 +54,7 @@ def _check(journal: Journal, path: str, folder: str, plan: Plan) -> bool:
     if not (covering and covering.signature and stored):
         return False
     plan, origin = replace(plan, sheet=covering.sheet), with_fields(stored[0].origin, live=False)
+    plan = Corrections(journal).laid_over(plan, origin)
     results = [each.result for each in stored]
     labelled = [(each, plan.label(each.source)) for each in results]
     changed = [(each, new) for each, new in labelled if not has_same_row(each.source, new)]
@@ -85,10 +87,11 @@ def _exists(path: str) -> bool:
 
 
 def _needs_analysis(old: Source, new: Source, plan: Plan) -> bool:
-    """A rule may go by the sample's name, so that can change the method too."""
+    """A rule or a correction may go by the sample's name, so that can change the method too."""
     before, after = (each.sheet.settings if each.sheet else {} for each in (old, new))
     faults = {each.sheet and each.sheet.fault for each in (old, new)}
-    return before != after or len(faults) > 1 or plan.method_for(old) != plan.method_for(new)
+    methods = [(plan.method_for(each), plan.correction_for(each)) for each in (old, new)]
+    return before != after or len(faults) > 1 or methods[0] != methods[1]
 
 
 def _renamed(result: Result, source: Source) -> Result:

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from processing.errors import SettingsError
 from processing.model.layers import Changes, with_changes
 from processing.model.method import MassCorrection, Method
-from processing.model.plate_sheet import Fault, PlateSheet, labelled_like
+from processing.model.plate_sheet import Fault, PlateSheet, labelled_like, unlabelled
 from processing.model.result import CalibrantDeclined, Result, Source
 from processing.model.sheet_method import ROLES, by_row
 from processing.model.spectrum import Metadata, Spectrum, seconds_since_1970
@@ -85,9 +85,13 @@ class Correction(msgspec.Struct, frozen=True):
     calibrant: ChosenCalibrant | None = None
 
     def matches(self, source: Source) -> bool:
-        """Whether it is meant for a spectrum from this source."""
+        """Whether it is meant for a spectrum from this source.
+
+        One that was made before a plate sheet named the sample or its owner still holds.
+        """
         if self.sample is not None:
-            return (self.sample, self.owner) == (source.sample, source.owner)
+            names = [(source.sample, source.owner), (unlabelled(source).sample, None)]
+            return (self.sample, self.owner) in names
         return self.index in (None, source.index)
 
 

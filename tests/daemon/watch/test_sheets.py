@@ -7,6 +7,7 @@ import pytest
 import xlsxwriter
 
 from daemon.settings.config import Overrides, load_config
+from daemon.store.corrections import Corrections, StoredCorrection
 from daemon.store.database import Database
 from daemon.store.journal import Journal
 from daemon.store.reanalysis import reanalyze
@@ -58,6 +59,7 @@ class Lab:
     def finish(self, job, plan):
         spots = calibrant_spots(self.journal.results, job.origin)
         plan = Plan(plan.default, (), spots, job.origin.seen_at, plan.sheet, plan.earlier)
+        plan = Corrections(self.journal).laid_over(plan, job.origin)
         acquisition = self.journal.acquisitions.read(job.origin.fingerprint, job.origin.path)
         results = list(evaluate(acquisition, plan))
         self.analysed += [each.source.spot for each in results]
@@ -86,7 +88,8 @@ class Lab:
 
 
 @pytest.fixture
-def lab(tmp_path):
+def lab(tmp_path, monkeypatch):
+    monkeypatch.setattr("daemon.watch.intake.SECOND_LOOK_S", 0.0)
     return Lab(tmp_path)
 
 
@@ -110,6 +113,19 @@ def test_a_late_sheet_supersedes_only_its_spots_and_new_names_need_no_analysis(l
     assert (lab.journal.results.get(second["A1"].seq).review, stored.review) == ("rejected", None)
     again = reanalyze(lab.journal, stored)
     assert (again.analysis.method.polymer.repeat, again.caveat) == ("PS", None)
+
+
+def test_a_samples_correction_outlasts_its_new_name_and_reaches_a_spot_that_joins_it(lab):
+    lab.spots("A1")
+    write_spot(lab.exports / "other", None, header_for("A2"), "A2")
+    corrected = next(each for each in lab.settle() if each.source.spot == "A1")
+    kept = StoredCorrection(scope="sample", changes={"cations": ["Na"]})
+    with lab.journal.database.transaction():
+        number = Corrections(lab.journal).add(lab.journal.results.get(corrected.seq), kept).id
+    lab.settle()
+    lab.sheet.write_text("spot,sample,owner,cation\nA1,named,ann,K\nA2,run,,\n")
+    found = [(each.correction, each.series[0].cation) for each in lab.settle()]
+    assert found == [(number, "Na")] * 2
 
 
 def test_a_restart_follows_what_changed_meanwhile_and_nothing_else(lab):
