@@ -1,8 +1,10 @@
 """Where along the mass axis there is polymer signal (Wallace and Guttman 2002, section 6).
 
 The paper judges by eye whether the autocorrelation of a window peaks at the repeat lag. Here that
-correlation r becomes t = r sqrt(n / (1 - r^2)), with n independent values in the window: about
-standard normal for noise of any colour, and proportional to the peak height for a clear signal.
+correlation r becomes t = r sqrt(n / (1 - r^2)), with n independent values in the window. It is
+proportional to the peak height for a clear signal. On noise it is about standard normal only at one
+bandwidth, and only if a repeat holds many independent values. The S/N is the greatest over several
+bandwidths, so its mean on noise lies above zero, and its false-alarm rate has to be measured.
 """
 
 from dataclasses import dataclass
