@@ -155,12 +155,18 @@ def test_a_pointer_inspects_measures_zooms_and_marks(shared_daemon, peg, visit):
     assert len(measured["x"]) == pytest.approx(((rows >= low) & (rows <= high)).sum(), abs=2)
     assert fitted["x"] == measured["x"]
     assert difference["y"] == pytest.approx(np.subtract(measured["y"], fitted["y"]), abs=0.2)
-    upper, lower = plot.read(
+    scales = (
         "[layout.yaxis, layout.yaxis2].map("
         "({ range, domain }) => (range[1] - range[0]) / (domain[1] - domain[0]))"
     )
+    assert plot.read("layout.yaxis2.range[1]") > max(difference["y"]) > 400
+    assert_labels_apart(page, least=3)
+    plot.area.press("ArrowLeft")
+    plot.wait_until("layout.xaxis.range[1] < 1382")
+    plot.area.press("ArrowLeft")
+    plot.wait_until("layout.xaxis.range[1] < 1372")
+    upper, lower = plot.read(scales)
     assert lower == pytest.approx(upper)
-    assert_labels_apart(page)
 
 
 def test_the_keyboard_does_the_same(shared_daemon, peg, visit):

@@ -73,11 +73,15 @@ function shapes({ ruler, massRange }, frame) {
   return found;
 }
 
-// The difference has the scale of the spectrum, so that a small misfit looks small.
+// The difference has the scale of the spectrum, so that a small misfit looks small, unless it needs
+// more room. It is cut off only where the spectrum is.
 function differenceAxis(view, frame, yaxis) {
-  const span = ((frame.heights[1] - frame.heights[0]) * LOWER[1]) / (UPPER[1] - UPPER[0]);
-  const [under, over] = extent(view.traces[2], view.range);
-  const bottom = Math.max(Math.min((under + over - span) / 2, -0.15 * span), -0.85 * span);
+  const reach = frame.heights[1];
+  const [under, over] = extent(view.traces[2], view.range)
+    .map((each) => 1.05 * Math.min(Math.max(each, -reach), reach));
+  const toScale = ((reach - frame.heights[0]) * LOWER[1]) / (UPPER[1] - UPPER[0]);
+  const span = Math.max(toScale, over - under);
+  const bottom = (under + over - span) / 2;
   const title = { ...yaxis.title, text: "Difference" };
   return { ...yaxis, title, domain: LOWER, range: [bottom, bottom + span], nticks: 3 };
 }

@@ -117,8 +117,8 @@ def _suspects(result: Result, own: list[Series], chemistry: Chemistry) -> Iterat
             continue
         name, formula = f"series {result.series.index(each) + 1}", ends_formula(each.end_groups)
         for cation, weight in usual.items():
-            how = "beyond its fitted range" if cation.name == each.cation else "with another cation"
-            yield Suspect(f"{name} {how}", formula, cation, each.share * weight)
+            text = f"more of {name}" if cation.name == each.cation else f"{name} with {cation.name}"
+            yield Suspect(text, formula, cation, each.share * weight)
         for side in usual_side_products(ends, unit):
             for cation, weight in shown.items():
                 yield Suspect(side.name, side.formula, cation, each.share * side.weight * weight)

@@ -1,10 +1,9 @@
 """The measured spectrum, the fitted one and their difference, at every sample of the trace."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from processing.interpret.analysis import Analysis
-from processing.numerics.arrays import Floats, running_sums
+from processing.numerics.arrays import Floats
 from processing.output.report.thinning import Curves
 
 
@@ -18,8 +17,8 @@ def measured_curve(analysis: Analysis) -> tuple[Floats, Floats]:
 def full_curves(analysis: Analysis) -> Curves:
     """The corrected trace and, if anything was fitted, the fit and the difference, in counts.
 
-    The fit includes what it took for a rest of the baseline. Where it merged isotopes that are
-    half resolved, so does the difference, which would otherwise show only their ripple.
+    Where the fit merged isotopes that are half resolved, so does the difference, which would
+    otherwise show only their ripple.
     """
     trace, (mz, measured) = analysis.trace, measured_curve(analysis)
     curves = {"Listed" if trace.listed else "Measured": (mz, measured)}
@@ -33,22 +32,13 @@ def full_curves(analysis: Analysis) -> Curves:
             "Fitted, at the listed peaks": (mz, fitted),
             "Difference": (mz, measured - fitted),
         }
-    fitted = _resampled(comparison.model + seen.taken_off, seen.edges, trace.edges)
+    fitted = comparison.model_between(trace.edges)
     if not seen.blur_u:
-        return curves | {"Fitted": (trace.mz, fitted), "Difference": (trace.mz, measured - fitted)}
-    return curves | {
-        "Fitted, isotopes merged": (trace.mz, fitted),
-        "Difference": (
-            trace.mz,
-            _resampled(seen.counts - comparison.model, seen.edges, trace.edges),
-        ),
-    }
+        return curves | {"Fitted": (mz, fitted), "Difference": (mz, measured - fitted)}
+    per_u = np.interp(mz, seen.mz, (seen.counts - comparison.model) / np.diff(seen.edges), 0, 0)
+    difference = per_u * np.diff(trace.edges)
+    return curves | {"Fitted, isotopes merged": (mz, fitted), "Difference": (mz, difference)}
 
 
 def _sticks(mz: Floats, heights: Floats) -> tuple[Floats, Floats]:
     return mz.repeat(3), np.outer(heights, [0, 1, 0]).ravel()
-
-
-def _resampled(counts: Floats, edges: Floats, finer: Floats) -> Floats:
-    """Counts shared out smoothly among finer bins, by a spline through their running sum."""
-    return np.diff(CubicSpline(edges, running_sums(counts))(finer.clip(edges[0], edges[-1])))

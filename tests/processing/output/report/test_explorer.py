@@ -19,11 +19,11 @@ def explorer(peg):
     return explorer_of(peg)
 
 
-def test_the_fit_follows_the_peaks_at_every_sample_and_keeps_its_ions(peg, explorer):
-    (_, measured), (_, fitted), _ = explorer.curves.values()
-    seen = peg.analysis.comparison
-    assert fitted.sum() == pytest.approx((seen.model + seen.observation.taken_off).sum())
-    assert np.corrcoef(measured, fitted)[0, 1] > 0.99
+def test_the_fit_follows_the_peaks_at_every_sample_and_leaves_no_offset(peg, blend):
+    for each in (peg, blend):
+        (mz, measured), (_, fitted), (_, difference) = explorer_of(each).curves.values()
+        assert np.corrcoef(measured, fitted)[0, 1] > 0.99
+        assert abs(np.median(difference[(mz > 1800) & (mz < 2400)])) < 0.005 * measured.max()
 
 
 def test_each_oligomer_has_one_labelled_peak_with_its_own_length(peg, explorer):
