@@ -23,7 +23,7 @@ def test_a_report_draws_itself_with_nothing_but_its_file(tmp_path):
         page.on("request", lambda request: requests.append(request.url))
         page.goto(report.as_uri())
         page.locator("[data-figure=distribution][data-state=drawn]").wait_for()
-        assert page.locator(".structure").inner_html().startswith("HO\u2013(C<sub>2</sub>")
+        assert page.locator(".structure").inner_html().startswith("(C<sub>2</sub>H<sub>4</sub>O)")
         assert page.locator("[data-correct]").count() == 0
         page.get_by_text("Diagnostic plots").click()
         page.locator("[data-figure=kendrick][data-state=drawn]").wait_for()

@@ -4,6 +4,7 @@ import re
 import pytest
 from msgspec.structs import replace
 
+from processing.model.reaction import ReactionOutcome
 from processing.model.result import Qc
 from processing.output.report.render import asset, plate_map, plot, result_section
 
@@ -36,6 +37,14 @@ def test_the_later_result_takes_the_spot(peg):
     assert re.findall(r'spot (\w+)" data-spot="(\w+)" href="(\S+)"', page) == [
         ("fail", "B2", "/fail")
     ]
+
+
+def test_the_spot_of_a_reaction_shows_its_fidelity_if_that_is_determined(peg):
+    results = [
+        replace(placed(peg.result, spot), reaction=ReactionOutcome(fidelity=fidelity))
+        for spot, fidelity in (("A1", 0.554), ("A2", None), ("A3", 0.0))
+    ]
+    assert re.findall(r"<small>(.*?)<", plate_map(results, lambda _: "#")) == ["55", "0"]
 
 
 def test_only_the_listed_assets_are_given_out():
