@@ -1,7 +1,6 @@
 """Delay, throughput, memory and storage of the daemon, and the start-up times of the commands."""
 
 import argparse
-import json
 import os
 import subprocess
 import tempfile
@@ -12,47 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from processing.simulation.write import bruker_files, text_file
+from testkit.delays import PLATE, Spots, delays_ms
 from testkit.harness import TOFWATCH, Daemon, cpu_seconds, memory_mb, wait_for, write_spot
 from testkit.samples import SAMPLES, simulate_sample
 
-PLATE = 384
 ROUNDS = 5  # of a plate; the median and the range are given
-KINDS = 24  # different spectra, which take turns on a plate
-
-
-class Spots:
-    """Spectra of 200,000 points. No two have the same bytes."""
-
-    def __init__(self):
-        names = list(SAMPLES)
-        self._files = [
-            bruker_files(simulate_sample(names[seed % len(names)], seed), "A1", datetime.now())
-            for seed in range(KINDS)
-        ]
-        self._written = 0
-
-    def write(self, folder, count=1):
-        for _ in range(count):
-            number = self._written = self._written + 1
-            data, header = self._files[number % KINDS]
-            row, column = divmod(number % PLATE, 24)
-            spot = f"{'ABCDEFGHIJKLMNOP'[row]}{column + 1}"
-            path = write_spot(folder, number.to_bytes(4, "little") + data[4:], header, spot)
-        return path
-
-
-def delays_ms(daemon, spots, name, count):
-    """From the last byte of each new fid to its result on the PUB socket."""
-    rng, delays = np.random.default_rng(0), []
-    with daemon.subscription(b"result") as socket:
-        for _ in range(count):
-            time.sleep(rng.uniform(0.05, 0.2))
-            path = spots.write(daemon.exports / name)
-            written = time.monotonic()
-            while json.loads(socket.recv_multipart()[1])["source"]["path"] != str(path):
-                pass
-            delays.append(1000 * (time.monotonic() - written))
-    return f"{np.median(delays):.0f} and {np.percentile(delays, 95):.0f} ms"
 
 
 def wall_s(*arguments):

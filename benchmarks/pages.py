@@ -61,6 +61,9 @@ def main(count):
             f"/history?sample=peg&verdict=pass&from={since}&to={until}"
         ),
         "History, where nothing fits": "/history?sample=none",
+        "History by polymer": "/history?polymer=PMMA",
+        "Search in all fields": "/history?q=PEO+H/OH",
+        "Search, where nothing matches": "/history?q=nobody",
     }
     with tempfile.TemporaryDirectory() as home, Daemon(home) as daemon:
         fill(daemon.state, count)

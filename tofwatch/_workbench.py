@@ -10,6 +10,7 @@ import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from daemon.coordinator import run_daemon
@@ -24,6 +25,7 @@ from processing.errors import ServiceError, SettingsError, TofwatchError, Unread
 from processing.formats.acquisition import BRUKER_HEADERS, is_bruker_data, load_acquisition
 from processing.formats.bruker import sample_folder
 from processing.formats.discovery import expand_paths
+from processing.formats.plate_sheet.lookup import sheet_bytes, sheet_for
 from processing.model.text import printable
 
 RESULT_WAIT_S = 15.0  # for a single file's result; after that the live view is shown
@@ -118,11 +120,25 @@ def _send(client: Client, config: Config, file: Path) -> Upload | None:
         name, data = _packed(file)
         if len(data) > 1e6 * (limit_mb := config.settings.storage.max_upload_mb):
             raise UnreadableError(f"it is larger than storage.max_upload_mb ({limit_mb:g} MB)")
-        return client.upload(name, data, file.stat().st_mtime)
+        sheet = _send_sheet(client, Path(found.path)) if (found := sheet_for(file)) else ""
+        return client.upload(name, data, file.stat().st_mtime, sheet)
     except (OSError, TofwatchError) as error:
         reason = error.strerror if isinstance(error, OSError) else error
         print(printable(f"tofwatch: {file}: {reason}"), file=sys.stderr, flush=True)
         return None
+
+
+@cache
+def _send_sheet(client: Client, file: Path) -> str:
+    """The daemon's name for a plate sheet; empty if it is refused, which holds up nothing."""
+    try:
+        sent = client.upload_sheet(file.name, sheet_bytes(file))
+    except (OSError, TofwatchError) as error:
+        print(printable(f"tofwatch: {file}: {error}"), file=sys.stderr, flush=True)
+        return ""
+    for fault in sent.faults:
+        print(printable(fault), file=sys.stderr, flush=True)
+    return sent.sheet
 
 
 def _packed(file: Path) -> tuple[str, bytes]:

@@ -1,5 +1,6 @@
 """Files that come through the page. From their job on, they go the way of a watched file."""
 
+import hashlib
 import time
 import unicodedata
 
@@ -9,9 +10,11 @@ from daemon.store.acquisitions import fingerprint_of
 from daemon.store.corrections import Corrections
 from daemon.store.journal import UPLOAD_PRIORITY, UPLOADS, Journal
 from daemon.store.results import Origin
+from daemon.store.sheets import StoredSheet
 from processing.errors import SettingsError
 from processing.formats.acquisition import Acquisition
 from processing.model.keywords import Keywords
+from processing.model.plate_sheet import Fault, PlateSheet
 
 MAX_NAME_LENGTH = 255  # as in every common file system
 FINGERPRINT_DIGITS = 12  # in a path, to tell apart uploads of one name
@@ -25,6 +28,25 @@ class Upload(msgspec.Struct, frozen=True):
     size_bytes: int
     done: bool
     results: list[int]
+
+
+class UploadedSheet(msgspec.Struct, frozen=True):
+    """The name by which uploads ask for a plate sheet, its rows in use, and its faults in words."""
+
+    sheet: str
+    rows: int
+    faults: list[str]
+
+
+def sheet_path(name: str, data: bytes) -> str:
+    """Where an uploaded plate sheet is taken to lie. The uploads that ask for it lie below."""
+    return f"{UPLOADS}/sheet-{hashlib.sha256(data).hexdigest()[:FINGERPRINT_DIGITS]}/{name}"
+
+
+def add_sheet(journal: Journal, sheet: PlateSheet, faults: list[Fault]) -> str:
+    """Keep a sheet that was read as lying at its `sheet_path`, and return its name for uploads."""
+    journal.sheets.put(UPLOADS, StoredSheet(sheet, None), faults)
+    return sheet.path.split("/")[1]
 
 
 def file_name(given: str) -> str:
@@ -45,16 +67,26 @@ def _is_plain(name: str) -> bool:
 
 
 def add_upload(
-    journal: Journal, name: str, data: bytes, modified_at: float | None, changes: Keywords
+    journal: Journal,
+    name: str,
+    data: bytes,
+    modified_at: float | None,
+    changes: Keywords,
+    sheet: str | None = None,
 ) -> int:
     """Keep and queue a file, and return the upload's id. `changes` correct all its spectra.
+
+    `sheet` is the name that `add_sheet` gave.
 
     The same bytes under the same name are the same upload, so a client may safely try again. They
     are analysed anew only with `changes`, or if they gave an error.
     """
     database, copies = journal.database, journal.acquisitions
     fingerprint = fingerprint_of(Acquisition(name, data))
-    path = f"{UPLOADS}/{fingerprint[:FINGERPRINT_DIGITS]}/{name}"
+    directory = f"{UPLOADS}/{sheet}" if sheet else UPLOADS
+    if sheet and not journal.sheets.get(directory):
+        raise SettingsError(f"sheet: no plate sheet was uploaded as {sheet}")
+    path = f"{directory}/{fingerprint[:FINGERPRINT_DIGITS]}/{name}"
     origin = Origin(path, UPLOADS, fingerprint, False, time.time(), modified_at)
     with copies.keeping(fingerprint, Acquisition(path, data)) as size:
         number: int | None = database.value("SELECT id FROM uploads WHERE path = ?", path)

@@ -13,7 +13,7 @@ import msgspec
 
 from daemon.monitoring.status import Status
 from daemon.store.alerts import Alert, Overview
-from daemon.store.uploads import Upload
+from daemon.store.uploads import Upload, UploadedSheet
 from processing.errors import ServiceError, SettingsError
 from processing.model.result import Result
 
@@ -57,10 +57,14 @@ class Client:
         """Silence a kind of alert, or `all`, for so long; 0 ends the silence."""
         return self._ask("/api/silences", Overview, {"kind": kind, "duration_s": duration_s})
 
-    def upload(self, name: str, data: bytes, modified_at: float) -> Upload:
+    def upload(self, name: str, data: bytes, modified_at: float, sheet: str = "") -> Upload:
         """Hand over a file to be analysed. `modified_at` is in seconds since 1970."""
-        query = urlencode({"name": name, "modified": modified_at})
+        query = urlencode({"name": name, "modified": modified_at, "sheet": sheet})
         return self._ask(f"/api/uploads?{query}", Upload, data)
+
+    def upload_sheet(self, name: str, data: bytes) -> UploadedSheet:
+        """Hand over a plate sheet, for uploads to ask for."""
+        return self._ask(f"/api/sheets?{urlencode({'name': name})}", UploadedSheet, data)
 
     def progress_of(self, upload: Upload) -> Upload:
         """What has become of an upload by now."""

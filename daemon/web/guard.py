@@ -15,7 +15,7 @@ from daemon.web.replies import problem
 OPEN_PATHS = {"/healthz", "/readyz"}  # they tell nothing of the samples
 # Another site's page can send neither type without asking first, which is never granted.
 JSON, BYTES = "application/json", "application/octet-stream"
-BODY_TYPES = {"/api/uploads": BYTES}  # every other change is JSON
+BODY_TYPES = {"/api/uploads": BYTES, "/api/sheets": BYTES}  # every other change is JSON
 
 
 def guard(on_loopback: bool) -> Middleware:

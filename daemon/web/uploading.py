@@ -6,12 +6,22 @@ from aiohttp import web
 
 from daemon.store.saved_methods import saved_method_names
 from daemon.store.space import BYTES_PER_MB
-from daemon.store.uploads import add_upload, file_name, find_upload
+from daemon.store.uploads import (
+    UploadedSheet,
+    add_sheet,
+    add_upload,
+    file_name,
+    find_upload,
+    sheet_path,
+)
+from daemon.watch.workbook_process import cells_from_child
 from daemon.web.context import CONTEXT
 from daemon.web.parameters import finite_number, whole_number
 from daemon.web.replies import json_reply, problem
 from daemon.web.saved_methods import requested_method
+from processing.formats.plate_sheet.reader import read_plate_sheet
 from processing.model.keywords import keywords_of
+from processing.output.sheet_notes import fault_line
 
 AT_ONCE = 4  # uploads, each of which is held in memory
 SILENCE_S = 30.0  # after which a client gives up its place among those
@@ -28,6 +38,7 @@ async def upload(request: web.Request) -> web.Response:
     if modified_at is not None and modified_at <= 0:  # a clock that was never set
         modified_at = None
     method = await requested_method(request, query["method"]) if query.get("method") else None
+    sheet = file_name(query["sheet"]) if query.get("sheet") else None
     async with request.app[TURNS]:
         data = await _body(request, name)
         floor_bytes = context.config.settings.storage.min_free_mb * BYTES_PER_MB
@@ -38,12 +49,27 @@ async def upload(request: web.Request) -> web.Response:
             )
         changes = keywords_of(method) if method else {}
         number = await asyncio.to_thread(
-            add_upload, context.journal, name, data, modified_at, changes
+            add_upload, context.journal, name, data, modified_at, changes, sheet
         )
     context.wake()
     reply = json_reply(await asyncio.to_thread(find_upload, context.journal, number), 202)
     reply.headers["Location"] = f"/api/uploads/{number}"
     return reply
+
+
+@routes.post("/api/sheets")
+async def upload_sheet(request: web.Request) -> web.Response:
+    context, name = request.app[CONTEXT], file_name(request.query.get("name", ""))
+
+    def keep(data: bytes) -> UploadedSheet:
+        if (sheet := read_plate_sheet(sheet_path(name, data), data, cells_from_child)) is None:
+            raise problem(web.HTTPBadRequest, f"{name} is a spectrum; give it another name")
+        faults = context.config.plan.sheet_faults(sheet)
+        known_as = add_sheet(context.journal, sheet, faults)
+        return UploadedSheet(known_as, len(sheet.rows), [fault_line(name, each) for each in faults])
+
+    async with request.app[TURNS]:
+        return json_reply(await asyncio.to_thread(keep, await _body(request, name)), 201)
 
 
 @routes.get("/api/uploads")

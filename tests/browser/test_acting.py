@@ -72,12 +72,16 @@ def test_a_bruker_folder_and_a_zip_are_chosen_by_keyboard(daemon, visit, tmp_pat
         header = spot_bytes()[1].replace(b"A1", spot.encode())
         write_spot(tmp_path / "Platte µ" / "kept name", spot_bytes(number)[0], header, spot)
     (tmp_path / "Platte µ" / "notes.txt").write_text("spotted twice")
+    (tmp_path / "Platte µ" / "Samples.csv").write_text(
+        "spot,sample,polymer\nB2,by sheet,\nB9,x,PQQ"
+    )
     page = visit(daemon, "/history", refusals=True)
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Add a folder").press("Enter")
     chooser.value.set_files(tmp_path / "Platte µ")
+    expect(page.locator("#uploads")).to_contain_text("PQQ")
     page.get_by_role("link", name="2 results").press("Enter")
-    expect(page.locator("td.name a")).to_contain_text(["kept name, B2", "kept name, B1"])
+    expect(page.locator("td.name a")).to_contain_text(["by sheet, B2", "kept name, B1"])
 
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:

@@ -72,12 +72,13 @@ def test_a_second_open_hands_over_a_bruker_folder_and_needs_no_browser(daemon, m
     for name in ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY"):
         monkeypatch.delenv(name, raising=False)
     write_spot(daemon.home / "plate" / "peg 2k")
+    (daemon.home / "plate" / "samples.csv").write_text("spot,owner\nA1,lab 2\n")
     before = len(daemon.results())
     options = [] if sys.platform == "linux" else ["--no-browser"]
     done = tofwatch("open", daemon.home / "plate", "--state", daemon.state, *options)
     assert (done.returncode, daemon.endpoints["http"] in done.stdout) == (0, True)
     source = daemon.results(before + 1)[-1]["source"]
-    assert (source["sample"], source["spot"]) == ("peg 2k", "A1")
+    assert (source["sample"], source["spot"], source["owner"]) == ("peg 2k", "A1", "lab 2")
 
 
 def test_a_name_chooses_no_path_and_the_same_upload_is_analysed_once(daemon):

@@ -77,7 +77,7 @@ def test_too_many_samples_are_refused_and_not_cut_short(results):
 def test_the_cation_of_an_older_result_comes_from_its_method(results):
     stored = [add(results, "ps"), add(results, "ps", IONS)]
     rows = [fragment("row", each.result) for each in stored]
-    assert [re.findall(r'class="number">(\d*)', row) for row in rows] == [
+    assert [re.findall(r'class="number m-n"[^>]*>(\d*)', row) for row in rows] == [
         ["40000", "40108"],
         ["", "40108"],
     ]

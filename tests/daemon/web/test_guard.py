@@ -6,7 +6,7 @@ from aiohttp import web
 from aiohttp.test_utils import TestClient, TestServer
 
 from daemon.web.context import CONTEXT
-from daemon.web.guard import guard
+from daemon.web.guard import BODY_TYPES, guard
 from daemon.web.server import ROUTE_TABLES
 
 TOKEN = "sixteen characters"
@@ -25,7 +25,7 @@ async def statuses(on_loopback, token, headers):
     async with TestClient(TestServer(app)) as client:
         found = set()
         for path in WRITING:
-            kind = "application/octet-stream" if path == "/api/uploads" else "application/json"
+            kind = BODY_TYPES.get(path, "application/json")
             sent = {
                 key: value for key, value in ({"Content-Type": kind} | headers).items() if value
             }

@@ -19,6 +19,11 @@ export function post(path, value) {
   return ask(path, { method: "POST", headers, body: JSON.stringify(value) });
 }
 
+export function postBytes(path, query, body) {
+  const headers = { "Content-Type": "application/octet-stream" };
+  return ask(`${path}?${new URLSearchParams(query)}`, { method: "POST", headers, body });
+}
+
 // Asks ever more seldom until the reply `isDone`, and gives that reply.
 export async function askUntil(path, isDone) {
   for (let waitMs = FIRST_POLL_MS;; waitMs = Math.min(1.1 * waitMs, LAST_POLL_MS)) {

@@ -2,7 +2,8 @@
 
 import { chosenFiles, droppedFiles } from "./dropped.js";
 import { parcels } from "./parcels.js";
-import { ask, askUntil, link, reporting } from "./requests.js";
+import { bySheet, sendSheet } from "./sheets.js";
+import { ask, askUntil, link, postBytes, reporting } from "./requests.js";
 
 const byId = (id) => document.getElementById(id);
 const [list, target, paste] = ["uploads", "drop-target", "paste"].map(byId);
@@ -25,19 +26,23 @@ async function send(parcel, limitMb) {
   if (parcel.size > 1e6 * limitMb) {
     throw new Error(`${parcel.name} is larger than the limit of ${limitMb} MB`);
   }
-  const query = { name: parcel.name, modified: parcel.modified / 1000, method: method.value };
-  return ask(`/api/uploads?${new URLSearchParams(query)}`, {
-    method: "POST",
-    headers: { "Content-Type": "application/octet-stream" },
-    body: await parcel.body(),
-  });
+  const { name, sheet, modified } = parcel;
+  const query = { name, sheet, modified: modified / 1000, method: method.value };
+  return postBytes("/api/uploads", query, await parcel.body());
 }
 
 async function analyse(members) {
   const limitMb = await limits;
-  const all = parcels(members, 1e6 * limitMb);
   if (!unsent) list.replaceChildren();
-  if (!all.length) line().textContent = "There is no file in that folder.";
+  const all = [];
+  for (const [file, covered] of bySheet(members)) {
+    const sheet = file ? await sendSheet(file, line()) : "";
+    all.push(...parcels(covered, 1e6 * limitMb).map((parcel) => ({ ...parcel, sheet })));
+  }
+  if (!all.length) {
+    line().textContent =
+      "There is no spectrum in that. A plate sheet is added together with its spectra.";
+  }
   const sent = [];
   unsent += all.length;
   for (const parcel of all) {
