@@ -113,6 +113,17 @@ class Corrections:
                 pruned += 1
         return Queued(number, queued, kept_own, pruned)
 
+    def catch_up(self, used: Plan, origin: Origin) -> None:
+        """Queue those of a file's new results that missed a correction made during their job."""
+        now = self.laid_over(Plan(), origin)
+        if now.corrections == used.corrections:
+            return
+        for stored in self._journal.results.current_of(origin.path):
+            source = stored.result.source
+            is_stale = now.matching_correction(source) != used.matching_correction(source)
+            if is_stale and not self.is_waiting(stored):
+                self._queue(stored, OTHER_SPOTS_PRIORITY)
+
     def is_waiting(self, stored: StoredResult) -> bool:
         """Whether a job is still to give this result's spectrum a new answer."""
         query = "SELECT 1 FROM jobs WHERE path = ?1 AND coalesce(spectrum_index, ?2) = ?2"

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from daemon.store.errors import DamagedError, LockedError, explained
+from daemon.store.lock import exclusive_state, is_held
 from daemon.store.schema import APPLICATION_ID, JSON_TABLES, MIGRATIONS
 from processing.errors import ServiceError
 from processing.formats.discovery import STATE_MARKER
@@ -51,9 +52,10 @@ class Database:
         migrations: Sequence[str] = MIGRATIONS,
         any_age: bool = False,
     ) -> None:
-        """Only the daemon, which holds the state's lock, passes `create` and so may migrate.
+        """Only the daemon, which holds the state's lock, passes `create`.
 
-        With `any_age` a store of an older version is opened as it is, to be verified or copied.
+        A store of an older version is migrated, unless a daemon of that release still runs on it.
+        With `any_age` it is opened as it is, to be verified or copied.
         """
         self.state, self.path = state, state / STATE_MARKER
         self.damage: DamagedError | None = None
@@ -68,9 +70,12 @@ class Database:
         if create:
             self._upgrade(version, migrations)
         elif version < len(migrations) and not (any_age and version):
-            raise ServiceError(
-                f"{self.path} is from an older release; start the daemon once to upgrade it"
-            )
+            if not version or is_held(state):
+                raise ServiceError(
+                    f"{self.path} is from an older release; restart the daemon to upgrade it"
+                )
+            with exclusive_state(state):
+                self._upgrade(self._version(len(migrations)), migrations)
 
     def set_patience(self, seconds: float) -> None:
         """Have this thread wait so long for another process's lock, in place of `PATIENCE_S`."""

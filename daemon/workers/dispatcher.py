@@ -221,7 +221,9 @@ class Dispatcher:
 
     def _store(self, lease: _Lease, answer: protocol.Answer) -> None:
         answered_at = time.monotonic()
-        self._journal.finish(lease.job, lease.results, lease.plan.methods_of(lease.results))
+        with self._journal.database.transaction():
+            self._journal.finish(lease.job, lease.results, lease.plan.methods_of(lease.results))
+            Corrections(self._journal).catch_up(lease.plan, lease.job.origin)
         self.progressed_at = time.monotonic()
         stages = {
             "read": answer.read_s,

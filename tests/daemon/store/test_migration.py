@@ -8,7 +8,9 @@ from contextlib import closing
 import pytest
 
 from daemon.store.database import Database
+from daemon.store.lock import exclusive_state
 from daemon.store.schema import MIGRATIONS
+from processing.errors import ServiceError
 from tests.daemon.store.test_version1 import restore
 from tests.support import ROOT
 
@@ -60,3 +62,11 @@ def test_the_next_start_completes_a_migration_that_was_killed(tmp_path, statemen
     assert not list(tmp_path.glob(".*"))
     columns["results"].remove("measured_at")
     assert content(store, columns) == content(tmp_path / "tofwatch.sqlite.version1", columns)
+
+
+def test_a_command_migrates_a_store_unless_a_daemon_still_runs_on_it(tmp_path):
+    restore(tmp_path)
+    with exclusive_state(tmp_path), pytest.raises(ServiceError, match="restart the daemon"):
+        Database(tmp_path)
+    with closing(Database(tmp_path)) as database:
+        assert database.value("PRAGMA user_version") == len(MIGRATIONS)

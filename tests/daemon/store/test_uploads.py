@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 
 from daemon.store.backup import write_backup
 from daemon.store.comments import NewComment, add_comment, comments_on
-from daemon.store.corrections import Corrections
+from daemon.store.corrections import Corrections, StoredCorrection
 from daemon.store.database import Database
 from daemon.store.journal import Journal
 from daemon.store.uploads import add_upload, file_name, find_upload
 from processing.errors import SettingsError
+from processing.model.plan import Plan
 from tests.daemon.store.test_store import enqueue, finish
 
 
@@ -76,3 +77,18 @@ def test_a_backup_names_an_upload_whose_copy_is_lost(journal, tmp_path):
     upload = find_upload(journal, add_upload(journal, "up.txt", b"1", None, {}))
     shutil.rmtree(tmp_path / "acquisitions")
     assert write_backup(journal.database, tmp_path / "backup") == [upload.path]
+
+
+def test_a_spot_that_was_being_analysed_catches_up_with_its_samples_correction(journal):
+    for content in (b"1", b"2"):
+        add_upload(journal, "same.txt", content, None, {})
+    finish(journal)
+    running, corrections = journal.next_job(()), Corrections(journal)
+    with journal.database.transaction():
+        new = StoredCorrection(scope="sample", changes={"repeat": "PS"})
+        assert corrections.add(journal.results.get(1), new).other_spots == 0
+    finish(journal, running)
+    corrections.catch_up(corrections.laid_over(Plan(), running.origin), running.origin)
+    assert not corrections.is_waiting(journal.results.get(2))
+    corrections.catch_up(Plan(), running.origin)
+    assert corrections.is_waiting(journal.results.get(2))
