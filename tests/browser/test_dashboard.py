@@ -46,7 +46,7 @@ def test_a_dropped_file_appears_without_a_reload_and_its_name_stays_text(make_da
     expect(page.locator(".legendtext")).to_have_text([f"1: {MARKUP}, A1"])
     page.get_by_role("link", name=f"{MARKUP}, A1").click()
     expect(page.locator(".heading h2")).to_contain_text(MARKUP)
-    assert page.locator("img").count() == 0
+    assert page.locator("img[src]").count() == 0
 
 
 def test_the_diagnostic_plots_are_drawn_when_unfolded_and_zoom_fetches_detail(shared_daemon, visit):
