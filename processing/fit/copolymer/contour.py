@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import fft
 from scipy.ndimage import gaussian_filter
-from scipy.signal import correlate
 
 from processing.chemistry.formula import Formula
 from processing.chemistry.isotopes import ISOTOPE_STEP_U
@@ -303,7 +303,10 @@ def _with_series(found: ContourFit) -> ContourFit | None:
         np.diff(np.interp(edges, observation.edges, running_sums(each)))
         for each in (first, np.minimum(found.comparison.rest, first.max()))
     )
-    shares = correlate(rest, own, method="fft") / (own @ own + TINY)
+    lags = 2 * len(own) - 1  # by hand, since importing scipy.signal slows every process's start
+    size = fft.next_fast_len(lags, real=True)
+    correlation = fft.irfft(fft.rfft(rest, size) * fft.rfft(own[::-1], size), size)[:lags]
+    shares = correlation / (own @ own + TINY)
     shares[np.abs(np.arange(len(shares)) + 1 - len(own)) * step > MAX_SERIES_SHIFT_U] = 0
     place, share = apex_at(shares, int(shares.argmax()))
     if share < MIN_SERIES_SHARE:
