@@ -1,7 +1,11 @@
 """The real daemon and its workers, fed by a simulated instrument."""
 
+import gc
+import shutil
 import tempfile
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
@@ -22,9 +26,7 @@ def run_demo(
 
     It stops after `spectra` results. With None, one plate is measured and the daemon runs on.
     """
-    with tempfile.TemporaryDirectory(
-        prefix="tofwatch-demo-", ignore_cleanup_errors=True
-    ) as scratch:
+    with _scratch_folder() as scratch:
         exports, stop = Path(scratch, "exports"), threading.Event()
         exports.mkdir()
         sheet = csv_heading(SHEET_COLUMNS) + csv_text(SHEET_ROWS)
@@ -55,6 +57,16 @@ def run_demo(
             stop.set()
             if instrument.is_alive():
                 instrument.join()
+
+
+@contextmanager
+def _scratch_folder() -> Iterator[str]:
+    scratch = tempfile.mkdtemp(prefix="tofwatch-demo-")
+    try:
+        yield scratch
+    finally:
+        gc.collect()  # closes the ended threads' connections; Windows deletes no open store
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _measure(exports: Path, count: int, interval_s: float, stop: threading.Event) -> None:

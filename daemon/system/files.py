@@ -25,11 +25,12 @@ def try_lock(descriptor: int) -> bool:
     """
     if sys.platform == "win32":
         return windows.lock_byte(msvcrt.get_osfhandle(descriptor), LOCKED_BYTE)
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True
+    else:  # noqa: RET505  (without it, type checkers read on for Windows)
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return False
+        return True
 
 
 def flush_to_disk(file: IO[bytes]) -> None:

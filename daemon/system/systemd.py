@@ -3,6 +3,7 @@
 import contextlib
 import os
 import socket
+import sys
 import time
 
 
@@ -20,7 +21,7 @@ class SystemdNotifier:
 
     def send(self, *assignments: str) -> None:
         """Send assignments such as `READY=1` as one datagram."""
-        if self._address:
+        if sys.platform != "win32" and self._address:
             with (
                 contextlib.suppress(OSError),
                 socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as link,

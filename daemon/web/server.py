@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from aiohttp import web
 
 from daemon.settings.addresses import is_loopback, reachable, split_address
+from daemon.system.logs import log
 from daemon.web import (
     api,
     assets,
@@ -87,7 +88,8 @@ class WebServer:
     def __init__(self, address: str, context: WebContext) -> None:
         self._socket = listening_socket(address)
         host, port = self._socket.getsockname()[:2]
-        self.url = "http://" + reachable(f"[{host}]:{port}" if ":" in host else f"{host}:{port}")
+        self._address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+        self.url = "http://" + reachable(self._address)
         self._app = web.Application(
             middlewares=[guard(is_loopback(host)), readable_refusals, explained_errors],
             client_max_size=MAX_REQUEST_BYTES,
@@ -125,6 +127,15 @@ class WebServer:
         if not self._thread.is_alive():
             self._loop.close()
 
+    async def _listen_again(self, runner: web.AppRunner) -> None:
+        """On Windows, asyncio closes the listening socket if a client leaves while accepted."""
+        try:
+            self._socket = listening_socket(self._address)
+        except ServiceError as error:
+            log.error("the pages are not served", error=str(error))
+        else:
+            await web.SockSite(runner, self._socket).start()
+
     async def _serve(self) -> None:
         runner = web.AppRunner(
             self._app, access_log=None, shutdown_timeout=SHUTDOWN_S, handler_cancellation=True
@@ -133,6 +144,8 @@ class WebServer:
         await web.SockSite(runner, self._socket).start()
         stopped = asyncio.ensure_future(self._stop.wait())
         while not stopped.done():
+            if self._socket.fileno() < 0:
+                await self._listen_again(runner)
             self._pulse_at = time.monotonic()
             await asyncio.wait([stopped], timeout=PULSE_S)
         await runner.cleanup()

@@ -1,4 +1,4 @@
-"""What a local worker is told at its start. It is quick to import."""
+"""What a local worker is told at its start."""
 
 import msgspec
 

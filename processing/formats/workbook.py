@@ -104,7 +104,12 @@ def _named_by_sheet(name: str, is_alone: bool) -> Metadata:
 
 def open_workbook(data: bytes, max_cells: int = MAX_CELLS) -> "CalamineWorkbook":
     """Raises `UnreadableError` if it is damaged, or if a sheet spans more than `max_cells`."""
-    from python_calamine import CalamineWorkbook
+    try:
+        from python_calamine import CalamineWorkbook
+    except ImportError as error:  # as on a Windows older than 10, and under Wine 8
+        raise UnreadableError(
+            f"workbooks cannot be read on this system ({error}); save the table as CSV"
+        ) from error
 
     archive = open_zip(data)
     if "xl/workbook.xml" not in archive.namelist():

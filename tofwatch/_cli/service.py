@@ -111,16 +111,14 @@ def worker(
     """Analyse spectra for a daemon on another machine."""
     from daemon.settings.schema import Log, Workers
     from daemon.system.children import lower_priority
+    from daemon.system.logs import configure_logging
+    from daemon.workers.keys import read_worker_keys
+    from daemon.workers.worker import Worker
 
     if (key is None) != (server_key is None):
         raise SettingsError("--key and --server-key go together")
     if Workers().low_priority:
         lower_priority()
-
-    from daemon.system.logs import configure_logging
-    from daemon.workers.keys import read_worker_keys
-    from daemon.workers.worker import Worker
-
     configure_logging(Log())
     Worker(connect, read_worker_keys(key, server_key) if key and server_key else None).run()
 
