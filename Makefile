@@ -11,7 +11,7 @@ OLDEST_PYTHON ?= python3.11
 LOWEST ?= .venv-lowest
 TESTS ?= --numprocesses 3 --dist worksteal
 
-.PHONY: install demo test test-lowest lint check-wheel
+.PHONY: install demo test test-lowest test-windows lint check-wheel
 
 install: $(VENV)/installed
 
@@ -39,10 +39,16 @@ test: install
 test-lowest: $(LOWEST)/installed
 	PYTHONPATH="$(CURDIR)" $(LOWEST)/bin/pytest $(TESTS)
 
+# A Windows Python under Wine, which takes a minute to build. WINDOWS_PYTHON may name one.
+test-windows: install
+	$(BIN)/pytest -m wine -rA tests/windows
+
 lint: install
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
+	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin
 	$(BIN)/lint-imports
 	$(DENO) lint
 	$(DENO) fmt --check
