@@ -110,7 +110,7 @@ class Log(Table, frozen=True):
 
 
 class Settings(Table, frozen=True):
-    """The whole settings file. docs/settings.md lists every key."""
+    """The whole settings file. docs/settings.md describes its keys."""
 
     folders: tuple[Folder, ...] = ()
     state: str | None = None

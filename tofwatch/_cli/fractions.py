@@ -1,4 +1,4 @@
-"""`tofwatch fractions`. See docs/fractions.md."""
+"""`tofwatch fractions`. See docs/mass-bias.md."""
 
 from pathlib import Path
 from typing import Annotated

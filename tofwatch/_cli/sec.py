@@ -1,4 +1,4 @@
-"""`tofwatch sec`. See docs/sec.md."""
+"""`tofwatch sec`. See docs/mass-bias.md."""
 
 from pathlib import Path
 from typing import Annotated

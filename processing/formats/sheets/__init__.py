@@ -1,1 +1,1 @@
-"""Small tables with named columns and units. See docs/tables.md."""
+"""Small tables with named columns and units. See docs/mass-bias.md."""
