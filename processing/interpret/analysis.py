@@ -9,7 +9,7 @@ from processing.interpret.copolymer.characterize import Characterized
 from processing.interpret.distribution.moments import PolymerIons
 from processing.interpret.explained import summarize_fit
 from processing.interpret.homopolymer.axis_error import Shift
-from processing.interpret.homopolymer.candidates import Chemistry
+from processing.interpret.homopolymer.chemistry import Chemistry
 from processing.interpret.homopolymer.identify import Homopolymer
 from processing.interpret.reaction.check import ReactionCheck
 from processing.model.method import Method

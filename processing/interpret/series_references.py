@@ -6,7 +6,7 @@ import numpy as np
 
 from processing.calibration.correction import Matches
 from processing.errors import UnreadableError
-from processing.interpret.homopolymer.candidates import Chemistry
+from processing.interpret.homopolymer.chemistry import Chemistry
 from processing.interpret.homopolymer.identify import Identified
 
 LENGTH_SHIFTS = range(-8, 9)  # in repeats, by which an anchor may renumber a series

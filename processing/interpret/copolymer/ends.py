@@ -7,7 +7,7 @@ from processing.fit.copolymer.model import Model
 from processing.fit.copolymer.scan import MAX_SCANNED, MassScan
 from processing.fit.hypothesis import Response
 from processing.fit.observation import Observation
-from processing.interpret.homopolymer.candidates import Chemistry
+from processing.interpret.homopolymer.chemistry import Chemistry
 from processing.model.method import Method
 from processing.model.result import CopolymerEnds
 

@@ -8,20 +8,19 @@ compete as one more hypothesis, so a poor mass decides nothing.
 import dataclasses
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from processing.chemistry import end_table
-from processing.chemistry.cations import RADICAL, Cation, find_cation
+from processing.chemistry.cations import Cation
 from processing.chemistry.end_groups import EndGroups, end_library
 from processing.chemistry.formula import Formula, MassType, less_repeats, parse_formula
-from processing.chemistry.repeat_table import CARRY_NO_CHARGE
 from processing.chemistry.repeat_units import RepeatUnit
 from processing.fit.patterns import SIGNATURES, signatures_of
 from processing.interpret.homopolymer.axis_error import SAME_NOMINAL_U, AxisError
+from processing.interpret.homopolymer.chemistry import GIVEN_WEIGHT, Chemistry
 from processing.interpret.homopolymer.end_mass import EndMass
 from processing.interpret.homopolymer.unlisted_ends import fitting_formulas
 from processing.model.method import Method
@@ -33,60 +32,19 @@ CATION_ASSERTED = 0.9  # the same for a cation alone
 UNKNOWN_WEIGHT = 0.25
 # Atoms that change the isotope pattern, and how often ends outside the library hold them.
 UNKNOWN_ENDS = {"H": 1.0, "Br": 0.15, "Br2": 0.04, "Cl": 0.06, "S3": 0.08}
-GIVEN_WEIGHT = 20.0  # of what the method names, against all the rest
 GIVEN_UNCERTAINTY = 1.5e-4  # relative; named chemistry is confirmed through this much mass error
 TRUSTED_UNCERTAINTY = 2e-3  # the same for a series that is to calibrate the axis
 # With a larger uncertainty the ranking only repeats what is common, so it decides nothing.
 DECISIVE_U = 0.1
 ROUGH_U = 1.0  # a mass that is less certain than this does not even give the nominal one
+# How far two series of one spectrum can disagree: at one m/z, and for each m/z between them.
+BETWEEN_SERIES_U, AXIS_BEND = 0.025, 1e-4
 SAME_CHAIN = 0.5  # the chance that a second series is the first with another cation
 SAME_DISTRIBUTION = 0.15  # and how far their mean masses may then differ (relative)
 DEFECT_WINDOW_U = 0.15  # organic masses crowd into this much of every unit
 WRONG_PATTERN = 1e-4
 RULED_OUT = 1e-3  # odds of an isotope signature, against the one that fits best
 MAX_CANDIDATES = 6
-
-
-@dataclass(frozen=True)
-class Chemistry:
-    """What is known before the ends are looked for."""
-
-    method: Method
-    unit: Formula | None
-    mass_type: MassType
-    negative: bool = False
-
-    @property
-    def takes_alkali(self) -> bool:
-        """Whether chains pick up the Na and K of glass and solvents, as those with O or N do."""
-        is_polar = self.unit is None or any(symbol in ("O", "N") for symbol, _ in self.unit.atoms)
-        return is_polar and not self.negative
-
-    @cached_property
-    def cation_weights(self) -> dict[Cation, float]:
-        """How likely each cation is beforehand, from the method and the polarity of the unit."""
-        return self.usual_cation_weights | dict.fromkeys(self.method.cations, GIVEN_WEIGHT)
-
-    @cached_property
-    def usual_cation_weights(self) -> dict[Cation, float]:
-        """The same from the unit alone."""
-        table = end_table.POLAR_CATIONS if self.takes_alkali else end_table.APOLAR_CATIONS
-        weights = {
-            find_cation(name): each
-            for name, each in (end_table.ANIONS if self.negative else table).items()
-        }
-        if self.unit is None and not self.negative:
-            weights = {
-                cation: (each + end_table.APOLAR_CATIONS[cation.name]) / 2
-                for cation, each in weights.items()
-            }
-        if self.unit and self.unit.hill in CARRY_NO_CHARGE and not self.negative:
-            del weights[find_cation(RADICAL)]
-        return weights
-
-    def adduct(self, cation: Cation) -> float:
-        """The mass in u that the cation adds to a neutral chain."""
-        return cation.mass(self.mass_type, self.negative)
 
 
 @dataclass(frozen=True)
@@ -149,6 +107,8 @@ def assign_series(series: Sequence[SeriesEvidence], chemistry: Chemistry) -> lis
         if number and assignments[0].ends is None and own.end.uncertainty_u > ROUGH_U:
             # With nothing to fix the axis, one of several rough masses fits by chance.
             assignment = dataclasses.replace(assignment, ends=None)
+        if number and _strays(own, assignment, series[0], assignments[0], chemistry):
+            assignment = dataclasses.replace(assignment, ends=None, cation=None)
         assignments.append(assignment)
     return assignments
 
@@ -178,6 +138,25 @@ def contradicts_cations(odds: Mapping[str, float], method: Method) -> bool:
         bool(odds and signatures)
         and max(odds.get(signature, 0.0) for signature in signatures) < RULED_OUT
     )
+
+
+def _strays(
+    series: SeriesEvidence,
+    assigned: Assignment,
+    main: SeriesEvidence,
+    known: Assignment,
+    chemistry: Chemistry,
+) -> bool:
+    """Whether a series misses its assigned mass, on the axis that the main one's formula fixes."""
+    misses = []
+    for each, found in ((series, assigned), (main, known)):
+        if not (each.odds and found.ends and found.cation and main.end.axis):
+            return False
+        rest_u = found.ends.monoisotopic_mass + each.charge * chemistry.adduct(found.cation)
+        misses.append(float(each.end.surplus_u(np.array(rest_u), main.end.axis)) / each.charge)
+    apart_mz = abs(series.end.mean_mz / series.charge - main.end.mean_mz / main.charge)
+    scatter_u = float(np.hypot(series.end.scatter_u, main.end.scatter_u))
+    return abs(misses[0] - misses[1]) > BETWEEN_SERIES_U + 3 * scatter_u + AXIS_BEND * apart_mz
 
 
 def _as_named(

@@ -7,7 +7,8 @@ import numpy as np
 
 from processing.chemistry.cations import Cation
 from processing.fit.amounts import Fit
-from processing.interpret.homopolymer.candidates import Chemistry, cation_odds
+from processing.interpret.homopolymer.candidates import cation_odds
+from processing.interpret.homopolymer.chemistry import Chemistry
 from processing.numerics.arrays import TINY, Floats, moving_mean, wrapped
 
 MATCH_SIGMAS = 3.5

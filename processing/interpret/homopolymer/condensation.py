@@ -7,7 +7,7 @@ cluster's centre moves down as the chain grows.
 import numpy as np
 
 from processing.chemistry.formula import Formula, parse_formula
-from processing.interpret.homopolymer.candidates import Chemistry
+from processing.interpret.homopolymer.chemistry import Chemistry
 from processing.model.result import Condensation
 from processing.numerics.arrays import Floats
 from processing.preprocess.mass_grid import MassGrid

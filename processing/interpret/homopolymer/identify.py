@@ -11,13 +11,13 @@ from processing.chemistry.formula import parse_formula
 from processing.fit.amounts import Fit
 from processing.interpret.homopolymer.candidates import (
     Assignment,
-    Chemistry,
     SeriesEvidence,
     assign_series,
     cation_odds,
     contradicts_cations,
 )
 from processing.interpret.homopolymer.chains import Chains, group_chains, possible_pairs
+from processing.interpret.homopolymer.chemistry import Chemistry
 from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS, EndMass, fit_end_mass
 from processing.interpret.homopolymer.naming import MeasuredRepeat, listed_mass_type, name_repeat
 from processing.interpret.homopolymer.oligomers import Oligomers

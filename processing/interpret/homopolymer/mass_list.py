@@ -9,7 +9,8 @@ from processing.chemistry.formula import MassType
 from processing.chemistry.isotopes import CARBON_13_SHIFT_U
 from processing.chemistry.repeat_units import match_repeat_units
 from processing.errors import UnreadableError
-from processing.interpret.homopolymer.candidates import Chemistry, SeriesEvidence, assign_series
+from processing.interpret.homopolymer.candidates import SeriesEvidence, assign_series
+from processing.interpret.homopolymer.chemistry import Chemistry
 from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS, fit_end_mass
 from processing.model.method import Method
 from processing.model.record import Record

@@ -12,7 +12,7 @@ from processing.chemistry.side_products import SideProduct, usual_side_products
 from processing.fit.amounts import Fit
 from processing.fit.hypothesis import Component
 from processing.interpret.homopolymer.axis_error import AxisError
-from processing.interpret.homopolymer.candidates import Chemistry
+from processing.interpret.homopolymer.chemistry import Chemistry
 from processing.interpret.homopolymer.identify import Homopolymer
 from processing.numerics.arrays import FWHM_PER_SIGMA, TINY, Floats, wrapped
 

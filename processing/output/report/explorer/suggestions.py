@@ -15,7 +15,7 @@ from processing.chemistry.formula import Formula, less_repeats
 from processing.chemistry.ions import Ion, chain_formula
 from processing.chemistry.side_products import usual_side_products
 from processing.interpret.analysis import Analysis
-from processing.interpret.homopolymer.candidates import Chemistry
+from processing.interpret.homopolymer.chemistry import Chemistry
 from processing.interpret.reaction.suggestions import LEAST_ODDS, LIBRARY_WEIGHT, MATCH_SIGMAS
 from processing.model.reaction import Suggestion
 from processing.model.result import Result, Series

@@ -130,6 +130,13 @@ def test_a_usual_side_product_under_the_products_isotopes_is_not_counted_as_prod
     assert "hydrolysis" in found.unassigned_series[0].suggestions[0].name
 
 
+def test_the_series_agree_with_the_reaction_on_what_is_no_adduct():
+    result = check(spectrum({AZIDE: 0.7, MPEG: 0.24, "C3H7NO": 0.06}, {"Na": 1.0}), AZIDATION)
+    assert result.reaction.fidelity == pytest.approx(0.7, abs=TOLERANCE)
+    assert [each.end_groups for each in result.series[:2]] == ["CH3N3", MPEG]
+    assert result.series[2].cation != "K"
+
+
 def test_oxygen_is_not_told_from_potassium_until_one_salt_is_named():
     oxidation, shares = Reaction("C2H6OS", "C2H6S"), {"C2H6OS": 0.4, "C2H6S": 0.6}
     result = check(spectrum(shares), oxidation)
