@@ -37,7 +37,8 @@ def main(first, polymers, blanks):
             ("Unresolved", cases.unresolved_envelope_case, polymers // 5),
         ):
             rows = each(partial(score, make_case), count)
-            print(f"| {name} polymers: repeat right, of {count} | {rows[:, 0].mean():.1%} |")
+            right = "rightly given no repeat" if name == "Unresolved" else "repeat right"
+            print(f"| {name} polymers: {right}, of {count} | {rows[:, 0].mean():.1%} |")
             for label, errors in (("Mn", rows[:, 1]), ("Mw", rows[:, 2])):
                 print(
                     f"| {name}: {label} error, median and 95th percentile | "

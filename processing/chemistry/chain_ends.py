@@ -25,6 +25,7 @@ from processing.errors import SettingsError
 MAX_LENGTH = 500
 GREEK_PREFIX = re.compile(r"^(\u03b1|\u03c9|alpha|omega) ?[-:= ] ?", re.IGNORECASE)
 METHOXY_PEG = re.compile(r"m-?PEG(?:[- ]([^/]+))?", re.IGNORECASE)  # as catalogues name them
+RING_OPENING: Mechanism = "ring opening"
 # These bond straight to a unit's first carbon, whatever the backbone.
 ADD_AS_WRITTEN: tuple[Mechanism, ...] = ("RAFT", "ATRP", "NMP", "radical")
 # Names of both ends that are also two single ends, and then hold no oxygen.
@@ -200,10 +201,10 @@ def _resolved(one: Half, other: Half, unit: RepeatUnit | None) -> tuple[SingleEn
         if is_linked and one.acyl:
             return other, _built_in_end(one.acyl), False
         end = other
-    elif is_linked and other.acyl and one.mechanism == "ring opening":
+    elif is_linked and other.acyl and one.mechanism == RING_OPENING:
         end = _built_in_end(other.acyl)
     else:  # an alcohol or amine ends a cationic chain with itself, and any other with its proton
-        is_added = one.mechanism == "cationic" and other.mechanism == "ring opening"
+        is_added = one.mechanism == "cationic" and other.mechanism == RING_OPENING
         end = other.first if is_added else other.last
     if one.mechanism == "anionic":  # it bonds to carbon, and what follows may be an alkoxide
         return SingleEnd(one.first.group, on_carbon=True), end, False

@@ -35,7 +35,7 @@ class Observation:
 
     `noise` is the standard deviation of a bin, raised so that sums over a peak come out right
     where adjoining samples are correlated. A list leaves out peaks whose bins would hold less than
-    `threshold`, so an empty bin is known no better than that.
+    `threshold`.
     """
 
     edges: Floats
@@ -43,11 +43,19 @@ class Observation:
     noise: Floats
     blur_u: float
     threshold: float = 0.0
+    least_error: float = 0.0  # of a bin, in its weight
     origin: "Observation | None" = None  # the one that it was made from, and whose weights it keeps
 
     def less(self, baseline: Floats) -> "Observation":
         """With these counts taken off each bin."""
         return replace(self, counts=self.counts - baseline, origin=self.origin or self)
+
+    def censored(self) -> "Observation":
+        """With no bin known better than the threshold, so that unlisted isotopes pull no fit down.
+
+        This serves to measure known species. In a search it lets wrong ones through more easily.
+        """
+        return replace(self, least_error=self.threshold, origin=None) if self.threshold else self
 
     @property
     def taken_off(self) -> Floats:
@@ -71,7 +79,7 @@ class Observation:
         """One over the misfit to be expected. A tall foreign peak thereby gets little weight."""
         if self.origin:
             return self.origin.weights
-        least = np.maximum(self.noise, self.threshold)
+        least = np.maximum(self.noise, self.least_error)
         return np.asarray(1 / np.sqrt(least**2 + (MODEL_ERROR * self.heights) ** 2))
 
     @cached_property

@@ -241,7 +241,7 @@ def _declined(declined: CalibrantDeclined) -> str:
     if declined.error_ppm is None:
         cause = f"it was measured in another {declined.reason}"
     else:
-        what = "spacing" if declined.reason == "spacing" else "reference masses"
+        what = declined.reason.replace("_", " ")
         cause = (
             f"it would put this spectrum's own {what} further off, to {declined.error_ppm:+.0f} ppm"
         )

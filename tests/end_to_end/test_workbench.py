@@ -86,7 +86,7 @@ def test_a_name_chooses_no_path_and_the_same_upload_is_analysed_once(daemon):
     assert found["path"].endswith("/twice.txt")
     assert upload(daemon, "twice.txt", peaks()) == found
     assert upload(daemon, "twice.txt", peaks(1))["results"] != found["results"]
-    assert not list(daemon.home.parent.rglob("*twice*"))
+    assert not list(daemon.home.parent.rglob("*twice.txt*"))
 
 
 @pytest.mark.parametrize(

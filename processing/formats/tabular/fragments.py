@@ -12,6 +12,7 @@ FRAGMENT_HEADING = re.compile(
     re.IGNORECASE,
 )
 BLOCK = re.compile(r"^[ \t]*BEGIN IONS\b.*?(?:^[ \t]*END IONS\b|\Z)", re.MULTILINE | re.DOTALL)
+BLOCK_KEYWORD = "BEGIN IONS"  # of the Mascot generic format
 PRECURSOR = re.compile(r"^[ \t]*PEPMASS\s*=\s*0*[1-9]", re.MULTILINE)
 FIRST_STAGE = re.compile(r"^[ \t]*MS_?LEVEL\s*=\s*1\b", re.MULTILINE)
 ROW = re.compile(r"^[ \t]*\d[\d.,]*[ \t,;]+\d", re.MULTILINE)
@@ -19,7 +20,7 @@ ROW = re.compile(r"^[ \t]*\d[\d.,]*[ \t,;]+\d", re.MULTILINE)
 
 def without_fragment_blocks(text: str) -> tuple[str, tuple[Assumption, ...]]:
     """The text with empty lines in place of each block that has a precursor, and a note of it."""
-    if "BEGIN IONS" not in text:
+    if BLOCK_KEYWORD not in text:
         return text, ()
     text = unify_line_ends(text)
     starts = []

@@ -61,7 +61,7 @@ def fit_named(
 
     With `is_distorted` the isotope ratios are as measured even where species overlap.
     """
-    hypothesis, observation = ions.fit.hypothesis, ions.fit.observation
+    hypothesis, observation = ions.fit.hypothesis, ions.fit.observation.censored()
     matched = {each.number for each in reading.matches}
     kept = (replace(each, tag=n) for n, each in enumerate(hypothesis.series) if n not in matched)
     component, named = _named_series(ions, reading, types, is_distorted)

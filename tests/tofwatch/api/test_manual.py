@@ -59,6 +59,7 @@ def test_the_notebook_runs_and_its_figures_draw_with_no_network(tmp_path, monkey
     notebook = nbformat.read(NOTEBOOK, 4)
     notebook.cells.append(nbformat.v4.new_code_cell(CHECKS))
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": ROOT}}).execute()
+    monkeypatch.undo()  # Chromium's socket needs a shorter temporary folder
     outputs = [each for cell in notebook.cells for each in cell.get("outputs", ())]
     shown = [each.data["text/html"] for each in outputs if "data" in each]
     figures = [each for each in shown if each.startswith("<tofwatch-figure")]
