@@ -13,7 +13,7 @@ from daemon.web.parameters import one_of, whole_number
 from daemon.web.rendering.messages import RenderRequest
 from daemon.web.replies import problem
 from daemon.web.templating import page
-from processing.output.report.compare.trend import QUANTITIES, sheet_columns
+from processing.output.report.compare.trend import QUANTITIES, sheet_columns, varied_column
 
 MAX_OVERLAID = 8  # as many colours as can be told apart
 MAX_IN_TREND = 384  # a full plate
@@ -31,11 +31,14 @@ async def overlay_page(request: web.Request) -> web.Response:
     most = MAX_IN_TREND if figure == "trend" else MAX_OVERLAID
     if not 1 <= len(seqs) <= most:
         raise problem(web.HTTPBadRequest, f"choose 1 to {most} results (seq) to compare")
-    results = [(await stored_result(request, seq)).dated for seq in seqs]
+    stored = [await stored_result(request, seq) for seq in seqs]
+    results = [each.dated for each in stored]
     columns = sheet_columns(results)
     usual = "fidelity" if any(each.reaction for each in results) else "m_n"
     quantity = one_of(query, "y", tuple(QUANTITIES)) if "y" in query else usual
     column = one_of(query, "x", columns or ["empty"]) if query.get("x") else None
+    if "x" not in query:
+        column = varied_column(results)
     if figure == "trend":
         wanted = RenderRequest("trend", seqs, quantity, column=column)
     else:
@@ -47,6 +50,7 @@ async def overlay_page(request: web.Request) -> web.Response:
         figure=figure,
         drawn=drawn,
         results=results,
+        reviews={each.seq: each.review for each in stored},
         tabs=TABS if len(seqs) <= MAX_OVERLAID else {"trend": TABS["trend"]},
         chosen=urlencode([("seq", seq) for seq in seqs]),
         quantities=QUANTITIES,

@@ -77,6 +77,7 @@ def _live_page(context: WebContext) -> str:
         "live",
         parts=_overview(results) | _state(context),
         recent=[each.dated for each in recent],
+        reviews={each.seq: each.review for each in recent},
         after=recent[0].seq if recent else 0,
         stream_rows=STREAM_ROWS,
     )
@@ -98,7 +99,7 @@ def _overview(results: Results) -> dict[str, Markup]:
     spots = plate_of(results, latest) if latest else []
     drawn = plate_map(spots, lambda result: f"/results/{result.seq}") if spots else None
     return {
-        "newest": fragment("newest", latest.dated) if latest else Markup(),
+        "newest": fragment("newest", latest.dated, latest.review) if latest else Markup(),
         "plate": fragment("plate", drawn, spots),
     }
 

@@ -10,7 +10,7 @@ from processing.model.basis import on_basis
 from processing.output import labels, reaction, structure
 from processing.output.publication.options import MAX_SPECTRA
 from processing.output.publication.sentence import experimental_sentence
-from processing.output.report import notation
+from processing.output.report import formula_markup
 from processing.output.report.render import MARKS, result_title
 from processing.output.wording import contents_name
 
@@ -44,7 +44,7 @@ def _environment() -> Environment:
         auto_reload=False,
     )
     environment.filters.update(title_of=result_title, local_time=local_time, polymer=contents_name)
-    environment.filters.update(notation.FILTERS)
+    environment.filters.update(formula_markup.FILTERS)
     environment.globals.update(marks=MARKS, labels=labels, on_basis=on_basis)
     environment.globals.update(experimental_sentence=experimental_sentence)
     environment.globals.update(reaction=reaction, structure=structure)

@@ -21,6 +21,8 @@ Level = Literal["warn", "fail", "error"]
 Sampling = Literal[
     "digitiser", "zeros_dropped", "even_frequency", "even_mass", "irregular", "peak_list"
 ]
+# "scanning" is a quadrupole or an ion trap, which sweeps m/z at a steady rate.
+Analyser = Literal["time_of_flight", "orbitrap", "ft_icr", "scanning"]
 VERDICTS: tuple[Verdict, ...] = ("pass", "warn", "fail", "error")  # best to worst
 
 
@@ -68,12 +70,16 @@ class SpectrumSummary(Record, frozen=True):
 
 
 class ProcessingUsed(Record, frozen=True):
-    """How the file was sampled, and the baseline and mass grid that were used."""
+    """How the file was sampled, and the baseline and mass grid that were used.
+
+    `analyser` is the one that the file names, or else that its steps show.
+    """
 
     sampling: Sampling
     baseline: str
     resampling: str
     grid_step_u: float
+    analyser: Analyser | None = None
 
 
 class Alternative(Record, frozen=True):

@@ -5,11 +5,10 @@ from datetime import datetime
 from typing import Literal
 
 from processing.model.assumptions import Assumption
+from processing.model.result import Analyser as Analyser
 from processing.model.time_calibration import Calibration
 from processing.numerics.arrays import Floats
 
-# "scanning" is a quadrupole or an ion trap, which sweeps m/z at a steady rate.
-Analyser = Literal["time_of_flight", "orbitrap", "ft_icr", "scanning"]
 Mode = Literal["linear", "reflector"]
 Polarity = Literal["positive", "negative"]
 

@@ -51,7 +51,9 @@ def result_title(result: Result) -> str:
 def source_title(source: Source) -> str:
     """The same for a spectrum that has no result yet."""
     name = source.sample or (source.path or "Spectrum").rpartition("/")[2]
-    parts = name, source.spot, f"spectrum {source.index + 1}" if source.index else None
+    # In an archive the index counts across all members, which says nothing beside a spot.
+    is_numbered = source.index and not (source.member and source.spot)
+    parts = name, source.spot, f"spectrum {source.index + 1}" if is_numbered else None
     return printable(", ".join(part for part in parts if part))
 
 

@@ -13,6 +13,8 @@ from processing.chemistry.repeat_units import (
 from processing.errors import SettingsError
 from processing.model.result import Copolymer, Repeat, Result, Series
 
+LARGE_SHARE = 0.1  # of the ions; an answer that left out so much would look purer than it is
+
 
 def repeat_of(result: Result, series: Series) -> Repeat | None:
     """The repeat of a series. A result of the first release has only one, and no components."""
@@ -52,19 +54,23 @@ def series_structure(result: Result, series: Series) -> str | None:
 
 
 def telling_series(result: Result) -> list[Series]:
-    """The main series of each polymer, and the others whose ends are known."""
+    """The main series of each polymer, and the others that are large or whose ends are known."""
     firsts = {each.component: each for each in reversed(result.series)}
     return [
         each
         for each in result.series
-        if each is firsts[each.component] or each.end_groups is not None
+        if each is firsts[each.component]
+        or each.end_groups is not None
+        or each.share >= LARGE_SHARE
     ]
 
 
-def spells_out_a_unit(result: Result) -> bool:
-    """Whether a structure has one unit outside its brackets, as CH3O-(C2H4O)n-C2H4-N3 has."""
+def length_remark(result: Result) -> str:
+    """What DP stands for, and how it relates to the n of the result's structures."""
     found = (likeliest_ends(result, each) for each in result.series)
-    return any(each and each.formula != each.reduced for each in found)
+    if any(each and each.formula != each.reduced for each in found):
+        return "DP, the degree of polymerisation, is n + 1 where a structure spells out a unit."
+    return "DP is the degree of polymerisation."
 
 
 def copolymer_structure(found: Copolymer) -> str | None:

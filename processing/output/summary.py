@@ -39,6 +39,8 @@ def summarize(analysis: Analysis, source: Source) -> Result:
             baseline=_baseline_used(analysis),
             resampling=analysis.method.processing.resampling,
             grid_step_u=round(analysis.grid.step_u, 5),
+            analyser=analysis.spectrum.analyser
+            or (analysis.trace.analyser if analysis.trace.analyser_source == "steps" else None),
         ),
         calibration=analysis.calibration,
         repeat=analysis.repeat,

@@ -115,7 +115,7 @@ def test_a_pointer_inspects_measures_zooms_and_marks(shared_daemon, peg, visit):
 
     plot.click(DIOL_30, 1000)
     expect(card).to_contain_text("[C60H122O31 + Na]+")
-    expect(card).to_contain_text("n = 30")
+    expect(card).to_contain_text("DP 30")
     assert number(card.locator("[data-value=calculated]")) == pytest.approx(DIOL_30, abs=1e-3)
     assert number(card.locator("[data-value=found]")) == pytest.approx(DIOL_30, abs=0.01)
     sticks = Plot(page, "[data-figure=isotopes]").trace("Calculated")
@@ -175,9 +175,9 @@ def test_the_keyboard_does_the_same(shared_daemon, peg, visit):
     expect(page.locator(f"{DRAWN}.kendrick")).to_be_attached()
     page.get_by_label("Go to m/z").fill("1317,8")
     page.keyboard.press("Enter")
-    expect(card).to_contain_text("n = 29")
+    expect(card).to_contain_text("DP 29")
     plot.area.press(".")
-    expect(card).to_contain_text("n = 30")
+    expect(card).to_contain_text("DP 30")
     page.get_by_label("Inspect", exact=True).press("ArrowRight")
     plot.area.press(",")
     expect(card.locator(".meanings li").first).to_contain_text("1 \u00d7 C2H4O")
@@ -214,7 +214,7 @@ def test_spectra_are_compared_down_to_their_isotopes(shared_daemon, reaction, vi
         assert np.diff(x).max() < 0.06  # a sample, and a quarter of a peak's width
 
     page.get_by_role("link", name="Trend").click()
-    page.get_by_label("against").first.select_option(MARKUP)
+    expect(page.get_by_label("against").first).to_have_value(MARKUP)  # before time of measurement
     page.get_by_role("button", name="Draw").click()
     page.wait_for_url("**x=%3Ci%3Etime")
     trend = Plot(page, "[data-figure=trend]")

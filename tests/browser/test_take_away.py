@@ -1,5 +1,7 @@
 """Figures, reports, workbooks and the sentence, taken from the pages."""
 
+import json
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -66,6 +68,38 @@ def test_a_selection_gives_one_workbook_and_one_figure(visit, shared_daemon, seq
     figure = saved(page, "button", "Figure as SVG").read_text(encoding="utf-8")
     assert ">Second<" in figure
     assert ">taken-" in figure
+
+
+def test_a_rejection_goes_wherever_the_result_does(visit, shared_daemon, seqs):
+    kept, rejected = seqs
+    page = visit(shared_daemon, f"/results/{rejected}")
+    page.get_by_label("Comment", exact=True).fill("=1+1 <b>wet")
+    page.get_by_label("Your name").fill("Zoë")
+    page.get_by_role("button", name="Reject result").click()
+    expect(page.locator("#standing")).to_have_text("Rejected")
+
+    text = PdfReader(saved(page, "link", "Report as PDF")).pages[0].extract_text()
+    assert "This result was rejected." in text
+    assert f"Zoë rejected result {rejected}" in text
+    assert "=1+1 <b>wet" in text
+
+    page = visit(shared_daemon, f"/overlay?figure=trend&seq={kept}&seq={rejected}")
+    expect(page.get_by_role("note")).to_contain_text(f"left out: {rejected}: taken-b.")
+    expect(page.locator(f"tr[data-seq='{rejected}'] .review")).to_have_text("rejected")
+    drawn = json.loads(page.locator("[data-figure=trend] script").text_content())
+    assert drawn["data"][0]["text"] == [f"{kept}: taken-a"]
+    book = saved(page, "link", "Tables for Excel")
+    assert [row[5] for row in sheet(book, "Summary")] == ["review", "", "rejected"]
+    assert sheet(book, "Comments")[1][-3:] == ["Zoë", "rejected", "=1+1 <b>wet"]
+
+    page = visit(shared_daemon)
+    expect(page.locator(f"tr[data-seq='{rejected}'] .review")).to_have_text("rejected")
+
+
+def test_the_shift_is_measured_from_any_of_the_results(visit, shared_daemon, seqs):
+    page = visit(shared_daemon, f"/overlay?figure=distribution&seq={seqs[0]}&seq={seqs[1]}")
+    page.get_by_role("link", name=f"Measure the shifts from result {seqs[1]}").click()
+    expect(page.get_by_role("heading", name="Mass shift")).to_contain_text("taken-b")
 
 
 @pytest.mark.parametrize(

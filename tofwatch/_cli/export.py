@@ -72,7 +72,7 @@ def results(
         from processing.output.export.workbook import results_xlsx
 
         opt.require_writable(output, inputs)
-        output.write_bytes(results_xlsx(source.results()))
+        output.write_bytes(results_xlsx(source.results(), source.standing_of))
     else:
         write = results_jsonl if chosen == "jsonl" else results_csv
         _write(write(source.results()), output, inputs)
@@ -108,6 +108,8 @@ def sentence(
         written.append((name := result_title(result), text := experimental_sentence(result)))
         if text is None and not result.qc.findings:
             say(f"{name}: no polymer was found")
+        if (standing := source.standing_of(result)).is_withdrawn:
+            say(f"{name}: this result was {standing.label}")
         for finding in result.qc.findings:
             say(f"{finding.level}: {name}: {finding.message}")
     lines = [

@@ -41,7 +41,7 @@ def report(
     selection = Selection(seq or (), after, sample, verdict, under)
     source = which.choose(paths, selection, config, state, method, changes)
     opt.require_writable(output, [*source.inputs, method, config])
-    contents = source.examined(), datetime.now().astimezone(), title, full
+    contents = source.examined(), datetime.now().astimezone(), title, full, source.standing_of
     if file_format == "pdf":
         from processing.output.publication.pdf_report import report_pdf
 

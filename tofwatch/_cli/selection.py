@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from processing.interpret.analysis import Examined
     from processing.model.plan import Plan
     from processing.model.result import Result
+    from processing.output.standing import Standing
     from tofwatch._stored import Selection
 
 MAX_SEQ = 2**63 - 1  # SQLite's
@@ -66,6 +67,12 @@ class FromFiles:
         for file in progress(self.inputs, len(self.inputs)):
             yield from examine_file(file, self.plan)
 
+    def standing_of(self, result: "Result") -> "Standing":
+        """Nobody has reviewed a new result."""
+        from processing.output.standing import unreviewed
+
+        return unreviewed(result)
+
 
 @dataclass(frozen=True)
 class FromStore:
@@ -97,6 +104,12 @@ class FromStore:
             )
         for each in progress(self.selection.find(self.journal.results), count):
             yield reanalyze(self.journal, each)
+
+    def standing_of(self, result: "Result") -> "Standing":
+        """Its comments, and whether it was accepted, rejected or replaced."""
+        from daemon.store.standing import standing_in
+
+        return standing_in(self.journal.results, result)
 
 
 def require_known_verdict(verdict: str | None) -> None:

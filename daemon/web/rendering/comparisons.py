@@ -1,6 +1,6 @@
 """The figures of the comparison page. Runs in the rendering process."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from markupsafe import Markup
 
@@ -62,9 +62,17 @@ def distributions_html(results: Sequence[Result], curves: Sequence[NumberCurve |
     return _compared(results, remarks, drawn)
 
 
-def trend_html(results: Sequence[Result], quantity: str, column: str | None) -> str:
-    """A quantity against a column of the plate sheet, or else against time."""
-    figure, remarks = trend_figure(results, quantity, column)
+def trend_html(
+    results: Sequence[Result], rejected: Container[int | None], quantity: str, column: str | None
+) -> str:
+    """A quantity against a column of the plate sheet, or else against time.
+
+    The results whose `seq` is among the `rejected` are named, and not drawn.
+    """
+    kept = [each for each in results if each.seq not in rejected]
+    figure, remarks = trend_figure(kept, quantity, column)
+    if names := [_name(each) for each in results if each.seq in rejected]:
+        remarks.append(f"Rejected, and so left out: {'; '.join(names)}.")
     title = f"{QUANTITIES[quantity]} against {column or 'the time of measurement'}"
     drawn = plot("trend", figure, title=title) if figure else None
     return page("compared", remarks=remarks, drawn=drawn, spectra=None, shifts=None)
@@ -85,6 +93,8 @@ def _compared(
         shifts=found,
         basis=basis,
         first=results[0],
+        seqs=[each.seq for each in results],
+        figure="spectrum" if spectra else "distribution",
     )
 
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from typing import get_args
 
 from daemon.store.results import Results
+from daemon.store.standing import standing_in
 from daemon.web.rendering.messages import FileView, RenderRequest, RenderResponse
 from processing.errors import SettingsError, UnreadableError
 from processing.interpret.analysis import Examined
@@ -17,15 +19,17 @@ def render_file(
     request: RenderRequest, results: Results, examined: Callable[[int], Examined]
 ) -> RenderResponse:
     """The file of one of `FILE_VIEWS`, or a refusal. `examined` analyses a result again."""
+    standing_of = partial(standing_in, results)
     if request.view == "workbook":
         from processing.output.export.workbook import results_xlsx
 
         found = map(results.get, request.seqs)
-        return RenderResponse(results_xlsx(each.result for each in found if each))
+        return RenderResponse(results_xlsx((each.result for each in found if each), standing_of))
     if request.view == "report":
         from processing.output.publication.pdf_report import report_pdf
 
-        return RenderResponse(report_pdf(map(examined, request.seqs), datetime.now().astimezone()))
+        spots, now = map(examined, request.seqs), datetime.now().astimezone()
+        return RenderResponse(report_pdf(spots, now, standing_of=standing_of))
 
     from processing.output.publication.figure import figure_bytes
 

@@ -110,9 +110,11 @@ class Views:
 
     def _comparison(self, request: RenderRequest) -> str:
         seqs = request.seqs
-        results = [self._stored(seq).dated for seq in seqs]
+        stored = [self._stored(seq) for seq in seqs]
+        results = [each.dated for each in stored]
         if request.view == "trend":
-            return comparisons.trend_html(results, request.figure, request.column)
+            rejected = {each.seq for each in stored if each.review == "rejected"}
+            return comparisons.trend_html(results, rejected, request.figure, request.column)
         if request.figure == "spectrum":
             return comparisons.spectra_html(results, [self._scaled(seq) for seq in seqs])
         curves = [comparisons.distribution_curve(self._reanalysis(seq)) for seq in seqs]

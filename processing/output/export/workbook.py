@@ -4,6 +4,7 @@ import io
 import math
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import xlsxwriter
@@ -15,6 +16,7 @@ from processing.output import labels
 from processing.output.export.results import COLUMNS, result_cells
 from processing.output.export.tables import AVERAGES, ORIGIN, Row
 from processing.output.oligomer_table import oligomer_table
+from processing.output.standing import StandingOf, unreviewed
 
 MAX_ROWS = 1_048_576  # Excel's; further rows go on a further sheet
 MAX_LETTERS = 32_767  # Excel's, in a cell
@@ -27,9 +29,11 @@ SERIES_COLUMNS = (
     *("basis", "candidates", "reason"),
 )
 OLIGOMER_COLUMNS = (
-    *("series", "polymer", "end_groups", "cation", "charge", "n", "formula", "mass_type"),
+    *("series", "polymer", "end_groups", "cation", "charge", "dp", "formula", "mass_type"),
     *("calculated_mz", "found_mz", "error_ppm", "predicted_mz", "share_of_series", "share"),
 )
+STANDING_COLUMNS = ("review", "replaced_by")
+COMMENT_COLUMNS = ("on_seq", "made_at", "author", "review", "text")
 FINDING_COLUMNS = ("level", "check", "value", "limit", "message")
 REACTION_COLUMNS = (
     *("role", "name", "structure", "end_groups", "share", "share_uncertainty"),
@@ -37,11 +41,11 @@ REACTION_COLUMNS = (
 )
 USUAL_WIDTH = 11  # letters
 WIDTHS = {"path": 30, "sample": 22, "formula": 18, "findings": 28, "check": 24, "structure": 30}
-WIDTHS |= dict.fromkeys(("message", "reason", "candidates", "notes"), 60)
+WIDTHS |= dict.fromkeys(("message", "reason", "candidates", "notes", "text"), 60)
 
 
-def results_xlsx(results: Iterable[Result]) -> bytes:
-    """Sheets for the summary, series, oligomers and findings, and for reactions if there are any.
+def results_xlsx(results: Iterable[Result], standing_of: StandingOf = unreviewed) -> bytes:
+    """Sheets for the summary, series, oligomers and findings, and for any reactions and comments.
 
     Rows are spooled to temporary files, so memory holds only the compressed workbook.
     """
@@ -52,7 +56,12 @@ def results_xlsx(results: Iterable[Result]) -> bytes:
         )
         book.set_properties({"comments": f"tofwatch {VERSION}"})
         tables = [
-            _Table(book, "Summary", SUMMARY_COLUMNS, _summary),
+            _Table(
+                book,
+                "Summary",
+                (*STANDING_COLUMNS, *SUMMARY_COLUMNS),
+                partial(_summary, standing_of),
+            ),
             _Table(book, "Series", SERIES_COLUMNS, _series),
             _Table(book, "Oligomers", OLIGOMER_COLUMNS, _oligomers),
             _Table(book, "Findings", FINDING_COLUMNS, _findings),
@@ -60,6 +69,7 @@ def results_xlsx(results: Iterable[Result]) -> bytes:
         for table in tables:
             table.begin_sheet()
         tables.append(_Table(book, "Reaction", REACTION_COLUMNS, _species))
+        tables.append(_Table(book, "Comments", COMMENT_COLUMNS, partial(_comments, standing_of)))
         with book:
             for result in results:
                 for table in tables:
@@ -115,9 +125,15 @@ def _write_cell(sheet: Any, row: int, column: int, value: object) -> None:
             sheet.write_string(row, column, text)
 
 
-def _summary(result: Result) -> Iterator[Row]:
+def _summary(standing_of: StandingOf, result: Result) -> Iterator[Row]:
     cells = dict(zip(COLUMNS, result_cells(result), strict=True))
-    yield [cells[each] for each in SUMMARY_COLUMNS]
+    standing = standing_of(result)
+    yield [standing.review, standing.replaced_by, *(cells[each] for each in SUMMARY_COLUMNS)]
+
+
+def _comments(standing_of: StandingOf, result: Result) -> Iterator[Row]:
+    for each in standing_of(result).remarks:
+        yield each.seq, each.made_at, each.author, each.review, each.text
 
 
 def _series(result: Result) -> Iterator[Row]:

@@ -10,8 +10,8 @@ from processing.interpret.assignments import assign_ions, assign_peaks
 from processing.model.result import Result
 from processing.numerics.arrays import Floats
 from processing.output import labels
-from processing.output.publication.notation import adduct, subscripted
-from processing.output.publication.representative import bracketed_units, mz_decimals, species_of
+from processing.output.notation import adduct, subscripted
+from processing.output.publication.representative import mz_decimals, species_of
 from processing.output.report.spectra import KIND_NAMES, MARK_REACH, legend_order
 
 MARGIN = 0.03  # of the polymer's range, shown on each side of it
@@ -91,8 +91,7 @@ class Content:
                 series = self.result.series[ions.series]
                 name = series_name(self.result, ions.series, ions.charge or 1)
                 decimals = min(mz_decimals(self.result, series), 2)
-                shift = bracketed_units(self.result, series, 0)
-                lengths = {x.mz: x.n + shift for x in series.oligomers if x.n is not None}
+                lengths = {x.mz: x.n for x in series.oligomers if x.n is not None}
             else:
                 continue
             seen = np.c_[members.mz.round(4), members.average_mz][members.seen].tolist()

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from processing.numerics.arrays import Floats
+from processing.output.notation import ion_formula
 from processing.output.oligomer_table import OligomerRow, oligomer_table
 from processing.output.publication.content import Content
-from processing.output.publication.notation import ion_formula
 from processing.output.publication.representative import mz_decimals, representative_ion
 from processing.output.publication.typeface import COLOURS, INK, SMALL_PT
 

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from processing.numerics.arrays import Floats
+from processing.output.notation import length_label
 from processing.output.publication.content import Apex, Content
 from processing.output.publication.inset import LINE_HEIGHT_PT, Inset, choose_inset, draw_inset
 from processing.output.publication.options import FigureOptions
@@ -148,7 +149,7 @@ class Panel:
             tops = [each for series in content.series for each in series.apexes]
             oligomers = self._visible(tops, scale, FAINTEST_LABELLED)
             if options.labels == "n":
-                found += [(x, f"n = {x.n}", colour) for x in oligomers if x.n is not None]
+                found += [(x, length_label(x.n), colour) for x in oligomers if x.n is not None]
                 continue
             is_cluster = bool(tops) and not is_close
             found += [(each, each.mz_text, colour) for each in oligomers if is_cluster]

@@ -23,6 +23,7 @@ from processing.output.reaction import fidelity_label
 from processing.output.report.document import MAX_FULL_SECTIONS
 from processing.output.report.plate import lay_out
 from processing.output.report.render import MARKS
+from processing.output.standing import StandingOf, unreviewed
 from processing.output.wording import contents_name
 
 MARGIN_PT = 16 * mm
@@ -31,7 +32,11 @@ PLATE_WIDTH_PT = {12: 110 * mm, 24: setting.WIDTH_PT}  # by the number of column
 
 
 def report_pdf(
-    examined: Iterable[Examined], made_at: datetime, title: str | None = None, full: bool = False
+    examined: Iterable[Examined],
+    made_at: datetime,
+    title: str | None = None,
+    full: bool = False,
+    standing_of: StandingOf = unreviewed,
 ) -> bytes:
     """A report on one spectrum or many, each from a new page, after an overview of many.
 
@@ -43,7 +48,7 @@ def report_pdf(
     waiting: list[Examined] = []  # a plate's traces would not all fit in memory, so few are kept
     for each in examined:
         results.append(each.result)
-        sections.append(spectrum_section(each))
+        sections.append(spectrum_section(each, standing_of(each.result)))
         if full:
             sections[-1][0].extend(diagnostic_figures(each))
         else:
@@ -55,7 +60,7 @@ def report_pdf(
     name = title or (labels.result_title(results[0]) if is_alone else f"{len(results)} spectra")
     story: list[Flowable] = [paragraph(name, setting.TITLE)] if title or not is_alone else []
     if not is_alone:
-        story += _overview(results)
+        story += _overview(results, standing_of)
     for number, (result, (before, after)) in enumerate(zip(results, sections, strict=True)):
         story += [] if is_alone else [PageBreak()]
         story += [Bookmark(_anchor(number), labels.result_title(result)), *before, *after]
@@ -67,7 +72,7 @@ def _anchor(number: int) -> str:
     return f"spectrum-{number + 1}"
 
 
-def _overview(results: Sequence[Result]) -> Iterator[Flowable]:
+def _overview(results: Sequence[Result], standing_of: StandingOf) -> Iterator[Flowable]:
     tally = Counter(each.qc.verdict for each in results)
     yield paragraph(", ".join(f"{tally[x]} {x} ({MARKS[x]})" for x in VERDICTS if tally[x]))
     yield from _plate(results)
@@ -81,6 +86,7 @@ def _overview(results: Sequence[Result]) -> Iterator[Flowable]:
         (
             each.qc.verdict,
             paragraph(labels.result_title(each), setting.CELL, _anchor(number)),
+            standing_of(each).label,
             contents_name(each) or "",
             fidelity_label(each.reaction),
             labels.m_n_label(found := on_basis(each, basis)),
@@ -93,7 +99,7 @@ def _overview(results: Sequence[Result]) -> Iterator[Flowable]:
         ("BACKGROUND", (0, row), (0, row), setting.VERDICT_COLOURS[each.qc.verdict])
         for row, each in enumerate(results, start=1)
     ]
-    headings = ("Verdict", "Spectrum", "Polymer", "Reaction", "Mn (u)", "Đ", "Findings")
+    headings = ("Verdict", "Spectrum", "Review", "Polymer", "Reaction", "Mn (u)", "Đ", "Findings")
     yield setting.table(headings, rows, colours)
 
 

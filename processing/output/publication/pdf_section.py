@@ -1,5 +1,6 @@
 """One spectrum's pages of the PDF report: answer, findings, figures, tables and provenance."""
 
+import textwrap
 from collections.abc import Iterator
 
 from matplotlib.figure import Figure
@@ -8,17 +9,18 @@ from reportlab.platypus import Flowable
 from processing.interpret.analysis import Examined
 from processing.model.result import Result
 from processing.output import labels, reaction
+from processing.output.notation import signed, subscripted
 from processing.output.oligomer_table import oligomer_table
 from processing.output.publication import typesetting as setting
 from processing.output.publication.diagnostics import diagnostic_figure
 from processing.output.publication.figure import saved, spectrum_figure
-from processing.output.publication.notation import signed, subscripted
 from processing.output.publication.options import FigureOptions
 from processing.output.publication.representative import mz_decimals
 from processing.output.publication.sentence import experimental_sentence
 from processing.output.publication.typesetting import Picture, labelled, paragraph, table
 from processing.output.report.figures import TITLES, figures
-from processing.output.structure import spells_out_a_unit
+from processing.output.standing import Standing
+from processing.output.structure import length_remark
 from processing.output.wording import contents_name, describe_ends, facts
 
 DPI = 220
@@ -29,10 +31,18 @@ LISTED_CANDIDATES = 3
 VERDICT_WIDTH_PT = 48.0
 
 
-def spectrum_section(examined: Examined) -> tuple[list[Flowable], list[Flowable]]:
+def spectrum_section(
+    examined: Examined, standing: Standing
+) -> tuple[list[Flowable], list[Flowable]]:
     """What comes before the diagnostic figures, and what comes after them."""
     result = examined.result
-    before = [_heading(result), *_answer(result), *_findings(result)]
+    before = [
+        _heading(result),
+        *_standing(standing),
+        *_answer(result),
+        *_findings(result),
+        *_remarks(standing),
+    ]
     if examined.caveat:
         before.append(paragraph(examined.caveat, setting.QUIET))
     if examined.analysis:
@@ -40,7 +50,7 @@ def spectrum_section(examined: Examined) -> tuple[list[Flowable], list[Flowable]
             _picture(spectrum_figure([examined], FigureOptions(width_mm=setting.WIDTH_MM)))
         )
     before += [*_facts(result), *_series(result), *_oligomers(result), *_candidates(result)]
-    if sentence := experimental_sentence(result):
+    if not standing.is_withdrawn and (sentence := experimental_sentence(result)):
         before += [paragraph("For an experimental section", setting.HEADING), paragraph(sentence)]
     return before, list(_provenance(result))
 
@@ -85,6 +95,22 @@ def _heading(result: Result) -> Flowable:
         ("LEFTPADDING", (0, 0), (-1, -1), 8),
     ]
     return setting.grid([cells], [VERDICT_WIDTH_PT, setting.WIDTH_PT - VERDICT_WIDTH_PT], badge)
+
+
+def _standing(standing: Standing) -> Iterator[Flowable]:
+    if standing.label:
+        colour = setting.VERDICT_COLOURS["fail" if standing.is_withdrawn else "pass"]
+        text = paragraph(f"This result was {standing.label}.", setting.ANSWER)
+        yield setting.grid([[text]], [setting.WIDTH_PT], [("BOX", (0, 0), (0, 0), 1.5, colour)])
+
+
+def _remarks(standing: Standing) -> Iterator[Flowable]:
+    if standing.remarks:
+        yield paragraph("Comments", setting.HEADING)
+    for each in standing.remarks:
+        yield paragraph(each.heading, setting.LABEL)
+        for line in each.text.splitlines():
+            yield from map(paragraph, textwrap.wrap(line, setting.MAX_LETTERS))
 
 
 def _answer(result: Result) -> Iterator[Flowable]:
@@ -184,11 +210,9 @@ def _oligomers(result: Result) -> Iterator[Flowable]:
         ]
     if rows:
         yield paragraph("The most abundant oligomers", setting.HEADING)
-        headings = ("Series", "n", "Chain", "Cation", "Mass", "Calculated m/z", "Found m/z")
+        headings = ("Series", "DP", "Chain", "Cation", "Mass", "Calculated m/z", "Found m/z")
         yield table((*headings, "Error (ppm)"), rows)
-        if result.reaction and spells_out_a_unit(result):
-            remark = "In this table, n also counts the unit that a structure spells out."
-            yield paragraph(remark, setting.LABEL)
+        yield paragraph(length_remark(result), setting.LABEL)
 
 
 def _candidates(result: Result) -> Iterator[Flowable]:

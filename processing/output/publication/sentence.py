@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from processing.chemistry.formula import parse_formula
 from processing.model.reaction import ReactionOutcome
-from processing.model.result import Copolymer, Distribution, Repeat, Result
+from processing.model.result import Copolymer, Distribution, Repeat, Result, Series
 from processing.output import labels
-from processing.output.publication.notation import adduct, ion_formula, subscripted
+from processing.output.notation import adduct, ion_formula, length_label, subscripted
 from processing.output.publication.representative import (
     bracketed_units,
     mz_decimals,
@@ -32,8 +32,15 @@ def experimental_sentence(result: Result) -> str | None:
 def _technique(result: Result) -> str:
     source, charges = result.source, labels.charge_shares(result.series)
     is_electrospray = bool(charges) and charges.get(1, 0.0) < 0.5
-    is_trapped = result.processing is not None and result.processing.sampling == "even_frequency"
-    name = "MS" if is_electrospray or is_trapped else "MALDI-TOF MS"
+    used = result.processing
+    if used and used.analyser in ("orbitrap", "ft_icr"):  # a file that says "FTMS" may be either
+        name = "FT-MS"
+    elif is_electrospray or (
+        used and (used.analyser == "scanning" or used.sampling == "even_frequency")
+    ):
+        name = "MS"
+    else:
+        name = "MALDI-TOF MS"
     stated = [source.mode and f"{source.mode} mode", source.polarity and f"{source.polarity} ions"]
     return f"{name} ({', '.join(filter(None, stated))})" if any(stated) else name
 
@@ -51,7 +58,8 @@ def _units(result: Result) -> Iterator[str]:
 
 def _repeat(repeat: Repeat, result: Result) -> str:
     """By formula, since no mass tells a polymer from its isomers."""
-    found = f"{repeat.mass:.2f} u"
+    is_internal = result.calibration and result.calibration.internal
+    found = f"{repeat.mass:.2f} u{' before calibration' if is_internal else ''}"
     if repeat.formula is None:
         return f"repeat unit {found}"
     formulas = dict.fromkeys([repeat.formula, *(each.formula for each in repeat.alternatives)])
@@ -79,21 +87,32 @@ def _ion(result: Result) -> Iterator[str]:
         return
     series, ion = result.series[row.series], row.ion
     if species := species_of(result, series):
-        chain = subscripted(species.structure)
+        chain = f"{subscripted(species.structure)}, n = {bracketed_units(result, series, row.n)}"
         if species.role != "product":
             chain = f"{ROLES[species.role]} {chain}"
     else:
         chain = f"end groups {subscripted(series.end_groups)}" if series.end_groups else "cyclic"
         if result.reaction:  # or a reader would take it for the product
             chain = f"series with {chain}" if series.end_groups else "cyclic series"
-    decimals, n = mz_decimals(result, series), bracketed_units(result, series, row.n)
+        elif _main(result, series).end_groups != series.end_groups:  # or for the polymer as a whole
+            if _main(result, series).end_groups is None:
+                yield "end groups of the main series not determined"
+            chain = f"minor series with {100 * series.share:.0f} % of the ions, {chain}"
+        chain += f", {length_label(row.n)}"
+    decimals = mz_decimals(result, series)
     # After a calibration on this very series, agreement is no evidence.
     is_internal = result.calibration and result.calibration.internal
     yield (
         f"m/z calcd for {ion_formula(ion)} {adduct(ion.cation.name, ion.charge, ion.negative)} "
-        f"({chain}, n = {n}, {series.mass_type}) {row.calculated_mz:.{decimals}f}, "
+        f"({chain}, {series.mass_type}) {row.calculated_mz:.{decimals}f}, "
         f"found {row.mz:.{decimals}f}{' after internal calibration' if is_internal else ''}"
     )
+
+
+def _main(result: Result, series: Series) -> Series:
+    """The largest series of the same polymer."""
+    own = (each for each in result.series if each.component == series.component)
+    return max(own, key=lambda each: each.share)
 
 
 def _averages(result: Result) -> Iterator[str]:

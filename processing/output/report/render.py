@@ -15,7 +15,7 @@ from processing.model.text import printable
 from processing.output import corrections, labels, reaction, structure
 from processing.output.labels import result_title as result_title
 from processing.output.oligomer_table import oligomer_table
-from processing.output.report import notation
+from processing.output.report import formula_markup
 from processing.output.report.figures import TITLES, ZOOMABLE, Figure
 from processing.output.report.plate import lay_out
 from processing.output.wording import UNCERTAINTY, contents_name, describe_ends, facts
@@ -133,7 +133,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": _number, "ends": labels.ends_label}
-    environment.filters |= notation.FILTERS
+    environment.filters |= formula_markup.FILTERS
     environment.globals |= {
         "marks": MARKS,
         "facts": facts,

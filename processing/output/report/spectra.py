@@ -8,6 +8,7 @@ from processing.interpret.homopolymer.oligomers import Oligomers
 from processing.model.result import Result
 from processing.numerics.arrays import Floats
 from processing.output import labels
+from processing.output.notation import length_label
 from processing.output.report import style
 from processing.output.report.fit import fit_curves, fitted_range
 from processing.output.report.style import Figure, Part
@@ -139,7 +140,7 @@ def _marks(
         start, stop = np.searchsorted(mz, [min(own, centre) - reach, max(own, centre) + 2 * reach])
         if stop > start:
             tops.append(int(start + np.argmax(counts[start:stop])))
-            length = "" if lengths.get(own) is None else f"n = {lengths[own]}, "
+            length = "" if (n := lengths.get(own)) is None else f"{length_label(n)}, "
             texts.append(f"{length}{f'{series.mass_type} ' if series else ''}m/z {own:.3f}")
     name, marker = legend_of(result, ions)
     marks = style.markers(name, mz[tops], counts[tops], **marker)

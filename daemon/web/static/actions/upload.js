@@ -40,8 +40,8 @@ async function analyse(members) {
     all.push(...parcels(covered, 1e6 * limitMb).map((parcel) => ({ ...parcel, sheet })));
   }
   if (!all.length) {
-    line().textContent =
-      "There is no spectrum in that. A plate sheet is added together with its spectra.";
+    line().textContent = "There is no spectrum in that. A plate sheet alone is not read: " +
+      "add it together with its spectra, or save it in a watched plate's folder.";
   }
   const sent = [];
   unsent += all.length;

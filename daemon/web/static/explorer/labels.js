@@ -9,7 +9,7 @@ const MOST_LABELS = 60;
 
 function linesOf({ mz, width, n }, isClose) {
   const decimals = width > 3 ? 0 : width > 0.8 ? 1 : isClose ? 3 : 2;
-  return [...(n === null ? [] : [`n = ${n}`]), mz.toFixed(decimals)];
+  return [...(n === null ? [] : [`DP ${n}`]), mz.toFixed(decimals)];
 }
 
 // The height of the traces and the markers in each column of pixels.

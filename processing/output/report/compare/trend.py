@@ -38,6 +38,15 @@ def sheet_columns(results: Sequence[Result]) -> list[str]:
     return list(dict.fromkeys(name for each in results for name in each.source.columns))
 
 
+def varied_column(results: Sequence[Result]) -> str | None:
+    """The first column whose cells are numbers that differ, such as a reaction time."""
+    for column in sheet_columns(results):
+        read = read_quantities([each.source.columns.get(column, "") for each in results])
+        if read and len(set(read[0]) - {None}) > 1:
+            return column
+    return None
+
+
 def trend_figure(
     results: Sequence[Result], quantity: str, column: str | None
 ) -> tuple[Figure | None, list[str]]:
@@ -90,7 +99,9 @@ def _value(result: Result, quantity: str, basis: Basis) -> tuple[float | None, f
 
 def _times(results: Sequence[Result]) -> tuple[Sequence[float | str | None], Part]:
     places = [_local(each.source.acquired_at) or _local(each.stored_at) for each in results]
-    return places, style.axis("Time of measurement") | {"type": "date"}
+    # A time axis around one moment would be ruled in fractions of a millisecond.
+    kind = "date" if len(set(places) - {None}) > 1 else "category"
+    return places, style.axis("Time of measurement") | {"type": kind}
 
 
 def _local(moment: str | None) -> str | None:

@@ -9,6 +9,7 @@ from processing.chemistry.formula import parse_formula
 from processing.chemistry.ions import Ion, chain_formula
 from processing.model.result import Copolymer, Result, Series
 from processing.output.corrections import Correction, accepting_candidate
+from processing.output.notation import length_label
 from processing.output.structure import ends_formula, repeat_of
 
 MOST_READINGS = 4
@@ -19,7 +20,7 @@ LEAST_ISOTOPE = 0.05  # of the tallest, for a calculated peak to be the one that
 
 @dataclass(frozen=True)
 class Reading:
-    """An ion of so many `units`, such as "n = 12". A `correction` would make it the answer.
+    """An ion of so many `units`, such as "DP 12". A `correction` would make it the answer.
 
     `found_mz` is None where no peak was measured.
     """
@@ -70,7 +71,9 @@ def oligomer_readings(
     if n is not None and n >= 0 and series.end_groups is not None and series.cation:
         chain = chain_formula(unit, n, ends_formula(series.end_groups))
         ion = Ion(chain, find_cation(series.cation), charge, negative)
-        return [Reading(None, series.end_groups, f"n = {n}", ion, ion.mz(series.mass_type), found)]
+        return [
+            Reading(None, series.end_groups, length_label(n), ion, ion.mz(series.mass_type), found)
+        ]
     readings = []
     for each in series.candidates:
         ends, cation = ends_formula(each.end_groups), find_cation(each.cation)
@@ -81,7 +84,9 @@ def oligomer_readings(
             correction = accepting_candidate(result, series, each)
             calculated = ion.mz(series.mass_type)
             readings.append(
-                Reading(each.name, each.end_groups, f"n = {n}", ion, calculated, found, correction)
+                Reading(
+                    each.name, each.end_groups, length_label(n), ion, calculated, found, correction
+                )
             )
     return readings[:MOST_READINGS]
 

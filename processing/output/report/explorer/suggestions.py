@@ -21,6 +21,7 @@ from processing.model.reaction import Suggestion
 from processing.model.result import Result, Series
 from processing.numerics.arrays import TINY, Floats
 from processing.output.corrections import accepting_suggestion
+from processing.output.notation import length_label
 from processing.output.oligomer_table import oligomer_table
 from processing.output.report.explorer.peaks import MarkedPeak
 from processing.output.report.explorer.readings import MOST_READINGS, Reading
@@ -93,7 +94,7 @@ def _reading(
     ends = suspect.ends.hill
     named = Suggestion(suspect.name or ends, ends, suspect.cation.name, found_mz - calculated_mz)
     correction = accepting_suggestion(result, named)
-    return Reading(suspect.name, ends, f"n = {n}", ion, calculated_mz, found_mz, correction)
+    return Reading(suspect.name, ends, length_label(n), ion, calculated_mz, found_mz, correction)
 
 
 def _axis_error(result: Result, mz: float) -> float | None:

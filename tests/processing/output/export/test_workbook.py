@@ -30,7 +30,7 @@ def test_the_sheets_hold_the_results_as_numbers(peg, blend):
     assert sheets["Summary"][0]["m_n"] == peg.result.distribution.m_n
     assert [each["polymer"] for each in sheets["Series"]] == ["PEG", "PEG", "PMMA"]
     assert (sheets["Findings"][0]["check"], sheets["Findings"][0]["limit"]) == ("low_snr", 10)
-    row = next(each for each in sheets["Oligomers"] if each["n"] == 50)
+    row = next(each for each in sheets["Oligomers"] if each["dp"] == 50)
     assert (row["formula"], row["predicted_mz"]) == ("C100H202O51", "")
     assert row["calculated_mz"] == pytest.approx(2242.3105, abs=2e-4)
     assert row["error_ppm"] == pytest.approx(1e6 * (row["found_mz"] / 2242.3105 - 1), abs=0.2)
@@ -68,5 +68,5 @@ def test_rows_beyond_a_sheet_go_on_the_next(peg, monkeypatch):
     monkeypatch.setattr(workbook, "MAX_ROWS", 30)
     sheets = sheets_of(results_xlsx([peg.result]))
     assert len(sheets["Oligomers"]) == len(sheets["Oligomers 2"]) == 29
-    lengths = [row["n"] for name in sheets if name.startswith("Olig") for row in sheets[name]]
+    lengths = [row["dp"] for name in sheets if name.startswith("Olig") for row in sheets[name]]
     assert lengths == [each.n for each in peg.result.series[0].oligomers]

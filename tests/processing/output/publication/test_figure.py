@@ -79,7 +79,7 @@ def test_the_inset_holds_the_products_isotopes_where_they_are_calculated(azide):
 def test_a_labelled_length_is_the_n_of_the_structure_in_the_legend(azide):
     (axes,) = spectrum_figure([azide], FigureOptions(low=1440, high=1452, labels="n")).axes
     assert "CH₃O-(C₂H₄O)ₙ-C₂H₄-N₃" in axes.get_legend().get_texts()[0].get_text()
-    assert [each.get_text() for each in axes.texts] == ["n = 30"]  # 124.05 + 30 x 44.026 = 1444.8
+    assert [each.get_text() for each in axes.texts] == ["DP 31"]  # 80.02 + 31 x 44.026 = 1444.8
 
 
 def test_a_close_view_labels_each_isotope(peg):

@@ -1,5 +1,6 @@
 """The sentence for an experimental section says what is known, and no more."""
 
+import dataclasses
 import re
 
 import pytest
@@ -7,8 +8,9 @@ from msgspec.structs import replace
 
 from processing.chemistry.formula import parse_formula
 from processing.model.result import Alternative, Finding, MassCorrection, Qc
-from processing.output.publication.notation import adduct, subscripted
+from processing.output.notation import adduct, subscripted
 from processing.output.publication.sentence import experimental_sentence
+from processing.output.summary import summarize
 
 PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
@@ -34,6 +36,24 @@ def test_mode_and_polarity_appear_only_where_the_file_states_them(peg):
     assert experimental_sentence(stated).startswith("MALDI-TOF MS (linear mode): ")
 
 
+@pytest.mark.parametrize(
+    ("analyser", "name"),
+    [("orbitrap", "FT-MS"), ("ft_icr", "FT-MS"), ("scanning", "MS"), (None, "MALDI-TOF MS")],
+)
+def test_the_technique_follows_the_analyser_that_the_file_names(peg, analyser, name):
+    stated = dataclasses.replace(peg.analysis.spectrum, analyser=analyser)
+    result = summarize(dataclasses.replace(peg.analysis, spectrum=stated), peg.result.source)
+    assert experimental_sentence(result).startswith(f"{name}: ")
+
+
+def test_the_ion_of_a_minor_series_does_not_stand_for_the_polymer(azide):
+    main, minor = azide.result.series
+    result = replace(azide.result, reaction=None, series=(replace(main, end_groups=None), minor))
+    text = experimental_sentence(result)
+    assert "; end groups of the main series not determined; " in text
+    assert "(minor series with 40 % of the ions, end groups CH₃N₃, DP " in text
+
+
 def test_undecided_ends_give_no_formula_and_averages_of_ions_say_so(peg):
     result = replace(
         peg.result,
@@ -50,6 +70,7 @@ def test_a_fitted_axis_and_a_cut_distribution_are_owned_up_to(peg):
     cut = Qc("warn", (Finding(check="truncated_distribution", level="warn", message=""),))
     text = experimental_sentence(replace(peg.result, calibration=used, qc=cut))
     assert re.search(r"found [\d.]+ after internal calibration; .* for m/z \d+ to \d+ only", text)
+    assert "found 44.03 u before calibration)" in text
 
 
 def test_an_undetermined_fidelity_is_no_figure(azide):

@@ -5,7 +5,7 @@ import pytest
 
 from processing.errors import SettingsError
 from processing.output.report.explorer.view import Explorer
-from processing.output.report.notation import subscripted, with_formulas
+from processing.output.report.formula_markup import subscripted, with_formulas
 from processing.simulation.model import Chains
 from tests.support import REFLECTOR, examined_case
 
@@ -59,7 +59,7 @@ def test_a_weak_series_is_suggested_as_what_it_is(examined):
     card = explorer_of(found).card(1465.81)
     assert not card.is_certain
     assert card.readings[0].correction == {"end_groups": ["H2O"], "cations": ["Na", "K"]}
-    assert card.readings[0].units == "n = 32"
+    assert card.readings[0].units == "DP 32"
 
 
 def test_a_peak_list_is_drawn_as_its_own_sticks_and_the_fit_on_their_scale(examined):
@@ -68,7 +68,7 @@ def test_a_peak_list_is_drawn_as_its_own_sticks_and_the_fit_on_their_scale(exami
     explorer = explorer_of(examined("".join(f"{x:.4f} {y:.2f}\n" for x, y in rows).encode()))
     listed, fitted, _ = explorer.traces(1800, 1804)
     assert (max(listed["y"]), max(fitted["y"])) == (1000, pytest.approx(1000, rel=0.1))
-    assert explorer.card(1802).readings[0].units == "n = 40"
+    assert explorer.card(1802).readings[0].units == "DP 40"
 
 
 def test_different_isotopes_of_two_oligomers_are_still_whole_units_apart(explorer):

@@ -4,11 +4,10 @@ import re
 
 from markupsafe import Markup, escape
 
-from processing.chemistry.cations import DEPROTONATED, RADICAL
 from processing.chemistry.ions import Ion
 from processing.model.text import printable
+from processing.output.notation import COUNT, adduct_parts, radical_dot
 
-COUNT = re.compile(r"((?<=[A-Za-z\]])\d+|(?<=\))(?:\d+(?:\.\d+)?|[nm](?![a-z])))")
 FORMULA = re.compile(r"(?<![\w-])((?:(?:Ag|Br|Cl|Cu|Li|Na|Si|[BCFHIKNOPS])\d*)+)(?![\w-])")
 
 
@@ -31,10 +30,8 @@ def with_formulas(text: str | None) -> Markup:
 
 def ion_notation(ion: Ion) -> Markup:
     """Such as [C10H22O6 + 2Na]2+."""
-    name, times = ion.cation.name, str(ion.charge) if ion.charge > 1 else ""
-    is_anion = name == DEPROTONATED or (name == RADICAL and ion.negative)
-    change = {RADICAL: "", DEPROTONATED: f" \u2212 {times}H"}.get(name, f" + {times}{name}")
-    charge = times + ("\u2212" if is_anion else "+") + "\u2022" * (name == RADICAL)
+    change, sign = adduct_parts(ion.cation.name, ion.charge, ion.negative)
+    charge = sign + radical_dot(ion.cation.name, ion.charge)
     return Markup("[{}]<sup>{}</sup>").format(subscripted(ion.chain.hill + change), charge)
 
 
