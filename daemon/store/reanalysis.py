@@ -65,6 +65,8 @@ def _find(
 
 
 def _difference(stored: Result, again: Result) -> str | None:
+    if again.processing and stored.processing and stored.processing.analyser is None:
+        again = replace(again, processing=replace(again.processing, analyser=None))  # a later field
     numbered = replace(
         again,
         seq=stored.seq,

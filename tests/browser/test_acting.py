@@ -95,6 +95,12 @@ def test_a_bruker_folder_and_a_zip_are_chosen_by_keyboard(daemon, visit, tmp_pat
     chooser.value.set_files(files)
     expect(page.locator("#uploads li")).to_contain_text(["one.zip: result", "empty.txt is empty"])
 
+    sheet = {"name": "samples.csv", "mimeType": "text/csv", "buffer": b"spot,sample\nA1,x\n"}
+    page.locator("input[type=file]").first.set_input_files(sheet)
+    expect(page.locator("#uploads")).to_contain_text("A plate sheet alone is not read")
+    page.locator("input[type=file]").first.set_input_files(sheet | {"name": "plate 7.csv"})
+    expect(page.locator(".result")).to_contain_text("If this is a plate sheet, name it samples.csv")
+
 
 def test_pasted_columns_are_corrected_by_keyboard_on_a_phone_and_the_method_is_saved(
     daemon, visit, tmp_path

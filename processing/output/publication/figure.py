@@ -21,7 +21,7 @@ from processing.output.publication.options import (
     FigureOptions,
     one_of,
 )
-from processing.output.publication.panel import MARK_PT, Entry, Panel
+from processing.output.publication.panel import MARK_PT, Entry, Panel, shared_series
 from processing.output.publication.typeface import (
     PT_PER_MM,
     SMALL_PT,
@@ -86,7 +86,8 @@ def spectrum_figure(
     low, high = _view(contents, options)
     is_stacked = options.layout == "stacked" or len(contents) == 1
     groups = [[each] for each in contents] if is_stacked else [contents]
-    panels = [Panel(group, low, high) for group in groups]
+    shared = shared_series(contents) if is_stacked else []
+    panels = [Panel(group, low, high, shared) for group in groups]
     # A lone spectrum is named by its caption.
     is_named = is_stacked and (len(contents) > 1 or bool(options.names))
     headings = [shown(group[0].name) if is_named else "" for group in groups]

@@ -45,15 +45,32 @@ class Entry:
     symbol: str | None = None
 
 
-class Panel:
-    """The spectra of one pair of axes between m/z `low` and `high`, each scaled to 100 %."""
+def shared_series(spectra: Sequence[Content]) -> list[str]:
+    """The names of all series, so that each keeps its mark from one panel to the next.
 
-    def __init__(self, spectra: Sequence[Content], low: float, high: float) -> None:
+    Empty if there are too few marks, or if two series of one spectrum have the same name.
+    """
+    names = [[series.name for series in each.series] for each in spectra]
+    shared = list(dict.fromkeys(name for own in names for name in own))
+    is_distinct = all(len(set(own)) == len(own) for own in names)
+    return shared if is_distinct and len(shared) <= len(COLOURS) else []
+
+
+class Panel:
+    """The spectra of one pair of axes between m/z `low` and `high`, each scaled to 100 %.
+
+    A series has the mark of its place among the `shared` names, if any are given.
+    """
+
+    def __init__(
+        self, spectra: Sequence[Content], low: float, high: float, shared: Sequence[str] = ()
+    ) -> None:
         self.spectra, self._low, self._high = spectra, low, high
         self._scales = [100 / self._full_height(each) for each in spectra]
         self._marked: list[tuple[Entry, list[Apex]]] = []
         if len(spectra) == 1:
-            for number, series in enumerate(spectra[0].series[: len(COLOURS)]):
+            for place, series in enumerate(spectra[0].series[: len(COLOURS)]):
+                number = shared.index(series.name) if shared else place
                 if shown := self._visible(series.apexes, self._scales[0], FAINTEST_MARKED):
                     self._marked.append(
                         (Entry(series.name, COLOURS[number], SYMBOLS[number]), shown)

@@ -16,6 +16,7 @@ from processing.output.report.thinning import between
 
 MOST_INSIDE, MOST_OUTSIDE = 4000, 1000  # of the polymer's range; a browser slows down with more
 LISTED_WIDTH = 2e-4  # relative; stands in for the width that a peak list does not give
+SAME_PEAK_WIDTHS = 0.25  # between two estimates of one peak's centre
 ISOTOPE_TOLERANCE_U = 0.12  # of the step from one isotope peak to the next
 
 
@@ -58,10 +59,29 @@ def mark_peaks(analysis: Analysis) -> list[MarkedPeak]:
             strict=True,
         )
     ]
+    peaks = _with_quoted_oligomers(analysis, peaks)
     of_oligomers = [each for each in peaks if each.ions and each.ions.charge]
     others = [each for each in peaks if not (each.ions and each.ions.charge)]
     clusters = [*_oligomers(analysis, of_oligomers, mz, counts), *_isotope_clusters(others)]
     return sorted((each for own in clusters for each in _led(own)), key=lambda each: each.mz)
+
+
+def _with_quoted_oligomers(analysis: Analysis, peaks: list[MarkedPeak]) -> list[MarkedPeak]:
+    """A peak that the result gives as an oligomer's found m/z is that oligomer.
+
+    This holds even where the fitted distribution gives it too little height, as in an uneven list.
+    """
+    if not peaks:
+        return peaks
+    places, claimed = np.array([each.mz for each in peaks]), list(peaks)
+    for ions, _ in assign_ions(analysis):
+        for each in analysis.series[ions.series].oligomers if ions.series is not None else ():
+            peak = claimed[nearest := int(np.abs(places - each.mz).argmin())]
+            is_free = peak.ions is not None and peak.ions.kind == "unassigned"
+            is_there = abs(peak.mz - each.mz) <= SAME_PEAK_WIDTHS * peak.width_u
+            if is_free and is_there and each.measured and each.charge == ions.charge:
+                claimed[nearest] = replace(peak, ions=ions)
+    return claimed
 
 
 def _picked(analysis: Analysis) -> Peaks:

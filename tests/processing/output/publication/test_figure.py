@@ -76,10 +76,21 @@ def test_the_inset_holds_the_products_isotopes_where_they_are_calculated(azide):
     assert np.interp(calculated[:, 0], *measured.T) == pytest.approx(calculated[:, 1], abs=0.1)
 
 
-def test_a_labelled_length_is_the_n_of_the_structure_in_the_legend(azide):
+def test_a_labelled_length_counts_the_unit_that_the_legend_spells_out(azide):
     (axes,) = spectrum_figure([azide], FigureOptions(low=1440, high=1452, labels="n")).axes
     assert "CH₃O-(C₂H₄O)ₙ-C₂H₄-N₃" in axes.get_legend().get_texts()[0].get_text()
     assert [each.get_text() for each in axes.texts] == ["DP 31"]  # 80.02 + 31 x 44.026 = 1444.8
+
+
+def test_a_series_keeps_its_mark_from_one_panel_to_the_next(peg, azide):
+    def marks(axes):
+        legend = axes.get_legend()
+        pairs = zip(legend.get_texts(), legend.legend_handles, strict=True)
+        return {(text.get_text(), line.get_marker()) for text, line in pairs}
+
+    found = [marks(each) for each in spectrum_figure([azide, peg, azide]).axes]
+    assert found[0] == found[2]
+    assert len({marker for _, marker in found[0] | found[1]}) == 3
 
 
 def test_a_close_view_labels_each_isotope(peg):

@@ -52,6 +52,16 @@ def test_every_charge_gets_the_formula_of_its_own_m_z():
         assert (reading.ion.charge, abs(reading.error_ppm) < 100) == (charge, True)
 
 
+def test_the_oligomers_of_an_uneven_list_are_not_called_unassigned(examined):
+    lengths = np.arange(22, 42)
+    heights = np.exp(-0.5 * ((lengths - 31) / 5) ** 2) * np.where(lengths == 28, 9000, 1000)
+    rows = zip(40.9998 + 44.02621 * lengths, heights, strict=True)
+    found = examined("".join(f"{mz:.4f} {height:.0f}\n" for mz, height in rows).encode())
+    card = explorer_of(found).card(1273.73)
+    assert (card.is_certain, card.readings[0].units) == (True, "DP 28")
+    assert "taller than the fit" in card.remarks[0]
+
+
 def test_a_weak_series_is_suggested_as_what_it_is(examined):
     chains = Chains("PEG", 1500), Chains("PEG", 1500, cation="K", share=0.02)
     found = examined(chains, on=replace(REFLECTOR, mz_max=3000, points=60_000))
