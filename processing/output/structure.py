@@ -11,7 +11,8 @@ from processing.chemistry.repeat_units import (
     spelled_unit,
 )
 from processing.errors import SettingsError
-from processing.model.result import Copolymer, Repeat, Result, Series
+from processing.model.copolymer import Copolymer
+from processing.model.result import Repeat, Result, Series
 
 LARGE_SHARE = 0.1  # of the ions; an answer that left out so much would look purer than it is
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from processing.model.copolymer import Copolymer
 from processing.model.result import (
     CalibrationUsed,
-    Copolymer,
     Distribution,
     FitSummary,
     Repeat,

@@ -7,8 +7,8 @@ from scipy import stats
 
 from processing.chemistry.formula import Formula
 from processing.chemistry.repeat_units import find_repeat_unit, repeat_library
+from processing.model.copolymer import Topology
 from processing.model.method import Method, Polymer
-from processing.model.result import Topology
 from processing.numerics.arrays import Floats
 
 GRADIENT_SWING = 0.6  # of the chance of adding A, from a chain's start to its mean length

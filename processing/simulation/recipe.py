@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from processing.errors import SettingsError
-from processing.model.result import Topology
+from processing.model.copolymer import Topology
 from processing.model.spectrum import Mode
 from processing.simulation import model, render
 from processing.simulation.copolymer import CopolymerChains

@@ -12,7 +12,8 @@ from processing.chemistry.cations import DEPROTONATED, RADICAL
 from processing.chemistry.ions import Ion, chain_formula
 from processing.errors import SettingsError
 from processing.model import tomlfile
-from processing.model.result import Source, Topology
+from processing.model.copolymer import Topology
+from processing.model.result import Source
 from processing.model.spectrum import Metadata, Mode
 from processing.model.spectrum import Spectrum as Data
 from processing.output.labels import ends_label

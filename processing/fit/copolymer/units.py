@@ -19,7 +19,7 @@ from processing.chemistry.repeat_units import (
     RepeatUnit,
     match_repeat_units,
 )
-from processing.model.result import CopolymerUnit, Lag
+from processing.model.copolymer import CopolymerUnit, Lag
 from processing.numerics.arrays import (
     Floats,
     Mask,

@@ -26,8 +26,9 @@ from processing.interpret.copolymer.ends import central_span, listed, rank_ion_t
 from processing.interpret.copolymer.statistics import Composition
 from processing.interpret.distribution.moments import PolymerIons, edge_heights
 from processing.interpret.distribution.oligomers import Population, distribution_of
+from processing.model.copolymer import Copolymer, Species
 from processing.model.method import Method
-from processing.model.result import Copolymer, Distribution, Species
+from processing.model.result import Distribution
 from processing.numerics.arrays import Floats
 from processing.preprocess.mass_grid import MassGrid
 

@@ -8,8 +8,8 @@ from processing.fit.copolymer.scan import MAX_SCANNED, MassScan
 from processing.fit.hypothesis import Response
 from processing.fit.observation import Observation
 from processing.interpret.homopolymer.chemistry import Chemistry
+from processing.model.copolymer import CopolymerEnds
 from processing.model.method import Method
-from processing.model.result import CopolymerEnds
 
 SCAN_SPAN_U = 350.0  # around the centre, where the mass error and unknown ends are looked for
 TRIED_ENDS, TRIED_CATIONS, LISTED_ION_TYPES = 6, 3, 8  # where the method names none

@@ -20,8 +20,8 @@ from processing.fit.copolymer.units import (
 )
 from processing.fit.observation import least_step
 from processing.interpret.analysis import Analysis
+from processing.model.copolymer import CopolymerUnit
 from processing.model.peaks import Peaks
-from processing.model.result import CopolymerUnit
 from processing.preprocess.sampling import Trace
 
 FEW_SERIES = 3  # a contour has more rows than this, so it is no simpler than so many series

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
-from processing.model.result import Curve, Topology
+from processing.model.copolymer import Curve, Topology
 from processing.numerics.arrays import TINY, Floats
 
 MIN_CORRELATION = 0.975  # Pearson's r, as the thesis uses it

@@ -24,7 +24,7 @@ from processing.interpret.copolymer.characterize import (
 )
 from processing.interpret.copolymer.ends import listed, rank_ion_types
 from processing.interpret.copolymer.search import CopolymerSearch
-from processing.model.result import Copolymer, CopolymerUnit
+from processing.model.copolymer import Copolymer, CopolymerUnit
 
 MAX_CROWDING = 1.0  # compositions within one merged peak
 

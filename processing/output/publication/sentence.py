@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from processing.chemistry.formula import parse_formula
+from processing.model.copolymer import Copolymer
 from processing.model.reaction import ReactionOutcome
-from processing.model.result import Copolymer, Distribution, Repeat, Result, Series
+from processing.model.result import Distribution, Repeat, Result, Series
 from processing.output import labels
 from processing.output.notation import adduct, ion_formula, length_label, subscripted
 from processing.output.publication.representative import (

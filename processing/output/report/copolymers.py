@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from processing.model.result import Copolymer
+from processing.model.copolymer import Copolymer
 from processing.numerics.arrays import Floats
 from processing.output.report import style
 from processing.output.report.style import Figure

@@ -7,7 +7,8 @@ from itertools import product
 from processing.chemistry.cations import Cation, find_cation
 from processing.chemistry.formula import parse_formula
 from processing.chemistry.ions import Ion, chain_formula
-from processing.model.result import Copolymer, Result, Series
+from processing.model.copolymer import Copolymer
+from processing.model.result import Result, Series
 from processing.output.corrections import Correction, accepting_candidate
 from processing.output.notation import length_label
 from processing.output.structure import ends_formula, repeat_of
