@@ -18,7 +18,7 @@ def new_socket(context: Context, kind: int, max_message_bytes: int, queue: int) 
     """A ZeroMQ socket that notices a dead peer, and holds at most `queue` unsent messages for one.
 
     libzmq 4.3.5 aborts the process if it sends a ZMTP ping or pong to a peer that left while the
-    receive queue was full (zeromq/libzmq issue 4364). So we send no pings, and since peers may,
+    receive queue was full (zeromq/libzmq#4364). So we send no pings, and since peers may,
     the receive queue is too long to fill.
     """
     socket = context.socket(kind)

@@ -66,7 +66,7 @@ def check_reaction(
     found = [with_hidden_side_products(each) for each in found]
     found = [each for each in found if each.is_faithful or not readings]
     if not found:
-        ion = next(iter(readings[0].matches.values()))[0]
+        ion = readings[0].anchor
         return ReactionCheck(blank, reasons.OtherIsotopes(_named(ions, ion)))
     doubt = _doubt_of_cation(found[0].ions, found[0].reading) if readings else None
     outcome = _outcome(blank, found, may_be_absent=doubt is not None)
@@ -159,20 +159,19 @@ def _doubt_of_axis(ions: NamedIons, readings: Sequence[Reading]) -> reasons.Reas
         return None
     tolerance = ions.axis.tolerance_u(main.mass_u)
     if readings:
-        ion, surplus = next(iter(readings[0].matches.values()))[0], readings[0].surplus_u
+        ion, surplus = readings[0].anchor, readings[0].surplus_u
         if abs(surplus) <= tolerance:
             return reasons.RoughAxis(tolerance)
     elif ions.chemistry.method.processing.recalibrate:
-        cation, offset = usual_cations(ions)[0], ions.expected_offset
-        ion = IonType(0, cation, main.charge)
-        surplus = ions.miss_u(main, ions.species[0].formula, cation, offset)
+        ion = IonType(0, usual_cations(ions)[0], main.charge)
+        surplus = ions.miss_of(main, ion, ions.expected_offset)
     else:
         return None
     return reasons.UnsupportedShift(_named(ions, ion), ions.axis.shift(surplus, main.mass_u))
 
 
 def _doubt_of_cation(ions: NamedIons, reading: Reading) -> reasons.Reason | None:
-    ion = _named(ions, next(iter(reading.matches.values()))[0])
+    ion = _named(ions, reading.anchor)
     if not is_cation_confirmed(ions, reading):
         return reasons.UnconfirmedCation(ion)
     return reasons.PotassiumForSodium(ion) if may_be_potassium(ions, reading) else None

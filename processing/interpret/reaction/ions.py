@@ -122,6 +122,10 @@ class NamedIons:
         calculated = self.scale * self.rest_u(ends, cation, series.charge) + series.charge * offset
         return float(wrapped(np.array(series.mass_u - calculated), self.period_u))
 
+    def miss_of(self, series: SeenSeries, ion: IonType, offset: float) -> float:
+        """The same for a type of ion of one of the species."""
+        return self.miss_u(series, self.species[ion.species].formula, ion.cation, offset)
+
     def width_u(self, charge: int) -> float:
         """That of the strongest series with this charge."""
         return next(each.width_u for each in self.seen if each.charge == charge)

@@ -48,6 +48,11 @@ class Reading:
         return sum(each.share for each in self.matches)
 
     @property
+    def anchor(self) -> IonType:
+        """What it takes the strongest of its matches for. It must have one."""
+        return next(iter(self.matches.values()))[0]
+
+    @property
     def clear_matches(self) -> list[tuple[IonType, ...]]:
         """What each series may be that is too strong to match by chance."""
         return [types for each, types in self.matches.items() if each.share >= CONFIRMING_SHARE]
@@ -187,7 +192,7 @@ def _matches(
     main = usual_cations(ions)[0]
 
     def fits(series: SeenSeries, ion: IonType) -> bool:
-        miss = abs(ions.miss_u(series, ions.species[ion.species].formula, ion.cation, offset))
+        miss = abs(ions.miss_of(series, ion, offset))
         if miss > room * series.tolerance_u:
             return False
         # An azide of PEG that has lost N2 lies 0.05 u from its own adduct with K.

@@ -9,7 +9,7 @@ import numpy as np
 from processing.chemistry.cations import Cation
 from processing.fit.patterns import second_isotopes
 from processing.fit.pruning import MIN_SHARE
-from processing.interpret.reaction.ions import IonType, NamedIons, SeenSeries
+from processing.interpret.reaction.ions import IonType, NamedIons
 from processing.interpret.reaction.named_fit import OVERLAP_U, NamedFit, fit_named
 from processing.interpret.reaction.readings import Reading, usual_cations
 from processing.numerics.arrays import TINY, Floats
@@ -217,14 +217,10 @@ class Shares:
                 if ion not in matched
                 and ion.charge == seen[number].charge
                 and taken > CONTESTED * left
-                if abs(self._miss_u(seen[number], ion)) < OVERLAP_U
+                if abs(self.ions.miss_of(seen[number], ion, self.reading.offset)) < OVERLAP_U
             }
             for number, left in zip(self.named.others, self.amounts[count:], strict=True)
         ]
-
-    def _miss_u(self, series: SeenSeries, ion: IonType) -> float:
-        ends = self.ions.species[ion.species].formula
-        return self.ions.miss_u(series, ends, ion.cation, self.reading.offset)
 
     def _certain(self, species: int) -> list[tuple[IonType, float]]:
         pairs = zip(self.owners, (self.amounts * self._masks({species})[0]).tolist(), strict=False)
@@ -257,9 +253,8 @@ def measure_shares(ions: NamedIons, reading: Reading) -> Shares:
 
 def _is_ruled_out(ions: NamedIons, reading: Reading, ion: IonType) -> bool:
     """Whether the peaks at the mass of a lesser adduct were found to be something else."""
-    ends = ions.species[ion.species].formula
     return ion.cation != reading.cations[0] and any(
-        abs(ions.miss_u(each, ends, ion.cation, reading.offset)) <= each.tolerance_u
+        abs(ions.miss_of(each, ion, reading.offset)) <= each.tolerance_u
         for each in ions.seen
         if each.charge == ion.charge and each not in reading.matches
     )
