@@ -65,16 +65,16 @@ def analyze_spectrum(
         spacing_error_ppm=spacing_error_ppm(measured),
         mass_error_ppm=mean_error_ppm(matches),
     )
-    analysis = replace(_with_reaction(measured), spectrum=spectrum, calibration=used)
+    analysis = replace(measured, spectrum=spectrum, calibration=used)
     if not method.calibrates_itself:
-        return analysis
+        return _with_reaction(analysis)
     if (shift := unsupported_shift(measured, matches)) or matches is None:
-        return replace(analysis, refused_shift=shift)
+        return _with_reaction(replace(analysis, refused_shift=shift))
 
     internal = fit_correction(matches)
     again = _analyze(apply_correction(calibrated, internal), method)
     if (after := reference_matches(again)) is None:
-        return analysis
+        return _with_reaction(analysis)
     return replace(
         again,
         spectrum=spectrum,
@@ -85,7 +85,7 @@ def analyze_spectrum(
         if again.homopolymer and measured.repeat
         else again.homopolymer,
         # An axis that was fitted to the product is no evidence for it; one fitted to a standard is.
-        reaction=_with_reaction(again).reaction if method.calibrant.masses else analysis.reaction,
+        reaction=_with_reaction(again if method.calibrant.masses else measured).reaction,
     )
 
 
