@@ -8,7 +8,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from processing.errors import UnreadableError
-from processing.formats.acquisition import Acquisition, load_acquisition, path_label
+from processing.formats.acquisition import Acquisition, load_acquisition
 from processing.formats.format import metadata_of
 from processing.formats.plate_sheet.lookup import sheet_for
 from processing.formats.registry import open_acquisition
@@ -23,6 +23,7 @@ from processing.numerics.memory import reuse_freed_memory
 from processing.output.failure import failure_result, source_of
 from processing.output.summary import describe_spectrum, summarize
 from processing.pipeline import analyze_spectrum
+from processing.system.paths import path_label
 
 
 def evaluate(acquisition: Acquisition, plan: Plan) -> Iterator[Result]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from daemon.store.results import MATCHES_SELECTION, Results, StoredResult
 from processing.errors import UnreadableError
-from processing.formats.acquisition import path_label
+from processing.system.paths import path_label
 
 PAGE = 500  # results in memory at a time
 

@@ -15,13 +15,14 @@ from daemon.system.logs import log
 from daemon.watch.selection import modified_at, signature, size_of
 from daemon.watch.sheets import SheetWatch
 from processing.errors import UnreadableError
-from processing.formats.acquisition import Acquisition, load_acquisition, path_label
+from processing.formats.acquisition import Acquisition, load_acquisition
 from processing.formats.completeness import judge_completeness, proves_its_end
 from processing.formats.discovery import is_meant_as_spectrum
 from processing.formats.format import Completeness
 from processing.formats.names import is_plate_sheet
 from processing.model.plan import Plan
 from processing.output.failure import failure_result, source_of
+from processing.system.paths import path_label
 
 SLICE_S = 0.1  # of reading, before the watcher looks for newer files
 RECHECK_S = 0.1  # at first; a file that stays as it is gets looked at ever more seldom

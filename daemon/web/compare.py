@@ -9,7 +9,7 @@ from markupsafe import Markup
 from daemon.web.api import stored_result
 from daemon.web.detail import rendered
 from daemon.web.html_replies import html_reply
-from daemon.web.parameters import one_of, whole_number
+from daemon.web.parameters import chosen_seqs, one_of
 from daemon.web.rendering.messages import RenderRequest
 from daemon.web.replies import problem
 from daemon.web.templating import page
@@ -26,8 +26,7 @@ routes = web.RouteTableDef()
 async def overlay_page(request: web.Request) -> web.Response:
     query = request.query
     figure = one_of(query, "figure", tuple(TABS))
-    given = query.getall("seq", [])
-    seqs = tuple(dict.fromkeys(whole_number({"seq": each}, "seq", 0) for each in given))
+    seqs = chosen_seqs(request)
     most = MAX_IN_TREND if figure == "trend" else MAX_OVERLAID
     if not 1 <= len(seqs) <= most:
         raise problem(web.HTTPBadRequest, f"choose 1 to {most} results (seq) to compare")

@@ -90,3 +90,9 @@ def _midnight(query: Mapping[str, str], name: str, days_later: int) -> float | N
         return datetime.combine(day, time()).timestamp()
     except (ValueError, OverflowError, OSError) as error:
         raise problem(web.HTTPBadRequest, f"{name} must be a date such as 2025-03-31") from error
+
+
+def chosen_seqs(request: web.Request) -> tuple[int, ...]:
+    """The numbers of the results that the query names as `seq`, in order and each once."""
+    given = request.query.getall("seq", [])
+    return tuple(dict.fromkeys(whole_number({"seq": each}, "seq", 0) for each in given))

@@ -9,11 +9,10 @@ from daemon.store.browsing import matching_seqs
 from daemon.web.api import stored_result
 from daemon.web.context import CONTEXT
 from daemon.web.detail import REFUSALS, rendered
-from daemon.web.parameters import finite_number, history_filter, whole_number
+from daemon.web.parameters import chosen_seqs, finite_number, history_filter, whole_number
 from daemon.web.rendering.messages import RenderRequest
 from daemon.web.rendering.renderer import Renderer
 from daemon.web.replies import problem
-from processing.errors import SettingsError
 from processing.output.publication import options as choices
 
 CONTENT_TYPES = {
@@ -33,11 +32,8 @@ routes = web.RouteTableDef()
 @routes.get("/figure.{suffix:svg|pdf|png}", allow_head=False)
 async def figure(request: web.Request) -> web.Response:
     seqs, suffix = await _chosen(request), request.match_info["suffix"]
-    try:
-        options = _figure_options(request)
-        options.require_room_for(len(seqs))
-    except SettingsError as error:
-        raise problem(web.HTTPBadRequest, str(error)) from error
+    options = _figure_options(request)
+    options.require_room_for(len(seqs))
     body = await rendered(request, RenderRequest("figure", seqs, suffix, options=options))
     return _attachment(body, "figure", seqs, suffix)
 
@@ -57,8 +53,7 @@ async def matching_results(request: web.Request) -> web.Response:
 
 
 async def _chosen(request: web.Request) -> tuple[int, ...]:
-    given = request.query.getall("seq", [])
-    seqs = tuple(dict.fromkeys(whole_number({"seq": each}, "seq", 0) for each in given))
+    seqs = chosen_seqs(request)
     if not seqs:
         raise problem(web.HTTPBadRequest, "choose one result (seq) or more")
     for seq in seqs:

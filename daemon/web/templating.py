@@ -8,10 +8,11 @@ from markupsafe import Markup
 
 from processing.model.basis import on_basis
 from processing.output import labels, reaction, structure
+from processing.output.labels import result_title
 from processing.output.publication.options import MAX_SPECTRA
 from processing.output.publication.sentence import experimental_sentence
 from processing.output.report import formula_markup
-from processing.output.report.render import MARKS, result_title
+from processing.output.report.render import MARKS
 from processing.output.wording import contents_name
 
 

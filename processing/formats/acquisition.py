@@ -7,8 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from processing.errors import UnreadableError
 from processing.model.limits import MAX_FILE_BYTES, MAX_HEADER_BYTES
-from processing.system.paths import path_label as path_label
-from processing.system.paths import usable
+from processing.system.paths import path_label, usable
 from processing.system.reading import read_shared
 
 LOCK_PATIENCE_S = 10.0  # an export takes a few seconds at most

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from processing.chemistry.cations import find_cation
-from processing.chemistry.formula import NOTHING, parse_formula
+from processing.chemistry.formula import parse_formula
 from processing.chemistry.ions import Ion, chain_formula
 from processing.model.result import Oligomer, Result, Series
+from processing.output.structure import ends_formula, repeat_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,12 +61,10 @@ def _row(number: int, series: Series, oligomer: Oligomer, ion: Ion | None) -> Ol
 
 def _ion_of(result: Result, series: Series, oligomer: Oligomer) -> Ion | None:
     """None unless the unit, the ends, the cation and the length are all known."""
-    repeat = result.components[series.component].repeat if result.components else result.repeat
+    repeat = repeat_of(result, series)
     ends, n = series.end_groups, oligomer.n
     if not (repeat and repeat.formula and series.cation) or ends is None or n is None or n < 0:
         return None
-    chain = chain_formula(
-        parse_formula(repeat.formula), n, parse_formula(ends) if ends else NOTHING
-    )
+    chain = chain_formula(parse_formula(repeat.formula), n, ends_formula(ends))
     negative = result.source.polarity == "negative"
     return Ion(chain, find_cation(series.cation), oligomer.charge, negative)

@@ -13,10 +13,11 @@ import numpy as np
 
 from processing.errors import SettingsError, UnreadableError
 from processing.evaluate import read_spectra, with_sheet_for
-from processing.formats.acquisition import load_acquisition, path_label
+from processing.formats.acquisition import load_acquisition
 from processing.formats.discovery import expand_paths
 from processing.model.method import Input, Method
 from processing.model.plan import Plan
+from processing.system.paths import path_label
 from tofwatch._api.measurement import Measurement
 from tofwatch._api.methods import (
     FilePath,

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from processing.errors import UnreadableError
 from processing.evaluate import examine, examine_file, with_sheet_for
-from processing.formats.acquisition import Acquisition, path_label
+from processing.formats.acquisition import Acquisition
 from processing.interpret.analysis import Examined
 from processing.model.plan import Plan
 from processing.model.result import Result
 from processing.output.export.tables import csv_text, peak_rows
 from processing.output.failure import failure_result, source_of
+from processing.system.paths import path_label
 
 
 @dataclass(frozen=True)

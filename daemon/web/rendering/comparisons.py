@@ -7,13 +7,14 @@ from markupsafe import Markup
 from daemon.web.templating import page
 from processing.interpret.analysis import Examined
 from processing.model.result import Result
+from processing.output.labels import result_title
 from processing.output.report import style
 from processing.output.report.compare.shift import shifts
 from processing.output.report.compare.spectra import ScaledSpectrum
 from processing.output.report.compare.trend import QUANTITIES, trend_figure
 from processing.output.report.distribution import NumberCurve, number_curve, on_one_axis
 from processing.output.report.figures import overlay
-from processing.output.report.render import embedded, plot, result_title
+from processing.output.report.render import embedded, plot
 from processing.output.summary import summarize
 
 COLOURS = (*style.COLOURS[:6], style.GREY, "#8A6FDF")  # yellow is too pale for a thin line

@@ -10,18 +10,17 @@ from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.figure import Figure as Picture
 from matplotlib.ticker import MultipleLocator
 
+from processing.output.publication.diagnostics import SYMBOLS
 from processing.output.publication.figure import saved
 from processing.output.publication.options import FigureFormat
 from processing.output.publication.typeface import PT_PER_MM, SMALL_PT, drawable, journal_style
 from processing.output.report import style
+from processing.output.report.spectra import DWARFED
 from processing.output.report.style import Figure, Part
 
 PT_PER_PIXEL = 0.5  # the pages' text is 12 pixels high, and a picture's 6 or 7 points
 DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-."}
-SYMBOLS = {"diamond": "D", "square": "s", "cross": "P", "x": "X", "bowtie": "d"}
-SYMBOLS |= {"triangle-up": "^", "triangle-down": "v"}
 HEADROOM = 0.05  # of the range of the heights, on each side
-DWARFED = 2.0  # peaks this much taller than the fitted ones run off the top, as in plots.js
 LEGEND_LETTER_MM, LEGEND_KEY_MM = 1.15, 10.0
 
 

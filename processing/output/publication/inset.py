@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from processing.numerics.arrays import Floats
+from processing.numerics.arrays import FWHM_PER_SIGMA, Floats
 from processing.output.notation import ion_formula
 from processing.output.oligomer_table import OligomerRow, oligomer_table
 from processing.output.publication.content import Content
@@ -14,7 +14,6 @@ from processing.output.publication.representative import mz_decimals, representa
 from processing.output.publication.typeface import COLOURS, INK, SMALL_PT
 
 LEAST_DRAWN = 0.01  # of the tallest isotope
-SIGMAS_PER_WIDTH = 2.3548  # of a Gaussian, at half height
 ENVELOPE_POINTS = 200
 CLUSTER_GAP_U = 1.5  # a longer stretch without signal ends an isotope cluster
 LINE_HEIGHT_PT = 1.25 * SMALL_PT
@@ -90,7 +89,7 @@ def _calculated(content: Content, row: OligomerRow) -> Inset:
     is_merged = series.mass_type == "average" and has_widths
     if is_merged:
         axis = np.linspace(low, high, ENVELOPE_POINTS)
-        distances = (axis[:, None] - mz) * SIGMAS_PER_WIDTH / width
+        distances = (axis[:, None] - mz) * FWHM_PER_SIGMA / width
         mz, shares = axis, np.exp(-0.5 * distances**2) @ shares
     decimals, kind = mz_decimals(content.result, series), " (av.)" * (series.mass_type == "average")
     caption = (

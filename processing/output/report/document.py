@@ -8,8 +8,9 @@ from markupsafe import Markup
 
 from processing.interpret.analysis import Examined
 from processing.model.result import VERDICTS, Result
+from processing.output.labels import result_title
 from processing.output.report.figures import TITLES, figures
-from processing.output.report.render import render, result_section, result_title
+from processing.output.report.render import render, result_section
 from processing.output.report.standalone import standalone_html
 from processing.output.report.thinning import DISPLAY_POINTS
 from processing.output.standing import StandingOf, unreviewed

@@ -13,7 +13,6 @@ from processing.model.basis import on_basis
 from processing.model.result import Result
 from processing.model.text import printable
 from processing.output import corrections, labels, reaction, structure
-from processing.output.labels import result_title as result_title
 from processing.output.oligomer_table import oligomer_table
 from processing.output.report import formula_markup
 from processing.output.report.figures import TITLES, ZOOMABLE, Figure
@@ -147,6 +146,6 @@ def _environment() -> Environment:
         "uncertainty": UNCERTAINTY,
         "shown_series": SHOWN_SERIES,
         "on_basis": on_basis,
-        "result_title": result_title,
+        "result_title": labels.result_title,
     }
     return environment

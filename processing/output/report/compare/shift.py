@@ -10,11 +10,11 @@ from processing.model.basis import Basis, common_basis, on_basis
 from processing.model.result import Result, Series
 from processing.numerics.arrays import wrapped
 from processing.output.labels import with_uncertainty
+from processing.output.notation import MINUS
 from processing.output.structure import ends_formula
 
 SAME_UNIT = 1e-3  # relative; two unnamed repeats this close are taken for one
 ROUGHEST = 0.1  # of the repeat; with a larger uncertainty any shift would fit
-MINUS = "\u2212"
 
 
 @dataclass(frozen=True)
