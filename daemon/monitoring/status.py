@@ -6,9 +6,9 @@ from typing import Literal, get_args
 import msgspec
 
 from daemon.store.space import PauseCause
-from daemon.system.files import replace_file
 from processing.errors import ServiceError
 from processing.system.reading import read_shared
+from processing.system.writing import replace_file
 
 ENDPOINTS_NAME = "endpoints.json"
 

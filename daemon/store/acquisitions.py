@@ -12,9 +12,9 @@ from pathlib import Path
 import msgspec
 
 from daemon.store.database import Database
-from daemon.system.files import flush_to_disk, replace_file
 from processing.formats.acquisition import Acquisition
 from processing.system.reading import read_shared
+from processing.system.writing import flush_to_disk, replace_file
 
 PRUNE_BATCH = 64
 

@@ -11,9 +11,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from daemon.store.lock import is_held
-from daemon.system.files import replace_file
 from processing.errors import ServiceError, SettingsError
 from processing.system.reading import read_shared
+from processing.system.writing import replace_file
 
 FOLDER_NAME = "requests"
 STOP, RELOAD, ANSWER = ".stop", ".reload", ".answer"

@@ -1,8 +1,7 @@
-"""Locking, replacing and guarding our own files, on every system."""
+"""Locking and guarding our own files, on every system."""
 
 import os
 import sys
-import time
 from pathlib import Path
 from typing import IO
 
@@ -15,7 +14,6 @@ else:
 
 # Windows bars even readers from locked bytes, so the lock lies on one far beyond the file's end.
 LOCKED_BYTE = 1 << 40
-REPLACE_PATIENCE_S, REPLACE_POLL_S = 2.0, 0.02
 
 
 def try_lock(descriptor: int) -> bool:
@@ -31,37 +29,6 @@ def try_lock(descriptor: int) -> bool:
         except BlockingIOError:
             return False
         return True
-
-
-def flush_to_disk(file: IO[bytes]) -> None:
-    """Make what was written to an open file outlast a loss of power."""
-    file.flush()
-    os.fsync(file.fileno())
-    if sys.platform == "darwin":  # where fsync leaves it in the drive's cache
-        try:
-            fcntl.fcntl(file.fileno(), fcntl.F_FULLFSYNC)
-        except OSError:
-            return  # not every file system has it
-
-
-def replace_file(source: Path, target: Path) -> None:
-    """Rename a file in one step, over any `target`, so that the name outlasts a loss of power."""
-    if sys.platform == "win32":
-        deadline = time.monotonic() + REPLACE_PATIENCE_S
-        while True:
-            try:
-                return windows.move_file(source, target)
-            except PermissionError:  # a reader or a virus scanner has one of the two open
-                if time.monotonic() > deadline:
-                    raise
-            time.sleep(REPLACE_POLL_S)
-    else:
-        source.replace(target)
-        folder = os.open(target.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
 
 
 def create_private(path: Path) -> IO[bytes]:

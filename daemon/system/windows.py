@@ -8,12 +8,10 @@ from pathlib import Path
 
 assert sys.platform == "win32"
 
-from processing.system.paths import any_length  # noqa: E402  (after the line for type checkers)
 from processing.system.windows import create_file, kernel32, last_error  # noqa: E402
 
 GENERIC_WRITE, CREATE_NEW = 0x40000000, 1
 LOCK_EXCLUSIVELY_OR_FAIL, ERROR_LOCK_VIOLATION = 0x3, 33
-MOVE_REPLACING_AND_FLUSHED = 0x9
 TOKEN_QUERY, TOKEN_USER = 0x8, 1
 DRIVE_REMOTE = 4
 JOB_EXTENDED_LIMITS, JOB_KILL_ON_CLOSE = 9, 0x2000
@@ -56,12 +54,6 @@ def lock_byte(handle: int, offset: int) -> bool:
     if ctypes.get_last_error() == ERROR_LOCK_VIOLATION:
         return False
     raise last_error()
-
-
-def move_file(source: Path, target: Path) -> None:
-    """Rename a file over another, and return when that is on the disk."""
-    if not kernel32.MoveFileExW(any_length(source), any_length(target), MOVE_REPLACING_AND_FLUSHED):
-        raise last_error(str(target))
 
 
 def user_sid() -> str:

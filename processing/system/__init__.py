@@ -1,1 +1,1 @@
-"""Paths and the reading of files, where systems differ. `daemon.system` has the rest."""
+"""Paths, reading and writing, where systems differ. `daemon.system` has the rest."""

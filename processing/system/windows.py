@@ -6,7 +6,10 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from ctypes import wintypes
+from pathlib import Path
 from typing import IO
+
+from processing.system.paths import any_length
 
 assert sys.platform == "win32"
 
@@ -20,6 +23,7 @@ FSCTL_REQUEST_OPLOCK = 0x90240
 # REQUEST_OPLOCK_INPUT_BUFFER: version 1, 12 bytes long, read and handle caching, a request.
 OPLOCK_REQUEST = bytes.fromhex("0100 0c00 03000000 01000000")
 OPLOCK_REPLY_BYTES = 24
+MOVE_REPLACING_AND_FLUSHED = 0x9
 INFINITE = 0xFFFFFFFF
 
 kernel32 = ctypes.WinDLL("kernel32", use_last_error=True)
@@ -91,6 +95,12 @@ def _giving_way(path: str) -> Iterator[None]:
         if is_granted:  # until then the kernel may write to `reply` and `pending`
             kernel32.WaitForSingleObject(pending.event, INFINITE)
         kernel32.CloseHandle(wintypes.HANDLE(pending.event))
+
+
+def move_file(source: Path, target: Path) -> None:
+    """Rename a file over another, and return when that is on the disk."""
+    if not kernel32.MoveFileExW(any_length(source), any_length(target), MOVE_REPLACING_AND_FLUSHED):
+        raise last_error(str(target))
 
 
 def change_time_ns(path: str) -> int:

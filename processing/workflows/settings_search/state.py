@@ -13,6 +13,7 @@ import numpy as np
 
 from processing.errors import SettingsError, UnreadableError
 from processing.numerics.arrays import Floats
+from processing.system.writing import flush_to_disk, replace_file
 
 Values = dict[str, float]
 Stage = Literal["new", "stencil", "line_search", "check", "check_bounds", "done"]
@@ -167,11 +168,10 @@ def save_state(state: State, path: Path) -> None:
     try:
         with os.fdopen(handle, "wb") as file:
             file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
+            flush_to_disk(file)
         # A temporary file is private, but the next shift may have another account.
         Path(name).chmod((path if path.exists() else path.parent).stat().st_mode & 0o666)
-        Path(name).replace(path)
+        replace_file(Path(name), path)
     finally:
         Path(name).unlink(missing_ok=True)
 

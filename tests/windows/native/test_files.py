@@ -6,13 +6,14 @@ from pathlib import Path
 import pytest
 
 import tofwatch
-from daemon.system.files import replace_file, try_lock
+from daemon.system.files import try_lock
 from daemon.system.mounts import is_remote
 from daemon.system.windows import advapi32, user_sid
 from daemon.workers.keys import generate_keys, read_key
 from processing.formats.acquisition import load_acquisition
 from processing.system.paths import any_length, path_label, usable
 from processing.system.reading import InUseError, file_stamp, open_shared, read_shared
+from processing.system.writing import replace_file
 from testkit.harness import wait_for, write_spot
 
 
