@@ -136,8 +136,8 @@ def _send_sheet(client: Client, file: Path) -> str:
     except (OSError, TofwatchError) as error:
         print(printable(f"tofwatch: {file}: {error}"), file=sys.stderr, flush=True)
         return ""
-    for fault in sent.faults:
-        print(printable(fault), file=sys.stderr, flush=True)
+    for line in (f"tofwatch: using the plate sheet {file}", *sent.faults):
+        print(printable(line), file=sys.stderr, flush=True)
     return sent.sheet
 
 

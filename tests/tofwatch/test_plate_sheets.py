@@ -9,8 +9,10 @@ from typer.testing import CliRunner
 
 import tofwatch
 from processing.formats.acquisition import load_acquisition
+from processing.formats.plate_sheet.lookup import sheet_for
 from processing.model.plan import Plan
 from testkit.harness import write_spot
+from tofwatch._batch.sheets import telling_of_sheets
 from tofwatch._batch.task import Task
 from tofwatch._cli import app
 
@@ -61,3 +63,21 @@ def test_python_and_a_cluster_without_the_folder_get_the_same_row(tmp_path, fid)
     sent = pickle.dumps(Task(Plan()).for_file(fid))
     (tmp_path / "plate" / "Samples.csv").unlink()
     assert pickle.loads(sent).on_bytes(load_acquisition(fid)).results == [result]
+
+
+@pytest.mark.parametrize("place", ["home", "home/Downloads", "temporary"])
+def test_one_in_a_general_folder_covers_only_the_files_beside_it(tmp_path, monkeypatch, place):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "temporary"))
+    (folder := tmp_path / place).mkdir(parents=True)
+    beside, below = folder / "a.txt", folder / "other" / "a.txt"
+    (tmp_path / "samples.csv").write_text(SHEET)
+    assert sheet_for(beside) is None
+    (sheet := folder / "samples.csv").write_text("spot,polymer\nA1,PS\n")
+    assert (sheet_for(beside).path, sheet_for(below)) == (str(sheet), None)
+    assert sheet_for(below, top=folder).path == str(sheet)  # as for a daemon that watches it
+    said = []
+    list(telling_of_sheets([beside, below, beside, below], Plan(), said.append))
+    used, passed_over = said
+    assert used == f"using the plate sheet {sheet}"
+    assert f"{sheet} is not used for {below}" in passed_over

@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import pytest
 import typer
 
+import tofwatch
 from daemon.settings.config import default_settings_file, load_config
 from tests.support import ROOT, program
 from tofwatch._autostart.launchd import Launchd
@@ -62,6 +63,15 @@ def test_setup_writes_nothing_without_a_folder_and_overwrites_nothing(command, t
     written = default_settings_file().read_text()
     assert command("setup", answers=f"{tmp_path}/bin\n")[0] == 2
     assert default_settings_file().read_text() == written
+
+
+@pytest.mark.parametrize("words", [("export", "results"), ("replicates", "--sample", "x")])
+def test_the_store_is_looked_for_where_the_written_settings_say(command, tmp_path, words):
+    default_settings_file().parent.mkdir(parents=True)
+    default_settings_file().write_text(f"state = '{tmp_path}/moved'")
+    assert f"{tmp_path}/moved" in command(*words)[1]
+    with pytest.raises(tofwatch.TofwatchError, match="moved"):
+        tofwatch.stored_results()
 
 
 def test_autostart_shows_asks_does_and_undoes(command, tmp_path):

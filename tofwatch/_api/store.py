@@ -10,6 +10,7 @@ from processing.model.result import VERDICTS, Verdict
 from tofwatch._api.messages import speaking_of_keywords
 from tofwatch._api.methods import FilePath, optional_path, plain
 from tofwatch._api.results import Results
+from tofwatch._settings import settings_file
 from tofwatch._stored import Selection
 
 
@@ -24,8 +25,8 @@ def stored_results(
 ) -> Results:
     """The current results in a daemon's store, oldest first. The daemon may run, and never waits.
 
-    The `state` folder is by default that of the settings file `config`, or else the daemon's
-    default. The rest choose: `after` a `seq`, by a pattern such as "peg*", and `under` a folder.
+    The `state` folder is by default that of the settings file `config`, or else of your own
+    daemon. The rest choose: `after` a `seq`, by a pattern such as "peg*", and `under` a folder.
     """
     after = plain(after)
     if not (isinstance(after, int) and 0 <= after < 2**63):
@@ -36,7 +37,7 @@ def stored_results(
         raise SettingsError("sample must be a name or a pattern, such as 'peg*'")
     folder = optional_path(state, "state")
     changes = Overrides({"state": str(folder)} if folder else {})
-    folder = load_config(optional_path(config, "config"), changes).state
+    folder = load_config(settings_file(optional_path(config, "config"), folder), changes).state
     chosen = Selection(
         after=after, sample=sample, verdict=verdict, under=optional_path(under, "under")
     )

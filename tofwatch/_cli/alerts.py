@@ -11,6 +11,7 @@ from processing.errors import SettingsError
 from processing.model.text import printable
 from tofwatch._cli import options as opt
 from tofwatch._cli.watch import Url, connect
+from tofwatch._settings import settings_file
 
 SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
 
@@ -80,9 +81,9 @@ def send_test(config: opt.ConfigFile = None) -> None:
     from daemon.store.alerts import Message, iso
     from processing.errors import ServiceError
 
-    channels = load_channels(opt.configure(config))
+    channels = load_channels(opt.configure(settings_file(config)))
     if not channels:
-        raise SettingsError("the settings have no [[notify]] table; name them with --config")
+        raise SettingsError("the settings have no [[notify]] table; add one, or give --config")
     alert = Message(
         id=0,
         kind="test",

@@ -16,6 +16,7 @@ from processing.model.text import printable
 from tofwatch._cli import options as opt
 from tofwatch._cli.endings import require_ending
 from tofwatch._cli.method_options import Changes, with_method_options
+from tofwatch._settings import settings_file
 
 if TYPE_CHECKING:
     from tofwatch._batch.task import Done
@@ -62,7 +63,7 @@ def analyze(
     from tofwatch._batch import analyze_files
     from tofwatch._batch.listing import Listing
     from tofwatch._batch.output import Output
-    from tofwatch._batch.sheets import telling_faults
+    from tofwatch._batch.sheets import telling_of_sheets
     from tofwatch._batch.task import Task
     from tofwatch._cli.display import print_comparison, print_summary, progress, result_line, say
 
@@ -77,7 +78,7 @@ def analyze(
             cluster = stack.enter_context(closing(Cluster(scheduler, say)))
         saved = stack.enter_context(closing(Output(output, resume))) if output else None
         files = stack.enter_context(closing(Listing()))
-        listed = telling_faults(files.search(paths, but=output), plan, say)
+        listed = telling_of_sheets(files.search(paths, but=output), plan, say)
         found = sum(1 for _ in progress(listed, None, "Searching"))
         if saved and resume and (tally := saved.recover(files, plan)):
             say(f"{output} holds {tally.total():,} results; files still to do: {len(files):,}")
@@ -197,18 +198,13 @@ def replicates(
     from daemon.store.standards import replicates_of
     from processing.errors import UnreadableError
     from processing.workflows.replicates import summarize_replicates
-    from tofwatch._batch import analyze_files, find_files
+    from tofwatch._cli.selection import from_files
 
-    loaded = opt.configure(config, state=state, method=method)
+    loaded = opt.configure(settings_file(config, paths or state), state=state, method=method)
     if paths:
-        results = (
-            result
-            for done in analyze_files(find_files(paths), loaded.plan, None)
-            for result in done.results
-        )
         found = summarize_replicates(
             replace(each, source=replace(each.source, sample=sample)) if sample else each
-            for each in results
+            for each in from_files(paths, loaded.plan).results()
         )
     elif sample:
         found = replicates_of(Results(Database(loaded.state)), sample)

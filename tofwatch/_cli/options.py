@@ -37,6 +37,9 @@ Jobs = Annotated[
     int | None,
     Option("--jobs", min=1, metavar="N", help="Processes.  [default: by the work and the cores]"),
 ]
+Workers = Annotated[
+    int | None, Option("--workers", metavar="N", help="Local worker processes.  [default: 2]")
+]
 MethodFile = Annotated[Path | None, Option("--method", metavar="FILE", help="A method in TOML.")]
 Library = Annotated[
     Path | None, Option("--library", metavar="FILE", help="Your own units and ends, in TOML.")
@@ -76,18 +79,6 @@ def require_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:
         raise SettingsError(f"{path} is one of the inputs, and is not overwritten")
     if not path.parent.exists():
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), path)
-
-
-def settings_file(named: Path | None, instead: object = None) -> Path | None:
-    """The file that was named. Else the one that `setup` wrote, if there is one.
-
-    That is not used where the user has given something `instead`: folders, or another daemon.
-    """
-    from daemon.settings.config import default_settings_file
-
-    if named or instead:
-        return named
-    return file if (file := default_settings_file()).is_file() else None
 
 
 def configure(

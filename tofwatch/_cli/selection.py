@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from processing.errors import SettingsError, UnreadableError
 from tofwatch._cli import options as opt
+from tofwatch._settings import settings_file
 
 if TYPE_CHECKING:
     from daemon.store.journal import Journal
@@ -120,6 +121,15 @@ def require_known_verdict(verdict: str | None) -> None:
         raise SettingsError(f"--verdict: choose from {', '.join(VERDICTS)}")
 
 
+def from_files(paths: list[Path], plan: "Plan") -> FromFiles:
+    """The spectra at or below `paths`. The user is told of the plate sheets that cover them."""
+    from tofwatch._batch import find_files
+    from tofwatch._batch.sheets import telling_of_sheets
+    from tofwatch._cli.display import say
+
+    return FromFiles(list(telling_of_sheets(find_files(paths), plan, say)), plan)
+
+
 def choose(
     paths: list[Path] | None,
     selection: "Selection",
@@ -134,9 +144,6 @@ def choose(
     """
     from daemon.store.database import Database
     from daemon.store.journal import Journal
-    from tofwatch._batch import find_files
-    from tofwatch._batch.sheets import telling_faults
-    from tofwatch._cli.display import say
     from tofwatch._stored import Selection
 
     require_known_verdict(selection.verdict)
@@ -144,9 +151,11 @@ def choose(
         raise SettingsError("name either files or stored results, not both")
     if not paths and (method or changes):
         raise SettingsError("stored results keep their method; change it with `tofwatch reprocess`")
-    loaded = opt.configure(config, changes, state=state, method=method)
+    loaded = opt.configure(
+        settings_file(config, paths or state), changes, state=state, method=method
+    )
     if paths:
-        return FromFiles(list(telling_faults(find_files(paths), loaded.plan, say)), loaded.plan)
+        return from_files(paths, loaded.plan)
     journal = Journal(Database(loaded.state))
     next(selection.find(journal.results), None)  # a wrong number fails before any file is opened
     return FromStore(journal, selection)

@@ -10,6 +10,7 @@ from processing.errors import SettingsError
 from processing.model.text import printable
 from tofwatch._cli import options as opt
 from tofwatch._cli.method_options import Changes, with_method_options
+from tofwatch._settings import settings_file
 
 
 @with_method_options
@@ -19,9 +20,7 @@ def run(
     state: opt.State = None,
     listen: opt.Listen = None,
     publish: opt.Publish = None,
-    workers: Annotated[
-        int | None, Option(metavar="N", help="Local worker processes.  [default: 2]")
-    ] = None,
+    workers: opt.Workers = None,
     poll: Annotated[
         bool, Option("--poll", help="Poll the folders, as on a network mount.")
     ] = False,
@@ -40,7 +39,7 @@ def run(
 
     from daemon.coordinator import run_daemon
 
-    config = opt.settings_file(config, folders)
+    config = settings_file(config, folders)
     run_daemon(
         lambda: opt.configure(
             config,
@@ -67,7 +66,7 @@ def check(
     """Check the settings, folders and ports."""
     from daemon.preflight import preflight
 
-    config = opt.settings_file(config, folders)
+    config = settings_file(config, folders)
     loaded = opt.configure(
         config, folders=folders, state=state, listen=listen, publish=publish, method=method
     )
@@ -96,7 +95,7 @@ def stop(config: opt.ConfigFile = None, state: opt.State = None) -> None:
 
 
 def _state_of(config: Path | None, state: Path | None) -> Path:
-    return state or opt.configure(opt.settings_file(config)).state
+    return state or opt.configure(settings_file(config)).state
 
 
 def worker(

@@ -11,6 +11,7 @@ from typer import Exit, Option
 from processing.errors import ServiceError, SettingsError
 from processing.model.text import printable
 from tofwatch._cli import options as opt
+from tofwatch._settings import settings_file
 
 SETTINGS = """\
 # Written by `tofwatch setup`. `tofwatch examples FOLDER` writes a file with every setting.
@@ -109,7 +110,7 @@ def autostart(
     if undo:
         steps, outcome = manager.undo(), "The daemon starts no more. Its store and settings stay."
     else:
-        if (file := opt.settings_file(config)) is None:
+        if (file := settings_file(config)) is None:
             raise SettingsError("there are no settings; run `tofwatch setup`, or give --config")
         loaded, _ = load_runnable(lambda: opt.configure(file, state=state))
         steps = manager.install(this_system.service_for(file, loaded, user, at_login))

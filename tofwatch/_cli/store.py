@@ -11,6 +11,7 @@ from processing.model.text import printable
 from tofwatch._cli import options as opt
 from tofwatch._cli import selection as which
 from tofwatch._cli.method_options import Changes, with_method_options
+from tofwatch._settings import settings_file
 
 OUTCOMES = {
     "reprocessed": "reprocessed",
@@ -40,7 +41,7 @@ def reprocess(
     from tofwatch._cli.overrides import override_notes
 
     which.require_known_verdict(verdict)
-    loaded = opt.configure(opt.settings_file(config, state), changes, state=state, method=method)
+    loaded = opt.configure(settings_file(config, state), changes, state=state, method=method)
     journal = Journal(Database(loaded.state))
     paths = again.select_paths(journal, after, sample, verdict)
     tally: Counter[str] = Counter()
@@ -73,7 +74,7 @@ def backup(
     from daemon.store.backup import write_backup
     from daemon.store.database import Database
 
-    loaded = opt.configure(opt.settings_file(config, state), state=state)
+    loaded = opt.configure(settings_file(config, state), state=state)
     database = Database(loaded.state, any_age=True)
     for path in write_backup(database, target):
         typer.echo(printable(f"{path}: its copy is lost or damaged; upload it again"), err=True)

@@ -8,6 +8,7 @@ from typer import Option
 
 from processing.model.text import printable
 from tofwatch._cli import options as opt
+from tofwatch._settings import settings_file
 
 if TYPE_CHECKING:
     from daemon.web.client import Client
@@ -77,7 +78,7 @@ def connect(url: str | None, config: Path | None, state: Path | None) -> "Client
     from daemon.web.client import Client
     from processing.errors import ServiceError
 
-    loaded = opt.configure(opt.settings_file(config, url or state), state=state)
+    loaded = opt.configure(settings_file(config, url or state), state=state)
 
     def locate() -> str:
         try:

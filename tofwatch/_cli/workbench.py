@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from tofwatch._cli import options as opt
 from tofwatch._cli.method_options import Changes, with_method_options
+from tofwatch._settings import settings_file
 
 
 @with_method_options
@@ -19,9 +20,7 @@ def open_workbench(
     state: opt.State = None,
     listen: opt.Listen = None,
     publish: opt.Publish = None,
-    workers: Annotated[
-        int | None, Option(metavar="N", help="Local worker processes.  [default: 2]")
-    ] = None,
+    workers: opt.Workers = None,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
     method: opt.MethodFile = None,
     *,
@@ -34,6 +33,6 @@ def open_workbench(
     settings = opt.given(
         state=state, listen=listen, publish=publish, method=method, workers=opt.given(count=workers)
     )
-    file = opt.settings_file(config, state)
+    file = settings_file(config, state)
     if not run_workbench(paths or [], file, Overrides(settings, changes), not no_browser):
         raise typer.Exit(1)

@@ -19,16 +19,51 @@ from processing.system.paths import path_label, usable
 from processing.system.reading import open_shared
 
 TIMESTAMP_STEP_NS = 2_500_000_000  # a folder that changed within it may change again unnoticed
+HOME_SUBFOLDERS = ("Desktop", "Documents", "Downloads")
+TEMPORARY_FOLDERS = ("/tmp", "/var/tmp")
+TEMPORARY_VARIABLES = ("TMPDIR", "TEMP", "TMP")
 
 
 def sheet_for(file: Path, top: Path | None = None) -> PlateSheet | None:
-    """The nearest sheet in the file's folder or above it, but not above the folder `top`."""
-    for folder in Path(os.path.abspath(file)).parents:  # noqa: PTH100  (keeps symlinks)
+    """The nearest sheet in the file's folder or above it, but not above the folder `top`.
+
+    With no `top`, the search ends below the first of the `general_folders`. A sheet in one of those
+    covers only the files beside it.
+    """
+    general = general_folders() if top is None else frozenset()
+    for height, folder in enumerate(_folders_above(file)):
+        if folder in general and height:
+            break
         if sheet := sheet_in(usable(folder)):
             return sheet
-        if folder == top:
+        if folder == top or folder in general:
             break
     return None
+
+
+def sheet_out_of_reach(file: Path) -> PlateSheet | None:
+    """The sheet, if any, in the general folder at which the search for this file's has ended."""
+    general = general_folders()
+    last = next((each for each in _folders_above(file) if each in general), None)
+    return sheet_in(usable(last)) if last and not sheet_for(file) else None
+
+
+def general_folders() -> frozenset[Path]:
+    """The home folder, its usual subfolders and the temporary ones, which hold unrelated things."""
+    home = os.path.expanduser("~")  # noqa: PTH111  (never raises)
+    named = [home, *(f"{home}/{each}" for each in HOME_SUBFOLDERS), *TEMPORARY_FOLDERS]
+    named += filter(None, map(os.environ.get, TEMPORARY_VARIABLES))
+    return _with_targets(tuple(named))
+
+
+@lru_cache(maxsize=1)
+def _with_targets(folders: tuple[str, ...]) -> frozenset[Path]:
+    """Each folder as it is named, and where its links lead."""
+    return frozenset(map(Path, (*folders, *map(os.path.realpath, folders))))
+
+
+def _folders_above(file: Path) -> Iterable[Path]:
+    return Path(os.path.abspath(file)).parents  # noqa: PTH100  (keeps symlinks)
 
 
 def sheet_in(folder: Path) -> PlateSheet | None:
