@@ -24,6 +24,7 @@ from tofwatch._api.methods import FilePath, Texts, method_of, plain
 from tofwatch._api.reading import one_or_many
 from tofwatch._api.spectrum import Spectrum, wrap
 from tofwatch._api.table import Table
+from tofwatch._simulation import BOUNDS
 
 ION_COLUMNS = ("end_groups", "cation", "charge", "n", "formula")
 Shares = str | Mapping[str, float]
@@ -35,27 +36,32 @@ class _Ions(tomlfile.Table, frozen=True):
     charge: Annotated[int, Meta(ge=-100, le=100)]
 
 
+def _bounded(name: str) -> Meta:
+    least, most = BOUNDS[name]
+    return Meta(ge=least, le=most)
+
+
 class _Simulation(tomlfile.Table, frozen=True):
-    """The bounds are those of `tofwatch simulate`."""
+    """The arguments of `simulate`."""
 
     repeat: str
-    m_n: Annotated[float, Meta(ge=100, le=1e6)]
-    dispersity: Annotated[float, Meta(ge=1.0001, le=2)]
+    m_n: Annotated[float, _bounded("m_n")]
+    dispersity: Annotated[float, _bounded("dispersity")]
     end_groups: dict[str, _Share]
     cations: dict[str, _Share]
-    seed: Annotated[int, Meta(ge=0)]
+    seed: Annotated[int, _bounded("seed")]
     comonomer: str | None
     topology: Topology
-    fraction_a: Annotated[float, Meta(ge=0.05, le=0.95)]
+    fraction_a: Annotated[float, _bounded("fraction_a")]
     mode: Mode
-    resolution: Annotated[float, Meta(ge=10, le=1e5)] | None
-    points: Annotated[int, Meta(ge=1000, le=20_000_000)]
-    height: Annotated[float, Meta(ge=0, le=1e8)]
+    resolution: Annotated[float, _bounded("resolution")] | None
+    points: Annotated[int, _bounded("points")]
+    height: Annotated[float, _bounded("height")]
     baseline: BaselineShape
-    baseline_level: Annotated[float, Meta(ge=0, le=1e8)]
-    noise: Annotated[float, Meta(ge=0, le=1e6)]
-    pickup_mhz: Annotated[float, Meta(ge=0)] | None
-    matrix_peaks: Annotated[int, Meta(ge=0, le=10_000)]
+    baseline_level: Annotated[float, _bounded("baseline_level")]
+    noise: Annotated[float, _bounded("noise")]
+    pickup_mhz: Annotated[float, _bounded("pickup_mhz")] | None
+    matrix_peaks: Annotated[int, _bounded("matrix_peaks")]
 
 
 def oligomer_masses(

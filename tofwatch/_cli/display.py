@@ -71,7 +71,7 @@ def result_line(result: Result) -> str:
 
 def print_summary(result: Result) -> None:
     """Print a result in full: its figures, series, findings and notes."""
-    console = _console()
+    console = output_console()
     verdict, source = result.qc.verdict, result.source
     part = source.member or (source.index and f"spectrum {source.index + 1}")
     title = printable(f"{source.path}{f' ({part})' if part else ''}")
@@ -104,7 +104,7 @@ def print_comparison(results: Sequence[Result]) -> None:
         if ions := on_basis(result, "ion"):
             figures = labels.m_n_label(ions), labels.m_w_label(ions), f"{ions.dispersity:.3f}"
             table.add_row(*map(Text, (labels.result_title(result), *figures)))
-    console = _console()
+    console = output_console()
     console.print("Not every cation is known, so compare them as ions, cation included:")
     console.print(table)
     console.print()
@@ -145,5 +145,6 @@ def _series_table(result: Result) -> Table:
     return table
 
 
-def _console() -> Console:
-    return Console(highlight=False, width=None if sys.stdout.isatty() else PIPED_WIDTH)
+def output_console(piped_width: int = PIPED_WIDTH) -> Console:
+    """Standard output, as wide as its terminal, or `piped_width` columns if it has none."""
+    return Console(highlight=False, width=None if sys.stdout.isatty() else piped_width)

@@ -1,7 +1,6 @@
 """`tofwatch library`."""
 
 import json
-import sys
 from dataclasses import asdict
 from itertools import groupby
 from typing import TYPE_CHECKING, Annotated
@@ -21,7 +20,7 @@ TITLES = {
     "pair": "Both ends",
     "cation": "Cations",
 }
-PIPED_WIDTH = 160
+PIPED_WIDTH = 160  # columns; these tables are wider than a result's
 
 
 def library(
@@ -74,13 +73,13 @@ def library(
 
 
 def _print_tables(entries: "list[Entry]") -> None:
-    from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
     from processing.model.text import printable
+    from tofwatch._cli.display import output_console
 
-    console = Console(highlight=False, width=None if sys.stdout.isatty() else PIPED_WIDTH)
+    console = output_console(PIPED_WIDTH)
     kinds = list(dict.fromkeys(each.kind for each in entries))
     in_order = sorted(entries, key=lambda each: kinds.index(each.kind))
     for kind, members in groupby(in_order, key=lambda each: each.kind):

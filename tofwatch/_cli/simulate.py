@@ -2,11 +2,12 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from tofwatch._cli import options as opt
+from tofwatch._simulation import BOUNDS
 
 
 class FileFormat(StrEnum):
@@ -34,6 +35,11 @@ class Baseline(StrEnum):
     EXPONENTIAL = "exponential"
 
 
+def _bounded(name: str, metavar: str, help: str | None = None) -> Any:
+    least, most = BOUNDS[name]
+    return Option(min=least, max=most, metavar=metavar, help=help)
+
+
 def simulate(
     folder: Annotated[
         Path, Argument(metavar="FOLDER", help="Is made if need be; nothing is overwritten.")
@@ -46,35 +52,34 @@ def simulate(
     comonomer: Annotated[str | None, Option(metavar="X", help="Make a copolymer.")] = None,
     topology: Topology = Topology.BLOCK,
     fraction_a: Annotated[
-        float, Option(min=0.05, max=0.95, metavar="F", help="Molar, of --repeat.")
+        float, _bounded("fraction_a", metavar="F", help="Molar, of --repeat.")
     ] = 0.5,
     end_groups: Annotated[str, Option(metavar="X")] = "H2O",
     cation: Annotated[str, Option(metavar="X")] = "Na",
-    mn: Annotated[
-        float, Option(min=100, max=1e6, metavar="U", help="Of the neutral chains.")
-    ] = 2000,
-    dispersity: Annotated[float, Option(min=1.0001, max=2, metavar="D")] = 1.03,
+    mn: Annotated[float, _bounded("m_n", metavar="U", help="Of the neutral chains.")] = 2000,
+    dispersity: Annotated[float, _bounded("dispersity", metavar="D")] = 1.03,
     mode: Mode = Mode.REFLECTOR,
     resolution: Annotated[
         float | None,
-        Option(min=10, max=1e5, metavar="R", help="[default: 10000 reflector, 800 linear]"),
+        _bounded("resolution", metavar="R", help="[default: 10000 reflector, 800 linear]"),
     ] = None,
-    points: Annotated[int, Option(min=1000, max=20_000_000, metavar="N")] = 100_000,
+    points: Annotated[int, _bounded("points", metavar="N")] = 100_000,
     height: Annotated[
-        float, Option(min=0, max=1e8, metavar="COUNTS", help="Of the tallest peak; 0 is a blank.")
+        float, _bounded("height", metavar="COUNTS", help="Of the tallest peak; 0 is a blank.")
     ] = 2000,
     baseline: Baseline = Baseline.EXPONENTIAL,
     baseline_level: Annotated[
-        float, Option(min=0, max=1e8, metavar="COUNTS", help="Its mean.")
+        float, _bounded("baseline_level", metavar="COUNTS", help="Its mean.")
     ] = 20,
     noise: Annotated[
-        float, Option(min=0, max=1e6, metavar="COUNTS", help="Electronic, correlated.")
+        float, _bounded("noise", metavar="COUNTS", help="Electronic, correlated.")
     ] = 2,
     pickup_mhz: Annotated[
-        float | None, Option(min=0, metavar="MHZ", help="Add a line of three times the noise.")
+        float | None,
+        _bounded("pickup_mhz", metavar="MHZ", help="Add a line of three times the noise."),
     ] = None,
-    matrix_peaks: Annotated[int, Option(min=0, max=10_000, metavar="N")] = 10,
-    seed: Annotated[int, Option(min=0, metavar="N")] = 0,
+    matrix_peaks: Annotated[int, _bounded("matrix_peaks", metavar="N")] = 10,
+    seed: Annotated[int, _bounded("seed", metavar="N")] = 0,
 ) -> None:
     """Write spectra of known composition."""
     import numpy as np
