@@ -1,13 +1,17 @@
 """Collect every name that users may rely on. Run this module to print them."""
 
 import inspect
+import json
 import re
+import tempfile
 import typing
 from enum import EnumType
+from pathlib import Path
 
 import msgspec
 import typer
 from msgspec import inspect as shapes
+from typer.testing import CliRunner
 
 import tofwatch
 from daemon.alerts.conditions import KINDS
@@ -15,24 +19,39 @@ from daemon.monitoring.metrics import Metrics
 from daemon.monitoring.status import Status
 from daemon.settings.schema import Settings
 from daemon.store.alerts import Message, Overview
+from daemon.store.comments import Comment, NewComment
+from daemon.store.corrections import Queued
+from daemon.store.sheets import SheetSummary
 from daemon.store.standards import Standard
+from daemon.store.uploads import Upload, UploadedSheet
+from daemon.web.correcting import NewCorrection
+from daemon.web.parameters import FILTER_KEYS
 from daemon.web.qc_api import Silence
+from daemon.web.saved_methods import NewMethod
 from daemon.web.server import ROUTE_TABLES
+from processing.chemistry.catalog import Entry
+from processing.formats.plate_sheet.headings import HEADINGS
 from processing.interpret.homopolymer.mass_list import EndGroupAnalysis
 from processing.interpret.mass_bias.certificate import Comparison
+from processing.model.keywords import CORRECTABLE
 from processing.model.result import VERDICTS
-from processing.output.export import results, tables
+from processing.output.export import results, tables, workbook
+from processing.output.publication.options import COLUMN_WIDTHS_MM, LAYOUTS, PEAK_LABELS
 from processing.output.report.figures import TITLES
 from processing.workflows.fractions.presentation import FractionsOutcome
 from processing.workflows.mass_bias.blends import BiasFit, Tuning
 from processing.workflows.mass_bias.budget import Budget
 from processing.workflows.replicates import Replicates
 from processing.workflows.sec.comparison import SecOutcome
+from processing.workflows.settings_search import plan as search_plan
 from processing.workflows.settings_search.folder import SearchProgress
+from processing.workflows.settings_search.state import State
 from tests.support import ROOT
 from tofwatch._cli import app
 
 PAGE_PARTS = re.compile("static|preview|zoom")  # only our own pages ask for these
+API_MODULES = ("api", "qc_api", "parameters", "take_away", "uploading")  # the rest serve pages
+QUERY_PARAMETER = re.compile(r'\bquery(?:\.get(?:all)?\(|\[|, )"(\w+)"')
 BUILT_BY_USERS = ("Spectrum", "SettingsSearch")  # the other classes are only handed to them
 RECORDS = {
     "result": tofwatch.Result,
@@ -52,6 +71,18 @@ RECORDS = {
     "bias-compare": Comparison,
     "fractions": FractionsOutcome,
     "sec": SecOutcome,
+    "search-plan": search_plan._Plan,
+    "search-plan-setting": search_plan._Setting,
+    "search-state": State,
+    "library": Entry,
+    "upload": Upload,
+    "sheet-upload": UploadedSheet,
+    "sheet": SheetSummary,
+    "new-comment": NewComment,
+    "comment": Comment,
+    "new-correction": NewCorrection,
+    "correction": Queued,
+    "new-method": NewMethod,
 }
 
 
@@ -133,6 +164,40 @@ def field_names(shape, path=""):
             yield from field_names(each, path)
     elif isinstance(shape, shapes.CollectionType):
         yield from field_names(shape.item_type, path)
+    elif isinstance(shape, shapes.DictType):
+        yield from field_names(shape.value_type, f"{path}.*")
+
+
+def calibrate_names():
+    """The keys that `calibrate --json` prints."""
+    with tempfile.TemporaryDirectory() as folder:
+        tofwatch.simulate(m_n=1000, points=10_000).save(file := Path(folder, "peg.txt"))
+        words = [
+            "calibrate",
+            str(file),
+            "--repeat=PEG",
+            "--end-groups=H2O",
+            "--cation=Na",
+            "--json",
+        ]
+        printed = json.loads(CliRunner().invoke(app, words).stdout)
+    yield from printed
+    yield from (f"anchor.{key}" for key in printed["anchor"])
+    yield from (f"peaks.{key}" for key in printed["peaks"][0])
+
+
+def query_names():
+    yield from FILTER_KEYS
+    for module in API_MODULES:
+        source = (ROOT / f"daemon/web/{module}.py").read_text()
+        yield from QUERY_PARAMETER.findall(source)
+        for several in re.findall(r"\bquery.* for name in \((.*)\)", source):
+            yield from re.findall(r"\w+", several)
+
+
+def workbook_names():
+    for sheet in ("series", "oligomer", "finding", "reaction", "comment", "standing"):
+        yield from (f"{sheet}.{each}" for each in getattr(workbook, f"{sheet.upper()}_COLUMNS"))
 
 
 def check_names():
@@ -156,6 +221,12 @@ def public_names():
         "python": python_names(),
         "python-table": column_names(),
         "figure": TITLES,
+        "figure-option": (*COLUMN_WIDTHS_MM, *LAYOUTS, *PEAK_LABELS),
+        "calibrate": calibrate_names(),
+        "query": query_names(),
+        "correction-change": CORRECTABLE,
+        "samples.csv": HEADINGS,
+        "results.xlsx": workbook_names(),
         "command": command_names(typer.main.get_command(app)),
         "route": (
             f"{each.method} {each.path}"

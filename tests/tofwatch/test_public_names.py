@@ -32,6 +32,8 @@ def test_every_public_name_is_in_the_manual():
         kind, name = line.split(" ", 1)
         if kind == "command" and " -" in name:
             continue  # --help describes the options
+        if kind == "search-state":
+            continue  # only tofwatch reads these, but a saved search must go on loading
         if kind == "metric":
             name = re.sub(r"^tofwatch_(latest_|reference_(?!in_))?", "", name)
         if kind == "route":

@@ -26,8 +26,8 @@ from tofwatch._api.spectrum import Spectrum, wrap
 from tofwatch._api.table import Table
 
 OLIGOMER_COLUMNS = (
-    *("series", "polymer", "end_groups", "cation", "charge", "n", "formula", "mass_type"),
-    *("mz", "calculated_mz", "error_ppm", "measured", "share_of_series", "share"),
+    *("series", "component", "polymer", "end_groups", "cation", "charge", "n", "formula"),
+    *("mass_type", "mz", "calculated_mz", "error_ppm", "measured", "share_of_series", "share"),
 )
 
 
@@ -72,12 +72,16 @@ class Analysis:
 
     @property
     def oligomers(self) -> Table:
-        """Each chain length of each series, with its measured and its calculated m/z."""
+        """Each chain length of each series, with its measured and its calculated m/z.
+
+        `series` and `component` count from 1, as in the CSV tables.
+        """
         rows = []
         for row in oligomer_table(self._result):
             series = self._result.series[row.series]
             about = {
                 "series": row.series + 1,
+                "component": series.component + 1,
                 "polymer": polymer_of(self._result, series),
                 "end_groups": ends_label(series.end_groups),
                 "cation": series.cation,

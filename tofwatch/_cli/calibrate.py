@@ -36,7 +36,9 @@ def calibrate(
         Option("--output", "-o", metavar="FILE", help="Save the calibration, for a method to use."),
     ] = None,
     json: opt.Json = False,
+    config: opt.ConfigFile = None,
     method: opt.MethodFile = None,
+    library: opt.Library = None,
     repeat: opt.Repeat = None,
     end_groups: opt.EndGroups = None,
     cation: opt.Cations = None,
@@ -50,9 +52,8 @@ def calibrate(
     from tofwatch._cli.display import say
 
     require_ending(output, ("toml",))
-    chosen = opt.configure(
-        None, opt.series_changes(repeat, end_groups, cation), method=method
-    ).method
+    changes = opt.series_changes(repeat, end_groups, cation) | opt.given(library=library)
+    chosen = opt.configure(config, changes, method=method).method
     is_named = bool(chosen.expected_unit and chosen.end_groups and chosen.cations)
     if anchor and not is_named:
         raise SettingsError("--anchor needs the polymer's --repeat, --end-groups and --cation")
@@ -74,7 +75,7 @@ def calibrate(
     for warning in found.warnings:
         say(f"warning: {warning}")
     if output:
-        inputs = [*files, *header_paths(files[0]), method]
+        inputs = [*files, *header_paths(files[0]), method, config, library]
         with opt.output_file(output, inputs) as file:
             file.write(found.as_toml())
     before = (
