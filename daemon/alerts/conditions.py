@@ -5,10 +5,10 @@ that arrived live count, so catching up on an archive alerts nobody.
 """
 
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from daemon.alerts.owners import owned_failures, subject_of
+from daemon.alerts.owners import FAILED, Failure, owned_failures, subject_of
 from daemon.monitoring.status import Status
 from daemon.settings.schema import AlertLimits
 from daemon.store.database import Database
@@ -18,7 +18,6 @@ from daemon.store.standards import Standard
 NAMED_SPOTS = 8  # in a summary, which must fit a chat message
 EXPLAINED_SPOTS = 50  # the latest failures, among which a message's reasons are sought
 MAX_GROUP = 5000  # failures counted in one alert; bounds the query
-FAILED = "verdict IN ('fail', 'error')"
 
 
 @dataclass(frozen=True)
@@ -52,46 +51,45 @@ class Condition:
 
 
 def failed_spot(snapshot: Snapshot) -> Iterator[Condition]:
-    """The spots that failed in one folder, as one alert until none has come for `group_s`."""
-    for folder in snapshot.status.folders:
-        query = (
-            f"SELECT stored_at, sample, spot, seq FROM results WHERE live AND {FAILED} "
-            "AND folder = ? ORDER BY seq DESC LIMIT ?"
-        )
-        latest, spots, numbers = time.time(), [], []
-        newest = snapshot.database.value(query, folder.path, 1)
-        if newest is None or latest - newest > snapshot.limits.group_s:
-            continue
-        for stored_at, sample, spot, seq in snapshot.database.rows(query, folder.path, MAX_GROUP):
-            if latest - stored_at > snapshot.limits.group_s:
-                break
-            latest = stored_at
-            spots.append(" ".join(part for part in (sample, spot) if part))
-            numbers.append(seq)
-        summary = f"{len(spots)} failed in {folder.path}: {_named(spots)}"
-        yield _of_failures(folder.path, summary, numbers, len(spots))
-    yield from _failed_by_owner(snapshot)
+    """The spots that failed in one folder, as one alert until none has come for `group_s`.
 
-
-def _failed_by_owner(snapshot: Snapshot) -> Iterator[Condition]:
-    """The same for the spots of each owner whom a channel names, in whichever folder."""
-    failures = list(owned_failures(snapshot.database)) if snapshot.owners else []
+    Each owner whom a channel names has such an alert too, over all folders.
+    """
+    database, group_s = snapshot.database, snapshot.limits.group_s
+    query = (
+        f"SELECT seq, stored_at, sample, spot FROM results WHERE live AND {FAILED} "
+        "AND folder = ? ORDER BY seq DESC LIMIT ?"
+    )
+    for path in (each.path for each in snapshot.status.folders):
+        # The newest is read alone first, since it is nearly always too old.
+        if any(time.time() - at <= group_s for _, at, *_ in database.rows(query, path, 1)):
+            failures = (Failure(*row) for row in database.rows(query, path, MAX_GROUP))
+            yield from _latest_group(path, f"in {path}", failures, group_s)
+    owned = list(owned_failures(database)) if snapshot.owners else []
     for subject, owner in {subject_of(each): each for each in snapshot.owners}.items():
-        latest, spots, numbers = time.time(), [], []
-        for failure in (each for subjects, each in failures if subject in subjects):
-            if latest - failure.since > snapshot.limits.group_s:
-                break
-            latest = failure.since
-            spots.append(" ".join(part for part in (failure.sample, failure.spot) if part))
-            numbers.append(failure.seq)
-        if spots:
-            summary = f"{len(spots)} failed for {owner}: {_named(spots)}"
-            yield _of_failures(subject, summary, numbers, len(spots))
+        failures = (each for subjects, each in owned if subject in subjects)
+        yield from _latest_group(subject, f"for {owner}", failures, group_s)
 
 
-def _named(newest_first: list[str]) -> str:
-    more = " and more" if len(newest_first) > NAMED_SPOTS else ""
-    return ", ".join(newest_first[::-1][:NAMED_SPOTS]) + more
+def _latest_group(
+    subject: str, whose: str, newest_first: Iterable[Failure], group_s: float
+) -> Iterator[Condition]:
+    """The failures that reach up to now with no gap longer than `group_s`, if there are any."""
+    group: list[Failure] = []
+    for failure in newest_first:
+        if (group[-1].since if group else time.time()) - failure.since > group_s:
+            break
+        group.append(failure)
+    if group:
+        names = ", ".join(spot_name(each.sample, each.spot) for each in group[::-1][:NAMED_SPOTS])
+        more = " and more" if len(group) > NAMED_SPOTS else ""
+        summary = f"{len(group)} failed {whose}: {names}{more}"
+        yield _of_failures(subject, summary, [each.seq for each in group], len(group))
+
+
+def spot_name(sample: str | None, spot: str | None) -> str:
+    """What a message calls a spot, such as `peg-2000 A1`."""
+    return " ".join(part for part in (sample, spot) if part)
 
 
 def failure_run(snapshot: Snapshot) -> Iterator[Condition]:

@@ -69,6 +69,8 @@ class AlertManager(threading.Thread):
     def run(self) -> None:
         while not self._stopping.wait(INTERVAL_S):
             try:
+                # None before the first status, nor under `tofwatch open`, which must leave alone
+                # the alerts and the outbox of the daemon whose store it borrows.
                 if (status := self._status()).folders:
                     self._tidy_outbox()
                     self._update_charts()

@@ -4,7 +4,7 @@ import socket
 
 from msgspec.structs import asdict
 
-from daemon.alerts.conditions import Condition
+from daemon.alerts.conditions import Condition, spot_name
 from daemon.settings.addresses import split_address
 from daemon.settings.schema import Settings
 from daemon.store.alerts import Alert, Message
@@ -32,7 +32,7 @@ def message_for(alert: Alert, condition: Condition | None, results: Results, url
     reasons: dict[str, str] = {}
     for stored in filter(None, map(results.get, condition.failed if condition else ())):
         result = stored.result
-        name = " ".join(part for part in (result.source.sample, result.source.spot) if part)
+        name = spot_name(result.source.sample, result.source.spot)
         for finding in result.qc.findings:
             if finding.level != "warn":
                 reasons.setdefault(finding.check, _shortened(f"{name}: {finding.message}"))

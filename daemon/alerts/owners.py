@@ -9,6 +9,7 @@ from daemon.store.database import Database
 from processing.model.plate_sheet import name_key
 
 SUBJECT = "owner "  # begins the subject of an owner's alert, where others have a folder
+FAILED = "verdict IN ('fail', 'error')"
 RECENT_RESULTS = 5000  # that are looked through; bounds the query
 NEWS_AGE_S = 86_400.0  # a sheet that comes later than this tells an owner nothing new
 SEVERAL = re.compile(r"[;,/&+]|\band\b")
@@ -16,7 +17,7 @@ SEVERAL = re.compile(r"[;,/&+]|\band\b")
 
 @dataclass(frozen=True)
 class Failure:
-    """A failed spot's current result, and since when it has failed with that owner."""
+    """A failed spot's result, and since when it has failed, in seconds since 1970."""
 
     seq: int
     since: float
@@ -37,7 +38,7 @@ def owned_failures(database: Database) -> Iterator[tuple[set[str], Failure]]:
     rows = database.rows(
         "SELECT owner, max(seq), min(stored_at), max(CASE WHEN current THEN sample END), max(spot)"
         " FROM results AS failed WHERE seq > (SELECT max(seq) FROM results) - ?"
-        " AND owner NOTNULL AND verdict IN ('fail', 'error') AND seen_at > ?"
+        f" AND owner NOTNULL AND {FAILED} AND seen_at > ?"
         " AND EXISTS (SELECT 1 FROM results INDEXED BY results_by_path"
         " WHERE path = failed.path AND fingerprint = failed.fingerprint AND live)"
         " GROUP BY path, spectrum_index, fingerprint, owner HAVING max(current) ORDER BY 3 DESC",

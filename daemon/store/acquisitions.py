@@ -46,48 +46,29 @@ class Acquisitions:
             self._total_bytes = total
         return int(total)
 
-    def write(self, fingerprint: str, acquisition: Acquisition, by_way_of: str = "incoming") -> int:
-        """Put the copy on disk for good and return its size. `record` must follow."""
-        path, partial = self._path(fingerprint), self._folder / by_way_of
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with partial.open("wb") as file:
-                size = file.write(msgspec.msgpack.encode((acquisition.data, acquisition.header)))
-                flush_to_disk(file)
-            replace_file(partial, path)
-        finally:
-            partial.unlink(missing_ok=True)
-        return size
-
     @contextmanager
-    def keeping(self, fingerprint: str, acquisition: Acquisition) -> Iterator[int]:
-        """Keep an upload's copy, in one transaction with the body. Gives its size.
+    def keeping(
+        self, fingerprint: str, acquisition: Acquisition, is_upload: bool = False
+    ) -> Iterator[int]:
+        """Keep a copy, and list it in one transaction with the body. Gives its size in bytes.
 
-        It is written before `lock` is taken, so that a large one holds up no watcher.
+        An upload is written before `lock` is taken, so that a large one holds up no watcher.
         """
-        with self._uploading:
-            size = self.write(fingerprint, acquisition, "uploading")
+        size = None
+        if is_upload:
+            with self._uploading:
+                size = self._write(fingerprint, acquisition, "uploading")
         with self.lock:
-            if not self._path(fingerprint).exists():  # pruned just now, as that of a watched file
-                self.write(fingerprint, acquisition)
+            # An upload's copy may have been pruned just now, as that of a watched file.
+            if size is None or not self._path(fingerprint).exists():
+                size = self._write(fingerprint, acquisition, "incoming")
             try:
                 with self._database.transaction():
-                    self.record(fingerprint, size)
+                    self._record(fingerprint, size)
                     yield size
             except BaseException:
-                self.recount()
+                self._total_bytes = None  # to be counted afresh
                 raise
-
-    def record(self, fingerprint: str, size_bytes: int) -> None:
-        """List a copy that `write` has made as the newest. Call it inside a transaction."""
-        total = self.total_bytes
-        known = self._database.change("DELETE FROM acquisitions WHERE fingerprint = ?", fingerprint)
-        self._database.rows(
-            "INSERT INTO acquisitions (fingerprint, size_bytes) VALUES (?, ?)",
-            fingerprint,
-            size_bytes,
-        )
-        self._total_bytes = total if known else total + size_bytes
 
     def read(self, fingerprint: str, path: str) -> Acquisition | None:
         """The copy with this fingerprint, as the file `path`. None if it is pruned or damaged."""
@@ -100,7 +81,7 @@ class Acquisitions:
     def packed(self, fingerprint: str) -> bytes | None:
         """The content of a copy's file, for a backup. None if it is gone or damaged."""
         found = self.read(fingerprint, "")
-        return msgspec.msgpack.encode((found.data, found.header)) if found else None
+        return _packed(found) if found else None
 
     def size_of(self, fingerprint: str) -> int | None:
         """The size of a copy in bytes, or None if it is not kept."""
@@ -142,12 +123,36 @@ class Acquisitions:
                     )
             self._total_bytes = total
 
-    def recount(self) -> None:
-        """Forget the running total, after a transaction that changed it has failed."""
-        self._total_bytes = None
+    def _write(self, fingerprint: str, acquisition: Acquisition, partial_name: str) -> int:
+        """Put the copy on disk for good and return its size."""
+        path, partial = self._path(fingerprint), self._folder / partial_name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as file:
+                size = file.write(_packed(acquisition))
+                flush_to_disk(file)
+            replace_file(partial, path)
+        finally:
+            partial.unlink(missing_ok=True)
+        return size
+
+    def _record(self, fingerprint: str, size_bytes: int) -> None:
+        """List a copy as the newest."""
+        total = self.total_bytes
+        known = self._database.change("DELETE FROM acquisitions WHERE fingerprint = ?", fingerprint)
+        self._database.rows(
+            "INSERT INTO acquisitions (fingerprint, size_bytes) VALUES (?, ?)",
+            fingerprint,
+            size_bytes,
+        )
+        self._total_bytes = total if known else total + size_bytes
 
     def _path(self, fingerprint: str) -> Path:
         return self._folder / fingerprint[:2] / fingerprint
+
+
+def _packed(acquisition: Acquisition) -> bytes:
+    return msgspec.msgpack.encode((acquisition.data, acquisition.header))
 
 
 def _unpacked(packed: bytes, fingerprint: str, path: str) -> Acquisition | None:

@@ -20,8 +20,15 @@ from processing.system.paths import is_below
 OLDEST_SQLITE = (3, 26)  # that of RHEL 8. No statement may need more, as RETURNING does.
 PATIENCE_S = 20.0  # for which a thread waits for another process's lock
 LOCK_POLL_S = 0.01
+BELOW = "path > ?1 AND path < ?2"  # the rows below a directory, given its `path_bounds`
 
 T = TypeVar("T")
+
+
+def path_bounds(directory: str) -> tuple[str, str]:
+    """Two texts between which all paths below a directory sort: "0" is the character after "/"."""
+    prefix = directory.rstrip("/")
+    return f"{prefix}/", f"{prefix}0"
 
 
 def require_usable_sqlite() -> None:

@@ -4,14 +4,13 @@ Each step is one transaction, so after a crash a file is either still to be noti
 done. That, and nothing in memory, is what makes every acquisition end as exactly one result.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from msgspec.structs import replace
 
 from daemon.store.acquisitions import Acquisitions, fingerprint_of
-from daemon.store.database import Database
+from daemon.store.database import BELOW, Database, path_bounds
 from daemon.store.results import Origin, Results
 from daemon.store.sheets import Sheets
 from processing.formats.acquisition import Acquisition
@@ -100,9 +99,8 @@ class Journal:
 
     def knows_files_under(self, folder: str) -> bool:
         """Whether any file below this folder has ever been dealt with."""
-        prefix = folder.rstrip("/")  # "0" is the character after "/"
-        query = "SELECT 1 FROM files WHERE path > ? AND path < ? LIMIT 1"
-        return bool(self.database.value(query, prefix + "/", prefix + "0"))
+        query = f"SELECT 1 FROM files WHERE {BELOW} LIMIT 1"
+        return bool(self.database.value(query, *path_bounds(folder)))
 
     def folders(self) -> list[str]:
         """The watched folders that any job or result has come from."""
@@ -124,8 +122,8 @@ class Journal:
             if self._fingerprint(file.path) == fingerprint:
                 self._remember(file.path, file.signature, fingerprint)
                 return
-            origin = file.origin(fingerprint)
-            with self._new_job(origin, acquisition, file.priority, file.is_calibrant):
+            with self.acquisitions.keeping(fingerprint, acquisition) as size:
+                self.add_job(file.origin(fingerprint), size, file.priority, file.is_calibrant)
                 self._remember(file.path, file.signature, fingerprint)
 
     def enqueue_for_sheet(
@@ -136,7 +134,8 @@ class Journal:
         If it is or was a calibrant, the files below the directory `recalibrates` are checked next.
         """
         priority = SHEET_CALIBRANT_PRIORITY if recalibrates else SHEET_PRIORITY
-        with self._new_job(origin, acquisition, priority, bool(recalibrates)) as number:
+        with self.acquisitions.keeping(origin.fingerprint, acquisition) as size:
+            number = self.add_job(origin, size, priority, bool(recalibrates))
             self.database.rows("INSERT INTO sheet_jobs VALUES (?)", number)
             if recalibrates:
                 self.sheets.check_below(recalibrates, recalibrate=True)
@@ -253,21 +252,6 @@ class Journal:
                 origin.path,
                 origin.fingerprint,
             )
-
-    @contextmanager
-    def _new_job(
-        self, origin: Origin, acquisition: Acquisition, priority: float, is_calibrant: bool
-    ) -> Iterator[int]:
-        """Keep a copy and queue it, in one transaction with the body. Gives the job's id."""
-        with self.acquisitions.lock:
-            size = self.acquisitions.write(origin.fingerprint, acquisition)
-            try:
-                with self.database.transaction():
-                    self.acquisitions.record(origin.fingerprint, size)
-                    yield self.add_job(origin, size, priority, is_calibrant)
-            except BaseException:
-                self.acquisitions.recount()
-                raise
 
     def _fingerprint(self, path: str) -> str | None:
         fingerprint: str | None = self.database.value(

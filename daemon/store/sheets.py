@@ -7,11 +7,8 @@ from pathlib import PurePosixPath
 
 import msgspec
 
-from daemon.store.database import Database
+from daemon.store.database import BELOW, Database, path_bounds
 from processing.model.plate_sheet import Fault, PlateSheet
-
-# The paths below a directory, given its `_bounds`: "0" is the character after "/".
-BELOW = "path > ?1 AND path < ?2"
 
 
 @dataclass(frozen=True)
@@ -55,7 +52,7 @@ class Sheets:
     def signatures(self, folder: str) -> dict[str, str | None]:
         """The path and signature of each sheet in a watched folder, the last read last."""
         query = f"SELECT path, signature FROM sheets WHERE {BELOW} ORDER BY read_at"
-        return dict(self.database.rows(query, *_bounds(folder)))
+        return dict(self.database.rows(query, *path_bounds(folder)))
 
     def latest(self, folders: list[str], limit: int, faulty: bool = False) -> list[SheetSummary]:
         """The sheets of these watched folders that were read last, or only those with faults."""
@@ -107,7 +104,7 @@ class Sheets:
                 f" (SELECT path FROM results WHERE {BELOW}"
                 f" UNION SELECT path FROM jobs WHERE {BELOW}) WHERE true"
                 " ON CONFLICT (path) DO UPDATE SET recalibrate = recalibrate OR ?3",
-                *(*_bounds(directory), recalibrate),
+                *(*path_bounds(directory), recalibrate),
             )
 
     def due_checks(self, folder: str, limit: int) -> list[str]:
@@ -115,7 +112,7 @@ class Sheets:
         rows = self.database.rows(
             f"SELECT path FROM sheet_checks AS due WHERE {BELOW}"
             " AND NOT EXISTS (SELECT 1 FROM jobs WHERE path = due.path) LIMIT ?3",
-            *(*_bounds(folder), limit),
+            *(*path_bounds(folder), limit),
         )
         return [path for (path,) in rows]
 
@@ -127,11 +124,6 @@ class Sheets:
     def checked(self, path: str) -> None:
         """Take a file off the list. Call it inside the transaction that acts on the check."""
         self.database.rows("DELETE FROM sheet_checks WHERE path = ?", path)
-
-
-def _bounds(directory: str) -> tuple[str, str]:
-    prefix = directory.rstrip("/")
-    return f"{prefix}/", f"{prefix}0"
 
 
 @lru_cache(maxsize=4)

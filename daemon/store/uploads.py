@@ -88,7 +88,7 @@ def add_upload(
         raise SettingsError(f"sheet: no plate sheet was uploaded as {sheet}")
     path = f"{directory}/{fingerprint[:FINGERPRINT_DIGITS]}/{name}"
     origin = Origin(path, UPLOADS, fingerprint, False, time.time(), modified_at)
-    with copies.keeping(fingerprint, Acquisition(path, data)) as size:
+    with copies.keeping(fingerprint, Acquisition(path, data), is_upload=True) as size:
         number: int | None = database.value("SELECT id FROM uploads WHERE path = ?", path)
         if changes:
             Corrections(journal).add_for_file(origin, changes)

@@ -12,7 +12,7 @@ from daemon.settings.config import Config
 from daemon.store.journal import FileState, Journal
 from daemon.store.space import BYTES_PER_MB
 from daemon.system.logs import log
-from daemon.watch.selection import modified_at, signature, size_of
+from daemon.watch.selection import OPEN_LINE_FACTOR, modified_at, signature, size_of
 from daemon.watch.sheets import SheetWatch
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition, load_acquisition
@@ -27,7 +27,6 @@ from processing.system.paths import path_label
 SLICE_S = 0.1  # of reading, before the watcher looks for newer files
 RECHECK_S = 0.1  # at first; a file that stays as it is gets looked at ever more seldom
 READ_BYTES_PER_S = 2e8  # a file must have rested for as long as it takes to read at this rate
-OPEN_LINE_FACTOR = 3  # quiet times, for text that ends in the middle of a line
 SECOND_LOOK_S = 3.0  # on a share, a write within one step of the timestamps leaves no trace
 # The watched folder is the backlog; only this many files are copied ahead of the workers.
 BACKLOG_JOBS, LIVE_JOBS = 16, 512

@@ -12,6 +12,8 @@ from processing.formats.names import is_plate_sheet, is_skipped_file, is_skipped
 from processing.system.paths import any_length
 from processing.system.reading import file_stamp
 
+OPEN_LINE_FACTOR = 3  # times `watch.quiet_s`, for which text that ends within a line must rest
+
 
 class PathFilter:
     """A folder's `include` and `exclude`, on top of the names that are always skipped.

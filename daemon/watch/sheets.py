@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from daemon.settings.config import Config
 from daemon.store.sheets import Sheets, StoredSheet
 from daemon.system.logs import log
-from daemon.watch.selection import signature
+from daemon.watch.selection import OPEN_LINE_FACTOR, signature
 from daemon.watch.workbook_process import cells_from_child
 from processing.formats.plate_sheet.lookup import newest_first, sheet_bytes, with_older
 from processing.formats.plate_sheet.reader import read_plate_sheet, unreadable_sheet
@@ -27,7 +27,6 @@ from processing.system.paths import any_length, path_label
 
 SLICE_S = 0.1  # of reading, before the watcher looks for newer files
 LATEST, OTHERS = 8, 8  # sheets that each scan looks at: the last to change, and the rest in turn
-OPEN_LINE_FACTOR = 3  # quiet times, for text that ends in the middle of a line
 RETRY_S = 5.0  # for a sheet that is locked or cannot be reached
 LOGGED_FAULTS = 10
 STILL_IN_FORCE = Fault(None, "the rows that it had before stay in force")
