@@ -262,7 +262,6 @@ class Dispatcher:
             acquisition.path,
             acquisition.data,
             acquisition.header,
-            protocol.PART_BYTES,
             job.only,
         )
         peer.idle = False

@@ -5,8 +5,6 @@ a result does not depend on which worker made it. A worker reports its state eve
 also asks for work when it has none; so neither side has a conversation to lose track of.
 """
 
-from functools import cache
-
 import msgspec
 
 from processing.model.limits import MAX_FILE_BYTES, MAX_HEADER_BYTES
@@ -18,7 +16,7 @@ GREETING = f"tofwatch {VERSION}".encode()
 REFUSAL = b"tofwatch refuses"  # followed by a reason in plain text; the same in every release
 HEARTBEAT_S = 0.5
 MAX_JOB_BYTES = MAX_FILE_BYTES + 2 * MAX_HEADER_BYTES
-MAX_ANSWER_BYTES = 256 << 20  # of one message; 26 kB for each spectrum, if a worker sends no parts
+MAX_ANSWER_BYTES = 256 << 20  # of one message
 PART_BYTES = 1 << 20  # small enough not to hold back the heartbeats on a slow link
 BYTES_PER_SECOND = 1e6  # the slowest that a worker is expected to receive and parse a file
 
@@ -36,7 +34,7 @@ class Report(msgspec.Struct, frozen=True, tag=True):
 
 
 class Part(msgspec.Struct, frozen=True, tag=True):
-    """The next results of a job that has many. The last ones come in its `Answer`."""
+    """The next `PART_BYTES` of a job's results. The last ones come in its `Answer`."""
 
     lease: str
     results: list[Result]
@@ -58,8 +56,7 @@ class Farewell(msgspec.Struct, frozen=True, tag=True):
 class Assignment(msgspec.Struct, frozen=True, tag=True):
     """A job for a worker: a file's bytes and the methods. `timeout_s` is for each spectrum.
 
-    With `part_bytes`, results are sent ahead whenever they amount to so much. With `only`, the
-    spectra of any other index are passed over.
+    With `only`, the spectra of any other index are passed over.
     """
 
     lease: str
@@ -68,7 +65,6 @@ class Assignment(msgspec.Struct, frozen=True, tag=True):
     path: str
     data: bytes
     header: bytes | None
-    part_bytes: int | None = None
     only: int | None = None
 
 
@@ -79,28 +75,4 @@ to_worker = msgspec.msgpack.Decoder(Assignment)
 
 def pack(message: FromWorker | Assignment) -> list[bytes]:
     """The two frames of a message: this release, and the MessagePack."""
-    if isinstance(message, Assignment):
-        fields = {"type": "Assignment", **msgspec.structs.asdict(message)}
-        return [GREETING, msgspec.msgpack.encode(fields | {"plan": _sparse(message.plan)})]
     return [GREETING, msgspec.msgpack.encode(message)]
-
-
-def _sparse(value: object) -> object:
-    """Without the fields that have their defaults, so that a worker need not know unused ones."""
-    if isinstance(value, tuple):
-        return [_sparse(each) for each in value]
-    if not isinstance(value, msgspec.Struct):
-        return value
-    return {
-        name: _sparse(item)
-        for name, default in _defaults(type(value))
-        if (item := getattr(value, name)) != default
-    }
-
-
-@cache
-def _defaults(kind: type[msgspec.Struct]) -> list[tuple[str, object]]:
-    return [
-        (each.name, each.default_factory() if callable(each.default_factory) else each.default)
-        for each in msgspec.structs.fields(kind)
-    ]

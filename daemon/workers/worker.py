@@ -55,7 +55,7 @@ class _Task(threading.Thread):
         for source, spectrum in self._spectra():
             read_at = time.monotonic()
             result, size_bytes = _sendable(examine_spectrum(spectrum, job.plan, source).result, job)
-            if results and job.part_bytes and total_bytes + size_bytes > job.part_bytes:
+            if results and total_bytes + size_bytes > protocol.PART_BYTES:
                 self._send(protocol.Part(job.lease, results))
                 results, total_bytes = [], 0
             results.append(result)

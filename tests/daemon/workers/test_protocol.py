@@ -1,8 +1,6 @@
-"""A job names only the settings in use, and an answer of any size arrives or is explained."""
+"""A job arrives whole, and an answer of any size arrives or is explained."""
 
 from contextlib import closing
-
-import msgspec
 
 from daemon.system.wakeup import Wakeup
 from daemon.workers import protocol, worker
@@ -13,7 +11,7 @@ from tests.support import ROOT, method
 
 
 def job(plan):
-    return protocol.Assignment("lease", 60.0, plan, "/exports/a.txt", b"1 2\n", None, 1000)
+    return protocol.Assignment("lease", 60.0, plan, "/exports/a.txt", b"1 2\n", None)
 
 
 def test_a_job_arrives_as_it_was_sent():
@@ -21,11 +19,6 @@ def test_a_job_arrives_as_it_was_sent():
     spot = CalibrantSpot(1, 0.0, 1.0, None, (1.0, 2.0), MassCorrection((0.0, 1.0), 1.0, 2.0))
     sent = job(Plan(method(repeat_units={"X": "C3H4"}), rules, (spot,), 5.0))
     assert protocol.to_worker.decode(protocol.pack(sent)[1]) == sent
-
-
-def test_a_worker_need_not_know_a_setting_that_is_not_used():
-    packed = protocol.pack(job(Plan(method(limits={"min_snr": 20}))))[1]
-    assert msgspec.msgpack.decode(packed)["plan"] == {"default": {"limits": {"min_snr": 20}}}
 
 
 def test_a_result_that_no_message_can_hold_becomes_an_error_that_says_so(monkeypatch):
