@@ -106,7 +106,8 @@ class Coordinator:
 
         settings, metrics = config.settings, self._metrics
         self._database = resources.enter_context(closing(Database(config.state, create=True)))
-        self._verify_store()
+        if not self._database.is_verified:
+            self._verify_store()
         self._journal = Journal(self._database)
         self._space = DiskSpace(config.state)
         self._space.check(settings.storage.min_free_mb)

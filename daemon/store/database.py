@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from daemon.store.errors import DamagedError, LockedError, explained
 from daemon.store.lock import exclusive_state, is_held
-from daemon.store.schema import APPLICATION_ID, JSON_TABLES, MIGRATIONS
+from daemon.store.schema import APPLICATION_ID, MIGRATIONS
 from processing.errors import ServiceError
 from processing.formats.discovery import STATE_MARKER
 from processing.model.text import matches_pattern
@@ -20,6 +20,10 @@ from processing.system.paths import is_below
 OLDEST_SQLITE = (3, 26)  # that of RHEL 8. No statement may need more, as RETURNING does.
 PATIENCE_S = 20.0  # for which a thread waits for another process's lock
 LOCK_POLL_S = 0.01
+JSON_TABLES = (  # those with a column `json`, in whichever version of the store
+    "SELECT name FROM sqlite_master AS own WHERE type = 'table'"
+    " AND EXISTS (SELECT 1 FROM pragma_table_info(own.name) WHERE name = 'json')"
+)
 BELOW = "path > ?1 AND path < ?2"  # the rows below a directory, given its `path_bounds`
 
 T = TypeVar("T")
@@ -50,6 +54,7 @@ class Database:
     """One connection for each thread. A committed transaction survives a loss of power.
 
     A statement that fails raises a `StoreError`. `damage` keeps the sign of it that any thread met.
+    `is_verified` is set once it has been read whole and found sound, as before an upgrade.
     """
 
     def __init__(
@@ -66,6 +71,7 @@ class Database:
         """
         self.state, self.path = state, state / STATE_MARKER
         self.damage: DamagedError | None = None
+        self.is_verified = False
         self._local = threading.local()
         self._writing = threading.Lock()  # fairer and quicker than SQLite's own waiting
         require_usable_sqlite()
@@ -133,13 +139,14 @@ class Database:
         """
         report = self.value("PRAGMA integrity_check(1)")
         evidence = None if report == "ok" else report.splitlines()[-1]
-        for table in JSON_TABLES:
+        for (table,) in [] if evidence else self.rows(JSON_TABLES):
             query = f"SELECT count(*) FROM {table} WHERE NOT json_valid(json)"
             if not evidence and (count := self.value(query)):
                 evidence = f"unreadable rows in the table {table}: {count}"
         if evidence:
             self.damage = DamagedError(self.path, evidence)
             raise self.damage
+        self.is_verified = True
 
     def backup(
         self, target: Path, complete: Callable[[sqlite3.Connection], None] = lambda _: None
@@ -150,6 +157,12 @@ class Database:
         """
         if target.exists():
             raise ServiceError(f"{target} exists already")
+        self._copy_to(target, complete)
+
+    def _copy_to(
+        self, target: Path, complete: Callable[[sqlite3.Connection], None] = lambda _: None
+    ) -> None:
+        """Any file at `target` stays until a verified and whole copy takes its place."""
         self.verify()
         partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
         try:
@@ -157,7 +170,7 @@ class Database:
                 self._connection().backup(copy)
                 copy.execute("PRAGMA journal_mode = DELETE")
                 complete(copy)
-            partial.rename(target)
+            partial.replace(target)
         except (OSError, sqlite3.Error) as error:
             partial.unlink(missing_ok=True)
             raise ServiceError(f"{target}: {error}") from error
@@ -209,25 +222,24 @@ class Database:
         return version
 
     def _upgrade(self, version: int, migrations: Sequence[str]) -> None:
+        """All steps share one transaction, so the old release can still open a failed upgrade."""
+
         def migrate(connection: sqlite3.Connection) -> None:
             try:
                 connection.executescript(
-                    f"BEGIN IMMEDIATE; {migrations[version]};"
+                    f"BEGIN IMMEDIATE; {';'.join(migrations[version:])};"
                     f" PRAGMA application_id = {APPLICATION_ID};"
-                    f" PRAGMA user_version = {version + 1}; COMMIT;"
+                    f" PRAGMA user_version = {len(migrations)}; COMMIT;"
                 )
             finally:
                 connection.rollback()
 
         self.rows("PRAGMA journal_mode = WAL")
-        if 0 < version < len(migrations):
+        if version == len(migrations):
+            return
+        if version:
             kept = self.path.with_name(f"{self.path.name}.version{version}")
-            for earlier in (
-                kept,
-                *self.state.glob(f".{kept.name}.*"),
-            ):  # of a start that was killed
-                earlier.unlink(missing_ok=True)
-            self.backup(kept)
-        while version < len(migrations):
-            self._run(migrate)
-            version += 1
+            for partial in self.state.glob(f".{kept.name}.*"):  # of a start that was killed
+                partial.unlink(missing_ok=True)
+            self._copy_to(kept)
+        self._run(migrate)

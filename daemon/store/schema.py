@@ -1,11 +1,10 @@
 """The tables, as the steps that lead from an empty database to the current version.
 
-A released step is never edited. A change is a new step at the end, with a test that takes
-tests/daemon/store/version1.sql through it.
+A released step is never edited. A change is a new step at the end. The tests take the store of
+every release, tests/daemon/store/version*.sql, through all later steps.
 """
 
 APPLICATION_ID = 0x746F6677  # "tofw"
-JSON_TABLES = ("bodies", "methods", "outbox")  # each has a column `json`, in every version
 
 MIGRATIONS = (
     """

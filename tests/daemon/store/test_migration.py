@@ -70,3 +70,13 @@ def test_a_command_migrates_a_store_unless_a_daemon_still_runs_on_it(tmp_path):
         Database(tmp_path)
     with closing(Database(tmp_path)) as database:
         assert database.value("PRAGMA user_version") == len(MIGRATIONS)
+
+
+def test_a_damaged_store_does_not_cost_the_copy_that_an_earlier_upgrade_kept(tmp_path):
+    restore(tmp_path)
+    (kept := tmp_path / "tofwatch.sqlite.version1").write_text("the last sound copy")
+    with closing(sqlite3.connect(tmp_path / "tofwatch.sqlite")) as store, store:
+        store.execute("UPDATE bodies SET json = substr(json, 1, 99) WHERE seq = 2")
+    with pytest.raises(ServiceError, match="is damaged"):
+        Database(tmp_path, create=True)
+    assert kept.read_text() == "the last sound copy"

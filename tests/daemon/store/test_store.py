@@ -88,7 +88,7 @@ def test_an_older_store_is_migrated_after_a_backup_and_a_newer_one_refused(journ
 
 def test_a_failed_migration_changes_nothing(journal, tmp_path):
     with pytest.raises(ServiceError):
-        Database(tmp_path, create=True, migrations=(*MIGRATIONS, "DROP TABLE jobs; NONSENSE"))
+        Database(tmp_path, create=True, migrations=(*MIGRATIONS, "DROP TABLE jobs", "NONSENSE"))
     assert Journal(Database(tmp_path)).queued() == (0, 0)
 
 
