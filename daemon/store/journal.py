@@ -198,14 +198,14 @@ class Journal:
         """The most urgent job whose id is not in `unavailable`, or None. `uploads` may wait.
 
         Two states of one file are taken in the order in which they were seen, and the spots of a
-        folder wait for its calibrants.
+        folder wait for its calibrants, but for those that a calibrant itself waits for.
         """
         rows = self.database.rows(
             "SELECT id, path, folder, fingerprint, live, seen_at, modified_at, attempts,"
             f" spectrum_index FROM jobs AS job WHERE (? OR NOT ({IS_UPLOAD}))"
             " AND NOT EXISTS (SELECT 1 FROM jobs WHERE path = job.path AND id < job.id)"
-            " AND (is_calibrant OR NOT EXISTS (SELECT 1 FROM jobs AS other WHERE is_calibrant"
-            " AND folder = job.folder AND path != job.path))"
+            " AND (NOT EXISTS (SELECT 1 FROM jobs WHERE is_calibrant AND folder = job.folder)"
+            " OR EXISTS (SELECT 1 FROM jobs WHERE path = job.path AND is_calibrant))"
             " ORDER BY priority DESC LIMIT ?",
             *(uploads, len(unavailable) + 1),
         )

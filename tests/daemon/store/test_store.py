@@ -57,6 +57,14 @@ def test_two_states_of_a_file_keep_their_order_whatever_their_priority(journal):
     assert (current.seq, current.result.supersedes) == (2, 1)
 
 
+def test_two_files_that_become_calibrants_while_queued_do_not_wait_for_each_other(journal):
+    for path in ("/a", "/b", "/spot"):
+        enqueue(journal, path, b"old")
+    for path in ("/a", "/b"):
+        journal.enqueue(FileState(path, "/", "new", 9, True, 0, True), Acquisition(path, b"new"))
+    assert [finish(journal).origin.path for _ in range(5)][-1] == "/spot"
+
+
 def test_pruning_takes_the_oldest_copies_and_spares_queued_ones_and_results(journal):
     jobs = []
     for number in range(4):
