@@ -1,12 +1,14 @@
 """The spots near a result, and the mass correction that one of them gives it."""
 
 import numpy as np
+from msgspec.structs import replace
 
-from daemon.store.results import Results, StoredResult
+from daemon.store.calibrants import as_calibrant
+from daemon.store.results import NOT_REJECTED, Results, StoredResult
 from processing.calibration.correction import Matches, corrected_mz, fit_correction
 from processing.errors import SettingsError
 from processing.model.method import Method
-from processing.model.plan import CalibrantSpot, ChosenCalibrant
+from processing.model.plan import ChosenCalibrant
 from processing.model.result import MassCorrection
 from processing.model.spectrum import Metadata, seconds_since_1970
 
@@ -25,7 +27,7 @@ def neighbours_of(results: Results, stored: StoredResult) -> list[tuple[int, str
         "SELECT seq, coalesce(sample, path) || coalesce(', ' || spot, ''), role = 'calibrant'"
         " FROM results WHERE seq BETWEEN ?1 - ?2 AND ?1 + ?2 AND current AND +folder = ?3"
         " AND NOT (path = ?4 AND spectrum_index = ?5) AND verdict != 'error'"
-        " AND review IS NOT 'rejected' ORDER BY 3 DESC, abs(measured_at - ?6) LIMIT ?7",
+        f" AND {NOT_REJECTED} ORDER BY 3 DESC, abs(measured_at - ?6) LIMIT ?7",
         *(stored.seq, NEAR_RESULTS, origin.folder, origin.path, source.index),
         *(origin.measured_at(source), MAX_NEIGHBOURS),
     )
@@ -41,30 +43,22 @@ def chosen_calibrant(results: Results, seq: int, served: StoredResult) -> Chosen
         raise SettingsError("calibrant: this spot is a calibrant itself, and takes no other")
     if stored.review == "rejected":
         raise SettingsError(f"calibrant: result {seq} was rejected; choose another")
-    if not (result.calibration and result.calibration.internal and result.spectrum):
+    settings = (results.method(result.method) or Method()).calibrant
+    if not (result.calibration and (spot := as_calibrant(result, stored.origin, settings))):
         raise SettingsError(
             f"calibrant: result {seq} is not calibrated on its own peaks; "
             "name the standard on that spot, and see that its peaks are found"
         )
-    times = [
-        seconds_since_1970(each.result.source.acquired_at, each.origin.seen_at)
-        for each in (stored, served)
-    ]
-    valid_s = 3600 * (results.method(result.method) or Method()).calibrant.valid_for_h
-    spot = CalibrantSpot(
-        seq,
-        times[0],
-        max(times) + valid_s,
-        result.source.mode,
-        (result.spectrum.mz_min, result.spectrum.mz_max),
-        _in_turn(result.calibration.correction, result.calibration.internal),
-        result.source.polarity,
-    )
     if declined := spot.contradicted_by(
         Metadata(mode=own.source.mode, polarity=own.source.polarity)
     ):
         raise SettingsError(f"calibrant: result {seq} was measured in another {declined.reason}")
-    return ChosenCalibrant(spot, min(times) - valid_s)
+    times = spot.measured_at, seconds_since_1970(own.source.acquired_at, served.origin.seen_at)
+    valid_s = 3600 * settings.valid_for_h
+    correction = _in_turn(result.calibration.correction, spot.correction)
+    return ChosenCalibrant(
+        replace(spot, valid_until=max(times) + valid_s, correction=correction), min(times) - valid_s
+    )
 
 
 def _in_turn(first: MassCorrection | None, second: MassCorrection) -> MassCorrection:

@@ -8,10 +8,10 @@ from typing import Literal
 
 import msgspec
 
+from daemon.store.calibrants import calibrant_spots
 from daemon.store.corrections import Corrections
 from daemon.store.journal import Journal
 from daemon.store.results import MATCHES_SELECTION, StoredResult
-from daemon.store.standards import calibrant_spots
 from processing.evaluate import evaluate
 from processing.formats.plate_sheet.lookup import sheet_for
 from processing.model.plan import Plan

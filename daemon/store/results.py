@@ -16,6 +16,7 @@ from processing.model.spectrum import seconds_since_1970
 MATCHES_SELECTION = (
     "seq > ?1 AND (?2 IS NULL OR matches(sample, ?2)) AND (?3 IS NULL OR verdict = ?3)"
 )
+NOT_REJECTED = "review IS NOT 'rejected'"
 
 
 @dataclass(frozen=True)

@@ -1,27 +1,20 @@
-"""What the store knows across results: calibrant spots, reference standards and replicates."""
-
-from pathlib import PurePosixPath
+"""What the store knows across results: reference standards and replicates."""
 
 import msgspec
 
-from daemon.store.results import Origin, Results, StoredResult
+from daemon.store.results import NOT_REJECTED, Results, StoredResult
 from daemon.store.search import Condition, Filter
 from processing.errors import SettingsError
-from processing.formats.acquisition import is_bruker_data
-from processing.formats.bruker import sample_folder
-from processing.model.method import Calibrant, Method
-from processing.model.plan import CalibrantSpot
+from processing.model.method import Method
 from processing.model.spectrum import seconds_since_1970
 from processing.workflows.control_chart import Chart, control_charts, own_polymer
 from processing.workflows.quantities import ION_M_N
 from processing.workflows.replicates import Replicates, summarize_replicates
 
-RECENT_CALIBRANTS = 50
 CHART_RUNS = 500  # shown after the reference period
 REPLICATE_WINDOW_S = 12 * 3600.0  # spots of one name further apart are another preparation
 MAX_REPLICATES = 2000
 MAX_SAMPLES = 100  # that one text may match
-NOT_REJECTED = "review IS NOT 'rejected'"
 
 
 class Standard(msgspec.Struct, frozen=True):
@@ -31,49 +24,6 @@ class Standard(msgspec.Struct, frozen=True):
     charts: tuple[Chart, ...]
     latest_is_live: bool
     latest_ion_m_n: float | None = None
-
-
-def calibrant_spots(results: Results, origin: Origin) -> tuple[CalibrantSpot, ...]:
-    """The recent calibrant spots whose mass correction may serve a file, newest first.
-
-    They are those of its watched folder that have it within their `calibrant.scope`. Only current
-    results with the verdict pass or warn count, unless rejected. Expired ones are included.
-    """
-    condition = "role = 'calibrant' AND current AND folder = ? AND verdict IN ('pass', 'warn')"
-    condition += f" AND {NOT_REJECTED}"
-    spots = []
-    for stored in results.select(
-        f"{condition} ORDER BY measured_at DESC LIMIT ?", origin.folder, RECENT_CALIBRANTS
-    ):
-        result = stored.result
-        settings = (results.method(result.method) or Method()).calibrant
-        if _scope_of(stored.origin, settings) != _scope_of(origin, settings):
-            continue
-        if result.calibration and result.calibration.internal and result.spectrum:
-            measured_at = seconds_since_1970(result.source.acquired_at, stored.origin.seen_at)
-            spots.append(
-                CalibrantSpot(
-                    stored.seq,
-                    measured_at,
-                    measured_at + 3600 * settings.valid_for_h,
-                    result.source.mode,
-                    (result.spectrum.mz_min, result.spectrum.mz_max),
-                    result.calibration.internal,
-                    result.source.polarity,
-                )
-            )
-    return tuple(spots)
-
-
-def _scope_of(origin: Origin, settings: Calibrant) -> PurePosixPath:
-    """The folder that a calibrant and a spot must have in common."""
-    path = PurePosixPath(origin.path)
-    if settings.scope == "watched_folder":
-        return PurePosixPath(origin.folder)
-    if not is_bruker_data(path.name):
-        return path.parent
-    run, _ = sample_folder(path)
-    return run if settings.scope == "run" else run.parent
 
 
 def standard_names(results: Results) -> list[str]:

@@ -17,8 +17,8 @@ from daemon.monitoring.status import WorkerStatus
 from daemon.settings.config import Config
 from daemon.settings.schema import Workers
 from daemon.store.corrections import Corrections
+from daemon.store.job_plan import plan_for
 from daemon.store.journal import Job, Journal
-from daemon.store.standards import calibrant_spots
 from daemon.system.logs import log
 from daemon.workers import protocol
 from daemon.workers.gateway import Address, Gateway
@@ -164,10 +164,6 @@ class Dispatcher:
         is_only_remote = not settings.workers.count and not running
         return not settings.folders or is_only_remote or running < len(peers) - 1
 
-    def _plan_for(self, job: Job) -> Plan:
-        plan = self._journal.with_sheet(self.config.plan, job)
-        return Corrections(self._journal).laid_over(plan, job.origin)
-
     def _on_report(self, address: Address, report: protocol.Report) -> None:
         now = time.monotonic()
         if address not in self._peers:
@@ -244,10 +240,7 @@ class Dispatcher:
                 "it will be read again if it is still there",
             )
             return
-        now, plan = time.monotonic(), self._plan_for(job)
-        if plan.has_calibrants:
-            spots = calibrant_spots(self._journal.results, job.origin)
-            plan = replace(plan, calibrants=spots, seen_at=job.origin.seen_at)
+        now, plan = time.monotonic(), plan_for(self._journal, self.config.plan, job)
         if job.origin.live and not job.attempts:
             self._metrics.stage_seconds.labels("wait").observe(
                 max(time.time() - job.origin.seen_at, 0)
@@ -289,7 +282,7 @@ class Dispatcher:
     def _fail(self, job: Job, reason: str) -> None:
         origin = job.origin
         kept = self._journal.acquisitions.read(origin.fingerprint, origin.path)
-        plan = self._plan_for(job)
+        plan = plan_for(self._journal, self.config.plan, job)
         source = plan.label(source_of(origin.path, kept.data if kept else None))
         if job.only is not None:
             condition = "path = ? AND spectrum_index = ? ORDER BY seq DESC LIMIT 1"

@@ -12,10 +12,10 @@ import msgspec
 import pytest
 
 from daemon.store.alerts import Alerts
+from daemon.store.calibrants import calibrant_spots
 from daemon.store.database import Database
 from daemon.store.journal import Journal
 from daemon.store.schema import MIGRATIONS
-from daemon.store.standards import calibrant_spots
 from processing.model.basis import on_basis
 from processing.output.export.results import COMPONENT_COLUMNS, results_csv
 from processing.output.export.tables import oligomer_rows

@@ -9,11 +9,11 @@ import xlsxwriter
 from daemon.settings.config import Overrides, load_config
 from daemon.store.corrections import Corrections, StoredCorrection
 from daemon.store.database import Database
+from daemon.store.job_plan import plan_for
 from daemon.store.journal import Journal
 from daemon.store.reanalysis import reanalyze
 from daemon.store.reprocess import reprocess
 from daemon.store.space import DiskSpace
-from daemon.store.standards import calibrant_spots
 from daemon.watch.folder import FolderWatcher
 from processing.evaluate import evaluate
 from processing.model.plan import Plan
@@ -54,12 +54,9 @@ class Lab:
     def turn(self):
         self.watcher._turn()
         while job := self.journal.next_job(()):
-            self.finish(job, self.journal.with_sheet(self.config.plan, job))
+            self.finish(job, plan_for(self.journal, self.config.plan, job))
 
     def finish(self, job, plan):
-        spots = calibrant_spots(self.journal.results, job.origin)
-        plan = Plan(plan.default, (), spots, job.origin.seen_at, plan.sheet, plan.earlier)
-        plan = Corrections(self.journal).laid_over(plan, job.origin)
         acquisition = self.journal.acquisitions.read(job.origin.fingerprint, job.origin.path)
         results = list(evaluate(acquisition, plan))
         self.analysed += [each.source.spot for each in results]
@@ -171,7 +168,7 @@ def test_a_half_written_or_removed_sheet_takes_nothing_from_the_results(lab):
 def test_a_job_that_ran_while_the_sheet_changed_is_checked_afterwards(lab):
     lab.spots("A1")
     job = wait_for(lambda: (lab.watcher._turn(), lab.journal.next_job(()))[1])
-    plan = lab.journal.with_sheet(lab.config.plan, job)
+    plan = plan_for(lab.journal, lab.config.plan, job)
     lab.sheet.write_text("spot,owner\nA1,ann\n")
     wait_for(
         lambda: (
@@ -228,6 +225,11 @@ def test_a_calibrant_of_the_sheet_serves_the_other_spots(lab, is_late):
     calibrated, served = lab.settle()
     assert (calibrated.method.role, served.source.spot) == ("calibrant", "A2")
     assert served.calibration.calibrant_seq == calibrated.seq
+    with lab.journal.database.transaction():
+        new = StoredCorrection(scope="result", changes={"repeat": "PEG"})
+        Corrections(lab.journal).add(lab.journal.results.get(served.seq), new)
+    (corrected,) = lab.settle()
+    assert corrected.calibration.calibrant_seq == calibrated.seq
 
 
 def test_a_workbook_is_read_and_its_faults_are_kept(lab):
