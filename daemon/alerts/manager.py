@@ -40,7 +40,7 @@ class AlertManager(threading.Thread):
         self._channels: tuple[Channel, ...] = ()
         self._senders: list[Sender] = []
         self._standards: dict[str, Standard] = {}
-        self._charted_seq = 0
+        self._charted = 0, 0  # the last result and comment that the standards take in
         self._holding_since: dict[tuple[str, str], float] = {}
         self._started_at, self._stopping = time.time(), threading.Event()
         self.apply(limits, channels, dashboard_url)
@@ -91,15 +91,24 @@ class AlertManager(threading.Thread):
                 self._stopping.wait(AFTER_FAULT_S)
 
     def _update_charts(self) -> None:
-        last_seq = self._results.last_seq
-        if last_seq == self._charted_seq:
+        """Chart each standard anew of which a run was added, superseded, rejected or restored."""
+        database = self._results.database
+        latest = self._results.last_seq, database.value("SELECT coalesce(max(id), 0) FROM comments")
+        if latest == self._charted:
             return
-        query = "SELECT DISTINCT method FROM results WHERE role = 'reference' AND seq > ?"
-        for (name,) in self._results.database.rows(query, self._charted_seq):
+        changed = database.rows(
+            "SELECT DISTINCT method FROM results WHERE +role = 'reference' AND path IN"
+            " (SELECT path FROM results WHERE seq > ? UNION"
+            " SELECT path FROM comments CROSS JOIN results USING (seq) WHERE id > ?)",
+            *self._charted,
+        )
+        for (name,) in changed:
             if standard := load_standard(self._results, name):
                 self._standards[name] = standard
                 self._metrics.show_standard(standard)
-        self._charted_seq = last_seq
+            elif self._standards.pop(name, None):
+                self._metrics.forget_standard(name)
+        self._charted = latest
 
     def _review(self, snapshot: Snapshot) -> None:
         now, silenced = time.monotonic(), self._alerts.silences()

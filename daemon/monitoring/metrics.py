@@ -138,6 +138,11 @@ class Metrics:
             )
         _show(self._reference[ION_M_N.name], standard.name, standard.latest_ion_m_n)
 
+    def forget_standard(self, name: str) -> None:
+        """Remove the gauges of a standard that has no run left."""
+        for gauge in (self._in_control, *self._reference.values()):
+            _show(gauge, name, None)
+
     def show_alerts(self, firing: list[str], kinds: Iterable[str]) -> None:
         """Set the number of firing alerts for each of `kinds`. `firing` has the kind of each."""
         for kind in kinds:

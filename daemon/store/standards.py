@@ -18,12 +18,16 @@ MAX_SAMPLES = 100  # that one text may match
 
 
 class Standard(msgspec.Struct, frozen=True):
-    """The control charts of a reference standard, which is known by the name of its method."""
+    """The control charts of a reference standard, which is known by the name of its method.
+
+    `rejected` counts the runs that are left out because a user rejected them.
+    """
 
     name: str
     charts: tuple[Chart, ...]
     latest_is_live: bool
     latest_ion_m_n: float | None = None
+    rejected: int = 0
 
 
 def standard_names(results: Results) -> list[str]:
@@ -47,6 +51,9 @@ def load_standard(results: Results, name: str) -> Standard | None:
         settings.guide_from.isoformat() if settings.guide_from else None, float("-inf")
     )
     condition += " AND measured_at >= ? AND verdict != 'error'"
+    query = f"SELECT count(*) FROM results WHERE {condition} AND NOT {NOT_REJECTED}"
+    rejected = results.database.value(query, name, since)
+    condition += f" AND {NOT_REJECTED}"
     # Twice the reference period, since some of those runs may have failed or lack a figure.
     early = results.select(
         f"{condition} ORDER BY measured_at, seq LIMIT ?", name, since, 2 * settings.guide_runs
@@ -63,6 +70,7 @@ def load_standard(results: Results, name: str) -> Standard | None:
         tuple(charts),
         bool(runs) and runs[-1].origin.live,
         ION_M_N.of(averaged[-1]) if averaged else None,
+        rejected,
     )
 
 

@@ -45,7 +45,8 @@ def _render(results: Results, wanted: str | None) -> str:
     standard = load_standard(results, name) if name else None
     charts = [each for each in standard.charts if each.points] if standard else []
     drawn = [(each, plot(each.label, chart_figure(each))) for each in charts]
-    return page("charts", names=names, name=name, charts=drawn)
+    rejected = standard.rejected if standard else 0
+    return page("charts", names=names, name=name, charts=drawn, rejected=rejected)
 
 
 def chart_figure(chart: Chart) -> Figure:
