@@ -34,24 +34,22 @@ from processing.preprocess.pickup import remove_pickup
 from processing.preprocess.row_spacing import MIN_PROFILE_POINTS
 from processing.preprocess.sampling import Trace, recover_trace
 from processing.qc.quality import measure_quality
-from processing.repeat.search import CONCLUSIVE_STRENGTH, Search, find_series
+from processing.repeat.search import SEARCH_STEP_U, find_series
+from processing.repeat.time_axis import refuse_flight_time
 from processing.repeat.windowed_snr import windowed_snr
 
-SEARCH_STEP_U = 0.5
 MAX_SEARCH_BINS = 200_000  # beyond 100,000 u nothing is resolved to half a unit
 SLIGHT_SHARE = 0.05  # of the fitted ions
 MIN_SPAN_U = 20.0
-NOMINAL_END_U = 10_000.0  # the scale for a squared axis, on which usual repeats can be found
-TIME_AXIS = (
-    "its peaks crowd together as a polymer's do in flight time; "
-    'give a method with a [calibration] table, or set input.axis = "mz"'
-)
 
 
 def analyze_spectrum(
     spectrum: Spectrum, method: Method, calibrant: tuple[int, MassCorrection] | None = None
 ) -> Analysis:
-    """`calibrant` is the number of an earlier calibrant spot's result, and its correction."""
+    """Analyse a spectrum, and once more if the method has its own peaks correct the axis.
+
+    `calibrant` is the number of an earlier calibrant spot's result, and its correction.
+    """
     external = calibrant[1] if calibrant else method.mass_correction
     if method.role == "calibrant":
         external = None  # its correction is for other spots as they come from the instrument
@@ -107,9 +105,9 @@ def prepare_spectrum(spectrum: Spectrum, method: Method) -> tuple[Analysis, Mass
 
     # The search needs no baseline, whereas a good baseline needs the repeat.
     search = find_series(signal, method, trace.step_at)
-    if spectrum.axis_is_ambiguous and _is_flight_time(trace, search):
-        raise UnreadableError(TIME_AXIS)  # before a fit finds a few of its peaks evenly spaced
-    found = search.series[0] if search.series else None
+    if spectrum.axis_is_ambiguous:
+        refuse_flight_time(trace, search)
+    found = search.accepted
     profile = windowed_snr(signal, found.period_u, found.evidence.apex_mz) if found else None
     corrected, baseline = subtract_baseline(BaselineInput(trace, signal, settings, profile))
     grid = to_mass_grid(corrected, settings.resampling)
@@ -154,17 +152,6 @@ def _with_fitted_baseline(analysis: Analysis, fit: Fit) -> Analysis:
     baseline = analysis.baseline + Signal(fit.observation, taken).between(trace.edges)
     grid = to_mass_grid(replace(trace, counts=trace.counts - baseline), settings.resampling)
     return replace(analysis, baseline=baseline, grid=grid)
-
-
-def _is_flight_time(trace: Trace, search: Search) -> bool:
-    """Whether peaks that form no clear series on the axis form one on its square."""
-    if any(found.evidence.strength > CONCLUSIVE_STRENGTH for found in search.series):
-        return False
-    if search.rejections:
-        return search.suggests_time_axis
-    squared = Trace(NOMINAL_END_U * (trace.mz / trace.mz[-1]) ** 2, trace.counts)
-    found = find_series(mean_signal(squared, SEARCH_STEP_U), Method(), squared.step_at)
-    return any(found.evidence.strength > CONCLUSIVE_STRENGTH for found in found.series)
 
 
 def _with_unresolved_envelope(analysis: Analysis, signal: MassGrid, corrected: Trace) -> Analysis:

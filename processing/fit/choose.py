@@ -42,11 +42,11 @@ def fit_homopolymers(
     search: Search,
     pick: Callable[[], Peaks],
     method: Method,
-    is_outdone: Callable[[Fit], bool] = lambda _: False,
+    is_outdone: Callable[[Fit], bool],
 ) -> Fit | None:
     """The fit of one or more homopolymers, or None if no proposed spacing holds a series.
 
-    `corrected` is `raw` without baseline and pickup. The spacings of `search` are tried first,
+    `corrected` is `raw` without baseline and pickup. The spacing of `search` is tried first,
     and then progressions among the peaks that `pick` gives. Components and series are added for
     as long as they explain a share worth the name, and merged where fewer draw the same peaks.
     It gives None too if the first fit `is_outdone` by a hypothesis of another kind.
@@ -55,7 +55,8 @@ def fit_homopolymers(
     for proposal in islice(chain(from_search(search), picked), MAX_TRIALS):
         if started := _with_first_component(raw, corrected, proposal, method):
             grower, fit = started
-            # On an axis of flight time a few peaks are nearly evenly spaced too, but no isotopes.
+            # An axis that is headed m/z is never refused, yet may be flight time. A few of its
+            # peaks are then nearly evenly spaced, but show no isotopes.
             is_picked = proposal.is_from_peaks and not fit.hypothesis.components[0].resolved
             if is_picked and search.suggests_time_axis:
                 continue
@@ -76,7 +77,7 @@ def _with_first_component(
 ) -> tuple[Grower, Fit] | None:
     """Its peaks decide how the spectrum is binned, for all that follows."""
     spacing = measure_spacing(corrected.edges, corrected.counts, proposal)
-    if spacing is None or spacing.cluster_width_u > spacing.average_u:  # a hump, not peaks
+    if spacing is None or spacing.cluster_width_u > spacing.average_u:  # an unresolved envelope
         return None
     if corrected.listed:
         spacing = as_listed(spacing, *corrected.listed)

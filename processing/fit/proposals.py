@@ -14,7 +14,7 @@ from processing.model.peaks import Peaks
 from processing.numerics.arrays import even_steps, local_maxima, moving_mean
 from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.progressions import everyday_repeats, propose_progressions
-from processing.repeat.search import SHORTEST_PERIOD_U, Search, find_series
+from processing.repeat.search import SEARCH_STEP_U, SHORTEST_PERIOD_U, Search, find_series
 from processing.repeat.spacing import Proposal
 
 WORTH_CORRELATING = 0.1  # share of unassigned ions from which they get a search of their own
@@ -22,11 +22,11 @@ MAX_PROGRESSIONS = 3  # among unassigned peaks
 
 
 def from_search(search: Search) -> list[Proposal]:
-    """The spacings that the autocorrelation found, in its order."""
-    return [
-        Proposal(each.period_u, each.evidence.apex_mz, each.evidence.mz_min, each.evidence.mz_max)
-        for each in search.series
-    ]
+    """The spacing that the autocorrelation found, or nothing."""
+    if (found := search.accepted) is None:
+        return []
+    evidence = found.evidence
+    return [Proposal(found.period_u, evidence.apex_mz, evidence.mz_min, evidence.mz_max)]
 
 
 def from_peaks(pick: Callable[[], Peaks], is_list: bool, method: Method) -> Iterator[Proposal]:
@@ -56,7 +56,7 @@ def from_unassigned(fit: Fit, method: Method) -> Iterator[Proposal]:
     yield from islice(progressions, MAX_PROGRESSIONS)
     if fit.unassigned > WORTH_CORRELATING * fit.amounts.sum():
         low, high = float(observation.edges[0]), float(observation.edges[-1])
-        step = max(0.5, (high - low) / 50_000)
+        step = max(SEARCH_STEP_U, (high - low) / 50_000)
         edges = even_steps(low, step, int((high - low) / step))
         rest = MassGrid(low, step, Signal(observation, fit.comparison.rest).between(edges))
         yield from from_search(find_series(rest, method, lambda _: 0.0))

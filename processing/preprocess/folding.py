@@ -64,11 +64,6 @@ class Fold:
             flat[self.inside] = values
         return replace(self, cells=flat.reshape(self.cells.shape))
 
-    def refold(self, grid: MassGrid) -> "Fold":
-        """Another grid's content in the same cells."""
-        edges = even_steps(self.start_mz, self.cell_u, self.cells.size + 1)
-        return replace(self, cells=grid.sums_between(edges).reshape(self.cells.shape))
-
 
 @dataclass(frozen=True)
 class PolymerRows:

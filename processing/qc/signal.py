@@ -67,7 +67,7 @@ def low_snr(analysis: Analysis) -> Iterator[Finding]:
 
 def _faint_series(analysis: Analysis) -> SnrProfile | None:
     """The windowed S/N of a spacing that the autocorrelation saw, where no polymer came of it."""
-    found = next(iter(analysis.search.series), analysis.search.faint)
+    found = analysis.search.accepted or analysis.search.faint
     if found is None or analysis.ions or analysis.copolymer or analysis.trace.is_peak_list:
         return None
     signal = mean_signal(analysis.trace, found.period_u / BINS_PER_LAG)

@@ -1,4 +1,4 @@
-"""From a signal to the oligomer series that it holds."""
+"""From a signal to the clearest oligomer series that it holds."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -24,6 +24,7 @@ from processing.repeat.rejections import (
 )
 from processing.repeat.spacing import Proposal
 
+SEARCH_STEP_U = 0.5  # of the signal that is searched
 MAX_TRIALS = 6
 # A spacing this close to the method's confirms it; some labs are 0.6 % off.
 EXPECTED_TOLERANCE = 0.0105
@@ -54,10 +55,15 @@ class OligomerSeries:
 class Search:
     """The series that was accepted, if any, and why others were turned down before it."""
 
-    series: tuple[OligomerSeries, ...]
+    accepted: OligomerSeries | None
     rejections: tuple[Rejection, ...]
-    crowded_span: tuple[float, float] | None = None  # of a series too fine for a repeat unit
+    saw_other_range: bool = False  # some series had a spacing outside the method's range
     faint: OligomerSeries | None = None  # the likeliest of those that fell just short
+
+    @property
+    def is_conclusive(self) -> bool:
+        """Whether a series was accepted on far more evidence than it needed."""
+        return self.accepted is not None and self.accepted.evidence.strength > CONCLUSIVE_STRENGTH
 
     @property
     def suggests_time_axis(self) -> bool:
@@ -83,7 +89,7 @@ def find_series(signal: MassGrid, method: Method, step_at: Callable[[float], flo
     pyramid, limits = Pyramid(signal), method.processing
     library = (*filter(None, [method.expected_unit]), *method.library)
     rejections: list[Rejection] = []
-    crowded = faint = None
+    accepted = faint = None
     for candidate in propose_lags(pyramid, limits.repeat_min_u, limits.repeat_max_u)[:MAX_TRIALS]:
         found = _examine(pyramid, candidate, library)
         if found is None or found.evidence.strength < (1 if faint else FAINT_STRENGTH):
@@ -96,12 +102,12 @@ def find_series(signal: MassGrid, method: Method, step_at: Callable[[float], flo
         if found.evidence.strength < 1:
             faint = None if rejection else found
         elif rejection is None:
-            return Search((found,), tuple(rejections[:MAX_REJECTIONS]), crowded)
+            accepted, faint = found, None
+            break
         else:
             rejections.append(rejection)
-            if crowded is None and isinstance(rejection, OutsideRepeatRange):
-                crowded = found.evidence.mz_min * 0.85, found.evidence.mz_max * 1.15
-    return Search((), tuple(rejections[:MAX_REJECTIONS]), crowded, faint)
+    saw_other_range = any(isinstance(each, OutsideRepeatRange) for each in rejections)
+    return Search(accepted, tuple(rejections[:MAX_REJECTIONS]), saw_other_range, faint)
 
 
 def _examine(
@@ -109,7 +115,8 @@ def _examine(
 ) -> OligomerSeries | None:
     lag, centre = candidate.lag_u, candidate.centre_mz
     signal = pyramid.at(lag / BINS_PER_LAG)
-    lag = proposed = LagProfile(_around(signal, centre, TUNING_ROWS * lag), lag).tuned(lag)
+    around = signal.crop(centre - TUNING_ROWS * lag, centre + TUNING_ROWS * lag)
+    lag = proposed = LagProfile(around, lag).tuned(lag)
     evidence = weigh_evidence(signal, lag, centre)
     if evidence is None or evidence.strength < WORTH_A_SECOND_LOOK:
         return None
@@ -152,7 +159,3 @@ def _rejection(pyramid: Pyramid, found: OligomerSeries, method: Method) -> Rejec
     if name := adducts_or_clusters((lag, lag), PERIOD_UNCERTAINTY * lag, method):
         return AdductsOrClusters(lag, evidence.apex_mz, name)
     return None
-
-
-def _around(signal: MassGrid, centre_mz: float, reach_u: float) -> MassGrid:
-    return signal.crop(centre_mz - reach_u, centre_mz + reach_u)

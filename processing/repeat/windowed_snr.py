@@ -47,16 +47,12 @@ RESOLVED_FILL = 0.22
 
 @dataclass(frozen=True)
 class SnrProfile(PolymerRows):
-    """The S/N of the repeat along the mass axis, and the width of the peaks in u.
-
-    `snr` is that of the window centred on `window_mz`.
-    """
+    """The S/N of the repeat along the mass axis. `snr` is that of the window at `window_mz`."""
 
     window_rows: int
     window_mz: Floats
     snr: Floats
     peak_snr: float
-    peak_width_u: float
 
 
 def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfile | None:
@@ -66,7 +62,7 @@ def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfil
     """
     near_apex = signal.crop(apex_mz - 4 * period_u, apex_mz + 4 * period_u)
     probe = fold_signal(near_apex, period_u)
-    cell_u = _peak_width(probe.detrended(), 0, len(probe.cells)) / CELLS_PER_PEAK
+    cell_u = _peak_width(probe.detrended()) / CELLS_PER_PEAK
     fold = fold_signal(signal, period_u, emptiest_mz(probe), min(cell_u, period_u / 40)).detrended()
     rows = RowCorrelation(fold)
     length = min(WINDOW_ROWS, len(rows))
@@ -101,7 +97,6 @@ def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfil
         snr=snr,
         has_signal=has_signal,
         peak_snr=peak_snr,
-        peak_width_u=_peak_width(fold, anchor, length),
         # Peaks widen at least in proportion to mass, which says where the valleys fill up.
         resolved_below_mz=float(
             window_mz[resolved[-1]] * RESOLVED_FILL / fill[fill < RESOLVED_FILL][-1]
@@ -111,9 +106,9 @@ def windowed_snr(signal: MassGrid, period_u: float, apex_mz: float) -> SnrProfil
     )
 
 
-def _peak_width(fold: Fold, window: int, length: int) -> float:
-    """Of the tallest peak in the window's mean row, at half height and in u."""
-    profile = smooth_phase(fold.cells[window : window + length].sum(axis=0), 3)
+def _peak_width(fold: Fold) -> float:
+    """Of the tallest peak in the mean row, at half height and in u."""
+    profile = smooth_phase(fold.cells.sum(axis=0), 3)
     profile = np.roll(profile - profile.min(), len(profile) // 2 - int(np.argmax(profile)))
     start, stop = extent_above(profile, len(profile) // 2, profile.max() / 2)
     return (stop - start) * fold.cell_u

@@ -83,7 +83,7 @@ def _expected(
     else:
         pair = UnitPair((units[0].mass(kind), units[1].mass(kind)), units)
         found = _from_contour(analysis, section, given_contour(crowded, pair))
-    spacings = analysis.search.series or analysis.search.crowded_span
+    spacings = analysis.search.accepted or analysis.search.saw_other_range
     has_signal = analysis.ions or spacings or analysis.listed_peaks
     return found if found.ions or has_signal else None
 

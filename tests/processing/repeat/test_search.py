@@ -25,14 +25,15 @@ def search(signal, **tables):
 
 
 def periods(signal, **tables):
-    return [each.period_u for each in search(signal, **tables).series]
+    found = search(signal, **tables).accepted
+    return [found.period_u] if found else []
 
 
 @settings(max_examples=25)
 @given(st.floats(40, 100), st.floats(0, 40), st.sampled_from([1e-6, 1.0, 1e9]))
 def test_the_period_is_found_on_a_baseline_at_any_phase_and_scale(period_u, offset_u, scale):
     signal = noisy(scale * (comb(period_u, offset_u=offset_u) + DECAY), noise=scale)
-    (found,) = search(signal).series
+    found = search(signal).accepted
     assert found.period_u == pytest.approx(period_u, rel=1e-3)
     assert found.evidence.mz_min <= found.evidence.apex_mz <= found.evidence.mz_max
 
@@ -57,14 +58,14 @@ def test_noise_on_a_baseline_has_no_period(seed):
 @pytest.mark.parametrize("slope", [-1 / 94, 1 / 55, -1 / 15])
 def test_the_stairs_of_a_rounded_baseline_are_nothing(slope):
     found = search(MassGrid(START_MZ, STEP_U, np.rint(1000 + slope * MZ)))
-    assert (found.series, found.rejections, found.crowded_span) == ((), (), None)
+    assert (found.accepted, found.rejections, found.saw_other_range) == (None, (), False)
 
 
 def test_a_series_that_falls_just_short_is_kept_as_faint():
     found = [search(noisy(comb(104.15, height))) for height in np.geomspace(0.5, 5, 16)]
-    faint = [each.faint.period_u for each in found if each.faint and not each.series]
-    assert (found[0].series, found[0].faint) == ((), None)
-    assert found[-1].series
+    faint = [each.faint.period_u for each in found if each.faint and not each.accepted]
+    assert (found[0].accepted, found[0].faint) == (None, None)
+    assert found[-1].accepted
     assert np.median(faint) == pytest.approx(104.15, rel=0.005)
 
 
@@ -79,7 +80,7 @@ def test_a_series_that_falls_just_short_is_kept_as_faint():
 )
 def test_a_pattern_that_is_no_polymer_gives_its_reason(values, reason):
     found = search(noisy(values))
-    assert found.series == ()
+    assert found.accepted is None
     assert isinstance(found.rejections[0], reason)
 
 

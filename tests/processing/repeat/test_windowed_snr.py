@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.ndimage import gaussian_filter1d
 
-from processing.numerics.arrays import FWHM_PER_SIGMA
 from processing.preprocess.folding import fold_signal
 from processing.repeat.row_correlation import RowCorrelation
 from processing.repeat.windowed_snr import THRESHOLD, WINDOW_ROWS, windowed_snr
@@ -70,5 +69,4 @@ def test_the_rows_with_signal_hold_all_peaks_and_at_most_a_window_more(low_mz, h
 @pytest.mark.parametrize(("sigma_u", "is_resolved"), [(2.5, True), (10, False)])
 def test_the_width_of_the_peaks_says_whether_the_valleys_are_empty(sigma_u, is_resolved):
     profile = profile_of(noisy(comb(PERIOD_U, sigma_u=sigma_u)))
-    assert profile.peak_width_u == pytest.approx(FWHM_PER_SIGMA * sigma_u, rel=0.25)
     assert (profile.resolved_below_mz > APEX_MZ) == is_resolved
