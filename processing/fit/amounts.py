@@ -7,7 +7,6 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from processing.fit.comparison import Comparison
-from processing.fit.design import Design
 from processing.fit.hypothesis import Hypothesis, IonSeries
 from processing.fit.members import (
     NEIGHBOUR_SPREAD,
@@ -22,7 +21,7 @@ from processing.fit.solver import NormalEquations
 from processing.fit.valleys import baseline_error
 from processing.numerics.arrays import Floats, running_sums
 
-CLEAN_SIGMAS = 15.0  # of its noise and misfit, for a member to be beyond doubt
+CLEAN_SIGMAS = 15.0  # of its noise and misfit, for a member to be certain
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +75,7 @@ class Fit:
         hypothesis = self.hypothesis
         own = replace(hypothesis, series=tuple(hypothesis.series[each] for each in numbers))
         amounts = np.concatenate([self.amounts[hypothesis.members[each]] for each in numbers])
-        design = Design(own.sticks, len(amounts), own.response.shape, self.observation.edges)
-        return design.draw(amounts)
+        return own.design(self.observation.edges).draw(amounts)
 
 
 def fit_amounts(hypothesis: Hypothesis, observation: Observation) -> Fit:
@@ -89,7 +87,7 @@ def fit_amounts(hypothesis: Hypothesis, observation: Observation) -> Fit:
     edges, weights = observation.edges, observation.weights
     whole = hypothesis.over_range(float(edges[0]), float(edges[-1]))
     mz = whole.average_mz
-    design = Design(whole.sticks, len(mz), whole.response.shape, edges)
+    design = whole.design(edges)
     equations = NormalEquations(design.weighted(weights), mz)
     squares = equations.design.power(2)
 

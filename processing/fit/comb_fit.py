@@ -38,6 +38,7 @@ class CombFit:
         self._additions: dict[frozenset[int], int] = {}
 
     def best(self) -> Fit:
+        """Add patterns for as long as each lowers chi-squared by more than it costs."""
         best = self._with_one_more(())
         while len(best.columns) < MAX_PER_COMB and best.misfit > SERIES_COST / 2:
             wider = self._with_one_more(best.columns)
@@ -54,6 +55,7 @@ class CombFit:
         return best
 
     def solve(self, columns: tuple[int, ...]) -> Fit:
+        """The fit with just these patterns."""
         if columns not in self._solved:
             if len(columns) == 1:
                 along = max(float(self._along[columns[0]]), 0.0)
@@ -75,9 +77,8 @@ class CombFit:
             if columns:  # take off what these explain
                 chosen = list(columns)
                 overlap = self._shapes[chosen] @ self._shapes.T
-                explained = dposv(overlap[:, chosen] * (1 + 1e-12 * np.eye(len(chosen))), overlap)[
-                    1
-                ]
+                gram = overlap[:, chosen] * (1 + 1e-12 * np.eye(len(chosen)))
+                explained = dposv(gram, overlap)[1]
                 along = along - along[chosen] @ explained
                 own = np.maximum(own - (overlap * explained).sum(axis=0), 0)
             gain = np.maximum(along, 0) ** 2 / (own + 1e-9 * self._own + TINY) - self._costs

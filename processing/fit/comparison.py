@@ -39,23 +39,22 @@ class Comparison:
 
     def model_between(self, edges: Floats) -> Floats:
         """The fitted counts between other edges in m/z, by a spline through their running sum."""
-        from scipy.interpolate import CubicSpline  # off the start-up path
-
-        own = self.observation.edges
-        below = CubicSpline(own, running_sums(self.model))(edges.clip(own[0], own[-1]))
-        return np.asarray(np.maximum(np.diff(below), 0.0))
+        return np.maximum(self.observation.spline(self.model)(edges), 0.0)
 
     def misfit(self, weights: Floats) -> float:
         """Chi-squared with these weights, in which a foreign peak counts only by its logarithm."""
         misses = (self.observation.counts - self.model) * weights / PEAK_SIGMAS
         return PEAK_SIGMAS**2 * float(np.log1p(misses**2).sum())
 
+    def middle_bins(self, tail: float) -> Indices:
+        """The two bins below and above which the share `tail` of the fitted ions lies."""
+        below = self.model.cumsum()
+        return below.searchsorted(np.array([tail, 1 - tail]) * below[-1])
+
     @cached_property
     def polymer_range(self) -> tuple[float, float]:
         """The m/z between which the middle 99 % of the fitted ions lie."""
-        below = self.model.cumsum()
-        bins = below.searchsorted(np.array([TAIL_SHARE, 1 - TAIL_SHARE]) * below[-1])
-        low, high = self.observation.mz[bins].tolist()
+        low, high = self.observation.mz[self.middle_bins(TAIL_SHARE)].tolist()
         return low * (1 - TAIL_SHARE), high * (1 + TAIL_SHARE)
 
     @cached_property

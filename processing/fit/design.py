@@ -123,3 +123,14 @@ class Design:
         """The change in the ions below each entry's edge as its stick moves up by 1 u."""
         height = amounts[self.sticks.species] * self.sticks.share / self.sticks.width_u
         return np.asarray(-height[self._stick] * self._shape.density[self._cell])
+
+
+def ramps(place: Floats, edges: Floats) -> Matrix:
+    """The counts of triangles whose sums make any broken line; shape (corners, bins).
+
+    The corners lie where `place`, which rises from bin to bin, is a whole number.
+    """
+    corner, part, bins = place.astype(np.intp), place % 1, np.arange(len(place))
+    values = np.concatenate([(1 - part) * np.diff(edges), part * np.diff(edges)])
+    where = np.concatenate([corner, corner + 1]), np.concatenate([bins, bins])
+    return sparse.csr_array((values, where))

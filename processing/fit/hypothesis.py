@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from processing.chemistry.formula import Formula
-from processing.fit.design import Sticks
+from processing.fit.design import Design, Sticks
 from processing.fit.patterns import FAINTEST, Patterns, chain_patterns, variance_per_u
 from processing.fit.peak_shape import PeakShape
 from processing.numerics.arrays import FWHM_PER_SIGMA, Floats, Indices
@@ -44,10 +44,18 @@ class Response:
         """The nominal peak width in u, without the blur."""
         return np.asarray(np.exp(self.log_width) * (np.abs(mz) / self.centre_mz) ** self.exponent)
 
+    def blurred_width(self, mz: Floats) -> Floats:
+        """The nominal peak width in u, with the blur."""
+        return np.hypot(self.own_width(mz), self.blur_u)
+
+    def widening(self, mz: Floats) -> tuple[Floats, Floats]:
+        """The derivatives of the logarithm of `blurred_width` by `log_width` and by `exponent`."""
+        own_part = 1 / (1 + (self.blur_u / self.own_width(mz)) ** 2)
+        return own_part, own_part * np.log(mz.clip(1) / self.centre_mz)
+
     def width_at(self, mz: float) -> float:
         """The full width at half height of a single isotope as it is observed, in u."""
-        own = float(self.own_width(np.array(mz)))
-        return float(np.hypot(own, self.blur_u)) * self.shape.full_width
+        return float(self.blurred_width(np.array(mz))) * self.shape.full_width
 
 
 @dataclass(frozen=True)
@@ -75,6 +83,11 @@ class Component:
             return self.repeat_u
         ratio = self.unit.average_mass / self.unit.monoisotopic_mass
         return self.repeat_u * (ratio + self.first + 2 * self.second)
+
+    @property
+    def measured_repeat_u(self) -> float:
+        """The repeat as it is reported: monoisotopic if isotopes are resolved, else average."""
+        return self.repeat_u if self.resolved else self.average_repeat_u
 
     def could_have(self, unit: Formula) -> bool:
         """Whether the isotope clusters widen along the series about as this unit's would."""
@@ -198,14 +211,16 @@ class Hypothesis:
         ):
             mass = self.masses(series)[row] + patterns.offsets[row, column] * (1 + response.stretch)
             mz = response.seen_at(mass / series.charge)
-            width = np.hypot(response.own_width(mz), response.blur_u) * np.exp(
-                series.log_broadening
-            )
+            width = response.blurred_width(mz) * np.exp(series.log_broadening)
             if size > 1:  # a group is as wide as its isotopes are spread
                 spread = FWHM_PER_SIGMA * np.sqrt((size**2 - 1) / 12) / response.shape.full_width
                 width = np.hypot(width, spread / series.charge)
             parts.append((row + own.start, mz, patterns.abundances[row, column], width))
         return Sticks(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def design(self, edges_mz: Floats) -> Design:
+        """The peaks of all species, drawn on the bins between these edges."""
+        return Design(self.sticks, self.members[-1].stop, self.response.shape, edges_mz)
 
     def over_range(self, low_mz: float, high_mz: float) -> "Hypothesis":
         """With every member of each series that lies between these two m/z."""

@@ -1,5 +1,6 @@
 """The corrected spectrum as the fit sees it: a few bins across each peak, each with a weight."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -56,6 +57,13 @@ class Observation:
         This serves to measure known species. In a search it lets wrong ones through more easily.
         """
         return replace(self, least_error=self.threshold, origin=None) if self.threshold else self
+
+    def spline(self, counts: Floats) -> Callable[[Floats], Floats]:
+        """What these counts of its bins put between other edges, by a spline through their sums."""
+        from scipy.interpolate import CubicSpline  # slow to import, and seldom needed
+
+        below, low, high = CubicSpline(self.edges, running_sums(counts)), *self.edges[[0, -1]]
+        return lambda edges_mz: np.diff(below(edges_mz.clip(low, high)))
 
     @property
     def taken_off(self) -> Floats:

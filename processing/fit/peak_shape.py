@@ -17,6 +17,8 @@ SEGMENTS = len(HEIGHTS) - 1
 HALF, EIGHTH = 1, 2  # indexes of HEIGHTS
 REACH_WIDTHS, TABLE_STEP = 6.0, 0.02
 OFFSETS = np.arange(-REACH_WIDTHS, REACH_WIDTHS + TABLE_STEP / 2, TABLE_STEP)
+SHAPE_SPREAD = 0.25  # expected between the stretches of adjoining segments of a flank
+STRETCH_BOUNDS = (-1.5, 2.0)
 _LEVELS = np.append(0, np.sqrt(-2 * np.log(HEIGHTS)))
 
 
@@ -66,6 +68,19 @@ class PeakShape:
         step = 0.03
         moved = np.array(self.stretches) + step * np.eye(len(self.stretches))
         return (np.array([_cumulative(_flanks(each)) for each in moved]) - self.cumulative).T / step
+
+    def stretched(self, more: Floats) -> "PeakShape":
+        """With `more` added to each stretch, as far as its bounds allow."""
+        return PeakShape(tuple((self.stretches + more).clip(*STRETCH_BOUNDS).tolist()))
+
+
+def shape_penalty() -> Floats:
+    """The inverse covariance of the stretches before a fit.
+
+    Each segment of a flank is like the one above it, and the topmost like a Gaussian's.
+    """
+    bends = np.eye(SEGMENTS) - np.eye(SEGMENTS, k=-1)
+    return np.asarray(np.kron(np.eye(2), bends.T @ bends) / SHAPE_SPREAD**2)
 
 
 def _flanks(stretches: Floats) -> Floats:

@@ -44,7 +44,7 @@ def from_unassigned(fit: Fit, method: Method) -> Iterator[Proposal]:
     smooth = moving_mean(fit.comparison.unassigned, BINS_PER_WIDTH)
     tops = local_maxima(smooth, 0.0, 2)
     mz = fit.comparison.centroids(tops)
-    width = np.hypot(response.own_width(mz), response.blur_u)
+    width = response.blurred_width(mz)
     if not fit.hypothesis.components[0].resolved:
         width = np.hypot(width, np.sqrt(mz) / 16)  # that of an organic ion's isotope cluster
     unknown = np.full(len(mz), np.nan)

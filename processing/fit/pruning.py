@@ -124,6 +124,5 @@ def _differ_by_cations(
     first, second = (s.charge * hypothesis.nearest_mz(s, mass_u / s.charge) for s in (one, other))
     adducts = np.array([find_cation(name).average_mass for name in POLAR_CATIONS])
     repeat_u = hypothesis.components[one.component].average_repeat_u
-    misses = second - first - (other.charge - one.charge) * adducts
-    misses = wrapped(misses, repeat_u)
+    misses = wrapped(second - first - (other.charge - one.charge) * adducts, repeat_u)
     return bool(np.abs(misses).min() < 0.3 * hypothesis.response.width_at(mass_u))

@@ -9,10 +9,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from processing.fit.design import Design
 from processing.fit.hypothesis import Hypothesis
 from processing.fit.observation import BINS_PER_WIDTH, Observation
-from processing.fit.peak_shape import SEGMENTS, PeakShape
+from processing.fit.peak_shape import SEGMENTS, shape_penalty
 from processing.fit.solver import NormalEquations
 from processing.numerics.arrays import Floats, quantile
 
@@ -28,7 +27,6 @@ EXPECTED_SPREAD = {
 EXPONENTS = (0.0, 2.2)  # peaks widen as m/z to a power from 0.5 (flight time) to 2 (cyclotron)
 WIDEST_STEP = 0.7  # in the logarithm of a width, even where the blur hides it
 SIGNATURE_SPREAD = 0.07  # of a series' own `second`
-SHAPE_SPREAD = 0.25  # between the stretches of adjoining segments of a flank
 OUTLIER_SIGMAS = 3.0  # a bin that is missed by this much has half its weight
 MAX_STEPS = 12
 LONGEST_STEP, SETTLED_STEP = 0.4, 0.03  # in peak widths, or in the logarithm of a width
@@ -72,12 +70,17 @@ def refine(hypothesis: Hypothesis, observation: Observation, steps: int = MAX_ST
     return replace(hypothesis, response=replace(hypothesis.response, stretch_uncertainty=spread))
 
 
+def usual_misfit(misfit: Floats, model: Floats) -> float:
+    """The standard deviation of the misfit on the model's peaks. Both are times the weights."""
+    on_peaks = model > 1
+    return max(quantile(np.abs(misfit[on_peaks]), 0.68) if on_peaks.any() else 1.0, 0.3)
+
+
 def _step(
     hypothesis: Hypothesis, observation: Observation, groups: tuple[list[_Parameter], ...]
 ) -> tuple[Floats, Floats, float]:
     """The change in each parameter, its uncertainty, and how far the change moves the peaks."""
-    sticks, count = hypothesis.sticks, len(hypothesis.average_mz)
-    design = Design(sticks, count, hypothesis.response.shape, observation.edges)
+    sticks, design = hypothesis.sticks, hypothesis.design(observation.edges)
     weights = observation.weights
     equations = NormalEquations(design.weighted(weights), hypothesis.average_mz)
     amounts = equations.solve(observation.counts * weights)
@@ -88,8 +91,7 @@ def _step(
     bins, jacobian = design.derivatives(amounts, *gradients)
     model = design.draw(amounts)
     misfit = (observation.counts - model)[bins] * weights[bins]
-    on_peaks = (model[bins] * weights[bins]) > 1
-    scale = max(quantile(np.abs(misfit[on_peaks]), 0.68) if on_peaks.any() else 1.0, 0.3)
+    scale = usual_misfit(misfit, model[bins] * weights[bins])
     trust = 1 / np.sqrt(1 + (misfit / (OUTLIER_SIGMAS * max(scale, 1.0))) ** 2)
     robust = np.zeros(len(weights))
     robust[bins] = weights[bins] * trust
@@ -143,17 +145,16 @@ def _parameters(hypothesis: Hypothesis) -> tuple[list[_Parameter], ...]:
         )
     in_series, in_component, per_charge, length, mass, offset, first, second = np.hstack(columns)
     is_sharp = np.array([not each.is_broad for each in hypothesis.series])[in_series.astype(int)]
-    own_part = 1 / (1 + (response.blur_u / response.own_width(sticks.mz)) ** 2)
     moving = [
         _Parameter(
             "response", 0, "bend", (sticks.mz - response.centre_mz) ** 2 / response.centre_mz
         )
     ]
     widening = [
-        _Parameter("response", 0, "log_width", own_part),
-        _Parameter(
-            "response", 0, "exponent", own_part * np.log(sticks.mz.clip(1) / response.centre_mz)
-        ),
+        _Parameter("response", 0, name, gradient)
+        for name, gradient in zip(
+            ("log_width", "exponent"), response.widening(sticks.mz), strict=True
+        )
     ]
     enriching = []
     resolved = np.array([each.resolved and each.unit is not None for each in hypothesis.components])
@@ -189,9 +190,7 @@ def _prior(hypothesis: Hypothesis, parameters: list[_Parameter]) -> tuple[Floats
     count = len(parameters)
     penalty = np.zeros((count + 2 * SEGMENTS,) * 2)
     penalty[range(count), range(count)] = [each.spread**-2.0 for each in parameters]
-    # Each segment of a flank is like the one above it, and the topmost like a Gaussian's.
-    bends = np.eye(SEGMENTS) - np.eye(SEGMENTS, k=-1)
-    penalty[count:, count:] = np.kron(np.eye(2), bends.T @ bends) / SHAPE_SPREAD**2
+    penalty[count:, count:] = shape_penalty()
     return penalty, np.array([*offset, *hypothesis.response.shape.stretches])
 
 
@@ -219,11 +218,10 @@ def _moved(hypothesis: Hypothesis, parameters: list[_Parameter], step: Floats) -
         low, high = _bounds(hypothesis, each)
         value = min(max(each.value(hypothesis) + change, low), high)
         changes.setdefault((each.owner, each.number), {})[each.name] = value
-    stretches = np.clip(hypothesis.response.shape.stretches + step[len(parameters) :], -1.5, 2.0)
     return Hypothesis(
         replace(
             hypothesis.response,
-            shape=PeakShape(tuple(stretches.tolist())),
+            shape=hypothesis.response.shape.stretched(step[len(parameters) :]),
             **changes["response", 0],
         ),
         tuple(

@@ -12,9 +12,9 @@ from processing.fit.members import MIN_MEMBERS
 from processing.fit.peak_shape import EIGHTH, HALF, PeakShape
 from processing.fit.pruning import MIN_SHARE, coincide, each_once, gap_u
 from processing.fit.refine import MAX_STEPS
-from processing.fit.series_search import SUMMED_ROWS, Column, Signal
+from processing.fit.series_search import Column, Signal, tallest_members
 from processing.fit.significance import series_evidence
-from processing.numerics.arrays import extent_above, moving_mean
+from processing.numerics.arrays import moving_mean
 from processing.preprocess.sampling import Trace
 
 SHIFTED = 0.15  # peak widths between two series that lie at different m/z
@@ -162,11 +162,7 @@ def _column_of(fit: Fit, group: list[int], part: slice) -> Column:
     number, signal = group[0], Signal(fit.observation, own)
     hypothesis, series = fit.hypothesis, fit.hypothesis.series[number]
     amounts = moving_mean(fit.amounts[hypothesis.members[number]][part], 3)
-    apex = int(amounts.argmax())
-    first, last = extent_above(amounts, apex, amounts[apex] / 4)
     mz = (hypothesis.masses(series) + hypothesis.patterns[number].mean_offsets)[part]
     mz /= series.charge
-    members = mz[max(first, apex - SUMMED_ROWS) : min(last, apex + SUMMED_ROWS + 1)]
-    return Column(
-        signal, series.component, series.charge, float(amounts.sum()), float(mz[apex]), members
-    )
+    apex_mz, members = float(mz[amounts.argmax()]), mz[tallest_members(amounts)]
+    return Column(signal, series.component, series.charge, float(amounts.sum()), apex_mz, members)

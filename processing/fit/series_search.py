@@ -117,10 +117,7 @@ def find_columns(
         start, stop = extent_above(pooled[:, column], row, pooled[row, column] / 20)
         amounts = recurring[start:stop, column].clip(0) + TINY
         mz = low + period * np.arange(start, stop) + cell * (column + 0.5)
-        smooth = moving_mean(amounts, 3)
-        apex = int(smooth.argmax())
-        first, last = extent_above(smooth, apex, smooth[apex] / 4)
-        members = mz[max(first, apex - SUMMED_ROWS) : min(last, apex + SUMMED_ROWS + 1)]
+        members = mz[tallest_members(moving_mean(amounts, 3))]
         left, right = extent_above(
             np.roll(pooled[row], columns // 2 - column), columns // 2, pooled[row, column] / 2
         )
@@ -129,6 +126,13 @@ def find_columns(
             Column(signal, component, charge, ions, float(np.average(mz, weights=amounts)), members)
         )
     return sorted(found, key=lambda each: -each.ions)
+
+
+def tallest_members(amounts: Floats) -> slice:
+    """The members around the tallest that have a quarter of its ions, and are worth summing."""
+    apex = int(amounts.argmax())
+    first, last = extent_above(amounts, apex, amounts[apex] / 4)
+    return slice(max(first, apex - SUMMED_ROWS), min(last, apex + SUMMED_ROWS + 1))
 
 
 def series_in(

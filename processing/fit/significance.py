@@ -91,8 +91,8 @@ def _members(fit: Fit, number: int) -> _Members:
     hypothesis = fit.hypothesis
     series, own = hypothesis.series[number], hypothesis.members[number]
     response, mz = hypothesis.response, hypothesis.average_mz[own]
-    period = hypothesis.components[series.component].average_repeat_u / series.charge
-    peak = np.hypot(response.own_width(mz), response.blur_u)
+    period = hypothesis.period_of(series)
+    peak = response.blurred_width(mz)
     peak *= response.shape.full_width * np.exp(series.log_broadening)
     isotopes = FWHM_PER_SIGMA * np.sqrt(hypothesis.patterns[number].variances) / series.charge
     width = np.clip(np.hypot(peak, isotopes), LEAST_WIDTH_U / series.charge, period / 2)

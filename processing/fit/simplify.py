@@ -6,6 +6,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from processing.chemistry.formula import MassType
 from processing.chemistry.isotopes import ISOTOPE_STEP_U
 from processing.chemistry.repeat_units import RepeatUnit, match_repeat_units
 from processing.fit.amounts import Fit, with_series
@@ -93,8 +94,7 @@ def _as_fractions(fit: Fit, library: tuple[RepeatUnit, ...]) -> Iterator[Hypothe
         )
         tolerance_u = 0.2 * series.charge * hypothesis.response.width_at(mass / series.charge)
         for times in FRACTIONS:
-            miss = (phases - np.arange(times)[:, None] / times + 0.5) % 1 - 0.5
-            miss *= component.repeat_u
+            miss = wrapped(phases - np.arange(times)[:, None] / times, 1) * component.repeat_u
             if series.odds:  # the first isotope peak of each may have been mistaken
                 miss -= np.rint(miss / ISOTOPE_STEP_U).clip(-1, 1) * ISOTOPE_STEP_U
             if len(phases) and np.abs(miss).min(axis=1).max() < tolerance_u:
@@ -183,9 +183,8 @@ def _is_common(component: Component, library: tuple[RepeatUnit, ...]) -> bool:
 
 
 def _units_for(component: Component, library: tuple[RepeatUnit, ...]) -> list[RepeatUnit]:
-    if component.resolved:
-        return match_repeat_units(component.repeat_u, 0.0, "monoisotopic", library)
-    return match_repeat_units(component.average_repeat_u, 0.0, "average", library)
+    kind: MassType = "monoisotopic" if component.resolved else "average"
+    return match_repeat_units(component.measured_repeat_u, 0.0, kind, library)
 
 
 def _divided(component: Component, times: int, library: tuple[RepeatUnit, ...]) -> Component:

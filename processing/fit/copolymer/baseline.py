@@ -7,14 +7,15 @@ import numpy as np
 from scipy import sparse
 from scipy.ndimage import median_filter
 
+from processing.fit.design import ramps
 from processing.fit.observation import BINS_PER_WIDTH, Observation
+from processing.fit.refine import OUTLIER_SIGMAS
 from processing.fit.solver import Matrix, NormalEquations
 from processing.numerics.arrays import TINY, Floats, moving_mean, quantile
 
 VALLEY_STEP_U = 60.0  # holds a valley even where peaks are crowded
 VALLEY_SHARE = 0.25  # of the bins
 KNOT_STEP_U, MAX_KNOTS = 200.0, 40  # of the fitted baseline
-OUTLIER_SIGMAS = 3.0  # a bin that is missed by this much has half its weight
 STIFFNESS = 0.01  # keeps the baseline where it is if merged peaks could as well take it up
 
 
@@ -38,12 +39,8 @@ def valley_level(observation: Observation, units_u: tuple[float, float]) -> tupl
 
 def baseline_pieces(observation: Observation, count: int) -> Matrix:
     """Triangles at even steps of m/z whose sums make any broken line; shape (count, bins)."""
-    mz, widths = observation.mz, np.diff(observation.edges)
-    place = (mz - mz[0]) / (mz[-1] - mz[0]) * (count - 1.000001)
-    knot, part, bins = place.astype(np.intp), place % 1, np.arange(len(mz))
-    values = np.concatenate([(1 - part) * widths, part * widths])
-    where = np.concatenate([knot, knot + 1]), np.concatenate([bins, bins])
-    return sparse.csr_array((values, where), shape=(count, len(mz)))
+    mz = observation.mz
+    return ramps((mz - mz[0]) / (mz[-1] - mz[0]) * (count - 1.000001), observation.edges)
 
 
 def levelled(

@@ -14,6 +14,7 @@ from processing.fit.copolymer.contour import (
     start_contour,
 )
 from processing.fit.copolymer.crowded import CrowdedRange
+from processing.fit.copolymer.model import CONTOUR_TAIL
 from processing.fit.copolymer.units import UnitPair, are_commensurate
 from processing.fit.patterns import TYPICAL_UNIT
 from processing.preprocess.peak_list import has_isotopes
@@ -67,9 +68,9 @@ def best_contour(crowded: CrowdedRange, pairs: Iterable[UnitPair]) -> ContourFit
 
 def explained_by(found: ContourFit) -> float:
     """The share of the ions that the smooth contour accounts for, where 98 % of its own lie."""
-    below, mz = found.comparison.model.cumsum(), found.comparison.observation.mz
-    low, high = mz[below.searchsorted(below[-1] * np.array([0.01, 0.99]))]
-    return found.comparison.explained(float(low), float(high))
+    comparison = found.comparison
+    low, high = comparison.observation.mz[comparison.middle_bins(CONTOUR_TAIL)].tolist()
+    return comparison.explained(low, high)
 
 
 def spreads_both_ways(contour: Contour) -> bool:

@@ -16,21 +16,21 @@ from processing.fit.copolymer.lattice import MIN_ABUNDANCE, Lattice
 from processing.fit.design import Design, Sticks
 from processing.fit.hypothesis import Response
 from processing.fit.observation import BINS_PER_WIDTH, Observation
-from processing.fit.peak_shape import SEGMENTS, PeakShape
+from processing.fit.peak_shape import SEGMENTS, shape_penalty
+from processing.fit.refine import LONGEST_STEP, SETTLED_STEP, usual_misfit
 from processing.fit.solver import Matrix, NormalEquations
-from processing.numerics.arrays import TINY, Floats, Indices, Mask, quantile, running_sums
+from processing.numerics.arrays import TINY, Floats, Indices, Mask, running_sums
 
 # How far each error of position is expected to be from zero, as a standard deviation: an offset in
 # u, a slope and a bend of the axis (relative), and the masses of the units A and B in u.
 KNOWN_MASSES = (1.0, 1e-4, 3e-4, 1e-9, 1e-9)
 MEASURED_MASSES = (1.0, 1e-9, 3e-4, 1.0, 1.0)
 WIDTH_SPREAD, EXPONENT_SPREAD = 1.0, 0.3  # the same for the logarithm of the width, and its growth
-SHAPE_SPREAD = 0.25  # between the stretches of adjoining segments of a flank
 BASELINE_KNOTS = 10  # while the peaks are refined
-LONGEST_STEP, SETTLED_STEP = 0.4, 0.03  # in peak widths, or in the logarithm of a width
 AREA_REACH = 0.04  # of m/z, to each side; holds many peaks, yet little of the distribution
 CLUSTER_REACH_U = 10.0  # a composition this far outside a range still has isotopes in it
 REFINED_COMPOSITIONS, REFINED_STRETCHES = 700, 4  # at most
+CONTOUR_TAIL = 0.01  # share of the ions at each end, where a fit is not judged
 COMPOSITIONS_AT_ONCE = 1000  # drawing takes several times the memory of the finished matrix
 
 
@@ -64,7 +64,7 @@ class Model:
         """The isotope peaks of all compositions."""
         row, column = np.nonzero(self.lattice.abundances > MIN_ABUNDANCE)
         mz = self.lattice.masses[row, column] + self.shifts_u[row]
-        width = np.hypot(self.response.own_width(mz), self.response.blur_u)
+        width = self.response.blurred_width(mz)
         return Sticks(row, mz, self.lattice.abundances[row, column], width)
 
     def only(self, which: Mask | Indices) -> "Model":
@@ -139,8 +139,7 @@ class Fit:
     def share_of_squares(self) -> float:
         """The explained share of the signal's sum of squares, where 98 % of the ions lie."""
         observation, counts = self.comparison.observation, self.comparison.model
-        below = counts.cumsum()
-        own = slice(*below.searchsorted(below[-1] * np.array([0.01, 0.99])))
+        own = slice(*self.comparison.middle_bins(CONTOUR_TAIL))
         signal, rest = observation.counts[own], (observation.counts - counts)[own]
         return max(1 - float(rest @ rest / (signal @ signal)), 0.0) if signal.any() else 0.0
 
@@ -151,10 +150,9 @@ def refine(model: Model, observation: Observation, spreads: tuple[float, ...], s
     Gauss-Newton steps with the amounts solved afresh at each (variable projection; Kaufman, BIT 15
     (1975) 49). `spreads` are the expected sizes of the errors of position.
     """
-    bends = np.eye(SEGMENTS) - np.eye(SEGMENTS, k=-1)
     own = np.array([*spreads, WIDTH_SPREAD, EXPONENT_SPREAD])
     penalty = np.diag(np.append(own**-2.0, np.zeros(2 * SEGMENTS)))
-    penalty[len(own) :, len(own) :] = np.kron(np.eye(2), bends.T @ bends) / SHAPE_SPREAD**2
+    penalty[len(own) :, len(own) :] = shape_penalty()
     whole, (model, weights) = model.lattice, _thinned(model, observation)
     for _ in range(steps):
         response = model.response
@@ -175,12 +173,11 @@ def refine(model: Model, observation: Observation, spreads: tuple[float, ...], s
             0.4 * np.abs(np.append(reshapes, widens[1])).max(),
         )
         part = 1 / max(size / LONGEST_STEP, 1)
-        stretches = (response.shape.stretches + part * reshapes).clip(-1.5, 2.0)
         response = replace(
             response,
             log_width=float(response.log_width + part * widens[0]),
             exponent=float(response.exponent + part * widens[1]),
-            shape=PeakShape(tuple(stretches.tolist())),
+            shape=response.shape.stretched(part * reshapes),
         )
         model = Model(model.lattice, response, tuple((model.errors + part * moves).tolist()))
         if size < SETTLED_STEP:
@@ -213,14 +210,12 @@ def _linearised(
     equations = NormalEquations(design.weighted(weights), model.lattice.average_mz)
     amounts = solve_evenly(equations, observation.counts * weights)
     counts = counts_of(design.matrix, amounts)
-    own_part = 1 / (1 + (response.blur_u / response.own_width(sticks.mz)) ** 2)
-    widening = np.array([own_part, own_part * np.log(sticks.mz / response.centre_mz)]).T
+    widening = np.array(response.widening(sticks.mz)).T
     bins, jacobian = design.derivatives(
         amounts, model.levers[sticks.species], widening, np.empty((len(sticks.mz), 0))
     )
     misfit = ((observation.counts - counts) * weights)[bins]
-    on_peaks = (counts * weights)[bins] > 1
-    scale = max(quantile(np.abs(misfit[on_peaks]), 0.68) if on_peaks.any() else 1.0, 0.3)
+    scale = usual_misfit(misfit, (counts * weights)[bins])
     # The baseline is as free as the amounts, or else the peaks' feet would be fitted to its error.
     pieces = baseline_pieces(observation, BASELINE_KNOTS)[:, bins].toarray().T
     columns = np.column_stack([pieces, jacobian, misfit]) * weights[bins, None]

@@ -1,13 +1,12 @@
 """Move a spectrum under the compositions of a narrow range, and see where they fit it best."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.ndimage import minimum_filter1d
 
 from processing.fit.copolymer.model import CLUSTER_REACH_U, Model, solve_evenly
 from processing.fit.observation import Observation
 from processing.fit.solver import NormalEquations
-from processing.numerics.arrays import TINY, apex_at, running_sums
+from processing.numerics.arrays import TINY, apex_at
 
 MAX_SCANNED = 600  # compositions, since each step solves for them all
 SCAN_STEP = 0.2  # in peak widths
@@ -32,9 +31,9 @@ class MassScan:
         near = observation_between(
             self._observation, edges[0] - CLUSTER_REACH_U, edges[-1] + CLUSTER_REACH_U
         )
-        below = CubicSpline(near.edges, running_sums(near.counts))
+        counts_between = near.spline(near.counts)
         for error in errors:
-            target = np.diff(below((edges * (1 + error)).clip(near.edges[0], near.edges[-1])))
+            target = counts_between(edges * (1 + error))
             rest = target - self._equations.design.T @ solve_evenly(self._equations, target)
             found.append(float((rest @ rest + TINY) / (target @ target + TINY)))
         return found

@@ -117,7 +117,7 @@ def _likelihood(fit: Fit, number: int, miss_u: Floats, mass_u: float) -> Floats:
     """Of masses that miss by this much, give or take whole repeats; 1 for a perfect match."""
     hypothesis = fit.hypothesis
     component = hypothesis.components[hypothesis.series[number].component]
-    repeat_u = component.repeat_u if component.resolved else component.average_repeat_u
+    repeat_u = component.measured_repeat_u
     sigma = 0.02 + AXIS_SPREAD * mass_u if component.resolved else 0.3 + MERGED_AXIS_SPREAD * mass_u
     return np.exp(-0.5 * np.minimum((wrapped(miss_u, repeat_u) / sigma) ** 2, 200))
 

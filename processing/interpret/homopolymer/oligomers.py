@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.fit.amounts import Fit
-from processing.fit.design import Design
 from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS
 from processing.model.peaks import Peaks
 from processing.numerics.arrays import TINY, Floats, Mask, median
@@ -48,9 +47,8 @@ def measure_oligomers(fit: Fit, listed: Peaks | None) -> list[Oligomers]:
             snr > SEEN_SNR
         )
         shift = np.where(seen, shifts[own], 0.0)
-        repeat_u = component.repeat_u if component.resolved else component.average_repeat_u
         lengths = series.lengths - series.lengths[counts.argmax()]
-        lengths += series.charge * expected[counts.argmax()] // repeat_u
+        lengths += series.charge * expected[counts.argmax()] // component.measured_repeat_u
         placed = _placed(seen & (counts >= LEAST_PLACED * counts.max()), snr, shift)
         found.append(
             Oligomers(
@@ -69,10 +67,8 @@ def measure_oligomers(fit: Fit, listed: Peaks | None) -> list[Oligomers]:
 
 def _from_profile(fit: Fit) -> Floats:
     """How far each species' peaks lie above the model's, in m/z, by one linear step."""
-    hypothesis, observation = fit.hypothesis, fit.observation
-    design = Design(
-        hypothesis.sticks, len(fit.amounts), hypothesis.response.shape, observation.edges
-    )
+    observation = fit.observation
+    design = fit.hypothesis.design(observation.edges)
     slopes, weights = design.shifts(fit.amounts), observation.weights**2
     misfit = observation.counts - fit.comparison.model
     return np.asarray(slopes @ (weights * misfit) / (np.asarray(slopes.power(2) @ weights) + TINY))

@@ -18,7 +18,7 @@ def signal_to_noise(
         key=lambda n: fit.totals[n],
     )
     own, profile = hypothesis.members[main], analysis.profile
-    period = hypothesis.components[number].average_repeat_u / hypothesis.series[main].charge
+    period = hypothesis.period_of(hypothesis.series[main])
     if profile is None or abs(profile.fold.period_u / period - 1) > 0.01:
         profile = windowed_snr(
             signal, period, float(hypothesis.average_mz[own][fit.amounts[own].argmax()])

@@ -13,7 +13,6 @@ from processing.chemistry.cations import find_cation
 from processing.chemistry.formula import Formula
 from processing.errors import TofwatchError
 from processing.fit.amounts import Fit, fit_amounts
-from processing.fit.design import Design
 from processing.fit.members import SEEN_SIGMAS
 from processing.fit.solver import NormalEquations
 from processing.interpret.analysis import Analysis
@@ -173,13 +172,6 @@ def _by_oligomer(fit: Fit, named: NamedSeries, values: Floats, size: int) -> Flo
     return sums
 
 
-def _design(fit: Fit) -> Design:
-    hypothesis = fit.hypothesis
-    return Design(
-        hypothesis.sticks, len(fit.amounts), hypothesis.response.shape, fit.observation.edges
-    )
-
-
 def _summed(fit: Fit) -> Floats:
     """The measured counts under each species' peaks, shared out as the model shares each bin.
 
@@ -187,13 +179,15 @@ def _summed(fit: Fit) -> Floats:
     """
     observation, model = fit.observation, fit.comparison.model
     ratio = np.where(model > observation.noise, observation.counts / (model + TINY), 1.0)
-    return np.asarray(fit.amounts * (1 + _design(fit).matrix @ (ratio.clip(0, MAX_MISFIT) - 1)))
+    shares = fit.hypothesis.design(observation.edges).matrix
+    return np.asarray(fit.amounts * (1 + shares @ (ratio.clip(0, MAX_MISFIT) - 1)))
 
 
 def _amounts_in_blank(fit: Fit, blank: MassGrid) -> Floats:
     """What the same species would be given in the blank spot."""
-    equations = NormalEquations(_design(fit).matrix, fit.hypothesis.average_mz)
-    return equations.solve(blank.sums_between(fit.observation.edges))
+    hypothesis, edges = fit.hypothesis, fit.observation.edges
+    equations = NormalEquations(hypothesis.design(edges).matrix, hypothesis.average_mz)
+    return equations.solve(blank.sums_between(edges))
 
 
 def _beside_edges(fit: Fit, step_u: float) -> Iterator[Mask]:

@@ -11,10 +11,10 @@ from scipy import sparse
 
 from processing.fit.amounts import Fit
 from processing.fit.comparison import Comparison
-from processing.fit.design import Design
+from processing.fit.design import ramps
 from processing.fit.hypothesis import Hypothesis
-from processing.fit.peak_shape import PeakShape
-from processing.fit.refine import SHAPE_SPREAD, refine
+from processing.fit.peak_shape import SHAPE_SPREAD, PeakShape
+from processing.fit.refine import refine
 from processing.fit.solver import NormalEquations
 
 KNOT_REPEATS = 3  # between the corners of the floor, which thus cannot follow single oligomers
@@ -47,19 +47,12 @@ def _on_floor(fit: Fit, hypothesis: Hypothesis, repeat_u: float) -> Fit:
     Peaks that the fit leaves unassigned get no weight, and a species under one keeps its amount.
     """
     observation, count, knot_step_u = fit.observation, len(fit.amounts), KNOT_REPEATS * repeat_u
-    edges = observation.edges
-    place, widths = (observation.mz - edges[0]) / knot_step_u, np.diff(edges)
-    left, bins = place.astype(np.intp), np.arange(len(place))
-    knots_mz = edges[0] + knot_step_u * np.arange(left[-1] + 2)
-    ramps = sparse.csr_array(
-        (
-            np.concatenate([(1 - place % 1) * widths, place % 1 * widths]),
-            (np.concatenate([left, left + 1]), np.concatenate([bins, bins])),
-        )
-    )
-    peaks = Design(hypothesis.sticks, count, hypothesis.response.shape, edges)
+    edges, widths = observation.edges, np.diff(observation.edges)
+    pieces = ramps((observation.mz - edges[0]) / knot_step_u, edges)
+    knots_mz = edges[0] + knot_step_u * np.arange(pieces.shape[0])
+    peaks = hypothesis.design(edges)
     weights = observation.weights * (fit.comparison.unassigned == 0)
-    design = sparse.csr_array(sparse.vstack([peaks.matrix, ramps]) @ sparse.diags_array(weights))
+    design = sparse.csr_array(sparse.vstack([peaks.matrix, pieces]) @ sparse.diags_array(weights))
     # The solver keeps every amount positive, so the floor is solved for above a level of its own.
     lift = np.full(len(knots_mz), (fit.comparison.model / widths).max() / 10)
     prior = np.concatenate([fit.amounts, lift])
@@ -68,7 +61,7 @@ def _on_floor(fit: Fit, hypothesis: Hypothesis, repeat_u: float) -> Fit:
         prior,
         prior + np.concatenate([10 * fit.uncertainties, lift]),
     )
-    amounts, floor = solved[:count], np.asarray(ramps.T @ (solved[count:] - lift))
+    amounts, floor = solved[:count], np.asarray(pieces.T @ (solved[count:] - lift))
     return Fit(
         Comparison(observation.less(floor), peaks.draw(amounts)),
         hypothesis,

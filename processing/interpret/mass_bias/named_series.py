@@ -10,7 +10,7 @@ from processing.errors import TofwatchError
 from processing.fit.amounts import Fit
 from processing.fit.hypothesis import Hypothesis
 from processing.fit.peak_shape import OFFSETS
-from processing.numerics.arrays import FWHM_PER_SIGMA, TINY, Floats
+from processing.numerics.arrays import FWHM_PER_SIGMA, TINY, Floats, wrapped
 
 MAX_OFFSET = 0.6  # of an oligomer's width at half height, between a peak and its calculated place
 MAX_AXIS_ERROR = 2e-3  # relative; measured linear spectra were up to 1.5e-3 off
@@ -126,7 +126,7 @@ def _gap_u(named: Sequence[NamedSeries]) -> float:
     step_u = named[0].step_u
     return min(
         (
-            abs((one.anchor_u - other.anchor_u + step_u / 2) % step_u - step_u / 2)
+            abs(float(wrapped(one.anchor_u - other.anchor_u, step_u)))
             for one, other in combinations(named, 2)
         ),
         default=step_u,

@@ -7,10 +7,10 @@ import numpy as np
 
 from processing.chemistry.formula import parse_formula
 from processing.fit.amounts import Fit, fit_amounts
-from processing.fit.design import Design
 from processing.fit.hypothesis import Component, Hypothesis, IonSeries
 from processing.fit.patterns import SIGNATURES, second_isotopes
-from processing.fit.refine import SHAPE_SPREAD, refine
+from processing.fit.peak_shape import SHAPE_SPREAD
+from processing.fit.refine import refine
 from processing.fit.remainder import recurring_remainder
 from processing.interpret.reaction.ions import IonType, NamedIons
 from processing.interpret.reaction.readings import Reading
@@ -157,8 +157,7 @@ def _errors(ions: NamedIons, fit: Fit, whole: Hypothesis, amounts: Floats) -> tu
     observation = fit.observation
     whole = whole.over_range(float(observation.edges[0]), float(observation.edges[-1]))
     shares = [_distribution(ions, fit, whole, n) for n in range(len(whole.series))]
-    design = Design(whole.sticks, len(whole.average_mz), whole.response.shape, observation.edges)
-    sticks = whole.sticks
+    design, sticks = whole.design(observation.edges), whole.sticks
     charges = np.repeat([each.charge for each in whole.series], [len(each) for each in shares])
     tilt = sticks.share * (sticks.mz - whole.average_mz[sticks.species]) * charges[sticks.species]
     members = np.concatenate([each * total for each, total in zip(shares, amounts, strict=True)])
