@@ -34,11 +34,8 @@ class Matches:
     @property
     def degree(self) -> int:
         """The degree of correction that the peaks support: 2 if many over a wide range, else 1."""
-        return (
-            2
-            if len(self.true) >= CURVED_FROM and self.true.max() >= CURVED_RANGE * self.true.min()
-            else 1
-        )
+        is_wide = self.true.max() >= CURVED_RANGE * self.true.min()
+        return 2 if len(self.true) >= CURVED_FROM and is_wide else 1
 
 
 def fit_correction(matches: Matches) -> MassCorrection:

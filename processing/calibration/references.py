@@ -18,9 +18,7 @@ MASS_EXCESS = 6.3e-4  # (average - monoisotopic) / mass of a peptide
 # Below this mass no isotope peak of an organic ion is under a quarter of the next one.
 FIRST_ISOTOPE_SEEN_BELOW, MIN_ISOTOPE_RATIO = 4000.0, 0.15
 STEP_TOLERANCE = 0.15  # relative, of the distance between two isotope peaks
-MAX_CHARGE = (
-    5  # of a reference ion; the isotope steps of higher ones differ by under that tolerance
-)
+MAX_CHARGE = 5  # of a reference ion; higher ones have isotope steps within that tolerance
 
 
 def peak_matches(

@@ -37,9 +37,11 @@ from processing.repeat.windowed_snr import SnrProfile
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """`raw` has its pickup, `trace` only its baseline, and `grid` neither.
+    """The arrays and findings of one spectrum. What a step did not reach is None or empty.
 
-    `snr` is the repeat's or the unresolved envelope's."""
+    `raw` is the trace as measured, `trace` is that less the `pickup`, and `grid` is that less the
+    `baseline` too, in even steps of mass. `snr` is the repeat's or the unresolved envelope's.
+    """
 
     spectrum: Spectrum
     method: Method
@@ -98,6 +100,11 @@ class Analysis:
         return self.listed_peaks or find_peaks(grid, merge_isotopes=merged)
 
     @property
+    def is_negative(self) -> bool:
+        """Whether the file says that its ions are negative."""
+        return self.spectrum.metadata.polarity == "negative"
+
+    @property
     def axis_is_ambiguous(self) -> bool:
         """Evenly spaced peaks settle that an axis is m/z; nothing else does."""
         return self.spectrum.axis_is_ambiguous and self.repeat is None and self.copolymer is None
@@ -125,13 +132,14 @@ class Analysis:
         """The file's own peaks, if it is a peak list."""
         return Peaks.from_list(*self.trace.listed) if self.trace.listed else None
 
-    @property
+    @cached_property
     def all_peaks(self) -> Peaks:
         """Over the whole range, and not only where the polymer is."""
         return self.listed_peaks or without_single_ions(find_peaks(self.grid), self.raw.counts)
 
     @property
     def signal_range(self) -> tuple[float, float] | None:
+        """The m/z between which the polymer's ions were seen, within the acquired range."""
         if self.ions is None:
             return None
         low, high = float(self.trace.mz[0]), float(self.trace.mz[-1])

@@ -12,6 +12,7 @@ from msgspec import structs
 
 from processing.chemistry.formula import Formula
 from processing.interpret.analysis import Analysis
+from processing.interpret.mass_error import spacing_error
 from processing.model.result import CalibrantDeclined, Repeat
 
 SIGMAS = 2.5  # by which a correction must increase the error to be contradicted
@@ -103,7 +104,4 @@ def _spacing_errors(plain: Analysis, corrected: Analysis) -> tuple[_Error | None
 
 
 def _spacing_error(repeat: Repeat, unit: Formula) -> _Error:
-    return _Error(
-        1e6 * (repeat.mass / unit.mass(repeat.mass_type) - 1),
-        1e6 * repeat.mass_uncertainty / repeat.mass,
-    )
+    return _Error(1e6 * spacing_error(repeat, unit), 1e6 * repeat.mass_uncertainty / repeat.mass)

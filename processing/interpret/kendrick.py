@@ -1,6 +1,6 @@
-"""Kendrick mass defects, also with a fractional base unit (Fouquet and Sato, Anal.
+"""Kendrick mass defects, also with a fractional base unit.
 
-Chem. 89 (2017) 2682).
+Fouquet and Sato, Anal. Chem. 89 (2017) 2682.
 """
 
 import numpy as np

@@ -4,11 +4,13 @@ import numpy as np
 
 from processing.calibration.correction import Matches
 from processing.calibration.references import peak_matches
+from processing.chemistry.formula import Formula
 from processing.errors import UnreadableError
 from processing.interpret.analysis import Analysis
 from processing.interpret.homopolymer.axis_error import Shift
 from processing.interpret.homopolymer.identify import Homopolymer
 from processing.interpret.series_references import series_matches
+from processing.model.result import Repeat
 
 
 def reference_matches(analysis: Analysis) -> Matches | None:
@@ -42,7 +44,7 @@ def nearest_shift(polymer: Homopolymer) -> Shift | None:
     """The least error of the axis at which the main series has ends that the method names."""
     main, chemistry = polymer.series[0], polymer.chemistry
     rests = [
-        ends.mass(chemistry.mass_type) + main.oligomers.charge * chemistry.adduct(cation)
+        chemistry.rest_u(ends, cation, main.oligomers.charge)
         for ends in chemistry.method.named_ends_on(chemistry.unit)
         for cation in chemistry.method.cations or [main.likeliest]
     ]
@@ -62,4 +64,9 @@ def spacing_error_ppm(analysis: Analysis) -> float | None:
     repeat, chemistry = analysis.repeat, analysis.chemistry
     if repeat is None or chemistry is None or chemistry.unit is None:
         return None
-    return round(1e6 * (repeat.mass / chemistry.unit.mass(repeat.mass_type) - 1), 1)
+    return round(1e6 * spacing_error(repeat, chemistry.unit), 1)
+
+
+def spacing_error(repeat: Repeat, unit: Formula) -> float:
+    """The relative error of a measured repeat, if it is this unit: measured / true - 1."""
+    return repeat.mass / unit.mass(repeat.mass_type) - 1

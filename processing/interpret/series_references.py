@@ -19,8 +19,7 @@ def series_matches(series: Sequence[Identified], chemistry: Chemistry) -> Matche
         if chemistry.unit and end and assignment and assignment.cation and assignment.ends:
             repeat_u = chemistry.unit.mass(chemistry.mass_type)
             members = each.oligomers
-            rest = assignment.ends.mass(chemistry.mass_type)
-            rest += members.charge * chemistry.adduct(assignment.cation)
+            rest = chemistry.rest_u(assignment.ends, assignment.cation, members.charge)
             lengths = members.lengths[members.placed] + round((end.mass_u - rest) / end.repeat_u)
             return Matches(members.mz[members.placed], (lengths * repeat_u + rest) / members.charge)
     return None
@@ -39,8 +38,7 @@ def anchored_matches(series: Identified, chemistry: Chemistry, anchor: Matches) 
         )
     repeat_u = chemistry.unit.mass(chemistry.mass_type)
     members, charge = series.oligomers, series.oligomers.charge
-    rest = method.end_groups_on(chemistry.unit)[0].mass(chemistry.mass_type)
-    rest += charge * chemistry.adduct(method.cations[0])
+    rest = chemistry.rest_u(method.end_groups_on(chemistry.unit)[0], method.cations[0], charge)
     measured, lengths = members.mz[members.placed], members.lengths[members.placed]
     lengths = lengths + round(float(np.mean((charge * measured - rest) / repeat_u - lengths)))
 

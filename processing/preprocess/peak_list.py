@@ -19,7 +19,7 @@ def has_isotopes(mz: Floats) -> bool:
     return bool(len(steps) and np.mean(np.abs(steps - ISOTOPE_STEP_U) < 0.05) > 0.2)
 
 
-def draw_peaks(mz: Floats, intensity: Floats, is_mz_whole: bool = False) -> tuple[Floats, Floats]:
+def draw_peaks(mz: Floats, intensity: Floats, is_mz_whole: bool) -> tuple[Floats, Floats]:
     """The m/z and counts of a trace with narrow peaks whose areas are the listed intensities."""
     margin = 1.5 * float(np.quantile(np.diff(mz), 0.98)) + 20 if len(mz) > 1 else 20.0
     low, high = np.sqrt(max(mz[0] - margin, mz[0] / 2)), np.sqrt(mz[-1] + margin)

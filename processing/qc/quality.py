@@ -25,6 +25,7 @@ MIN_SHAPE_SAMPLES = 5
 
 
 def measure_quality(analysis: Analysis) -> Quality:
+    """Resolution, asymmetry, baseline and saturation of a profile; a peak list shows none."""
     if analysis.trace.is_peak_list:
         return Quality()
     (resolution, asymmetry), span = _peak_figures(analysis), analysis.signal_range
@@ -48,16 +49,15 @@ def _peak_figures(analysis: Analysis) -> tuple[float | None, float | None]:
     response, tallest = hypothesis.response, int(members.counts.argmax())
     mz = float(members.average_mz[tallest])
     width = float(np.sqrt(max(response.width_at(mz) ** 2 - response.blur_u**2, 1e-12)))
-    if np.sort(members.counts / members.uncertainties)[-3] < MIN_PEAK_SNR:
+    if np.sort(members.counts / members.uncertainties)[-3:][0] < MIN_PEAK_SNR:
         return None, None
     if width * members.charge >= MAX_ISOTOPE_WIDTH_U or response.blur_u:
         unit = analysis.homopolymer.chemistry.unit or parse_formula(TYPICAL_UNIT)
         variance = chain_patterns(unit, "", np.array([members.charge * mz])).variances[0]
         if width * members.charge < FWHM_PER_SIGMA * np.sqrt(variance):
             return None, None
-    return round(mz / width, 0), None if _is_crowded(analysis, mz, width) else round(
-        response.shape.asymmetry, 2
-    )
+    asymmetry = None if _is_crowded(analysis, mz, width) else round(response.shape.asymmetry, 2)
+    return round(mz / width, 0), asymmetry
 
 
 def _is_crowded(analysis: Analysis, mz: float, width_u: float) -> bool:
@@ -107,7 +107,7 @@ def _flattened(analysis: Analysis) -> int:
 
     A sum of shots clips softly, so the tall peaks are compared with weak ones.
     """
-    if not (analysis.homopolymer and analysis.homopolymer.series and analysis.repeat):
+    if not (analysis.homopolymer and analysis.repeat):
         return 0
     oligomers, trace = analysis.homopolymer.series[0].oligomers, analysis.trace
     share = oligomers.counts / oligomers.counts.max()

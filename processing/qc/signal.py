@@ -70,8 +70,10 @@ def _faint_series(analysis: Analysis) -> SnrProfile | None:
     found = analysis.search.accepted or analysis.search.faint
     if found is None or analysis.ions or analysis.copolymer or analysis.trace.is_peak_list:
         return None
+    if analysis.profile:
+        return analysis.profile
     signal = mean_signal(analysis.trace, found.period_u / BINS_PER_LAG)
-    return analysis.profile or windowed_snr(signal, found.period_u, found.evidence.apex_mz)
+    return windowed_snr(signal, found.period_u, found.evidence.apex_mz)
 
 
 def unresolved(analysis: Analysis) -> Iterator[Finding]:

@@ -8,13 +8,13 @@ from processing.qc import (
     composition,
     identity,
     instrument,
+    mass_bias,
     reaction,
     roles,
     signal,
     specification,
     validity,
 )
-from processing.qc import mass_bias as absolute
 
 Check = Callable[[Analysis], Iterator[Finding]]
 
@@ -46,8 +46,8 @@ SAMPLE_CHECKS: tuple[Check, ...] = (
     reaction.undetermined_fidelity,
     composition.composition,
     composition.diblocks,
-    absolute.mass_bias,
-    absolute.certificate,
+    mass_bias.mass_bias,
+    mass_bias.certificate,
 )
 CHECKS: dict[Role, tuple[Check, ...]] = {
     "sample": SAMPLE_CHECKS,

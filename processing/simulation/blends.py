@@ -40,6 +40,7 @@ class Weighed(Chains):
     q_over_k0: float = Q_OVER_K0
 
     def true_fractions(self) -> tuple[Floats, Floats]:
+        """Chain lengths and the fraction of chains that have each, before the mass bias."""
         return super().number_fractions()
 
     def number_fractions(self) -> tuple[Floats, Floats]:
@@ -96,7 +97,7 @@ def write_blends(
             spectrum = acquire((pipetted, MIDDLE), rng, instrument, gain)
             (folder / f"{pair}-{weight}.txt").write_bytes(text_file(spectrum))
             rows.append(f"{pair}-{weight}.txt,{pair},{OCTYL},{weight},{BUTYL},20")
-    return write_rows(folder / "blends.csv", rows)
+    return _write_rows(folder / "blends.csv", rows)
 
 
 def write_example(folder: Path) -> str:
@@ -121,14 +122,14 @@ def write_example(folder: Path) -> str:
         replicates += [f"{save(f'{preparation}{n}.txt', prepared)},{preparation}" for n in (1, 2)]
     save("srm2881.txt", REFERENCE)
     save("blank.txt")
-    write_rows(folder / "tuning.csv", tuning)
-    write_rows(folder / "replicates.csv", replicates)
-    (folder / "method.toml").write_text(METHOD)
+    _write_rows(folder / "tuning.csv", tuning)
+    _write_rows(folder / "replicates.csv", replicates)
+    (folder / "method.toml").write_text(METHOD, encoding="utf-8")
     (folder / "search.toml").write_text(SEARCH_PLAN, encoding="utf-8")
     (folder / "exports").mkdir()
     return f"Q/k0 is {Q_OVER_K0:g} per u at M0 = {M0:g} u"
 
 
-def write_rows(path: Path, rows: Sequence[str]) -> Path:
+def _write_rows(path: Path, rows: Sequence[str]) -> Path:
     path.write_text("\n".join(rows) + "\n", encoding="utf-8")
     return path

@@ -79,7 +79,7 @@ def _expected(
             "Use the reflector.",
         )
     elif method.end_groups:
-        found = with_ends(section, formulas, crowded, method, _is_negative(analysis))
+        found = with_ends(section, formulas, crowded, method, analysis.is_negative)
     else:
         pair = UnitPair((units[0].mass(kind), units[1].mass(kind)), units)
         found = _from_contour(analysis, section, given_contour(crowded, pair))
@@ -100,7 +100,7 @@ def _proposed(analysis: Analysis, search: CopolymerSearch) -> Characterized | No
     if method.end_groups and first.formula and second.formula:
         formulas = parse_formula(first.formula), parse_formula(second.formula)
         if _crowding(crowded, section) <= MAX_CROWDING:
-            found = with_ends(section, formulas, crowded, method, _is_negative(analysis))
+            found = with_ends(section, formulas, crowded, method, analysis.is_negative)
             if found.ions:
                 return found
     return _from_contour(analysis, section, best.fit)
@@ -115,7 +115,7 @@ def _from_contour(analysis: Analysis, section: Copolymer, contour: ContourFit) -
         contour.contour.response,
         found.comparison.observation,
         analysis.method,
-        _is_negative(analysis),
+        analysis.is_negative,
     )
     return replace(found, section=structs.replace(found.section, candidates=listed(ranked)))
 
@@ -129,7 +129,3 @@ def _crowding(crowded: CrowdedRange, section: Copolymer) -> float:
     if crowded.resolved:
         return 0.0
     return crowded.width_u * crowded.centre_mz / (section.a.mass * section.b.mass)
-
-
-def _is_negative(analysis: Analysis) -> bool:
-    return analysis.spectrum.metadata.polarity == "negative"

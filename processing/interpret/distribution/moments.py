@@ -86,6 +86,10 @@ class PolymerIons:
         ends = grid.start_mz, grid.end_mz
         return cls(grid, peak_mz, heights, exclusions, ends, ends)
 
+    def distribution(self, adduct_u: float | None) -> Distribution | None:
+        """The `averages` over the grid, less the cation's `adduct_u` if that is known."""
+        return averages(self.grid.mz, self.grid.values, self.peak_mz, adduct_u)
+
 
 def moments(mass: Floats, amounts: Floats) -> Floats:
     """Mn, Mw and Mz in u, of `amounts` chains of each `mass`: sum(N M^k) / sum(N M^(k-1)), k = 1-3.
@@ -119,19 +123,6 @@ def _next_height(inward: Floats) -> float:
     """Continue the fall of the outermost four values by one step."""
     outer, inner = inward[:2].mean(), inward[2:4].mean() if len(inward) > 2 else inward[0]
     return float(outer * min(outer / inner, 1.0) ** 0.75 / inward.max())
-
-
-def molar_masses(ions: PolymerIons, adducts: tuple[float, float] | None) -> Distribution | None:
-    """Mn, Mw, Mz and Mp of the polymer in u; None if noise has left no valid distribution.
-
-    `adducts` is the mass in u that cations add to the ions on average, and to the tallest peak.
-    Without it the averages are those of the ions.
-    """
-    if adducts is None:
-        return averages(ions.grid.mz, ions.grid.values, ions.peak_mz, None)
-    return averages(
-        ions.grid.mz, ions.grid.values, ions.peak_mz + adducts[0] - adducts[1], adducts[0]
-    )
 
 
 def averages(

@@ -7,7 +7,7 @@ set on simulated envelopes. benchmarks/baselines.py measures their coverage on o
 import numpy as np
 from msgspec import structs
 
-from processing.interpret.distribution.moments import PolymerIons, molar_masses
+from processing.interpret.distribution.moments import PolymerIons
 from processing.model.result import Distribution
 from processing.numerics.arrays import Floats
 from processing.numerics.noise import local_noise_on_curve
@@ -27,7 +27,7 @@ def envelope_averages(
     `baseline` holds the counts that were taken off each sample of `trace`. None if noise has left
     no valid distribution.
     """
-    found = molar_masses(ions, None if adduct_u is None else (adduct_u, adduct_u))
+    found = ions.distribution(adduct_u)
     if found is None:
         return None
     grid = ions.grid

@@ -107,7 +107,7 @@ def assign_series(series: Sequence[SeriesEvidence], chemistry: Chemistry) -> lis
         if number and assignments[0].ends is None and own.end.uncertainty_u > ROUGH_U:
             # With nothing to fix the axis, one of several rough masses fits by chance.
             assignment = dataclasses.replace(assignment, ends=None)
-        if number and _strays(own, assignment, series[0], assignments[0], chemistry):
+        if number and _misses_its_mass(own, assignment, series[0], assignments[0], chemistry):
             assignment = dataclasses.replace(assignment, ends=None, cation=None)
         assignments.append(assignment)
     return assignments
@@ -140,7 +140,7 @@ def contradicts_cations(odds: Mapping[str, float], method: Method) -> bool:
     )
 
 
-def _strays(
+def _misses_its_mass(
     series: SeriesEvidence,
     assigned: Assignment,
     main: SeriesEvidence,

@@ -52,3 +52,7 @@ class Chemistry:
     def adduct(self, cation: Cation) -> float:
         """The mass in u that the cation adds to a neutral chain."""
         return cation.mass(self.mass_type, self.negative)
+
+    def rest_u(self, ends: Formula, cation: Cation, charge: int) -> float:
+        """The true mass in u of an ion without its repeat units."""
+        return ends.mass(self.mass_type) + charge * self.adduct(cation)

@@ -52,8 +52,9 @@ def find_condensation(
 def _follow_clusters(
     grid: MassGrid, peak_mz: float, period_u: float, loss_u: float, quick: bool
 ) -> tuple[Floats, Floats, float]:
-    """Chain lengths and mean loops, both counted from the tallest peak, and the
-    share of the ions.
+    """The length and mean loops of each cluster, and the share of the ions that they all hold.
+
+    Both count from the tallest peak. With `quick`, that must have a neighbour on each side.
     """
     reach = max(int((period_u / loss_u - 1) / 2), 1)
     window = min(loss_u / 3, 6.0)

@@ -85,7 +85,7 @@ def _describe(series: Identified, number: int, polymer: Homopolymer, total: floa
     adduct = chemistry.adduct(series.likeliest)
     lengths = None
     if end and cation and ends:
-        rest = ends.mass(chemistry.mass_type) + members.charge * adduct
+        rest = chemistry.rest_u(ends, cation, members.charge)
         lengths = members.lengths + round((end.mass_u - rest) / end.repeat_u)
     reason = None
     if end is None:

@@ -11,7 +11,6 @@ from processing.interpret.distribution.moments import (
     ChainPairs,
     Exclusion,
     MetastableIons,
-    molar_masses,
 )
 from processing.interpret.distribution.oligomers import (
     NOTEWORTHY_SHARE,
@@ -39,18 +38,18 @@ LEAST_UNNAMED = 0.5
 
 
 def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysis:
-    """`signal` is the mean signal in which the spacings were looked for."""
+    """The analysis with the fit's homopolymers, or as it was if none of them is worth reporting.
+
+    `signal` is the mean signal in which the spacings were looked for.
+    """
     method, listed = analysis.method, analysis.listed_peaks
     if uncorrected := method.processing.resampling == "interpolation" and not listed:
         fit = _without_jacobian(fit)
-    oligomers, negative = (
-        measure_oligomers(fit, listed),
-        analysis.spectrum.metadata.polarity == "negative",
-    )
+    oligomers = measure_oligomers(fit, listed)
     found: list[tuple[Homopolymer, SnrProfile | None]] = []
     for number in range(len(fit.hypothesis.components)):
         profile, snr = signal_to_noise(analysis, fit, number, signal)
-        polymer = identify(fit, number, oligomers, method, snr, negative)
+        polymer = identify(fit, number, oligomers, method, snr, analysis.is_negative)
         if polymer and polymer.ions >= MIN_SHARE * fit.amounts.sum():
             found.append((polymer, profile))
     is_named = any(polymer.repeat.formula for polymer, _ in found)
@@ -80,11 +79,9 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
     if method.processing.baseline == "none" and not listed:
         # Whoever asks for no baseline gets the range summed as it is.
         ions = replace(ions, grid=analysis.grid.crop(*ions.mz_range), cells_per_repeat=None)
-        adduct = species[0].adduct_u
-        distribution = molar_masses(ions, None if adduct is None else (adduct, adduct))
-    components = describe_components(polymers)
-    if len(components) == 1:
-        components = (Component(1.0, main.repeat, distribution),)
+        distribution = ions.distribution(species[0].adduct_u)
+    is_blend = len(polymers) > 1
+    alone = Component(1.0, main.repeat, distribution)
     return replace(
         analysis,
         fit=fit,
@@ -95,7 +92,7 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
         distribution=distribution,
         homopolymer=main,
         polymers=tuple(polymers),
-        components=components,
+        components=describe_components(polymers) if is_blend else (alone,),
         series=describe_series(polymers, first),
         condensation=find_condensation(
             analysis.grid, ions.mz_range, ions.peak_mz, main.average_repeat_u, main.chemistry

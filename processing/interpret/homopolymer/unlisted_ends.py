@@ -19,8 +19,7 @@ def fitting_formulas(
     if end.uncertainty_u > SEARCH_BELOW_U:
         return
     lightest = (end.mass_u - adducts_u) % end.repeat_u
-    for mass in np.arange(lightest, max(SEARCH_MAX_MASS_U, lightest + 1), end.repeat_u)[
-        :3
-    ].tolist():
+    masses = np.arange(lightest, max(SEARCH_MAX_MASS_U, lightest + 1), end.repeat_u)
+    for mass in masses[:3].tolist():
         for formula in search_formulas(mass, 3 * end.uncertainty_u + 1e-3, mass_type):
             yield formula, mass - formula.mass(mass_type)

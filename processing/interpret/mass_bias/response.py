@@ -8,6 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 from processing.errors import TofwatchError
 from processing.interpret.analysis import Analysis
 from processing.interpret.distribution.moments import averages
+from processing.interpret.mass_error import spacing_error
 from processing.model.method import MassBias
 from processing.model.result import Distribution
 from processing.numerics.arrays import Floats
@@ -78,7 +79,7 @@ def corrected_counts(analysis: Analysis) -> Floats:
     if len(analysis.components) > 1:
         raise TofwatchError("the averages cover several polymers, and a mass bias holds for one")
     unit, repeat = analysis.method.expected_unit, analysis.repeat
-    if unit and repeat and abs(repeat.mass / unit.mass(repeat.mass_type) - 1) > OTHER_POLYMER:
+    if unit and repeat and abs(spacing_error(repeat, unit.formula)) > OTHER_POLYMER:
         raise TofwatchError("this is not the polymer that the method names")
     return analysis.ions.grid.values / response(chain_masses(analysis), analysis.method.mass_bias)
 

@@ -60,18 +60,18 @@ def check_reaction(
 
     ions = NamedIons(fit, polymer, unit, end.axis, species)
     readings = likely_readings(ions)[:MAX_READINGS]
-    if doubt := _doubt_of_axis(ions, readings):
-        return ReactionCheck(blank, doubt)
+    if reason := _reason_in_axis(ions, readings):
+        return ReactionCheck(blank, reason)
     found = [measure_shares(ions, each) for each in readings or [plain_reading(ions)]]
     found = [with_hidden_side_products(each) for each in found]
     found = [each for each in found if each.is_faithful or not readings]
     if not found:
         ion = readings[0].anchor
         return ReactionCheck(blank, reasons.OtherIsotopes(_named(ions, ion)))
-    doubt = _doubt_of_cation(found[0].ions, found[0].reading) if readings else None
-    outcome = _outcome(blank, found, may_be_absent=doubt is not None)
+    reason = _reason_in_cation(found[0].ions, found[0].reading) if readings else None
+    outcome = _outcome(blank, found, may_be_absent=reason is not None)
     if outcome.fidelity is None:
-        return ReactionCheck(outcome, doubt or _confusion(found))
+        return ReactionCheck(outcome, reason or _confusion(found))
     return ReactionCheck(outcome, None, _assumed(found[0]))
 
 
@@ -153,7 +153,7 @@ def _tolerance_u(shares: Shares) -> float:
     return round(ions.axis.tolerance_u(main.mass_u), 3)
 
 
-def _doubt_of_axis(ions: NamedIons, readings: Sequence[Reading]) -> reasons.Reason | None:
+def _reason_in_axis(ions: NamedIons, readings: Sequence[Reading]) -> reasons.Reason | None:
     main = ions.seen[0]
     if readings and is_axis_supported(ions, readings[0]):
         return None
@@ -170,7 +170,7 @@ def _doubt_of_axis(ions: NamedIons, readings: Sequence[Reading]) -> reasons.Reas
     return reasons.UnsupportedShift(_named(ions, ion), ions.axis.shift(surplus, main.mass_u))
 
 
-def _doubt_of_cation(ions: NamedIons, reading: Reading) -> reasons.Reason | None:
+def _reason_in_cation(ions: NamedIons, reading: Reading) -> reasons.Reason | None:
     ion = _named(ions, reading.anchor)
     if not is_cation_confirmed(ions, reading):
         return reasons.UnconfirmedCation(ion)

@@ -113,14 +113,11 @@ class NamedIons:
         cations = [ion.cation.formula or NOTHING] * ion.charge
         return combined([self.species[ion.species].formula, *cations]) or NOTHING
 
-    def rest_u(self, ends: Formula, cation: Cation, charge: int) -> float:
-        """The true mass of an ion without its repeat units."""
-        return ends.mass(self.chemistry.mass_type) + charge * self.chemistry.adduct(cation)
-
     def miss_u(self, series: SeenSeries, ends: Formula, cation: Cation, offset: float) -> float:
         """How far a series lies above the nearest such ion, on an axis with this offset."""
-        calculated = self.scale * self.rest_u(ends, cation, series.charge) + series.charge * offset
-        return float(wrapped(np.array(series.mass_u - calculated), self.period_u))
+        rest_u = self.chemistry.rest_u(ends, cation, series.charge)
+        calculated = self.scale * rest_u + series.charge * offset
+        return float(wrapped(series.mass_u - calculated, self.period_u))
 
     def miss_of(self, series: SeenSeries, ion: IonType, offset: float) -> float:
         """The same for a type of ion of one of the species."""
@@ -133,10 +130,10 @@ class NamedIons:
     def gap_u(self, one: IonType, other: IonType) -> float:
         """The least distance between the peaks of two types of ion with one charge."""
         first, second = (
-            self.rest_u(self.species[each.species].formula, each.cation, each.charge)
+            self.chemistry.rest_u(self.species[each.species].formula, each.cation, each.charge)
             for each in (one, other)
         )
-        return abs(float(wrapped(np.array(first - second), self.period_u / self.scale)))
+        return abs(float(wrapped(first - second, self.period_u / self.scale)))
 
     @property
     def expected_offset(self) -> float:

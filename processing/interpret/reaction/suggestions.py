@@ -32,10 +32,10 @@ def unassigned_series(shares: Shares) -> tuple[UnassignedSeries, ...]:
         shift = ions.miss_u(seen[number], product, reading.cations[0], reading.offset)
         suggestions = _suggestions(shares, seen[number])
         found.append(UnassignedSeries(round(float(share), 4), round(shift, 3), suggestions))
-    cation = reading.cations[0]
+    cation, rest_u = reading.cations[0], ions.chemistry.rest_u
     for number, each in list(enumerate(ions.species))[ions.named_count :]:
-        gap_u = ions.rest_u(each.formula, cation, 1) - ions.rest_u(product, cation, 1)
-        shift = float(wrapped(np.array(gap_u), ions.period_u / ions.scale))
+        gap_u = rest_u(each.formula, cation, 1) - rest_u(product, cation, 1)
+        shift = float(wrapped(gap_u, ions.period_u / ions.scale))
         suggestions = (Suggestion(each.text, each.formula.hill, cation.name, None),)
         found.append(
             UnassignedSeries(round(shares.of({number}).low, 4), round(shift, 3), suggestions)

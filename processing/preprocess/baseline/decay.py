@@ -28,7 +28,7 @@ def decay_level(valleys: Valleys, trusted: Mask, occupied: Mask) -> Floats:
 
     `occupied` ones lie among the polymer's peaks, and may be raised without being an envelope.
     """
-    smooth = smooth_level(valleys.level)
+    smooth = _smoothed(valleys.level)
     start = _end_of_gate(np.sqrt(valleys.mz), smooth, valleys.noise)
     own = slice(0 if occupied[:start].any() else start, None)
     behind = Valleys(valleys.mz[own], valleys.level[own], valleys.noise[own])
@@ -37,7 +37,7 @@ def decay_level(valleys: Valleys, trusted: Mask, occupied: Mask) -> Floats:
 
 
 def _end_of_gate(time: Floats, smooth: Floats, noise: Floats) -> int:
-    """The first valley behind a hump that rises at once and falls slowly; 0 if there is none."""
+    """The first valley behind a background that rises at once and falls slowly, or else 0."""
     rise, time = smooth - smooth[0], time - time[0]
     highest = np.maximum.accumulate(rise)
     margin = ENVELOPE_SIGMAS / np.sqrt(SMOOTHING_ROWS) * noise
@@ -76,7 +76,7 @@ def never_rising(level: Floats) -> Floats:
     return np.asarray(isotonic_regression(level, increasing=False).x)
 
 
-def smooth_level(level: Floats) -> Floats:
+def _smoothed(level: Floats) -> Floats:
     width = min(SMOOTHING_ROWS, len(level) - 1)
     return moving_mean(np.pad(level, width, "reflect", reflect_type="odd"), width | 1)[width:-width]
 
