@@ -40,7 +40,7 @@ def assign_ions(analysis: Analysis) -> list[tuple[IonAssignment, Oligomers]]:
         fitted[each.series[0].sources.charges[0]].component: n for n, each in enumerate(polymers)
     }
     found = []
-    for own, members in enumerate(measure_oligomers(fit, analysis.listed_peaks)):
+    for own, members in enumerate(measure_oligomers(fit, analysis.trace)):
         each = fitted[own]
         kind: IonKind = (
             "metastable" if each.is_broad else "chain_pair" if own in pairs else "oligomer"

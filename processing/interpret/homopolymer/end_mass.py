@@ -57,12 +57,17 @@ def fit_end_mass(
     exact_repeat_u: float | None,
     calibration_uncertainty: float,
     sigma_u: float | None = None,
+    rounding_u: float = 0.0,
 ) -> EndMass:
     """The mass of ends and cation in u, from oligomers of `lengths` units seen at `mz`.
 
     It is the intercept of m/z against length or, given `exact_repeat_u`, the mean of m/z - length x
     repeat unless the axis is clearly stretched. `calibration_uncertainty` is relative. `sigma_u` is
     the standard uncertainty of one m/z; without it the scatter gives it.
+
+    Masses that were rounded to steps of `rounding_u` may lie on a perfect line that is wrong, since
+    their errors drift slowly along a series. So the mean is taken to be as uncertain as one rounded
+    mass, step / sqrt(12), and the slope as that between the first and the last one.
     """
     count, centred = len(mz), lengths - lengths.mean()
     spread = float(centred @ centred)
@@ -76,6 +81,9 @@ def fit_end_mass(
             + 1e-5
         )
     slope_uncertainty, mean_uncertainty = sigma_u / math.sqrt(spread), sigma_u / math.sqrt(count)
+    rounded_u = rounding_u / math.sqrt(12)
+    slope_uncertainty = max(slope_uncertainty, math.sqrt(2) * rounded_u / float(np.ptp(lengths)))
+    mean_uncertainty = max(mean_uncertainty, rounded_u)
     intercept_uncertainty = float(np.hypot(mean_uncertainty, lengths.mean() * slope_uncertainty))
     regression = Regression(
         round(slope, 6),

@@ -18,7 +18,7 @@ from processing.interpret.homopolymer.candidates import (
 )
 from processing.interpret.homopolymer.chains import Chains, group_chains, possible_pairs
 from processing.interpret.homopolymer.chemistry import Chemistry
-from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS, EndMass, fit_end_mass
+from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS, EndMass
 from processing.interpret.homopolymer.naming import MeasuredRepeat, listed_mass_type, name_repeat
 from processing.interpret.homopolymer.oligomers import Oligomers
 from processing.model.method import Method, Reaction
@@ -172,7 +172,7 @@ def _measured_repeat(fit: Fit, number: int, main: Oligomers, method: Method) -> 
         if main.placed.sum() >= MIN_OLIGOMERS
         else main.counts >= np.sort(main.counts)[-MIN_OLIGOMERS:][0]
     )
-    line = fit_end_mass(main.lengths[used], main.charge * main.mz[used], None, 0.0).regression
+    line = main.end_mass(used, None, 0.0).regression
     mass, uncertainty = line.repeat_mass, line.repeat_uncertainty
     if component.unit is None:
         return MeasuredRepeat(mass, uncertainty, listed_mass_type(mass, uncertainty, method))
@@ -198,8 +198,7 @@ def _end_mass(fit: Fit, number: int, members: Oligomers, chemistry: Chemistry) -
     uncertainty = 1e-6 * chemistry.method.processing.calibration_uncertainty_ppm
     if chemistry.mass_type == "average":
         uncertainty *= AVERAGE_UNCERTAINTY_FACTOR
-    used = members.placed
-    end = fit_end_mass(members.lengths[used], members.charge * members.mz[used], exact, uncertainty)
+    end = members.end_mass(members.placed, exact, uncertainty)
     component = fit.hypothesis.components[fit.hypothesis.series[number].component]
     if component.resolved or component.unit is None:
         return end

@@ -82,7 +82,9 @@ def end_groups_of(
     )
 
     uncertainty = 1e-6 * method.processing.calibration_uncertainty_ppm
-    end = fit_end_mass(counted, mz, unit.mass(mass_type) if unit else None, uncertainty, sigma_u)
+    rounding_u = 1.0 if sigma_u is None and not (mz % 1).any() else 0.0
+    exact_u = unit.mass(mass_type) if unit else None
+    end = fit_end_mass(counted, mz, exact_u, uncertainty, sigma_u, rounding_u)
     end = replace(end, mass_u=end.mass_u - carbon_13 * CARBON_13_SHIFT_U)
     (found,) = assign_series(
         [SeriesEvidence(end)], Chemistry(method, unit.formula if unit else None, mass_type)

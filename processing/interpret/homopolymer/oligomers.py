@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.fit.amounts import Fit
-from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS
+from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS, EndMass, fit_end_mass
 from processing.model.peaks import Peaks
 from processing.numerics.arrays import TINY, Floats, Mask, median
+from processing.preprocess.sampling import Trace
 
 SEEN_SNR, MASS_SNR = 3.0, 10.0  # peaks below the latter place no end group (van Rooij et al. 1996)
 LEAST_PLACED = 0.05  # of the tallest member
@@ -19,6 +20,7 @@ class Oligomers:
 
     `mz` is monoisotopic where isotopes are resolved and average elsewhere; it is the model's own
     if no peak was `seen`. `placed` marks the members that are fit to give an end mass.
+    `rounding_mz` is 1 for a list of whole numbers, and else 0.
     """
 
     charge: int
@@ -29,12 +31,25 @@ class Oligomers:
     uncertainties: Floats
     seen: Mask
     placed: Mask
+    rounding_mz: float
+
+    def end_mass(
+        self, used: Mask, exact_repeat_u: float | None, calibration_uncertainty: float
+    ) -> EndMass:
+        """`fit_end_mass` on the masses of these members' ions."""
+        return fit_end_mass(
+            self.lengths[used],
+            self.charge * self.mz[used],
+            exact_repeat_u,
+            calibration_uncertainty,
+            rounding_u=self.charge * self.rounding_mz,
+        )
 
 
-def measure_oligomers(fit: Fit, listed: Peaks | None) -> list[Oligomers]:
-    """Of every series of a fit. `listed` are the file's own peaks, if it is a list."""
-    hypothesis = fit.hypothesis
-    shifts = _from_list(fit, listed) if listed else _from_profile(fit)
+def measure_oligomers(fit: Fit, trace: Trace) -> list[Oligomers]:
+    """Of every series of a fit to this trace. A peak list gives its own m/z."""
+    hypothesis, listed = fit.hypothesis, trace.listed
+    shifts = _from_list(fit, Peaks.from_list(*listed)) if listed else _from_profile(fit)
     found = []
     for series, own in zip(hypothesis.series, hypothesis.members, strict=True):
         component, counts = hypothesis.components[series.component], fit.amounts[own]
@@ -60,6 +75,7 @@ def measure_oligomers(fit: Fit, listed: Peaks | None) -> list[Oligomers]:
                 fit.uncertainties[own],
                 seen,
                 placed,
+                rounding_mz=1.0 if listed and trace.is_mz_whole else 0.0,
             )
         )
     return found

@@ -42,10 +42,10 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
 
     `signal` is the mean signal in which the spacings were looked for.
     """
-    method, listed = analysis.method, analysis.listed_peaks
-    if uncorrected := method.processing.resampling == "interpolation" and not listed:
+    method, is_list = analysis.method, analysis.trace.is_peak_list
+    if uncorrected := method.processing.resampling == "interpolation" and not is_list:
         fit = _without_jacobian(fit)
-    oligomers = measure_oligomers(fit, listed)
+    oligomers = measure_oligomers(fit, analysis.trace)
     found: list[tuple[Homopolymer, SnrProfile | None]] = []
     for number in range(len(fit.hypothesis.components)):
         profile, snr = signal_to_noise(analysis, fit, number, signal)
@@ -53,7 +53,7 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
         if polymer and polymer.ions >= MIN_SHARE * fit.amounts.sum():
             found.append((polymer, profile))
     is_named = any(polymer.repeat.formula for polymer, _ in found)
-    if not found or (listed and not is_named and fit.comparison.explained_share < LEAST_UNNAMED):
+    if not found or (is_list and not is_named and fit.comparison.explained_share < LEAST_UNNAMED):
         return analysis
     found.sort(key=lambda each: -each[0].ions)
     polymers = [polymer for polymer, _ in found]
@@ -65,7 +65,7 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
     main, profile = found[first]
 
     species, rest = populations(polymers), []
-    if not (uncorrected or listed) and (remainder := recurring_remainder(fit)):
+    if not (uncorrected or is_list) and (remainder := recurring_remainder(fit)):
         rest = [Population(remainder[0], *remainder, species[0].adduct_u)]
     exclusions = _set_apart(fit, polymers)
     if method.processing.baseline != "none" and (tail := without_fragments(species[0])):
@@ -76,7 +76,7 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
         exclusions = (tail, *exclusions) if tail.share >= NOTEWORTHY_SHARE else exclusions
     ions = polymer_ions(species, main.average_repeat_u, exclusions)
     distribution = distribution_of(species, rest, 1 - fit.comparison.explained_share)
-    if method.processing.baseline == "none" and not listed:
+    if method.processing.baseline == "none" and not is_list:
         # Whoever asks for no baseline gets the range summed as it is.
         ions = replace(ions, grid=analysis.grid.crop(*ions.mz_range), cells_per_repeat=None)
         distribution = ions.distribution(species[0].adduct_u)

@@ -117,6 +117,21 @@ def test_too_few_or_mixed_masses_give_no_end_group_and_the_reason(masses, reason
     assert reason in found.reason
 
 
+@pytest.mark.parametrize(
+    ("repeat_u", "rest_u", "lengths"),
+    [(44.02621, 40.9998, (30, 44)), (100.05243, 25.005, (12, 28)), (74.01879, 185.079, (15, 40))],
+    ids=["PEG", "PMMA", "PDMS"],
+)
+def test_the_uncertainty_of_whole_numbers_covers_their_rounding(repeat_u, rest_u, lengths):
+    n = np.arange(*lengths)
+    mz, height = (n * repeat_u + rest_u).round(), np.exp(-8 * ((n - n.mean()) / len(n)) ** 2)
+    repeat = tofwatch.analyze_arrays(mz, 1000 * height).repeat
+    assert abs(repeat.mass - repeat_u) < 2.5 * repeat.mass_uncertainty < 0.15
+    line = tofwatch.analyze_end_groups(mz, lengths=n.tolist()).regression
+    assert abs(line.repeat_mass - repeat_u) < 2.5 * line.repeat_uncertainty
+    assert abs(line.end_mass - rest_u) < 2.5 * line.end_uncertainty
+
+
 def test_ends_outside_the_library_come_from_the_formula_search_until_they_are_added():
     masses = 104.0626 * np.arange(8, 20) + 131.0582 + 106.9045  # C5H9NO3 and silver
     polymer = {"repeat": "PS", "cations": ["Ag"]}
