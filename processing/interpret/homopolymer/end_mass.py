@@ -1,9 +1,10 @@
 """The end-group mass by regression and by averaging (van Rooij et al. 1996, equations 3 to 7)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from msgspec import structs
 
 from processing.interpret.homopolymer.axis_error import AxisError, axis_error
 from processing.model.result import Averaging, Regression
@@ -42,6 +43,16 @@ class EndMass:
         return (
             f"A residual mass known to {self.uncertainty_u:.2g} u does not single out any end "
             "groups."
+        )
+
+    def less(self, offset_u: float) -> "EndMass":
+        """That of the same series with every mass lighter by `offset_u`."""
+        line, mean = self.regression, self.averaging
+        return replace(
+            self,
+            regression=structs.replace(line, end_mass=line.end_mass - offset_u),
+            averaging=mean and structs.replace(mean, end_mass=mean.end_mass - offset_u),
+            mass_u=self.mass_u - offset_u,
         )
 
     def surplus_u(self, rest_u: Floats, axis: AxisError) -> Floats:

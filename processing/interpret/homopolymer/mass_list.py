@@ -1,7 +1,6 @@
 """End groups from a plain list of masses."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -84,8 +83,8 @@ def end_groups_of(
     uncertainty = 1e-6 * method.processing.calibration_uncertainty_ppm
     rounding_u = 1.0 if sigma_u is None and not (mz % 1).any() else 0.0
     exact_u = unit.mass(mass_type) if unit else None
-    end = fit_end_mass(counted, mz, exact_u, uncertainty, sigma_u, rounding_u)
-    end = replace(end, mass_u=end.mass_u - carbon_13 * CARBON_13_SHIFT_U)
+    as_listed = fit_end_mass(counted, mz, exact_u, uncertainty, sigma_u, rounding_u)
+    end = as_listed.less(carbon_13 * CARBON_13_SHIFT_U)
     (found,) = assign_series(
         [SeriesEvidence(end)], Chemistry(method, unit.formula if unit else None, mass_type)
     )
@@ -96,7 +95,7 @@ def end_groups_of(
         cation=found.cation.name if found.cation else None,
         end_groups=found.ends.hill if found.ends else None,
         reason=None if found.ends else end.undecided,
-        regression=end.regression,
-        averaging=end.averaging,
+        regression=as_listed.regression,
+        averaging=as_listed.averaging,
         candidates=found.candidates,
     )

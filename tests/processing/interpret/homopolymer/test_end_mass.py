@@ -132,6 +132,12 @@ def test_the_uncertainty_of_whole_numbers_covers_their_rounding(repeat_u, rest_u
     assert abs(line.end_mass - rest_u) < 2.5 * line.end_uncertainty
 
 
+def test_named_ends_are_confirmed_from_peaks_that_hold_carbon_13():
+    masses = 44.026215 * np.arange(20, 40) + 260.05972 + 22.98922 + 1.00335
+    named = method(polymer={"repeat": "PEG", "end_groups": ["C13H9FN2O3"], "cations": ["Na"]})
+    assert tofwatch.analyze_end_groups(masses, named, carbon_13=1).end_groups == "C13H9FN2O3"
+
+
 def test_ends_outside_the_library_come_from_the_formula_search_until_they_are_added():
     masses = 104.0626 * np.arange(8, 20) + 131.0582 + 106.9045  # C5H9NO3 and silver
     polymer = {"repeat": "PS", "cations": ["Ag"]}
