@@ -49,7 +49,7 @@ class Comparison:
     def middle_bins(self, tail: float) -> Indices:
         """The two bins below and above which the share `tail` of the fitted ions lies."""
         below = self.model.cumsum()
-        return below.searchsorted(np.array([tail, 1 - tail]) * below[-1])
+        return np.asarray(below.searchsorted(np.array([tail, 1 - tail]) * below[-1]))
 
     @cached_property
     def polymer_range(self) -> tuple[float, float]:
