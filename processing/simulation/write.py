@@ -1,6 +1,5 @@
 """Save a simulated trace as an instrument would."""
 
-import io
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -75,14 +74,10 @@ def write_bruker(simulated: Simulated, sample_folder: Path, spot: str = "A1") ->
 
 def text_file(simulated: Simulated, time_axis: bool = False) -> bytes:
     """Two columns: m/z, or flight time in ns, and counts."""
-    buffer = io.BytesIO()
-    np.savetxt(
-        buffer,
-        np.column_stack([simulated.time_ns if time_axis else simulated.mz, simulated.counts]),
-        fmt=("%.4f", "%.10g"),
-        header="time_ns intensity" if time_axis else "m/z intensity",
-    )
-    return buffer.getvalue()
+    name, axis = ("time_ns", simulated.time_ns) if time_axis else ("m/z", simulated.mz)
+    # One call formats all rows, which is several times as fast as np.savetxt.
+    values = tuple(np.column_stack([axis, simulated.counts]).ravel().tolist())
+    return f"# {name} intensity\n".encode() + (b"%.4f %.10g\n" * len(axis)) % values
 
 
 def method_file(calibration: Calibration) -> bytes:
