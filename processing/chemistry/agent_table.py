@@ -106,6 +106,9 @@ AGENTS: dict[Mechanism, tuple[tuple[str, ...], ...]] = {
     ),
 }
 
+# The last end on a vinyl polymer, where an agent starts those by another mechanism (here ATRP).
+LAST_ON_VINYL = {"BnBr": "Br"}
+
 # An agent with an acid group, as the acyl group that it puts on the end of a polyether or
 # polyester (a macro-RAFT agent).
 ACYL = {

@@ -6,7 +6,12 @@ from typing import Literal
 
 from processing.chemistry import end_table, single_end_table
 from processing.chemistry.cations import CATION_NAMES, SYNONYMS, find_cation
-from processing.chemistry.chain_ends import built_in_agents, is_single_end, read_ends
+from processing.chemistry.chain_ends import (
+    built_in_agents,
+    built_in_pairs,
+    is_single_end,
+    read_ends,
+)
 from processing.chemistry.formula import NOTHING, Formula, parse_formula
 from processing.chemistry.names import nearest_names, plain, tidied
 from processing.chemistry.repeat_units import (
@@ -151,8 +156,7 @@ def _own_ends(additions: Mapping[str, str]) -> Iterator[Entry]:
 
 
 def _pairs() -> Iterator[Entry]:
-    rows = (row for rows in (end_table.USUAL, *end_table.USUAL_FOR.values()) for row in rows)
-    for name, text in {name: text for name, text, _ in rows if "/" not in name}.items():
+    for name, text in built_in_pairs().items():
         formula = parse_formula(text) if text else NOTHING
         yield Entry("pair", name, *_figures(formula), synonyms=() if text else end_table.RING_NAMES)
 

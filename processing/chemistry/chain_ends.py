@@ -9,7 +9,7 @@ from processing.chemistry import agent_table, end_table, single_end_table
 from processing.chemistry.agent_table import Mechanism
 from processing.chemistry.condensed import abbreviated_formula
 from processing.chemistry.formula import NOTHING, Formula, is_acronym, parse_formula
-from processing.chemistry.groups import Group
+from processing.chemistry.groups import HYDROGEN, Group
 from processing.chemistry.joining import chain_text, join
 from processing.chemistry.names import nearest_entries, plain, tidied
 from processing.chemistry.repeat_units import RepeatUnit
@@ -59,6 +59,7 @@ class Agent:
     last: SingleEnd
     mechanism: Mechanism | None = None  # unknown for a lab's own
     acyl: str | None = None  # the SMILES of its acid as an acyl group
+    last_on_vinyl: SingleEnd | None = None  # where that is another than `last`
 
 
 def read_ends(text: str, unit: RepeatUnit | None, additions: Mapping[str, str]) -> ChainEnds:
@@ -203,12 +204,31 @@ def _resolved(one: Half, other: Half, unit: RepeatUnit | None) -> tuple[SingleEn
         end = other
     elif is_linked and other.acyl and one.mechanism == RING_OPENING:
         end = _built_in_end(other.acyl)
-    else:  # an alcohol or amine ends a cationic chain with itself, and any other with its proton
-        is_added = one.mechanism == "cationic" and other.mechanism == RING_OPENING
-        end = other.first if is_added else other.last
+    elif one is other:
+        is_vinyl = unit and unit.backbone.kind == "vinyl"
+        end = one.last_on_vinyl if is_vinyl and one.last_on_vinyl else one.last
+    else:
+        end = _left_by(other, one)
     if one.mechanism == "anionic":  # it bonds to carbon, and what follows may be an alkoxide
         return SingleEnd(one.first.group, on_carbon=True), end, False
     return one.first, end, one.mechanism in ADD_AS_WRITTEN
+
+
+def _left_by(reagent: Agent, agent: Agent) -> SingleEnd:
+    """The end that a second agent puts on the chains of the first.
+
+    An alkylating agent gives its alkyl group. An alcohol, amine or thiol adds to a cationic chain
+    and displaces a halogen; any other chain takes its hydrogen. On a RAFT end an alcohol or amine
+    leaves the thiol.
+    """
+    if reagent.mechanism == "cationic":
+        return reagent.first
+    is_thiol = reagent.mechanism == "radical" and reagent.last.group == HYDROGEN
+    if agent.mechanism in ("cationic", "ATRP") and (reagent.mechanism == RING_OPENING or is_thiol):
+        return reagent.first
+    if agent.mechanism == "RAFT" and reagent.mechanism == RING_OPENING:
+        return _built_in_end("thiol")
+    return reagent.last
 
 
 def _bare_formula(text: str, additions: Additions) -> Formula:
@@ -250,6 +270,11 @@ def built_in_agents() -> Iterator[tuple[Mechanism, tuple[str, ...]]]:
             yield mechanism, (name, *others)
 
 
+def built_in_pairs() -> dict[str, str]:
+    """The formula of each name that stands for both ends without naming them, as glycerol does."""
+    return {name: formula for name, formula in _pair_names().items() if "/" not in name}
+
+
 def _agent_names() -> Iterator[str]:
     return (name for _, names in built_in_agents() for name in names)
 
@@ -268,7 +293,14 @@ def _agent(text: str) -> Agent | None:
     if not (row := _agent_rows().get(plain(text))):
         return None
     name, first, last, mechanism = row
-    return Agent(_built_in_end(first), _built_in_end(last), mechanism, agent_table.ACYL.get(name))
+    on_vinyl = agent_table.LAST_ON_VINYL.get(name)
+    return Agent(
+        _built_in_end(first),
+        _built_in_end(last),
+        mechanism,
+        agent_table.ACYL.get(name),
+        _built_in_end(on_vinyl) if on_vinyl else None,
+    )
 
 
 def _built_in_end(text: str) -> SingleEnd:
@@ -284,5 +316,5 @@ def _pair_names() -> dict[str, str]:
 
 @cache
 def _whole_names() -> dict[str, str]:
-    names = {plain(name): formula for name, formula in _pair_names().items() if "/" not in name}
+    names = {plain(name): formula for name, formula in built_in_pairs().items()}
     return names | dict.fromkeys(end_table.RING_NAMES, "")

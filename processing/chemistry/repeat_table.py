@@ -74,7 +74,7 @@ OTHERS = (
     # Esters and carbonates
     ("PGA", "C2H2O2", "*C(=O)CO*", "polyglycolide"),
     ("lactide", "C6H8O4", "*C(=O)C(C)OC(=O)C(C)O*"),
-    ("PHB", "C4H6O2", "*C(=O)CC(C)O*", "polyhydroxybutyrate"),
+    ("PHB", "C4H6O2", "*C(=O)CC(C)O*", "P3HB", "polyhydroxybutyrate"),
     ("PVL", "C5H8O2", "*C(=O)CCCCO*", "polyvalerolactone"),
     ("PBS", "C8H12O4", "*C(=O)CCC(=O)OCCCCO*", "poly(butylene succinate)"),
     ("PBAd", "C10H16O4", "*C(=O)CCCCC(=O)OCCCCO*", "poly(butylene adipate)"),

@@ -8,7 +8,14 @@ from functools import cache, lru_cache
 from processing.chemistry import repeat_table
 from processing.chemistry.backbone import UNKNOWN, Backbone, backbone_of
 from processing.chemistry.condensed import abbreviated_formula
-from processing.chemistry.formula import Formula, MassType, is_acronym, nearest_hint, parse_formula
+from processing.chemistry.formula import (
+    PLAIN_ELEMENTS,
+    Formula,
+    MassType,
+    is_acronym,
+    nearest_hint,
+    parse_formula,
+)
 from processing.chemistry.names import nearest_entries, plain, tidied
 from processing.chemistry.smiles import read_smiles, unit_signature
 from processing.errors import SettingsError
@@ -17,6 +24,8 @@ from processing.errors import SettingsError
 NAMING_TOLERANCE = 1e-3
 TYPICAL_CALIBRATION_ERROR = 2e-4  # relative; weighs a closer fit against a commoner polymer
 EVERYDAY_BONUS = 2.0  # in squared standard errors
+# Such as PVB, P4HB, PTh or PVB1000, none of which is a compound of phosphorus.
+POLYMER_ABBREVIATION = re.compile(r"P(\d[A-Z]{2,}|[A-Z][A-Za-z]*(\d{3,})?)")
 
 
 @dataclass(frozen=True)
@@ -93,8 +102,7 @@ def find_repeat_unit(text: str, library: tuple[RepeatUnit, ...]) -> RepeatUnit:
         + nearest_entries(text, dict(names))
     )
     try:
-        # An unknown abbreviation such as PVB must not be read as phosphorus, vanadium and boron.
-        if re.fullmatch(r"P[A-Z]+", text.strip()):
+        if POLYMER_ABBREVIATION.fullmatch(text.strip()):
             raise unknown
         spelled = spelled_unit(text)
     except SettingsError:
@@ -103,6 +111,9 @@ def find_repeat_unit(text: str, library: tuple[RepeatUnit, ...]) -> RepeatUnit:
         if re.search(r"\d", text) and (text[0] in "Cc" or not nearest_hint(text, dict(names))):
             raise
         raise unknown from None
+    is_exotic = any(symbol not in PLAIN_ELEMENTS for symbol, _ in spelled.formula.atoms)
+    if is_exotic and word.isalpha() and (unit := by_name.get(f"p{word}")):
+        return unit  # VAc is vinyl acetate, and not vanadium and actinium
     return next(iter(isomers_of(spelled.formula, library)), spelled)
 
 

@@ -142,7 +142,7 @@ OTHERS = (
     ("thiol", "*S", "mercapto", "sulfhydryl"),
     ("thioacetate", "*SC(C)=O"),
     ("pyridyl disulfide", "*SSc1ccccn1", "OPSS"),
-    ("vinyl sulfone", "*CCS(=O)(=O)C=C"),
+    ("vinyl sulfone", "*CCS(=O)(=O)C=C", "VS"),
     ("trimethylsilyl", ABBREVIATIONS["TMS"]),
     ("trimethylsiloxy", "*O[Si](C)(C)C"),
     ("dimethylsilyl", "*[SiH](C)C"),

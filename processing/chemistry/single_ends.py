@@ -66,6 +66,9 @@ def read_single_end(text: str) -> SingleEnd | None:
         if re.fullmatch(r"[A-Za-z]\w*\d\w*", text) and text[0].upper() == "C":
             raise
         return None
+    # A word such as Am or Np is an unknown abbreviation, and neither americium nor neptunium.
+    if text.isalpha() and has_free_bond(formula) is None:
+        return None
     return _from_formula(text, formula)
 
 

@@ -161,3 +161,28 @@ def test_any_text_is_read_on_every_polymer_or_refused_on_all(text):
             except SettingsError:
                 outcomes.add("refused")
         assert outcomes in ({True}, {"refused"})
+
+
+@pytest.mark.parametrize(
+    ("polymer", "text", "meant"),
+    [
+        ("PS", "sec-BuLi/MeI", "sec-butyl/methyl"),
+        ("PS", "sec-BuLi/MeOH", "sec-butyl/H"),
+        ("PEG", "MeOH/BnBr", "methoxy/benzyl"),
+        ("PEtOx", "MeOTs/dodecanethiol", "methyl/dodecylthio"),
+        ("PMA", "EBiB/mercaptoethanol", "ethyl isobutyrate/SCH2CH2OH"),
+        ("PMA", "EBiB/butylamine", "ethyl isobutyrate/butylamino"),
+        ("PMA", "CPDB/hexylamine", "cyanoisopropyl/SH"),
+        ("PMA", "AIBN/dodecanethiol", "cyanoisopropyl/H"),
+        ("PS", "BnBr", "benzyl/Br"),
+        ("PEtOx", "BnBr", "benzyl/OH"),
+    ],
+)
+def test_an_agent_leaves_the_end_of_its_reaction_with_the_chain(polymer, text, meant):
+    assert on(polymer, text).structure == on(polymer, meant).structure
+
+
+def test_an_abbreviation_of_an_end_is_not_read_as_rare_elements():
+    assert on("PEG", "mPEG-VS").structure == on("PEG", "methoxy/vinyl sulfone").structure
+    with pytest.raises(SettingsError, match="'Np', is not known"):
+        on("PEG", "MeO/Np")

@@ -81,3 +81,13 @@ def test_any_smiles_is_a_unit_with_a_backbone_or_our_error(inner):
         assert inner in str(error).replace("\\", "")  # noqa: PT017  (either outcome is right)
     else:
         assert not unit.backbone.link or unit.formula.count(unit.backbone.link)
+
+
+def test_an_abbreviation_of_a_unit_is_not_read_as_rare_elements():
+    meant = {"VAc": "PVAc", "BO": "PBO", "BD": "PBD", "IB": "PIB", "Am": "PAM", "P3HB": "PHB"}
+    assert {text: find_repeat_unit(text, LIBRARY).name for text in meant} == meant
+    for text in ("P4HB", "PTh", "PVB1000"):
+        with pytest.raises(SettingsError, match="neither a known polymer"):
+            find_repeat_unit(text, LIBRARY)
+    for text, hill in {"S": "S", "ZnO": "OZn", "PNCl2": "Cl2NP", "P2O5": "O5P2"}.items():
+        assert find_repeat_unit(text, LIBRARY).formula.hill == hill
