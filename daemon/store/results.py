@@ -8,7 +8,7 @@ import msgspec
 
 from daemon.store.database import Database
 from processing.model.basis import needs_method, with_adduct_mass
-from processing.model.method import Method
+from processing.model.method import Method, method_from_json
 from processing.model.result import MethodUsed, Result, Source
 from processing.model.spectrum import seconds_since_1970
 
@@ -161,7 +161,7 @@ class Results:
         if used not in self._methods and (
             text := self.database.value(query, used.name, used.digest)
         ):
-            self._methods[used] = msgspec.json.decode(text, type=Method)
+            self._methods[used] = method_from_json(text)
         return self._methods.get(used)
 
     def select(self, condition: str, *parameters: object) -> list[StoredResult]:

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from daemon.store.database import Database
 from processing.errors import SettingsError
-from processing.model.method import Method
+from processing.model.method import Method, method_from_json
 
 NAME = re.compile(r"\w[\w .,+()-]{0,59}")  # it becomes the name of a file
 
@@ -28,7 +28,7 @@ def save_method(database: Database, name: str, method: Method, overwrite: bool) 
 def saved_method(database: Database, name: str) -> Method | None:
     """The method that was saved under this name, or None."""
     text = database.value("SELECT json FROM saved_methods WHERE name = ?", name)
-    return msgspec.json.decode(text, type=Method) if text else None
+    return method_from_json(text) if text else None
 
 
 def saved_method_names(database: Database) -> list[str]:

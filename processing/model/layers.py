@@ -8,7 +8,7 @@ import msgspec
 
 from processing.chemistry.repeat_units import find_repeat_unit
 from processing.errors import SettingsError
-from processing.model.method import Method
+from processing.model.method import Method, method_from_json
 from processing.model.tomlfile import convert
 
 Changes = dict[str, Any]  # shaped as a method's TOML; None sets an optional key back to nothing
@@ -39,9 +39,10 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Changes:
 @lru_cache(maxsize=512)
 def _changed(method_json: bytes, changes_json: bytes) -> Method:
     """By way of JSON, since a method holds dicts and so cannot be a cache's key."""
-    raw, changes = msgspec.json.decode(method_json), msgspec.json.decode(changes_json)
+    method, changes = method_from_json(method_json), msgspec.json.decode(changes_json)
+    raw = msgspec.to_builtins(method)
     polymer = changes.get("polymer", {})
-    if _is_another_polymer(msgspec.json.decode(method_json, type=Method), polymer.get("repeat")):
+    if _is_another_polymer(method, polymer.get("repeat")):
         raw = {key: value for key, value in raw.items() if key not in POLYMER_TABLES}
         raw["processing"]["recalibrate"] &= bool(
             raw["calibrant"]["masses"]

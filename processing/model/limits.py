@@ -9,6 +9,7 @@ MAX_SPECTRA = 10_000  # in one file
 MAX_CELLS = 20_000_000  # in the rectangle that one sheet of a workbook spans
 MAX_MZ = 1e7
 MAX_INTENSITY = 1e100  # keeps sums of squares finite
+MAX_KENDRICK_DIVISOR = 2000
 MAX_BROADENING = 0.5  # of an SEC column, in log10 M; ten times that of a good one
 
 

@@ -1,6 +1,7 @@
 """A method: everything besides the spectrum that decides a result. See docs/methods.md."""
 
 import hashlib
+import math
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
@@ -20,6 +21,7 @@ from processing.chemistry.repeat_units import (
 )
 from processing.errors import SettingsError
 from processing.model.lab_library import LabLibrary, check_each, with_entries
+from processing.model.limits import MAX_KENDRICK_DIVISOR
 from processing.model.reaction import SpeciesRole
 from processing.model.result import MassCorrection as MassCorrection
 from processing.model.result import MethodUsed, Role
@@ -98,6 +100,8 @@ class TimeCalibration(Table, frozen=True):
 
 
 class Calibrant(Table, frozen=True):
+    """The `[calibrant]` table: reference m/z, and which spots a calibrant serves, for how long."""
+
     masses: tuple[Positive, ...] = ()
     valid_for_h: Positive = 12.0
     scope: Literal["watched_folder", "plate", "run"] = "watched_folder"
@@ -117,7 +121,7 @@ class Processing(Table, frozen=True):
     calibration_uncertainty_ppm: Annotated[float, msgspec.Meta(ge=0, le=10_000)] = 50.0
     recalibrate: bool = False
     use_calibrant: bool = True
-    kendrick_divisor: Annotated[int, msgspec.Meta(ge=1, le=2000)] = 1
+    kendrick_divisor: Annotated[int, msgspec.Meta(ge=1, le=MAX_KENDRICK_DIVISOR)] = 1
 
     def __post_init__(self) -> None:
         if self.mz_min and self.mz_max and self.mz_min >= self.mz_max:
@@ -156,6 +160,8 @@ class Limits(Table, frozen=True):
 
 
 class ControlChart(Table, frozen=True):
+    """The `[control_chart]` table: the length and the start of a chart's reference period."""
+
     guide_runs: Annotated[int, msgspec.Meta(ge=5, le=500)] = 20
     guide_from: date | None = None
 
@@ -332,6 +338,16 @@ def load_method(path: str | Path, shared: LabLibrary | None = None) -> Method:
         if not raw.keys() & {"calibration", "mass_correction"}:
             raise SettingsError(f"{path}: calibration: {saved} holds no calibration")
     return convert(with_entries(raw, Path(path).parent, str(path), shared), Method, str(path))
+
+
+def method_from_json(text: str | bytes) -> Method:
+    """The method that msgspec encoded so. JSON has null for the `inf` of a range with one end."""
+    raw = msgspec.json.decode(text)
+    for bounds in raw.get("limits", {}).values():
+        if isinstance(bounds, list):
+            low, high = bounds
+            bounds[:] = -math.inf if low is None else low, math.inf if high is None else high
+    return msgspec.convert(raw, Method)
 
 
 def _changes(value: object, default: object) -> object:

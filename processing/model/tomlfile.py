@@ -72,6 +72,9 @@ def _require_finite(value: object, key: str) -> None:
     if isinstance(value, dict):
         for name, item in value.items():
             _require_finite(item, f"{key}.{name}".lstrip("."))
+    elif isinstance(value, list | tuple) and not key.startswith("limits."):  # a range may be open
+        for item in value:
+            _require_finite(item, key)
     elif isinstance(value, float) and not math.isfinite(value):
         raise SettingsError(f"{key}: must be a finite number")
 

@@ -1,6 +1,11 @@
+import math
+
+import msgspec
 import pytest
 
 import tofwatch
+from processing.model.layers import with_changes
+from processing.model.method import method_from_json
 from tests.support import method
 
 
@@ -15,6 +20,7 @@ from tests.support import method
         ("[processing]\nmz_min = 9\nmz_max = 5", "processing.mz_min"),
         ("[limits]\nmin_snr = 'high'", "limits.min_snr: Expected `float`"),
         ("[limits]\nmin_snr = inf", "limits.min_snr: must be a finite"),
+        ("[calibrant]\nmasses = [1000, inf]", "calibrant.masses: must be a finite"),
         ("[polymer]\nrepeat = 'PEGG'", "polymer.repeat: .*did you mean 'PEG'"),
         ("[polymer]\ncations = ['Nb']", "polymer.cations"),
         ("[repeat_units]\nmine = 'Q2'", "repeat_units.mine"),
@@ -41,3 +47,9 @@ def test_a_method_saved_on_windows_loads(tmp_path, encoding):
 def test_the_digest_follows_the_values_alone():
     assert method(name="other", processing={"baseline": "auto"}).digest == method().digest
     assert method(processing={"baseline": "snip"}).digest != method().digest
+
+
+def test_a_range_with_one_end_survives_json_and_changes():
+    given = method(limits={"m_n": [1000, math.inf], "dispersity": [-math.inf, 1.2]})
+    assert method_from_json(msgspec.json.encode(given)) == given
+    assert with_changes(given, {"polymer": {"repeat": "PEG"}}).limits == given.limits

@@ -10,6 +10,7 @@ from processing.chemistry.repeat_units import find_repeat_unit
 from processing.errors import SettingsError
 from processing.interpret.analysis import Analysis
 from processing.interpret.kendrick import kendrick_defect
+from processing.model.limits import MAX_KENDRICK_DIVISOR
 from processing.model.result import Source
 from processing.output.labels import unit_label
 from processing.output.report import style
@@ -24,7 +25,6 @@ from processing.output.report.thinning import between, thin
 from processing.output.summary import summarize
 
 BASES_U = (1.0, 1e5)  # that a Kendrick plot can have
-MOST_DIVISOR = 2000  # as for the method's own
 USUAL_BASES = ("CH2", "CF2", "O")
 
 
@@ -103,8 +103,8 @@ class Explorer:
         """
         base = base.strip() or self.bases[0]
         base_u = self._base_mass(base)
-        if not 1 <= divisor <= MOST_DIVISOR:
-            raise SettingsError(f"the divisor must be from 1 to {MOST_DIVISOR}")
+        if not 1 <= divisor <= MAX_KENDRICK_DIVISOR:
+            raise SettingsError(f"the divisor must be from 1 to {MAX_KENDRICK_DIVISOR}")
         low, high = first_view(self.analysis)
         inside = [
             n for n, each in enumerate(self.peaks) if low <= each.mz <= high and each.area > 0
