@@ -46,10 +46,11 @@ class PlateSheet(msgspec.Struct, frozen=True):
     def label(self, source: Source) -> Source:
         """The source with what the sheet says of it, in place of what any sheet said before."""
         source = unlabelled(source)
-        rows, spot = self._rows_for(source)
+        stated = None if self._denies_spot_in_name(source) else source.spot
+        rows, spot = self._rows_for(replace(source, spot=stated))
         if not rows:
             return source
-        at, width = spot or spot_key(source.spot or ""), max(len(each.spots) for each in rows)
+        at, width = spot or spot_key(stated or ""), max(len(each.spots) for each in rows)
         ranges = (each for each in self.rows if len(each.spots) > width and not each.file)
         row = combined([*rows, *(each for each in ranges if width and at in each.spots)])
         if not (row.sample or row.owner or row.settings or row.columns):
@@ -63,11 +64,31 @@ class PlateSheet(msgspec.Struct, frozen=True):
         return replace(
             source,
             sample=row.sample or source.sample,
-            spot=source.spot or spot,
+            spot=stated or spot,
             owner=row.owner,
             columns=row.columns,
             sheet=entry,
         )
+
+    def _denies_spot_in_name(self, source: Source) -> bool:
+        """Whether rows name this text file or its sample, and none has the spot in its name.
+
+        The reader takes N3 in `mPEG_N3_DHB.txt` for a spot.
+        """
+        parts = self._parts_below(source)
+        if source.format != "text" or not parts or f"_{source.spot}_" not in parts[-1]:
+            return False
+        names, sample = _names_of(parts), name_key(source.sample or "")
+        named = [
+            each
+            for each in self.rows
+            if (
+                _file_key(each.file) in names
+                if each.file
+                else name_key(each.sample or "") == sample
+            )
+        ]
+        return bool(named) and not any(source.spot in each.spots for each in named)
 
     def _rows_for(self, source: Source) -> tuple[list[Row], str | None]:
         """By file; else by spot; else by sample or a spot in the file's name. And that spot."""

@@ -126,3 +126,15 @@ def test_a_rows_faults_are_judged_with_the_range_that_holds_it():
 def test_a_reference_is_charted_under_its_samples_name():
     method, _ = method_of({"sample": "PS standard", "role": "Reference"})
     assert (method.name, method.role) == ("PS standard", "reference")
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("mPEG_N3_DHB", ("A1", "ann")), ("PEG_N3_old", ("A2", "bob")), ("run_N3_0001", ("N3", "cy"))],
+)
+def test_a_row_that_names_a_text_file_goes_before_a_spot_in_its_name(tmp_path, name, expected):
+    sheet = "spot,file,sample,owner\nA1,mPEG_N3_DHB.txt,,ann\nA2,,PEG_N3_old,bob\nN3,,other,cy\n"
+    (tmp_path / "samples.csv").write_text(sheet)
+    (tmp_path / f"{name}.txt").write_text("m/z,intensity\n1000.5,10\n1044.5,20\n1088.6,15\n")
+    (result,) = tofwatch.analyze(tmp_path / f"{name}.txt")
+    assert (result.source.spot, result.source.owner) == expected
