@@ -1,4 +1,4 @@
-"""Every error that tofwatch raises on purpose."""
+"""The kinds of error that tofwatch raises on purpose."""
 
 
 class TofwatchError(Exception):

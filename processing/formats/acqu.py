@@ -41,6 +41,8 @@ class Parameters:
 
 @dataclass(frozen=True)
 class TimeAxis:
+    """The flight time of the first sample, the time between samples, and their m/z."""
+
     delay_ns: float
     interval_ns: float
     calibration: Calibration

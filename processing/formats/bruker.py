@@ -6,12 +6,13 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.errors import IncompleteError, UnreadableError
 from processing.formats.acqu import Parameters, time_axis
 from processing.formats.acquisition import Acquisition, is_bruker_data
 from processing.formats.flight_time import spectrum_from_times
-from processing.formats.format import Completeness, Format
+from processing.formats.format import Completeness, Format, shot_count
 from processing.model.limits import require_points_within_limit
 from processing.model.method import Method
 from processing.model.spectrum import Metadata, Mode, Polarity, Spectrum, iso_time
@@ -32,8 +33,7 @@ def read_bruker(acquisition: Acquisition, method: Method) -> Iterator[Spectrum]:
     parameters = require_complete(acquisition)
     _refuse_fragment_spectra(parameters, acquisition.location)
     axis = time_axis(parameters)
-    order = ">" if parameters.number("BYTORDA", 0) == 1 else "<"
-    intensity = np.frombuffer(acquisition.data, f"{order}i4").astype(np.float64)
+    intensity = _samples(acquisition, parameters).astype(np.float64)
     time_ns = even_steps(axis.delay_ns, axis.interval_ns, len(intensity))
     metadata = _metadata(parameters, acquisition.location)
     own = method.calibration if method.calibration and method.calibration.replaces_file else None
@@ -82,6 +82,11 @@ def sample_folder(path: PurePosixPath) -> tuple[PurePosixPath, str | None]:
     return folder, None
 
 
+def _samples(acquisition: Acquisition, parameters: Parameters) -> NDArray[np.int32]:
+    is_big_endian = parameters.number("BYTORDA", 0) == 1
+    return np.frombuffer(acquisition.data, ">i4" if is_big_endian else "<i4")
+
+
 def _refuse_fragment_spectra(parameters: Parameters, path: PurePosixPath) -> None:
     spectrum_type = int(parameters.number("SPType", 0))
     kind = FRAGMENT_SPECTRA.get(spectrum_type)
@@ -100,12 +105,11 @@ def _refuse_fragment_spectra(parameters: Parameters, path: PurePosixPath) -> Non
 
 def _metadata(parameters: Parameters, path: PurePosixPath) -> Metadata:
     location = describe_location(path)
-    shots = parameters.text("NoSHOTS")
     return Metadata(
         sample=location.sample,
         spot=parameters.text("PATCHNO") or parameters.text("SPOTNO") or location.spot,
         acquired_at=iso_time(parameters.text("AQ_DATE")),
-        shots=int(shots) if re.fullmatch(r"[0-9]{1,12}", shots) else None,
+        shots=shot_count(parameters.text("NoSHOTS")),
         mode=MODES.get(parameters.text("AQOP_m")),
         polarity=POLARITIES.get(parameters.text("POLARI")),
     )
@@ -114,13 +118,12 @@ def _metadata(parameters: Parameters, path: PurePosixPath) -> Metadata:
 def _completeness(acquisition: Acquisition) -> Completeness:
     try:
         parameters = require_complete(acquisition)
-        order = ">" if parameters.number("BYTORDA", 0) == 1 else "<"
+        samples = _samples(acquisition, parameters)
         promised_top = parameters.number("YMAX_a", 0)
     except IncompleteError:
         return Completeness.SHORT
     except UnreadableError:
         return Completeness.UNKNOWN
-    samples = np.frombuffer(acquisition.data, f"{order}i4")
     if samples[-SUSPECT_ZEROS:].any() or not samples.any():
         return Completeness.COMPLETE
     # Windows sizes a copy first and fills it afterwards, but a reflector trace may end in zeros

@@ -12,13 +12,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from processing.errors import IncompleteError, UnreadableError
+from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
-from processing.formats.format import Completeness, Format, Reading, by_last_line
+from processing.formats.format import (
+    POLARITY_SIGNS,
+    Completeness,
+    Format,
+    Reading,
+    by_last_line,
+    require_all_points,
+    require_finite,
+)
 from processing.model.decoding import decode_text
 from processing.model.limits import require_points_within_limit
 from processing.model.method import Method
-from processing.model.spectrum import Metadata, Polarity, Spectrum
+from processing.model.spectrum import Metadata, Spectrum
 
 FIELD = r"[^,\n]{0,60}"
 SCAN = re.compile(
@@ -28,7 +36,6 @@ SCAN = re.compile(
 )
 NUMBER = r"[-+]?[\d.]++(?:[eE][-+]?\d++)?+"
 POINTS = re.compile(rf"(?:\s*+{NUMBER}[ \t]++{NUMBER}\s*+(?:,|\Z))*+", re.ASCII)
-POLARITIES: dict[str, Polarity] = {"+": "positive", "-": "negative"}
 PEAK_LISTS = ("line", "centroid", "stick")
 
 
@@ -59,8 +66,7 @@ def _scans(text: str) -> Iterator[tuple[re.Match[str], str]]:
 def _spectrum(scan: re.Match[str], body: str) -> Spectrum:
     declared, found = int(scan["points"]), _count(body)
     require_points_within_limit(max(declared, found))
-    if found < declared:
-        raise IncompleteError(f"it has {found:,} of its {declared:,} points; export it again")
+    require_all_points(found, declared)
     if not found:
         raise UnreadableError("it has no points")
     good = POINTS.match(body)
@@ -75,12 +81,11 @@ def _spectrum(scan: re.Match[str], body: str) -> Spectrum:
         values = np.array(body.replace(",", " ").split(), dtype=np.float64)
     except ValueError as error:
         raise UnreadableError(f"a point is damaged: {error}") from error
-    if not np.isfinite(values).all():
-        raise UnreadableError("it holds values that are not finite")
+    require_finite(values)
     return Spectrum(
         values[::2].copy(),
         values[1::2].copy(),
-        metadata=Metadata(polarity=POLARITIES.get(scan["polarity"].strip())),
+        metadata=Metadata(polarity=POLARITY_SIGNS.get(scan["polarity"].strip())),
         centroided=scan["kind"].strip().lower() in PEAK_LISTS or None,
     )
 

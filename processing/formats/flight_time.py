@@ -9,6 +9,7 @@ from processing.model.time_calibration import Calibration
 from processing.numerics.arrays import Floats
 
 LOWEST_MZ = 1.0  # nothing lighter than a proton flies
+NS_PER_UNIT = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0}
 
 
 def spectrum_from_times(

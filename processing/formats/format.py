@@ -1,17 +1,22 @@
 """What tofwatch must know of a file format to find its files, wait for them and read them."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from enum import Enum, auto
 from typing import IO
 
-from processing.errors import UnreadableError
+import numpy as np
+
+from processing.errors import IncompleteError, UnreadableError
 from processing.formats.acquisition import Acquisition
 from processing.model.method import Method
-from processing.model.spectrum import Metadata, Spectrum
+from processing.model.spectrum import Metadata, Polarity, Spectrum
+from processing.numerics.arrays import Floats
 
 HEAD_BYTES = 1 << 16  # a format is recognised by this much of a file
+POLARITY_SIGNS: dict[str, Polarity] = {"+": "positive", "-": "negative"}
 
 # A reader yields an error in place of one bad spectrum, and raises one for a bad file.
 Reading = Iterator[Spectrum | UnreadableError]
@@ -71,6 +76,23 @@ def finite_number(text: str, what: str) -> float:
     if not math.isfinite(value):
         raise UnreadableError(f"{what} holds {text[:40]!r}, not a number")
     return value
+
+
+def require_finite(*arrays: Floats | float) -> None:
+    """Raise UnreadableError if any value is NaN or infinite."""
+    if not all(np.isfinite(each).all() for each in arrays):
+        raise UnreadableError("it holds values that are not finite")
+
+
+def require_all_points(found: int, declared: int) -> None:
+    """Raise IncompleteError if a spectrum has fewer points than its header says."""
+    if found < declared:
+        raise IncompleteError(f"it has {found:,} of its {declared:,} points; export it again")
+
+
+def shot_count(text: str) -> int | None:
+    """The number of laser shots that a header gives, or None if it is no count."""
+    return int(text) if re.fullmatch(r"[0-9]{1,12}", text) else None
 
 
 def metadata_of(found: Spectrum | UnreadableError) -> Metadata:

@@ -18,6 +18,8 @@ SCHEMA_VERSION = 1
 Verdict = Literal["pass", "warn", "fail", "error"]
 Role = Literal["sample", "blank", "calibrant", "reference"]
 Level = Literal["warn", "fail", "error"]
+Mode = Literal["linear", "reflector"]
+Polarity = Literal["positive", "negative"]
 Sampling = Literal[
     "digitiser", "zeros_dropped", "even_frequency", "even_mass", "irregular", "peak_list"
 ]
@@ -40,8 +42,8 @@ class Source(Record, frozen=True, kw_only=True):
     spot: str | None = None
     acquired_at: str | None = None
     shots: int | None = None
-    mode: Literal["linear", "reflector"] | None = None
-    polarity: Literal["positive", "negative"] | None = None
+    mode: Mode | None = None
+    polarity: Polarity | None = None
     member: str | None = None
     owner: str | None = None
     columns: dict[str, str] = {}  # noqa: RUF012  (msgspec copies an empty default)

@@ -6,11 +6,10 @@ from typing import Literal
 
 from processing.model.assumptions import Assumption
 from processing.model.result import Analyser as Analyser
+from processing.model.result import Mode as Mode
+from processing.model.result import Polarity as Polarity
 from processing.model.time_calibration import Calibration
 from processing.numerics.arrays import Floats
-
-Mode = Literal["linear", "reflector"]
-Polarity = Literal["positive", "negative"]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Users' text, made safe to show."""
+"""Users' text: made safe to show, and matched with patterns."""
 
 from fnmatch import fnmatchcase
 

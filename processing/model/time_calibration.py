@@ -25,11 +25,6 @@ class HpcCorrection:
         inside = np.clip(mz, self.mz_min, self.mz_max)
         return np.asarray(polynomial.polyval(inside, self.coefficients) * _fade(mz - inside))
 
-    def derivative(self, mz: Floats) -> Floats:
-        inside = np.clip(mz, self.mz_min, self.mz_max)
-        slope = polynomial.polyval(inside, polynomial.polyder(self.coefficients))
-        return np.where(mz == inside, slope, -2 * (mz - inside) * self(mz))
-
 
 def _fade(distance_u: Floats) -> Floats:
     return np.exp(-np.minimum(distance_u**2, 700.0))
@@ -64,18 +59,9 @@ class Calibration:
 
     def time_ns(self, mz: Floats) -> Floats:
         """Flight time of each m/z."""
-        root = self._root_of(mz)
-        return self.t0_ns + root * (self.c1 + root * (self.c2 + root * self.c3))
-
-    def dt_dmz(self, mz: Floats) -> Floats:
-        """The Jacobian dt/dm in ns/u, which turns counts per time into counts per mass."""
-        root = self._root_of(mz)
-        slope = self._dt_droot(root) / (2 * root)
-        return slope if self.correction is None else slope * (1 + self.correction.derivative(mz))
-
-    def _root_of(self, mz: Floats) -> Floats:
         uncorrected = mz if self.correction is None else mz + self.correction(mz)
-        return np.sqrt(uncorrected + self.mass_offset_u)
+        root = np.sqrt(uncorrected + self.mass_offset_u)
+        return self.t0_ns + root * (self.c1 + root * (self.c2 + root * self.c3))
 
     def _dt_droot(self, root: Floats) -> Floats:
         return self.c1 + root * (2 * self.c2 + 3 * self.c3 * root)

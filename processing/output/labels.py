@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from processing.model.result import Distribution, Repeat, Result, Series, Source
 from processing.model.text import printable
+from processing.output.structure import repeat_of
 
 UNCERTAINTY_DIGITS = 2  # significant ones; JCGM 100:2008 (GUM), 7.2.6
 
@@ -69,8 +70,7 @@ def is_blend(result: Result) -> bool:
 
 def polymer_of(result: Result, series: Series) -> str | None:
     """The name of the homopolymer that a series belongs to."""
-    # A result of the first release has no components, and all its series are of `repeat`.
-    repeat = result.components[series.component].repeat if result.components else result.repeat
+    repeat = repeat_of(result, series)
     return unit_label(repeat) if repeat else None
 
 

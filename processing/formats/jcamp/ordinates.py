@@ -14,7 +14,8 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from processing.errors import IncompleteError, UnreadableError
+from processing.errors import UnreadableError
+from processing.formats.format import require_all_points, require_finite
 from processing.numerics.arrays import Floats
 
 
@@ -81,8 +82,7 @@ def read_ordinates(rows: list[tuple[int, str]], axis: Axis, most: int) -> tuple[
 
 def require_declared_points(found: int, declared: int | None) -> None:
     """Raise UnreadableError unless a table has as many points as its header says."""
-    if declared is not None and found < declared:
-        raise IncompleteError(f"it has {found:,} of its {declared:,} points; export it again")
+    require_all_points(found, declared or 0)
     if declared is not None and found > declared:
         raise UnreadableError(
             f"it has {found:,} points where {declared:,} are declared; "
@@ -145,8 +145,7 @@ def _repeats(before: Line, line: Line) -> bool:
 def _abscissas(lines: list[Line], starts: Floats, points: int, axis: Axis) -> Floats:
     """The even axis of the header, which the abscissa of every line must confirm."""
     printed = np.array([float(line.abscissa) * axis.factor for line in lines])
-    if not np.isfinite(printed).all():
-        raise UnreadableError("it holds values that are not finite")
+    require_finite(printed)
     first = float(printed[0]) if axis.first is None else axis.first
     if axis.last is not None:
         step = (axis.last - first) / max(points - 1, 1)
@@ -156,8 +155,7 @@ def _abscissas(lines: list[Line], starts: Floats, points: int, axis: Axis) -> Fl
         step = axis.step
     else:
         raise UnreadableError("it has no ##LASTX=, so its m/z axis is unknown")
-    if not math.isfinite(first + step * points):
-        raise UnreadableError("it holds values that are not finite")
+    require_finite(first + step * points)
     rounding = abs(axis.factor) * np.array([_last_place(line.abscissa) for line in lines])
     is_off = np.abs(printed - (first + step * starts)) > TOLERANCE_STEPS * abs(step) + rounding
     if not is_off.any():

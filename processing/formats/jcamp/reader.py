@@ -12,8 +12,16 @@ from processing.errors import IncompleteError, UnreadableError
 from processing.formats.acquisition import Acquisition
 from processing.formats.analyser import named_analyser
 from processing.formats.compressed import inflated_limit
-from processing.formats.flight_time import spectrum_from_times
-from processing.formats.format import HEAD_BYTES, Completeness, Format, Reading, read_part
+from processing.formats.flight_time import NS_PER_UNIT, spectrum_from_times
+from processing.formats.format import (
+    HEAD_BYTES,
+    POLARITY_SIGNS,
+    Completeness,
+    Format,
+    Reading,
+    read_part,
+    require_finite,
+)
 from processing.formats.jcamp.ordinates import Axis, read_ordinates
 from processing.formats.jcamp.pairs import read_pairs, scaled_abscissas
 from processing.formats.jcamp.records import TABLES, Block, Record, blocks, number
@@ -21,7 +29,7 @@ from processing.model.assumptions import FlightTimeAxis, ValuesMissing
 from processing.model.decoding import decode_text
 from processing.model.limits import MAX_POINTS, require_points_within_limit
 from processing.model.method import Method
-from processing.model.spectrum import Metadata, Polarity, Spectrum
+from processing.model.spectrum import Metadata, Spectrum
 from processing.numerics.arrays import Floats
 
 FLAGS = re.IGNORECASE | re.MULTILINE
@@ -37,13 +45,7 @@ ASSIGNMENT = re.compile(r"<[^<>]*>")
 MASS_SPECTRUM = re.compile(r"MASS|MALDI|\bMS\b", re.IGNORECASE)
 NOT_MS1 = re.compile(r"MS[-/ ]?MS|MS[2-9N]\b|TANDEM|CHROMATOGRAM", re.IGNORECASE)
 MASS_UNIT = re.compile(r"M ?/ ?[ZEQ]|\bMZ\b|MASS|AMU|DALTON|THOMSON|^(DA|U|TH)$", re.IGNORECASE)
-TIME_UNITS = {
-    "SECONDS": ("s", 1e9),
-    "MILLISECONDS": ("ms", 1e6),
-    "MICROSECONDS": ("us", 1e3),
-    "NANOSECONDS": ("ns", 1.0),
-}
-POLARITIES: dict[str, Polarity] = {"+": "positive", "-": "negative"}
+TIME_UNITS = {"SECONDS": "s", "MILLISECONDS": "ms", "MICROSECONDS": "us", "NANOSECONDS": "ns"}
 INSTRUMENT_LABELS = (".SPECTROMETERTYPE", "SPECTROMETERDATASYSTEM")
 SCANNING_TYPES = ("Q", "QQQ", "TRAP")
 BYTES_PER_POINT = 8
@@ -150,14 +152,13 @@ def _read(table: Table, method: Method, most: int) -> Iterator[Spectrum]:
         abscissa = abscissa[is_known] if even else scaled_abscissas(abscissa[is_known], axis)
         intensity = ordinate[is_known] * _factor(table, "YFACTOR", y)
     require_points_within_limit(len(abscissa))
-    if not (np.isfinite(abscissa).all() and np.isfinite(intensity).all()):
-        raise UnreadableError("it holds values that are not finite")
+    require_finite(abscissa, intensity)
     unit = table.declared(x, "UNITS") or table.text("XUNITS")
     spectrum = _on_mass_axis(abscissa, intensity, unit, method)
     missing = int(np.count_nonzero(~is_known))
     yield replace(
         spectrum,
-        metadata=Metadata(polarity=POLARITIES.get(table.text(".IONIZATIONMODE")[-1:])),
+        metadata=Metadata(polarity=POLARITY_SIGNS.get(table.text(".IONIZATIONMODE")[-1:])),
         assumptions=(*spectrum.assumptions, *([ValuesMissing(missing)] if missing else [])),
         centroided=table.label.startswith("PEAK") or "PEAK" in form or None,
         analyser="scanning"
@@ -194,10 +195,9 @@ def _on_mass_axis(abscissa: Floats, intensity: Floats, unit: str, method: Method
             f"its axis is in {unit[:30]}, not m/z; for flight times give a method with a "
             '[calibration] table, and if the unit is wrong set input.axis = "mz"'
         )
-    name, ns_per_unit = TIME_UNITS[unit.upper()]
-    order = np.argsort(abscissa, kind="stable")
+    name, order = TIME_UNITS[unit.upper()], np.argsort(abscissa, kind="stable")
     spectrum = spectrum_from_times(
-        abscissa[order] * ns_per_unit, intensity[order], method.calibration.curve, Metadata()
+        abscissa[order] * NS_PER_UNIT[name], intensity[order], method.calibration.curve, Metadata()
     )
     assumptions = (FlightTimeAxis(name), *spectrum.assumptions)
     return replace(spectrum, assumptions=assumptions, calibration_source="method")

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from processing.errors import UnreadableError
 from processing.formats.foreign import is_binary
 from processing.formats.plate_sheet.headings import find_headings
-from processing.formats.sheets.sheet import table_lines
-from processing.formats.tabular.dialect import BLANKS, COMMENT, MAX_LINE, Dialect
+from processing.formats.sheets.sheet import is_comment, table_lines
+from processing.formats.tabular.dialect import BLANKS, MAX_LINE, Dialect
 from processing.formats.workbook import calamine_errors, open_workbook
 from processing.model.decoding import decode_text
 
@@ -44,8 +44,7 @@ def text_cells(data: bytes) -> Cells:
     headings = dialect.split(f"{lines[at][1]}{dialect.delimiter}.")[:-1]
     rows = []
     for number, line in lines[at + 1 :]:
-        cells, mark = dialect.split(line), COMMENT.match(line)
-        if not (mark and (len(cells) < 2 or line[mark.end() :][:1] in " #")):
+        if not is_comment(line, cells := dialect.split(line)):
             rows.append((number, cells))
     return Cells((lines[at][0], headings), rows)
 

@@ -12,7 +12,15 @@ from processing.errors import TofwatchError, UnreadableError
 from processing.formats.foreign import is_binary
 from processing.formats.sheets.columns import Column, Quantity, find_columns
 from processing.formats.sheets.numbers import BadCell, is_number, read_numbers
-from processing.formats.tabular.dialect import BLANKS, COMMENT, DELIMITERS, EMPTY, MAX_LINE, Dialect
+from processing.formats.tabular.dialect import (
+    BLANKS,
+    COMMENT,
+    DELIMITERS,
+    EMPTY,
+    MAX_LINE,
+    Dialect,
+    cell_at,
+)
 from processing.formats.tabular.table import MAX_SURROUNDING_LINES
 from processing.model.decoding import decode_text
 from processing.numerics.arrays import Floats
@@ -88,7 +96,9 @@ def read_sheet(name: str, data: bytes, columns: Sequence[Column], min_rows: int 
     numeric = [places[key] for key in quantities]
     if rows and _is_row_of_units(rows[0][1], quantities, places):
         given = rows.pop(0)[1]
-        units |= {key: units[key] or _cell(given, places[key]).strip("()[]-") for key in quantities}
+        units |= {
+            key: units[key] or cell_at(given, places[key]).strip("()[]-") for key in quantities
+        }
     if rows and rows[-1][1][0].lower().rstrip(":") in ("total", "sum"):
         rows.pop()
     while len(quantities) == len(found) and rows and _is_footer(rows[-1][1], numeric):
@@ -99,7 +109,7 @@ def read_sheet(name: str, data: bytes, columns: Sequence[Column], min_rows: int 
     if len(rows) < min_rows:
         raise UnreadableError(f"{name} has {len(rows)} rows, and needs {min_rows} or more")
 
-    cells = {key: [_cell(fields, place) for _, fields in rows] for key, place in places.items()}
+    cells = {key: [cell_at(fields, place) for _, fields in rows] for key, place in places.items()}
     try:
         _require_filled(rows, len(headings), cells, columns)
         numbers = read_numbers(cells, {k: (q, units[k]) for k, q in quantities.items()}, delimiter)
@@ -129,6 +139,12 @@ def table_lines(text: str) -> Iterator[Line]:
         if not EMPTY.fullmatch(line):
             yield at + 1, line
         at = last + 1
+
+
+def is_comment(line: str, fields: Sequence[str]) -> bool:
+    """`#3.txt,2` and `#N/A,2` are rows, since leaving one out would change the result."""
+    mark = COMMENT.match(line)
+    return mark is not None and (len(fields) < 2 or line[mark.end() :][:1] in " #")
 
 
 def _find_headings(lines: Sequence[Line], columns: Sequence[Column]) -> tuple[int, str, list[str]]:
@@ -173,35 +189,29 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _rows(lines: Sequence[Line], delimiter: str, headings: list[str]) -> list[Row]:
-    """`#3.txt,2` and `#N/A,2` are rows, since leaving one out would change the result."""
     rows = []
     for number, line in lines:
-        fields, mark = _split(line, delimiter), COMMENT.match(line)
-        is_comment = mark and (len(fields) < 2 or line[mark.end() :][:1] in " #")
+        fields = _split(line, delimiter)
         if (
             fields != headings
-            and not is_comment
+            and not is_comment(line, fields)
             and not re.fullmatch(r"[-=+:|\s]{3,}|```\w*", line)
         ):
             rows.append((number, fields))
     return rows
 
 
-def _cell(fields: Sequence[str], place: int) -> str:
-    return fields[place] if place < len(fields) else ""
-
-
 def _is_row_of_units(
     fields: list[str], quantities: Mapping[str, Quantity], places: Mapping[str, int]
 ) -> bool:
-    numeric = [_cell(fields, places[key]) for key in quantities]
-    others = [_cell(fields, place) for key, place in places.items() if key not in quantities]
+    numeric = [cell_at(fields, places[key]) for key in quantities]
+    others = [cell_at(fields, place) for key, place in places.items() if key not in quantities]
     has_value = any(re.match(r"[-+.,]*\d(?!/)", each) for each in numeric)
     return any(numeric) and not has_value and not any(each.strip("-") for each in others)
 
 
 def _is_footer(fields: list[str], numeric: Sequence[int]) -> bool:
-    return fields[0][:1].isalpha() and not any(is_number(_cell(fields, at)) for at in numeric)
+    return fields[0][:1].isalpha() and not any(is_number(cell_at(fields, at)) for at in numeric)
 
 
 def _require_filled(

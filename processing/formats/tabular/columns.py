@@ -88,8 +88,8 @@ def _by_heading(
 def _only_one(table: Table, fitting: list[int], pattern: re.Pattern[str], key: str) -> int:
     stems = [re.sub(r"[\W\d_]", "", each).casefold() for each in table.headings]
     if stems.count(stems[fitting[0]]) > 1:
-        twins = (each for each in _partly_filled(table) if stems[each] == stems[fitting[0]])
-        fitting = sorted([*fitting, *twins])
+        alike = (each for each in _partly_filled(table) if stems[each] == stems[fitting[0]])
+        fitting = sorted([*fitting, *alike])
     plain = [each for each in fitting if pattern.fullmatch(table.headings[each])]
     # `m/z` beside `m/z.1` is one of two lists, but beside `Apex m/z` it is the one meant.
     if len(plain) == 1 and [stems[each] for each in fitting].count(stems[plain[0]]) == 1:

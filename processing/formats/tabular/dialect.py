@@ -20,7 +20,7 @@ EMPTY = re.compile(r'[\s,;|"\x1a]*')
 MAX_FIELD = 64  # characters in a number
 MAX_LINE = 2000  # characters; longer lines are rows of a transposed table, or no data
 FILLED_SHARE = 0.8  # of the rows have a number in a column of numbers
-RIVAL_SHARE = 0.7  # of the rows that the best dialect reads, for another to be considered
+CANDIDATE_SHARE = 0.7  # of the rows that the best dialect reads, for another to be considered
 TITLE_LINES = 5  # may pass for rows where blanks or commas separate, as they do in prose
 # What a wrong separator leaves in one field: numbers, or a number and a label, and the right one.
 GLUED = re.compile(
@@ -87,6 +87,11 @@ def is_filler(line: str) -> bool:
     return bool(EMPTY.fullmatch(line) or COMMENT.match(line))
 
 
+def cell_at(fields: Sequence[str], column: int) -> str:
+    """The field in a column; empty if the row ends before it."""
+    return fields[column] if column < len(fields) else ""
+
+
 def numbers_in(dialect: Dialect, fields: Sequence[str]) -> dict[int, float]:
     """The value of each field that is a number, by its column."""
     values = enumerate(map(dialect.number, fields))
@@ -113,8 +118,10 @@ def detect_dialect(lines: Sequence[str], min_numbers: int = 2) -> Dialect | None
         if (score := _score(dialect, lines, min_numbers))
     }
     most = max((rows for rows, _ in scores.values()), default=0)
-    rivals = [dialect for dialect, (rows, _) in scores.items() if rows >= RIVAL_SHARE * most]
-    return max(rivals, key=lambda dialect: scores[dialect][1], default=None)
+    candidates = [
+        dialect for dialect, (rows, _) in scores.items() if rows >= CANDIDATE_SHARE * most
+    ]
+    return max(candidates, key=lambda dialect: scores[dialect][1], default=None)
 
 
 def _score(

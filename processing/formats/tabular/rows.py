@@ -11,7 +11,7 @@ from itertools import islice
 import numpy as np
 
 from processing.errors import IncompleteError, UnreadableError
-from processing.formats.tabular.dialect import BLANKS, COMMENT, EMPTY, MAX_LINE, is_filler
+from processing.formats.tabular.dialect import BLANKS, COMMENT, EMPTY, MAX_LINE, cell_at, is_filler
 from processing.formats.tabular.fragments import FRAGMENT_HEADING
 from processing.formats.tabular.plain import Labels, parse_plain
 from processing.formats.tabular.table import MAX_SURROUNDING_LINES, Table
@@ -103,7 +103,7 @@ class _RowReader:
         for _, numbers, fields in self.rows():
             values.append(numbers)
             if self.labelled:
-                texts.append([_cell(fields, each) for each in self.labelled])
+                texts.append([cell_at(fields, each) for each in self.labelled])
         if not values:
             raise UnreadableError("no row has a number in both of the columns to read")
         return list(np.array(values).T.copy()), [*map(Labels.of, zip(*texts, strict=True))]
@@ -124,7 +124,7 @@ class _RowReader:
                 return
             elif COMMENT.match(line):
                 self.left_out += [number] * any(self._values(line.lstrip("#%!/ ")))
-            elif not any(_cell(fields, each) for each in self.columns):
+            elif not any(cell_at(fields, each) for each in self.columns):
                 self.left_out.append(number)
             elif not (self.labelled and line in self.table.preamble):  # headings for each spot
                 block = [line, *islice(lines, BLOCK_HEADER_LINES)]
@@ -141,8 +141,8 @@ class _RowReader:
             yield FragmentsLeftOut(self.fragments_from)
 
     def _numbers(self, line: str, fields: list[str]) -> tuple[float, float] | None:
-        axis = self.dialect.number(_cell(fields, self.columns[0]))
-        intensity = self.dialect.number(_cell(fields, self.columns[1]))
+        axis = self.dialect.number(cell_at(fields, self.columns[0]))
+        intensity = self.dialect.number(cell_at(fields, self.columns[1]))
         if axis is not None and intensity is not None:
             return axis, intensity
         before, mark, _ = line.partition("#")
@@ -151,7 +151,7 @@ class _RowReader:
     def _values(self, line: str) -> list[bool]:
         """Whether each of the two columns has a number."""
         fields = self.dialect.split(line[:MAX_LINE])
-        return [self.dialect.number(_cell(fields, each)) is not None for each in self.columns]
+        return [self.dialect.number(cell_at(fields, each)) is not None for each in self.columns]
 
     def _heads_fragments(self, line: str) -> bool:
         return bool(FRAGMENT_HEADING.search(line[:MAX_LINE])) and not all(self._values(line))
@@ -162,7 +162,7 @@ class _RowReader:
         has_axis, has_intensity = self._values(line)
         if has_axis:
             return has_intensity or not line.strip().isdigit()
-        cells = [_cell(self.dialect.split(line[:MAX_LINE]), each) for each in self.columns]
+        cells = [cell_at(self.dialect.split(line[:MAX_LINE]), each) for each in self.columns]
         return all(cell[:1].isdigit() for cell in cells) and len(line) < 2 * len(self.first_row)
 
     def _require_sound(
@@ -173,7 +173,7 @@ class _RowReader:
                 f"line {number} holds a value that is not finite: {line.strip()[:60]!r}"
             )
         width, delimiter = self.table.width, self.dialect.delimiter
-        if len(self.table.numeric) < width or self.dialect.number(_cell(fields, width)) is None:
+        if len(self.table.numeric) < width or self.dialect.number(cell_at(fields, width)) is None:
             return
         # One number too many is a lost line end or a decimal comma, unless its column has a
         # heading or every row has a cell for it, as a spreadsheet saves cells beside a table.
@@ -198,7 +198,7 @@ class _RowReader:
                 break
             if any(self._values(line.lstrip("#%!/ "))):
                 from_end.append(below)
-            is_ours = any(_cell(fields, each) for each in self.columns) or not text[end:]
+            is_ours = any(cell_at(fields, each) for each in self.columns) or not text[end:]
             if is_ours and CUT_OFF.fullmatch(line[:100]):
                 number = self.first_line + text.count("\n", 0, start)
                 raise IncompleteError(
@@ -209,10 +209,6 @@ class _RowReader:
             last = self.first_line + text.count("\n")
             self.left_out += [last - below for below in from_end]
         return text[:end]
-
-
-def _cell(fields: list[str], column: int) -> str:
-    return fields[column] if column < len(fields) else ""
 
 
 def _damaged(number: int, line: str) -> UnreadableError:

@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from processing.errors import IncompleteError, UnreadableError
-from processing.formats.flight_time import spectrum_from_times
+from processing.formats.flight_time import NS_PER_UNIT, spectrum_from_times
 from processing.formats.tabular.table import Table
 from processing.model.assumptions import Assumption, FlightTimeAxis, SegmentsSummed
 from processing.model.method import Method
 from processing.model.spectrum import Metadata, Spectrum
 from processing.numerics.arrays import Floats
 
-NS_PER_UNIT = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0}
 UNIT = re.compile(r"(?<![^\W\d_])(s|sec|seconds?|ms|[uµμ]s|[uµμ]sec|ns)(?![^\W\d_])", re.IGNORECASE)
 RECORD_LENGTH = re.compile(
     r'(?:Record Length|SegmentSize)"?[,;\t ]+"?(\d+(?:\.\d*)?(?:e\+?\d{1,2})?)', re.IGNORECASE

@@ -13,6 +13,7 @@ from processing.formats.tabular.dialect import (
     EMPTY,
     MAX_LINE,
     Dialect,
+    cell_at,
     detect_dialect,
     is_filler,
     numbers_in,
@@ -44,7 +45,7 @@ class Sample:
 
     def cells(self, column: int) -> list[str]:
         """The text in a column, for every row."""
-        return [row[column] if column < len(row) else "" for row in self.rows]
+        return [cell_at(row, column) for row in self.rows]
 
     def values(self, column: int) -> Floats:
         """The number in a column for every row, and NaN where there is none."""
@@ -145,7 +146,7 @@ def find_table(text: str) -> Table:
 
 def _is_row(dialect: Dialect, numeric: tuple[int, ...], fields: list[str]) -> bool:
     """Whether most columns of numbers have one, and none has a word instead."""
-    cells = [fields[column] if column < len(fields) else "" for column in numeric]
+    cells = [cell_at(fields, column) for column in numeric]
     others = [cell for cell in cells if dialect.number(cell) is None]
     is_filled = len(cells) - len(others) >= max(2, len(cells) / 2)
     return is_filled and all(map(NO_VALUE.fullmatch, others))
@@ -183,7 +184,7 @@ def _is_damaged_row(dialect: Dialect, numeric: tuple[int, ...], line: str, above
     Settings such as `Shots 500` may.
     """
     fields = dialect.split(line[:MAX_LINE])
-    cells = [fields[column] if column < len(fields) else "" for column in numeric]
+    cells = [cell_at(fields, column) for column in numeric]
     bad = [cell for cell in cells if dialect.number(cell) is None]
     if len(bad) != 1 or line.startswith("# ") or len(bad[0]) >= 20:
         return False

@@ -1,1 +1,1 @@
-"""mzML, mzXML and mMass files. Nothing here touches the network or expands an entity."""
+"""The formats that are XML. Nothing here touches the network or expands an entity."""

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from processing.errors import UnreadableError
+from processing.formats.format import require_finite
 from processing.model.limits import MAX_POINTS, require_points_within_limit
 from processing.numerics.arrays import Floats
 
@@ -76,5 +77,4 @@ def require_pair(mz: Floats, intensity: Floats, declared: int | None) -> None:
         raise UnreadableError(
             f"it has {len(mz)} m/z values and {len(intensity)} intensities{expected}"
         )
-    if not (np.isfinite(mz).all() and np.isfinite(intensity).all()):
-        raise UnreadableError("it holds values that are not finite")
+    require_finite(mz, intensity)

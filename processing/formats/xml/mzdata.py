@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
 from processing.formats.analyser import named_analyser
-from processing.formats.format import Reading
+from processing.formats.format import POLARITY_SIGNS, Reading
 from processing.formats.xml.binary import (
     decode_bytes,
     float_type,
@@ -21,10 +21,7 @@ from processing.model.method import Method
 from processing.model.spectrum import Metadata, Polarity, Spectrum
 from processing.numerics.arrays import Floats
 
-POLARITIES: dict[str, Polarity] = {
-    **dict.fromkeys(("positive", "+"), "positive"),
-    **dict.fromkeys(("negative", "-"), "negative"),
-}
+POLARITIES: dict[str, Polarity] = {**POLARITY_SIGNS, "positive": "positive", "negative": "negative"}
 CODING = {"precision": ("32", "64"), "endian": ("little", "big"), "length": None}
 
 

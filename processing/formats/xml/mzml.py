@@ -1,7 +1,7 @@
 """mzML 1.1. Terms are matched by accession, since their names change between versions."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from xml.etree.ElementTree import Element
@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
 from processing.formats.analyser import named_analyser
+from processing.formats.format import Reading
 from processing.formats.xml import numpress
 from processing.formats.xml.binary import decode_bytes, require_pair, to_floats
 from processing.formats.xml.origin import describe_origin, spot_of
@@ -91,7 +92,7 @@ class Provenance:
         )
 
 
-def read_mzml(acquisition: Acquisition, method: Method) -> Iterator[Spectrum | UnreadableError]:
+def read_mzml(acquisition: Acquisition, method: Method) -> Reading:
     """Each MS1 spectrum of an mzML file. A damaged one gives an error in its place."""
     groups: dict[str, Terms] = {}
     samples: dict[str | None, str] = {}

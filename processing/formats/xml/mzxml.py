@@ -1,12 +1,12 @@
 """mzXML 2 and 3."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
 from processing.formats.analyser import named_analyser
+from processing.formats.format import POLARITY_SIGNS, Reading
 from processing.formats.xml.binary import (
     decode_bytes,
     float_type,
@@ -18,10 +18,9 @@ from processing.formats.xml.origin import describe_origin
 from processing.formats.xml.stream import walk, whole_number
 from processing.model.limits import require_points_within_limit
 from processing.model.method import Method
-from processing.model.spectrum import Polarity, Spectrum
+from processing.model.spectrum import Spectrum
 from processing.numerics.arrays import Floats
 
-POLARITIES: dict[str, Polarity] = {"+": "positive", "-": "negative"}
 CONTENTS = ("m/z-int", "m/z", "intensity")
 CODING = {
     "precision": ("32", "64"),
@@ -33,7 +32,7 @@ CODING = {
 }
 
 
-def read_mzxml(acquisition: Acquisition, method: Method) -> Iterator[Spectrum | UnreadableError]:
+def read_mzxml(acquisition: Acquisition, method: Method) -> Reading:
     """Each MS1 scan of an mzXML file. A damaged one gives an error in its place."""
     parents: list[str] = []
     centroided, instrument, usable, skipped = "", "", 0, 0
@@ -78,7 +77,7 @@ def _spectrum(scan: Element, parents: list[str], centroided: str, instrument: st
     return Spectrum(
         mz,
         intensity,
-        metadata=replace(metadata, polarity=POLARITIES.get(scan.get("polarity", ""))),
+        metadata=replace(metadata, polarity=POLARITY_SIGNS.get(scan.get("polarity", ""))),
         centroided={"1": True, "true": True, "0": False, "false": False}.get(centroided),
         analyser=named_analyser(instrument + scan.get("filterLine", "")),
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from processing.errors import UnreadableError
 from processing.formats.acquisition import Acquisition
-from processing.formats.format import Reading, finite_number
+from processing.formats.format import Reading, finite_number, shot_count
 from processing.formats.names import run_folder
 from processing.formats.xml.origin import describe_origin
 from processing.formats.xml.stream import walk
@@ -34,8 +34,7 @@ def read_peaklist(acquisition: Acquisition, method: Method) -> Reading:
         raise UnreadableError("its list holds no peak; pick the peaks, or give the spot's fid")
     mz, intensity = np.array(peaks).T.copy()
     metadata = describe_origin([str(run_folder(acquisition.location))])
-    is_count = shots.isascii() and shots.isdigit() and len(shots) < 12
-    metadata = replace(metadata, shots=int(shots) if is_count else None)
+    metadata = replace(metadata, shots=shot_count(shots))
     yield Spectrum(mz, intensity, metadata=metadata, centroided=True)
 
 

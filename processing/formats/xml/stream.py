@@ -13,7 +13,7 @@ from processing.model.method import Method
 
 CHUNK_BYTES = 1 << 18
 MAX_DEPTH = 64
-HEAD_BYTES = 1 << 14
+PROLOGUE_BYTES = 1 << 14  # within which the outermost element begins
 ROOT = re.compile(
     r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*+<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([A-Za-z][\w.-]*)", re.DOTALL
 )
@@ -22,7 +22,7 @@ DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]{0,100}encoding=["']([\w.-]+)""")
 
 def root_name(data: bytes) -> str | None:
     """The name of the outermost element, or None if this is not XML."""
-    found = ROOT.match(decode(data[:HEAD_BYTES]))
+    found = ROOT.match(decode(data[:PROLOGUE_BYTES]))
     return found[1] if found else None
 
 

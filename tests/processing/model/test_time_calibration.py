@@ -22,12 +22,6 @@ def test_mass_to_time_and_back(calibration):
     np.testing.assert_allclose(calibration.mz(calibration.time_ns(MZ)), MZ, rtol=1e-9)
 
 
-@given(calibrations)
-def test_the_derivative_is_the_slope(calibration):
-    slope = (calibration.time_ns(MZ + 1e-3) - calibration.time_ns(MZ - 1e-3)) / 2e-3
-    np.testing.assert_allclose(calibration.dt_dmz(MZ), slope, rtol=1e-6)
-
-
 def test_times_before_the_start_have_no_mass():
     mz = Calibration(1000, 500).mz(np.array([900.0, 6000.0]))
     assert np.isnan(mz[0])
