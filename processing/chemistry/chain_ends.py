@@ -204,7 +204,7 @@ def _resolved(one: Half, other: Half, unit: RepeatUnit | None) -> tuple[SingleEn
         end = other
     elif is_linked and other.acyl and one.mechanism == RING_OPENING:
         end = _built_in_end(other.acyl)
-    elif one is other:
+    elif one == other:
         is_vinyl = unit and unit.backbone.kind == "vinyl"
         end = one.last_on_vinyl if is_vinyl and one.last_on_vinyl else one.last
     else:
