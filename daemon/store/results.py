@@ -1,12 +1,14 @@
 """The stored results. They are only ever added to."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 import msgspec
 
 from daemon.store.database import Database
+from processing.errors import SettingsError
 from processing.model.basis import needs_method, with_adduct_mass
 from processing.model.method import Method, method_from_json
 from processing.model.result import MethodUsed, Result, Source
@@ -156,12 +158,16 @@ class Results:
         return self.select("path = ? AND current ORDER BY seq", path)
 
     def method(self, used: MethodUsed) -> Method | None:
-        """The whole method that a result names by its digest, or None if it is not stored."""
+        """The whole method that a result names by its digest, or None if it is not stored.
+
+        None too if it has a spelling that its release took and this one refuses.
+        """
         query = "SELECT json FROM methods WHERE name = ? AND digest = ?"
         if used not in self._methods and (
             text := self.database.value(query, used.name, used.digest)
         ):
-            self._methods[used] = method_from_json(text)
+            with suppress(SettingsError, msgspec.ValidationError):
+                self._methods[used] = method_from_json(text)
         return self._methods.get(used)
 
     def select(self, condition: str, *parameters: object) -> list[StoredResult]:

@@ -15,6 +15,7 @@ from daemon.store.alerts import Alerts
 from daemon.store.calibrants import calibrant_spots
 from daemon.store.database import Database
 from daemon.store.journal import Journal
+from daemon.store.results import Results
 from daemon.store.schema import MIGRATIONS
 from processing.model.basis import on_basis
 from processing.output.export.results import COMPONENT_COLUMNS, results_csv
@@ -135,3 +136,13 @@ def test_its_averages_can_be_compared_as_ions(journal):
     shifts = [on_basis(each, "ion").m_n - each.distribution.m_n for each in found]
     assert [each.series[0].cation for each in found] == ["Na", "Na", "K", "K"]
     assert shifts == pytest.approx([22.99, 22.99, 39.10, 39.10], abs=0.01)
+
+
+def test_results_open_although_their_method_has_a_spelling_that_is_now_refused(tmp_path):
+    restore(tmp_path)
+    with closing(Database(tmp_path, create=True)) as database:
+        database.rows("""UPDATE methods SET json = replace(json, '"PEG"', '"P4HB"')""")
+        results = Results(database)
+        used = {each.result.method.name: each.result.method for each in results.select("1")}
+        assert results.method(used["standard"]) is None
+        assert results.method(used["default"]).name == "default"
