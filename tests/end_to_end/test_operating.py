@@ -16,8 +16,8 @@ import pytest
 from daemon.store.database import Database
 from daemon.store.results import Results
 from testkit.harness import TOFWATCH, spot_bytes, tofwatch, wait_for, write_spot
-from tests.daemon.store.test_version1 import restore
 from tests.end_to_end.archives import running
+from tests.released.stored import restore
 from tests.support import ROOT, program
 
 

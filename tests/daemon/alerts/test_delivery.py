@@ -26,7 +26,7 @@ from processing.model.method import Method
 from processing.model.result import Source
 from processing.output.failure import failure_result
 from testkit.harness import wait_for
-from tests.daemon.store.test_version1 import restore
+from tests.released.stored import restore
 
 FOLDER = FolderStatus("/elsewhere", "watching", "", False, False, 0)
 STATUS = Status(version="", started_at="", folders=(FOLDER,), free_bytes=10**12)

@@ -9,7 +9,7 @@ import pytest
 from daemon.store.database import Database
 from daemon.store.errors import DamagedError, LockedError, StoreError, UnwritableError
 from processing.errors import ServiceError
-from tests.daemon.store.test_version1 import restore
+from tests.released.stored import restore
 from tests.support import ROOT
 
 PAGE = 4096

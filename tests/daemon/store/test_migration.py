@@ -11,7 +11,7 @@ from daemon.store.database import Database
 from daemon.store.lock import exclusive_state
 from daemon.store.schema import MIGRATIONS
 from processing.errors import ServiceError
-from tests.daemon.store.test_version1 import restore
+from tests.released.stored import restore
 from tests.support import ROOT
 
 # Ends the process, as a kill does, when SQLite begins a statement that holds the given text.

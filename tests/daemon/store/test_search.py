@@ -15,7 +15,7 @@ from daemon.store.results import Origin, Results
 from daemon.store.search import Filter
 from daemon.store.standards import replicates_of
 from processing.model.result import Result
-from tests.daemon.store.test_version1 import restore
+from tests.released.stored import restore
 
 
 def unit(name, formula):
