@@ -121,7 +121,31 @@ def detect_dialect(lines: Sequence[str], min_numbers: int = 2) -> Dialect | None
     candidates = [
         dialect for dialect, (rows, _) in scores.items() if rows >= CANDIDATE_SHARE * most
     ]
-    return max(candidates, key=lambda dialect: scores[dialect][1], default=None)
+    best = max(candidates, key=lambda dialect: scores[dialect][1], default=None)
+    if best and _marks_thousands(best, lines):
+        return Dialect(best.delimiter, "," if best.decimal == "." else ".")
+    return best
+
+
+def _marks_thousands(dialect: Dialect, lines: Sequence[str]) -> bool:
+    """Whether what passes for the decimal mark groups digits, as in a column of 567, 4,364 and 812.
+
+    Every number with the mark must allow that, and several others in its column be in the hundreds.
+    """
+    if dialect == Dialect(",", "."):
+        return False
+    grouped = re.compile(rf"[1-9]\d{{0,2}}[{dialect.decimal}]\d{{3}}")
+    marked, hundreds = set(), set()
+    for fields in map(dialect.split, lines):
+        numbers = numbers_in(dialect, fields)
+        for column, value in numbers.items() if len(numbers) > 1 else ():
+            if grouped.fullmatch(fields[column]):
+                marked.add(column)
+            elif not fields[column].isdigit():
+                return False
+            elif 100 < value < 1000:
+                hundreds.add((column, value))
+    return sum(column in marked for column, _ in hundreds) > 1
 
 
 def _score(

@@ -36,13 +36,14 @@ AREA = _word("area|fläche|aire")
 SIGNAL_TO_NOISE = _word(r"s\s?/\s?n|snr?|signal.to.noise")
 DERIVED = re.compile(
     r"rel|^r\.|%|base(?!.?peak)|noise|norm|smooth|error|lower|upper|bound|start|\bend|theor|calc"
-    r"|expect|delta|defect|kendrick|accura|resol",
+    r"|expect|delta|defect|kendrick|accura|resol"
+    r"|(?<![a-z])log|cumul|background|(?<![a-z])sd$|std?.?dev",
     re.IGNORECASE,
 )
 # What a peak table says of each peak, besides its mass and its intensity.
 PEAK_PROPERTY = _word(
-    r"res(ol\w*)?|auflösung|fwhm|width|charge|z|quality|score|error|ppm|chi|index|noise|baseline"
-    r"|kmd|defect|n|dp"
+    r"res(ol\w*)?|auflösung|fwhm|width|charge|z|quality|score|error|ppm|chi|index|noise"
+    r"|(baseline|background)(?!.?(corr|subtr|remov))|kmd|defect|n|dp|log|cumul\w*|sd$|std?.?dev"
 )
 PEAK_LABEL = _word(
     r"series|assign\w*|annot\w*|adduct|(cat)?ion|formula|species|comp(osition|ound)|end.?groups?"

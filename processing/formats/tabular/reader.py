@@ -17,7 +17,13 @@ from processing.formats.tabular.fragments import without_fragment_blocks
 from processing.formats.tabular.headings import MASS, TIME
 from processing.formats.tabular.rows import Rows, line_of, parse_rows
 from processing.formats.tabular.scope import is_scope_export, read_time_trace
-from processing.formats.tabular.spots import Part, label_columns, split_rows
+from processing.formats.tabular.spots import (
+    MIN_SPAN_U,
+    Part,
+    label_columns,
+    share_peaks,
+    split_rows,
+)
 from processing.formats.tabular.table import Table, find_table
 from processing.model.assumptions import (
     ColumnsChosen,
@@ -150,16 +156,24 @@ def _has_even_steps(axis: Floats) -> bool:
 
 
 def _row_before_jump(axis: Floats) -> int | None:
-    """A row far from its place is damage, or the start of a second spectrum."""
-    if len(axis) < MIN_TRACE_ROWS or (axis[1:] >= axis[:-1]).all():
+    """A row far from its place is damage, or the start of a second spectrum.
+
+    A short list may come in several runs, unless they have the same peaks.
+    """
+    if (axis[1:] >= axis[:-1]).all():
         return None
     steps = np.diff(axis)
     direction = 1 if np.count_nonzero(steps > 0) >= np.count_nonzero(steps < 0) else -1
     backward = direction * steps < 0
     if not backward.any() or backward.mean() > 0.2:
         return None
-    displacement = np.abs(np.argsort(direction * axis, kind="stable") - np.arange(len(axis)))
-    return int(np.argmin(direction * steps)) if displacement.max() > MAX_DISORDER_ROWS else None
+    if len(axis) < MIN_TRACE_ROWS:
+        restarts = direction * steps < -MIN_SPAN_U
+        is_jump = share_peaks(axis, np.cumsum(np.append(False, restarts)))
+    else:
+        displacement = np.abs(np.argsort(direction * axis, kind="stable") - np.arange(len(axis)))
+        is_jump = displacement.max() > MAX_DISORDER_ROWS
+    return int(np.argmin(direction * steps)) if is_jump else None
 
 
 def _upright(spectrum: Spectrum, method: Method, may_be_inverted: bool) -> Spectrum:

@@ -85,6 +85,13 @@ def split_rows(
         yield Part(rows, metadata, label, tuple(keys) if len(groups) > 1 else ())
 
 
+def share_peaks(axis: Floats, groups: Indices) -> bool:
+    """Whether groups of rows have so many m/z in common that they are not one spectrum."""
+    order = np.argsort(axis, kind="stable")
+    is_twice = (np.diff(axis[order]) < SAME_PEAK_U) & (np.diff(groups[order]) != 0)
+    return bool(is_twice.mean() > SHARED_PEAKS)
+
+
 def _is_named(heading: str) -> bool:
     return any(each.fullmatch(heading) for each in (words.SPOT, words.SAMPLE, words.ACQUISITION))
 
@@ -148,9 +155,7 @@ def _unnamed_key(
             continue
         if np.mean(steps[~changes] < 0) > 0.02:
             continue
-        order = np.argsort(axis, kind="stable")
-        is_twice = (np.diff(axis[order]) < SAME_PEAK_U) & (np.diff(labels.codes[order]) != 0)
-        if is_twice.mean() > SHARED_PEAKS:
+        if share_peaks(axis, labels.codes):
             return {column: labels}
         raise UnreadableError(
             f"its m/z begin anew with each name in column {table.describe(column)}, which may be "
