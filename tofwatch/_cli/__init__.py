@@ -20,6 +20,7 @@ from tofwatch._cli import (
     fractions,
     library,
     plot,
+    replicates,
     report,
     sec,
     service,
@@ -44,7 +45,7 @@ app = typer.Typer(
 for command in (
     service.run,
     analyze.analyze,
-    analyze.replicates,
+    replicates.replicates,
     report.report,
     plot.plot,
     calibrate.calibrate,
