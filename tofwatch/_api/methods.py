@@ -12,7 +12,7 @@ import numpy as np
 from processing.chemistry.formula import nearest_hint
 from processing.errors import SettingsError
 from processing.model import method as methods
-from processing.model.keywords import TABLES, method_changes
+from processing.model.keywords import LISTS, TABLES, method_changes
 from processing.model.lab_library import load_library, with_entries
 from processing.model.layers import merged
 from processing.model.method import Method as Method
@@ -24,7 +24,6 @@ Texts = str | Sequence[str]
 F = TypeVar("F", bound=Callable[..., object])
 
 KEYWORDS = (*TABLES, "input", "library")
-LISTS = ("end_groups", "cations")  # of which a lone string is the one entry
 
 
 class MethodOptions(TypedDict, total=False):

@@ -72,3 +72,9 @@ tofwatch.analyze
 assert not {"pandas", "matplotlib", "plotly", "jinja2", "IPython", "zmq"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_lone_text_gives_the_method_that_a_list_of_it_does():
+    named = {"repeat": "PEG", "product": "MeO/N3"}
+    lone = tofwatch.load_method(**named, starting_material="MeO/OTs", cations="Na")
+    assert lone == tofwatch.load_method(**named, starting_material=["MeO/OTs"], cations=["Na"])
