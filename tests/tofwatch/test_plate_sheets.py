@@ -11,6 +11,7 @@ import tofwatch
 from processing.formats.acquisition import load_acquisition
 from processing.formats.plate_sheet.lookup import sheet_for
 from processing.model.plan import Plan
+from processing.workflows.mass_bias.inputs import Spots
 from testkit.harness import write_spot
 from tofwatch._batch.sheets import telling_of_sheets
 from tofwatch._batch.task import Task
@@ -81,3 +82,10 @@ def test_one_in_a_general_folder_covers_only_the_files_beside_it(tmp_path, monke
     used, passed_over = said
     assert used == f"using the plate sheet {sheet}"
     assert f"{sheet} is not used for {below}" in passed_over
+
+
+def test_a_job_that_shows_no_notes_warns_of_the_row(fid):
+    spots = Spots(tofwatch.Method())
+    spots.analyse(fid)
+    for warnings in (spots.warnings, tofwatch.analyze_sec(maldi=fid).warnings):
+        assert any("Samples.csv sets polymer PEG" in each for each in warnings)

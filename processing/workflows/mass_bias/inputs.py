@@ -22,6 +22,7 @@ from processing.formats.sheets.sheet import Sheet, blamed_on, load_sheet
 from processing.interpret.analysis import Analysis
 from processing.interpret.mass_bias.areas import Areas, measure_areas, require_whole, series_masses
 from processing.model.method import Certificate, Method
+from processing.output.sheet_notes import sheet_notes
 from processing.preprocess.mass_grid import MassGrid
 from processing.workflows.mass_bias.blends import Blend
 from processing.workflows.named_spectra import SPECTRUM, Spectra, beside
@@ -59,10 +60,11 @@ class Spots(Spectra):
                 self.warnings.append(f"{blank}: The blank holds a polymer, which may hide peaks.")
 
     def analyse(self, path: Path) -> Analysis:
-        """Analyse one spectrum, and add to `warnings` the findings that spoil peak areas."""
+        """Analyse one spectrum. Warn of findings that spoil peak areas, and of a sheet's row."""
         result, analysis = self.examine(path)
         spoiling = (each for each in result.qc.findings if each.check in SPOILING_CHECKS)
         self.warnings += [f"{path}: {each.message}" for each in spoiling]
+        self.warnings += [f"{path}: {each}" for each in sheet_notes(result.source)]
         return analysis
 
     def note(self, path: Path, parts: Sequence[Areas]) -> None:

@@ -16,6 +16,7 @@ from processing.interpret.mass_bias.response import (
     corrected_distribution,
 )
 from processing.numerics.arrays import Floats
+from processing.output.sheet_notes import sheet_notes
 from processing.qc.mass_bias import mass_bias
 from processing.workflows.named_spectra import Spectra
 from processing.workflows.sec.distribution import Curve, from_slices
@@ -57,6 +58,7 @@ def measure(spectra: Spectra, path: Path, expected: tuple[str, ...] = ()) -> Mea
                 f"It holds {polymers}. The curve counts their ions alike, though polymers ionise "
                 "unequally. Choose one with --repeat."
             )
+    findings += sheet_notes(result.source)
     if analysis.ions is None or analysis.distribution is None:
         raise UnreadableError(" ".join([f"{path} gives no distribution.", *findings]))
     if analysis.distribution.basis == "ion":
