@@ -77,8 +77,8 @@ class Figure:
             dpi=dpi,
         )
         # matplotlib takes most of a second to import.
-        from processing.output.notebook.picture import picture_bytes
         from processing.output.publication.figure import figure_bytes
+        from processing.output.publication.picture import picture_bytes
 
         height_mm = height_mm or self._height(PRINT_HEIGHT_MM)
         target.write_bytes(
@@ -114,7 +114,7 @@ class Figure:
         return element + (notebook_script() if _CARRIER.is_due() else "")
 
     def _repr_png_(self) -> bytes:
-        from processing.output.notebook.picture import picture_bytes
+        from processing.output.publication.picture import picture_bytes
 
         if self._png is None:
             size = SCREEN_WIDTH_MM, self._height(SCREEN_HEIGHT_MM)

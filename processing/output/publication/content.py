@@ -12,10 +12,8 @@ from processing.numerics.arrays import Floats
 from processing.output import labels
 from processing.output.notation import adduct, subscripted
 from processing.output.publication.representative import mz_decimals, species_of
-from processing.output.report.spectra import KIND_NAMES, MARK_REACH, legend_order
+from processing.output.report.spectra import KIND_NAMES, legend_order, tallest_isotope
 
-MARGIN = 0.03  # of the polymer's range, shown on each side of it
-FAINTEST_SHOWN = 0.01  # of the tallest fitted peak
 LABELLED_SNR = 8.0  # of a peak that belongs to no series
 ISOTOPE_WIDTH_U = 0.8  # narrower peaks are single isotopes
 
@@ -67,20 +65,6 @@ class Content:
         return self.analysis.trace.listed is not None
 
     @cached_property
-    def polymer_range(self) -> tuple[float, float] | None:
-        """The m/z range in which polymer can be seen, with a margin; None if there is none."""
-        span, axis = self.analysis.signal_range, self.analysis.trace.mz
-        if (fit := self.analysis.comparison) and fit.model.max() > 0:
-            visible = fit.observation.mz[fit.model >= FAINTEST_SHOWN * fit.model.max()]
-            fitted = float(visible[0]), float(visible[-1])
-            # An unresolved tail counts in the averages, though it is not fitted.
-            span = span if span and fit.observation.blur_u else fitted
-        if span is None:
-            return None
-        margin = MARGIN * (span[1] - span[0]) + 1.0
-        return max(span[0] - margin, float(axis[0])), min(span[1] + margin, float(axis[-1]))
-
-    @cached_property
     def series(self) -> list[MarkedSeries]:
         """The listed series at each charge, then pairs of chains and metastable ions."""
         found: dict[tuple[str, int | None], list[Apex]] = {}
@@ -119,9 +103,9 @@ class Content:
         return found
 
     def _top(self, mz: float, centre: float) -> tuple[float, float] | None:
-        reach = max(MARK_REACH[0], MARK_REACH[1] * mz)
-        places, heights = self.between(min(mz, centre) - reach, max(mz, centre) + reach)
-        return (float(places[heights.argmax()]), float(heights.max())) if len(places) else None
+        places, heights = self.points
+        top = tallest_isotope(places, heights, mz, centre)
+        return None if top is None else (float(places[top]), float(heights[top]))
 
 
 def series_name(result: Result, number: int, charge: int) -> str:

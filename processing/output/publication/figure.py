@@ -31,6 +31,7 @@ from processing.output.publication.typeface import (
     shortened,
     text_width_pt,
 )
+from processing.output.report.first_view import polymer_view, whole_view
 from processing.output.summary import summarize
 
 LEFT_PT, RIGHT_PT, BOTTOM_PT, GAP_PT = 29.0, 13.0, 23.0, 6.0
@@ -108,8 +109,8 @@ def _content(examined: Examined, name: str) -> Content:
 
 def _view(contents: Sequence[Content], options: FigureOptions) -> tuple[float, float]:
     """The m/z range to show: as chosen, or else that of all polymers, or else all there is."""
-    whole = [(float(x.analysis.trace.mz[0]), float(x.analysis.trace.mz[-1])) for x in contents]
-    for spans in ([each.polymer_range for each in contents if each.polymer_range], whole):
+    whole = [whole_view(each.analysis) for each in contents]
+    for spans in ([view for each in contents if (view := polymer_view(each.analysis))], whole):
         if spans:
             low = min(each[0] for each in spans) if options.low is None else options.low
             high = max(each[1] for each in spans) if options.high is None else options.high
@@ -145,7 +146,7 @@ def _laid_out(
         axes = figure.add_axes((*place, height / total_height))
         panel.draw(axes, width, height, options)
         axes.xaxis.set_major_locator(
-            MaxNLocator(int(width / TICK_SPACING_PT) + 1, steps=[1, 2, 5, 10])
+            MaxNLocator(int(width / TICK_SPACING_PT) + 1, steps=[1, 2, 2.5, 5, 10])
         )
         axes.xaxis.set_minor_locator(AutoMinorLocator())
         axes.tick_params(labelsize=TEXT_PT, labelbottom=panel is panels[-1])

@@ -28,6 +28,10 @@ from processing.output.wording import contents_name
 
 MARGIN_PT = 16 * mm
 FRAME_PADDING_PT = 6.0  # reportlab's
+FONTS_NOTICE = (
+    "Some Chinese, Japanese or Korean letters are left to your PDF reader's fonts. If it shows "
+    "boxes or gaps, copy the text out, or make the report as HTML."
+)
 PLATE_WIDTH_PT = {12: 110 * mm, 24: setting.WIDTH_PT}  # by the number of columns
 
 
@@ -59,6 +63,9 @@ def report_pdf(
     is_alone = len(results) == 1
     name = title or (labels.result_title(results[0]) if is_alone else f"{len(results)} spectra")
     story: list[Flowable] = [paragraph(name, setting.TITLE)] if title or not is_alone else []
+    users_text = name + "".join(f"{each.source}{standing_of(each)}" for each in results)
+    if setting.needs_readers_fonts(users_text):
+        story.append(paragraph(FONTS_NOTICE, setting.QUIET))
     if not is_alone:
         story += _overview(results, standing_of)
     for number, (result, (before, after)) in enumerate(zip(results, sections, strict=True)):

@@ -12,9 +12,9 @@ from processing.output import labels, reaction
 from processing.output.notation import signed, subscripted
 from processing.output.oligomer_table import oligomer_table
 from processing.output.publication import typesetting as setting
-from processing.output.publication.diagnostics import diagnostic_figure
 from processing.output.publication.figure import saved, spectrum_figure
 from processing.output.publication.options import FigureOptions
+from processing.output.publication.picture import picture
 from processing.output.publication.representative import mz_decimals
 from processing.output.publication.sentence import experimental_sentence
 from processing.output.publication.typesetting import Picture, labelled, paragraph, table
@@ -47,7 +47,7 @@ def spectrum_section(
         before.append(paragraph(examined.caveat, setting.QUIET))
     if examined.analysis:
         before.append(
-            _picture(spectrum_figure([examined], FigureOptions(width_mm=setting.WIDTH_MM)))
+            _embedded(spectrum_figure([examined], FigureOptions(width_mm=setting.WIDTH_MM)))
         )
     before += [*_facts(result), *_series(result), *_oligomers(result), *_candidates(result)]
     if not standing.is_withdrawn and (sentence := experimental_sentence(result)):
@@ -66,7 +66,7 @@ def diagnostic_figures(examined: Examined) -> Iterator[Flowable]:
         cells = [
             [
                 paragraph(TITLES[name], setting.CAPTION),
-                _picture(diagnostic_figure(described[name], *size)),
+                _embedded(picture(described[name], *size)),
             ]
             for name in names
         ]
@@ -78,7 +78,7 @@ def diagnostic_figures(examined: Examined) -> Iterator[Flowable]:
         )
 
 
-def _picture(figure: Figure) -> Picture:
+def _embedded(figure: Figure) -> Picture:
     width_mm, height_mm = (25.4 * figure.get_size_inches()).tolist()
     return Picture(saved(figure, "png", DPI), width_mm, height_mm)
 

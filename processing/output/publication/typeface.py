@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -17,14 +18,17 @@ from processing.output.report import style
 PT_PER_MM = 72 / 25.4
 TEXT_PT, SMALL_PT = 7.0, 6.0
 LINE_PT = 0.5  # the thinnest that journals print
+REGULAR_WEIGHT, BOLD_WEIGHT = 400, 700
 INK, MUTED = "#000000", "#666666"
 COLOURS = (style.VERMILION, style.BLUE, style.GREEN, style.PURPLE, style.ORANGE, style.SKY, MUTED)
 SYMBOLS = "oDs^vPX"
 # Each letter comes from the first installed font that has it. DejaVu Sans comes with matplotlib.
 FONTS = (
     *("Arial", "Liberation Sans", "DejaVu Sans"),
-    *("Noto Sans CJK SC", "WenQuanYi Zen Hei", "Microsoft YaHei", "Malgun Gothic"),
-    "Arial Unicode MS",
+    # For Chinese, Japanese and Korean, as Windows, macOS and Linux bring them.
+    *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS"),
+    *("Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Zen Hei", "WenQuanYi Micro Hei"),
+    *("Droid Sans Fallback", "IPAGothic", "NanumGothic"),
 )
 
 
@@ -78,8 +82,13 @@ def shortened(text: str, room_pt: float, size_pt: float, bold: bool = False) -> 
 
 def drawable(text: str) -> str:
     """The text on one line, with each letter that no installed font has as its code point."""
-    known = _known_letters()
-    return "".join(each if ord(each) in known else code_point(each) for each in printable(text))
+    return "".join(each if font_files(each) else code_point(each) for each in printable(text))
+
+
+@cache
+def font_files(letter: str) -> tuple[str, ...]:
+    """The files of the installed `FONTS` that have this letter."""
+    return tuple(file for file, letters in _letters_by_file().items() if ord(letter) in letters)
 
 
 def code_point(letter: str) -> str:
@@ -89,11 +98,22 @@ def code_point(letter: str) -> str:
 
 @cache
 def _families() -> tuple[str, ...]:
-    installed = set(font_manager.get_font_names())
-    return tuple(each for each in FONTS if each in installed)
+    """The installed `FONTS`. Each is entered as regular and as bold, or matplotlib would warn."""
+    listed, found = font_manager.fontManager.ttflist, []
+    for family in FONTS:
+        own = {
+            each.weight: each for each in listed if (each.name, each.style) == (family, "normal")
+        }
+        if own:
+            found.append(family)
+            usual = own.get(REGULAR_WEIGHT) or next(iter(own.values()))
+            listed += [
+                replace(usual, weight=w) for w in (REGULAR_WEIGHT, BOLD_WEIGHT) if w not in own
+            ]
+    return tuple(found)
 
 
 @cache
-def _known_letters() -> frozenset[int]:
+def _letters_by_file() -> dict[str, frozenset[int]]:
     files = (font_manager.findfont(FontProperties(family=[each])) for each in _families())
-    return frozenset(code for file in files for code in font_manager.get_font(file).get_charmap())
+    return {file: frozenset(font_manager.get_font(file).get_charmap()) for file in files}

@@ -15,11 +15,11 @@ from reportlab.lib.units import mm
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
-from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfbase.ttfonts import TTFError, TTFont
 from reportlab.platypus import Flowable, Paragraph, Table
 
 from processing.model.text import printable
-from processing.output.publication.typeface import MUTED, code_point
+from processing.output.publication.typeface import MUTED, code_point, font_files
 from processing.output.report import style
 
 WIDTH_MM = 175.0  # of the text, which US letter paper holds too
@@ -33,7 +33,8 @@ VERDICT_COLOURS = {
     "fail": style.VERMILION,
     "error": style.PURPLE,
 }
-# Adobe's Chinese, Japanese and Korean fonts, which the PDF's reader supplies, by what they hold.
+# Adobe's Chinese, Japanese and Korean fonts, by what they hold. They are not embedded, and not
+# every PDF reader supplies them, so they serve only where no installed font can.
 ASIAN_FONTS = {
     "gb2312": "STSong-Light",
     "shift_jis": "HeiseiMin-W3",
@@ -41,7 +42,7 @@ ASIAN_FONTS = {
     "gbk": "STSong-Light",
 }
 LAST_PLAIN_LETTER = 0xFFFF  # later ones cannot be copied out of the file again
-MAX_LETTERS = 2000  # of a paragraph, so that a table's row fits on a page
+MAX_LETTERS = 2000  # of a paragraph; a longer one ends in an ellipsis
 PADDING_PT = 3.0
 
 BODY = ParagraphStyle("body", fontName=REGULAR, fontSize=8.5, leading=11.5, spaceAfter=3)
@@ -68,6 +69,11 @@ def paragraph(text: str, look: ParagraphStyle = BODY, link: str | None = None) -
     )
 
 
+def needs_readers_fonts(text: str) -> bool:
+    """Whether any letter would be set in one of `ASIAN_FONTS`."""
+    return any(_font_for(each, REGULAR) in ASIAN_FONTS.values() for each in set(text))
+
+
 def table(
     headings: Sequence[str], rows: Sequence[Sequence[str | Paragraph]], extra: Sequence[Any] = ()
 ) -> Table:
@@ -79,14 +85,14 @@ def table(
     cells = [[paragraph(headings[n], LABEL) for n in kept]]
     cells += [[_cell(row[n]) for n in kept] for row in rows]
     rules = [("LINEBELOW", (0, 0), (-1, -1), 0.4, RULE), *extra]
-    return grid(cells, _column_widths(cells), rules, repeatRows=1)
+    return grid(cells, _column_widths(cells), rules, repeatRows=1, splitInRow=1)
 
 
 def labelled(pairs: Sequence[tuple[str, str]], extra: Sequence[Any] = ()) -> Table:
     """A label and its text on each line."""
     cells = [[paragraph(label, CELL if extra else LABEL), _cell(text)] for label, text in pairs]
     first = min(max(_natural_width(row[0]) for row in cells) + 6, WIDTH_PT / 3)
-    return grid(cells, [first, WIDTH_PT - first], extra)
+    return grid(cells, [first, WIDTH_PT - first], extra, splitInRow=1)
 
 
 def grid(
@@ -147,8 +153,13 @@ def _column_widths(cells: Sequence[Sequence[Paragraph]]) -> list[float]:
 
 @cache
 def _font_for(letter: str, usual: str) -> str | None:
-    if ord(letter) <= LAST_PLAIN_LETTER and ord(letter) in register_fonts()[usual]:
+    if ord(letter) > LAST_PLAIN_LETTER:
+        return None
+    if ord(letter) in register_fonts()[usual]:
         return usual
+    for file in font_files(letter):
+        if ord(letter) in _register(name := f"tofwatch-{Path(file).name}", file):
+            return name
     for encoding, name in ASIAN_FONTS.items():
         if letter.encode(encoding, errors="ignore"):
             pdfmetrics.registerFont(UnicodeCIDFont(name))
@@ -159,9 +170,19 @@ def _font_for(letter: str, usual: str) -> str | None:
 @cache
 def register_fonts() -> dict[str, frozenset[int]]:
     """Make the text's fonts, which come with matplotlib, known. Gives the letters of each."""
-    folder, letters = Path(matplotlib.get_data_path(), "fonts", "ttf"), {}
-    for name in (REGULAR, BOLD):
-        font = TTFont(name, str(folder / f"{name.removeprefix('tofwatch-')}.ttf"))
-        pdfmetrics.registerFont(font)
-        letters[name] = frozenset(font.face.charToGlyph)
-    return letters
+    folder = Path(matplotlib.get_data_path(), "fonts", "ttf")
+    return {
+        name: _register(name, str(folder / f"{name.removeprefix('tofwatch-')}.ttf"))
+        for name in (REGULAR, BOLD)
+    }
+
+
+@cache
+def _register(name: str, file: str) -> frozenset[int]:
+    """Make a font known, and give its letters; none if its format or licence bars embedding."""
+    try:
+        font = TTFont(name, file)
+    except TTFError:
+        return frozenset()
+    pdfmetrics.registerFont(font)
+    return frozenset(font.face.charToGlyph)

@@ -6,11 +6,10 @@ from processing.fit.comparison import Comparison
 from processing.interpret.analysis import Analysis
 from processing.numerics.arrays import Floats
 from processing.output.report import style
+from processing.output.report.first_view import first_view
 from processing.output.report.style import Figure, Part
 from processing.output.report.thinning import Curves, thin
 
-FAINTEST_SHOWN = 0.003  # of the tallest fitted peak, which is about one pixel
-MARGIN = 0.03  # of the range of the fitted peaks, shown on each side of it at first
 DIFFERENCE_HEIGHT, GAP = 0.27, 0.05  # shares of the figure's height
 DIGITS = 3  # of a height; finer than a screen, since each zoom fills the axis anew
 
@@ -55,14 +54,8 @@ def fit_figure(analysis: Analysis, most: int) -> Figure | None:
         "nticks": 6,
     }
     layout["xaxis"]["anchor"] = "y2"
-    layout["xaxis"]["range"] = fitted_range(*curves["Fitted"])
+    layout["xaxis"]["range"] = first_view(analysis)
     return drawn
-
-
-def fitted_range(mz: Floats, fitted: Floats) -> list[float]:
-    """The m/z range in which the model has peaks, with a margin."""
-    low, high = mz[fitted >= FAINTEST_SHOWN * fitted.max()][[0, -1]].tolist()
-    return [low - MARGIN * (high - low), high + MARGIN * (high - low)]
 
 
 def _measured_name(analysis: Analysis) -> str:

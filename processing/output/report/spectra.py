@@ -10,7 +10,8 @@ from processing.numerics.arrays import Floats
 from processing.output import labels
 from processing.output.notation import length_label
 from processing.output.report import style
-from processing.output.report.fit import fit_curves, fitted_range
+from processing.output.report.first_view import first_view
+from processing.output.report.fit import fit_curves
 from processing.output.report.style import Figure, Part
 from processing.output.report.thinning import Curves, between, thin, thin_around
 
@@ -72,18 +73,6 @@ def spectrum_figure(result: Result, analysis: Analysis, most: int) -> Figure:
     return drawn
 
 
-def first_view(analysis: Analysis) -> list[float]:
-    """The m/z range that shows the polymer, or the whole trace if there is none."""
-    start, end = analysis.trace.mz[[0, -1]].tolist()
-    if curves := fit_curves(analysis):
-        low, high = fitted_range(*curves["Fitted"])
-    elif span := analysis.signal_range:
-        low, high = span[0] - 0.1 * (span[1] - span[0]), span[1] + 0.1 * (span[1] - span[0])
-    else:
-        return [start, end]
-    return [max(low, start), min(high, end)]
-
-
 def signal_band(result: Result) -> list[Part]:
     """A shaded band over the polymer's m/z range, or nothing if there is no polymer."""
     span = result.signal_range
@@ -124,6 +113,14 @@ def legend_order(ions: IonAssignment) -> tuple[int, bool, int, int]:
     return kind, ions.series is None, ions.series or 0, ions.charge or 0
 
 
+def tallest_isotope(mz: Floats, counts: Floats, own_mz: float, average_mz: float) -> int | None:
+    """The index of the point that takes an oligomer's mark; None if the trace has none there."""
+    reach = max(MARK_REACH[0], MARK_REACH[1] * own_mz)
+    low, high = sorted((own_mz, average_mz))
+    start, stop = np.searchsorted(mz, [low - reach, high + 2 * reach])
+    return int(start + np.argmax(counts[start:stop])) if stop > start else None
+
+
 def _is_marked(ions: IonAssignment) -> bool:
     return ions.series is not None or ions.kind != "oligomer"
 
@@ -136,10 +133,8 @@ def _marks(
     lengths = {each.mz: each.n for each in series.oligomers} if series else {}
     tops, texts = [], []
     for own, centre in np.c_[members.mz.round(4), members.average_mz][members.seen].tolist():
-        reach = max(MARK_REACH[0], MARK_REACH[1] * own)
-        start, stop = np.searchsorted(mz, [min(own, centre) - reach, max(own, centre) + 2 * reach])
-        if stop > start:
-            tops.append(int(start + np.argmax(counts[start:stop])))
+        if (top := tallest_isotope(mz, counts, own, centre)) is not None:
+            tops.append(top)
             length = "" if (n := lengths.get(own)) is None else f"{length_label(n)}, "
             texts.append(f"{length}{f'{series.mass_type} ' if series else ''}m/z {own:.3f}")
     name, marker = legend_of(result, ions)

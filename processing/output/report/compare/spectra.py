@@ -8,7 +8,7 @@ from processing.interpret.analysis import Analysis
 from processing.numerics.arrays import Floats
 from processing.output.report import style
 from processing.output.report.explorer.traces import measured_curve
-from processing.output.report.spectra import first_view
+from processing.output.report.first_view import first_view
 from processing.output.report.thinning import between, thin
 
 

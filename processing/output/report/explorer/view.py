@@ -19,8 +19,9 @@ from processing.output.report.explorer.distance import Distance, measure
 from processing.output.report.explorer.peaks import MarkedPeak, mark_peaks
 from processing.output.report.explorer.readings import chain_length
 from processing.output.report.explorer.traces import full_curves
+from processing.output.report.first_view import first_view, whole_view
 from processing.output.report.periodicity import MAX_KENDRICK_PEAKS
-from processing.output.report.spectra import first_view, legend_of, legend_order
+from processing.output.report.spectra import legend_of, legend_order
 from processing.output.report.thinning import between, thin
 from processing.output.summary import summarize
 
@@ -42,13 +43,13 @@ class Explorer:
 
     def opening(self) -> dict[str, Any]:
         """What the page begins with: the ranges, the first view's traces, and the peaks."""
-        mz, view = self.analysis.trace.mz, first_view(self.analysis)
+        view = first_view(self.analysis)
         kinds = sorted({each.ions for each in self.peaks if each.ions}, key=legend_order)
         legends = {ions: legend_of(self.result, ions) for ions in kinds}
         groups = dict(legends.values()) or {"Peaks": {"color": style.GREY, "symbol": "circle"}}
         numbers = {ions: list(groups).index(name) for ions, (name, _) in legends.items()}
         return {
-            "whole": [float(mz[0]), float(mz[-1])],
+            "whole": list(whole_view(self.analysis)),
             "first": view,
             "polymerTop": self._polymer_top(),
             "names": list(self.curves),
