@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
+from processing.chemistry.cations import DEPROTONATED
+from processing.model.copolymer import CopolymerUnit
 from processing.model.result import Distribution, Repeat, Result, Series, Source
 from processing.model.text import printable
 from processing.output.structure import repeat_of
@@ -58,7 +60,7 @@ def source_title(source: Source) -> str:
     return printable(", ".join(part for part in parts if part))
 
 
-def unit_label(repeat: Repeat) -> str:
+def unit_label(repeat: Repeat | CopolymerUnit) -> str:
     """The name of a repeat unit, or else its formula, or else its mass."""
     return repeat.name or repeat.formula or f"{repeat.mass:.1f} u"
 
@@ -68,6 +70,11 @@ def is_blend(result: Result) -> bool:
     return len(result.components) > 1
 
 
+def repeat_of(result: Result, series: Series) -> Repeat | None:
+    """The repeat of a series. A result of the first release has only one, and no components."""
+    return result.components[series.component].repeat if result.components else result.repeat
+
+
 def polymer_of(result: Result, series: Series) -> str | None:
     """The name of the homopolymer that a series belongs to."""
     repeat = repeat_of(result, series)
@@ -75,8 +82,9 @@ def polymer_of(result: Result, series: Series) -> str | None:
 
 
 def charge_label(charge: int, result: Result) -> str:
-    """Such as "2+", or "2-" in a spectrum of negative ions."""
-    return f"{charge}{'-' if result.source.polarity == 'negative' else '+'}"
+    """Such as "2+", or "2-" if the file states negative ions or a series is deprotonated."""
+    is_deprotonated = any(each.cation == DEPROTONATED for each in result.series)
+    return f"{charge}{'-' if is_deprotonated or result.source.polarity == 'negative' else '+'}"
 
 
 def charge_shares(series: Iterable[Series]) -> dict[int, float]:

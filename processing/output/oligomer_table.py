@@ -6,7 +6,8 @@ from processing.chemistry.cations import find_cation
 from processing.chemistry.formula import parse_formula
 from processing.chemistry.ions import Ion, chain_formula
 from processing.model.result import Oligomer, Result, Series
-from processing.output.structure import ends_formula, repeat_of
+from processing.output.labels import repeat_of
+from processing.output.structure import ends_formula
 
 
 @dataclass(frozen=True, kw_only=True)

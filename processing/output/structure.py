@@ -12,14 +12,10 @@ from processing.chemistry.repeat_units import (
 )
 from processing.errors import SettingsError
 from processing.model.copolymer import Copolymer
-from processing.model.result import Repeat, Result, Series
+from processing.model.result import Result, Series
+from processing.output.labels import repeat_of
 
 LARGE_SHARE = 0.1  # of the ions; an answer that left out so much would look purer than it is
-
-
-def repeat_of(result: Result, series: Series) -> Repeat | None:
-    """The repeat of a series. A result of the first release has only one, and no components."""
-    return result.components[series.component].repeat if result.components else result.repeat
 
 
 def ends_formula(text: str) -> Formula:

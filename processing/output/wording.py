@@ -84,6 +84,13 @@ def facts(result: Result) -> Iterator[tuple[str, str]]:
         )
 
 
+def facts_and_notes(result: Result) -> list[tuple[str, str]]:
+    """Those of `facts` that say anything, why a composition is not determined, and the notes."""
+    reason = result.copolymer and result.copolymer.reason
+    pairs = [*facts(result), ("Composition", reason), *(("Note", each) for each in result.notes)]
+    return [(label, text) for label, text in pairs if text]
+
+
 def _components(result: Result) -> Iterator[tuple[str, str]]:
     for each in result.components:
         yield f"{each.share:.0%} of the ions", _repeat(each.repeat)
@@ -147,15 +154,22 @@ def contents_name(result: Result) -> str | None:
     return blend_name(result) or polymer_name(result)
 
 
+def headline(result: Result) -> str:
+    """The first words of a report's answer: what was found, by name if it has one."""
+    repeat = None if is_blend(result) or result.copolymer else result.repeat
+    if repeat and not (repeat.name or repeat.formula):
+        return "Unnamed polymer"
+    otherwise = "Polymer with unresolved oligomers" if result.distribution else "No polymer found"
+    return contents_name(result) or otherwise
+
+
 def polymer_name(result: Result) -> str | None:
     """A short name for the polymer, such as "PEG" or "PEG/PPG"; None without a repeat.
 
     Of a blend it names only the polymer of `Result.repeat`.
     """
     if each := result.copolymer:
-        return "/".join(
-            unit.name or unit.formula or f"{unit.mass:.1f} u" for unit in (each.a, each.b)
-        )
+        return f"{unit_label(each.a)}/{unit_label(each.b)}"
     return (result.repeat.name or result.repeat.formula or "unnamed") if result.repeat else None
 
 

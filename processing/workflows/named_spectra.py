@@ -36,7 +36,7 @@ class Spectra:
             raise UnreadableError(f"{path} holds {'several spectra' if found else 'no spectrum'}")
         result, analysis = found[0].result, found[0].analysis
         if analysis is None:
-            raise UnreadableError(f"{path}: {result.qc.findings[0].message}")
+            raise UnreadableError(result.qc.findings[0].message)  # which names the file
         if earlier := self._seen.get(result.source.sha256):
             raise UnreadableError(f"{path} is used twice; it is the same spectrum as {earlier}")
         self._seen[result.source.sha256] = path

@@ -7,7 +7,7 @@ from processing.model.result import Result
 from processing.model.text import printable
 from processing.output import reaction
 from processing.output.labels import m_n_label, result_title
-from processing.output.wording import contents_name, describe_ends, facts
+from processing.output.wording import contents_name, describe_ends, facts_and_notes
 
 Cells = Sequence[Sequence[str]]  # the first row holds the headings
 MAX_TITLE = 60  # letters in a line
@@ -39,18 +39,17 @@ def result_card(result: Result) -> Card:
         for number, each in enumerate(result.series, start=1)
     ]
     tables: list[Cells] = [[("Series", "Share", "Cation", "End groups"), *rows]] if rows else []
-    about = [each for each in facts(result) if each[1]]
-    if result.copolymer and result.copolymer.reason:
-        about.append(("Composition", result.copolymer.reason))
+    about = facts_and_notes(result)
     if outcome := result.reaction:
         tables.insert(0, [reaction.HEADINGS, *reaction.species_rows(outcome)])
-        about.append(("Reaction", reaction.remark(outcome)))
+        if remark := reaction.remark(outcome):
+            about.insert(0, ("Reaction", remark))
     return Card(
         result_title(result),
         result.qc.verdict,
         reaction.answer(outcome) if outcome else None,
         [(each.level, f"{each.check}: {each.message}") for each in result.qc.findings],
-        [*about, *(("Note", each) for each in result.notes)],
+        about,
         tables,
     )
 

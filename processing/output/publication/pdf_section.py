@@ -9,8 +9,9 @@ from reportlab.platypus import Flowable
 from processing.interpret.analysis import Examined
 from processing.model.result import Result
 from processing.output import labels, reaction
-from processing.output.notation import signed, subscripted
+from processing.output.notation import adduct, signed, subscripted
 from processing.output.oligomer_table import oligomer_table
+from processing.output.provenance import provenance
 from processing.output.publication import typesetting as setting
 from processing.output.publication.figure import saved, spectrum_figure
 from processing.output.publication.options import FigureOptions
@@ -21,7 +22,7 @@ from processing.output.publication.typesetting import Picture, labelled, paragra
 from processing.output.report.figures import TITLES, figures
 from processing.output.standing import Standing
 from processing.output.structure import length_remark
-from processing.output.wording import contents_name, describe_ends, facts
+from processing.output.wording import describe_ends, facts_and_notes, headline
 
 DPI = 220
 WIDE_FIGURES = ("fit",)
@@ -123,12 +124,9 @@ def _answer(result: Result) -> Iterator[Flowable]:
         yield paragraph(reaction.remark(outcome), setting.QUIET)
     if result.qc.verdict == "error":
         return
-    found = result.distribution
-    parts = [
-        contents_name(result) or ("Repeat unit not determined" if found else "No polymer found")
-    ]
+    found, parts = result.distribution, [headline(result)]
     if (repeat := result.repeat) and not (repeat.name or repeat.formula or labels.is_blend(result)):
-        parts = [f"Unknown unit of {repeat.mass:.2f} u"]
+        parts.append(f"repeat {repeat.mass:.2f} u")
     if found:
         basis = " with the cation" * (found.basis == "ion")
         parts += [f"Mn {labels.m_n_label(found)} u{basis}", f"Đ {found.dispersity:.3f}"]
@@ -148,14 +146,12 @@ def _findings(result: Result) -> Iterator[Flowable]:
 
 
 def _facts(result: Result) -> Iterator[Flowable]:
+    # A paragraph would close up the double spaces that part the averages.
     pairs = [
-        (label, text.replace("  ", ", ").replace(", (", " ("))
-        for label, text in facts(result)
-        if text
+        (label, text.replace("  (", " (").replace("  ", ", "))
+        for label, text in facts_and_notes(result)
     ]
-    if result.copolymer and result.copolymer.reason:
-        pairs.append(("Composition", result.copolymer.reason))
-    if pairs := pairs + [("Note", each) for each in result.notes]:
+    if pairs:
         yield paragraph("Result", setting.HEADING)
         yield labelled(pairs)
 
@@ -191,14 +187,14 @@ def _series(result: Result) -> Iterator[Flowable]:
 
 def _oligomers(result: Result) -> Iterator[Flowable]:
     known = [each for each in oligomer_table(result) if each.error_ppm is not None]
-    rows = []
+    rows, negative = [], result.source.polarity == "negative"
     for number, series in enumerate(result.series):
         own = sorted((x for x in known if x.series == number), key=lambda x: -x.share)
         decimals = mz_decimals(result, series)
         rows += [
             (
                 *(str(number + 1), str(each.n), subscripted(each.formula or "")),
-                f"{series.cation}, {labels.charge_label(each.charge, result)}",
+                adduct(series.cation or "", each.charge, negative),
                 *(
                     series.mass_type,
                     f"{each.calculated_mz:.{decimals}f}",
@@ -210,7 +206,7 @@ def _oligomers(result: Result) -> Iterator[Flowable]:
         ]
     if rows:
         yield paragraph("The most abundant oligomers", setting.HEADING)
-        headings = ("Series", "DP", "Chain", "Cation", "Mass", "Calculated m/z", "Found m/z")
+        headings = ("Series", "DP", "Chain", "Ion", "Mass", "Calculated m/z", "Found m/z")
         yield table((*headings, "Error (ppm)"), rows)
         yield paragraph(length_remark(result), setting.LABEL)
 
@@ -236,20 +232,7 @@ def _candidates(result: Result) -> Iterator[Flowable]:
 
 
 def _provenance(result: Result) -> Iterator[Flowable]:
-    source, method, steps = result.source, result.method, result.processing
-    replaced = f", in place of result {result.supersedes}" if result.supersedes else ""
-    pairs = [
-        ("File", (source.path or "none") + (f" ({source.format})" if source.format else "")),
-        ("Part", source.member),
-        ("SHA-256", source.sha256),
-        ("Plate sheet", source.sheet and source.sheet.path),
-        ("Owner", source.owner),
-        *source.columns.items(),
-        ("Method", f"{method.name}, as a {method.role}, digest {method.digest}"),
-        ("Processing", steps and f"{steps.sampling} sampling, {steps.baseline} baseline"),
-        ("Resampling", steps and f"{steps.resampling}, in steps of {steps.grid_step_u:.3g} u"),
-        ("Stored", f"as result {result.seq} at {result.stored_at}{replaced}" if result.seq else ""),
-        ("Software", f"tofwatch {result.version}"),
-    ]
+    source = result.source
+    owner = [("Owner", source.owner)] if source.owner else []
     yield paragraph("Where this result came from", setting.HEADING)
-    yield labelled([(label, text) for label, text in pairs if text])
+    yield labelled([*owner, *source.columns.items(), *provenance(result)])

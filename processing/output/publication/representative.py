@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from processing.chemistry.formula import less_repeats, parse_formula
 from processing.model.reaction import ReactionSpecies
 from processing.model.result import Result, Series
+from processing.output.labels import repeat_of
 from processing.output.oligomer_table import OligomerRow, oligomer_table
-from processing.output.structure import ends_formula, repeat_of
+from processing.output.structure import ends_formula
 
 FINE_RESOLUTION = 5000.0  # from here a peak's centre is good to a few thousandths of a u
 

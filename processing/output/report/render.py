@@ -14,10 +14,17 @@ from processing.model.result import Result
 from processing.model.text import printable
 from processing.output import corrections, labels, reaction, structure
 from processing.output.oligomer_table import oligomer_table
+from processing.output.provenance import provenance
 from processing.output.report import formula_markup
 from processing.output.report.figures import TITLES, ZOOMABLE, Figure
 from processing.output.report.plate import lay_out
-from processing.output.wording import UNCERTAINTY, contents_name, describe_ends, facts
+from processing.output.wording import (
+    UNCERTAINTY,
+    contents_name,
+    describe_ends,
+    facts_and_notes,
+    headline,
+)
 
 MARKS = {"pass": "✓", "warn": "!", "fail": "✕", "error": "?"}  # for those who see no colour
 # Those that stand above the tables, and below them. The rest fold away.
@@ -40,13 +47,10 @@ class ResultParts(NamedTuple):
 
 
 def result_section(
-    result: Result,
-    figures: Mapping[str, Figure],
-    zoom_url: str | None = None,
-    caveat: str | None = None,
+    result: Result, figures: Mapping[str, Figure], caveat: str | None = None
 ) -> Markup:
     """All of `result_parts` as one section."""
-    parts = Markup().join(result_parts(result, figures, zoom_url, caveat))
+    parts = Markup().join(result_parts(result, figures, caveat=caveat))
     return Markup('<section class="result">{}</section>').format(parts)
 
 
@@ -135,7 +139,9 @@ def _environment() -> Environment:
     environment.filters |= formula_markup.FILTERS
     environment.globals |= {
         "marks": MARKS,
-        "facts": facts,
+        "facts_and_notes": facts_and_notes,
+        "headline": headline,
+        "provenance": provenance,
         "lay_out": lay_out,
         "describe_ends": describe_ends,
         "contents_name": contents_name,

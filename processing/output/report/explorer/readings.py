@@ -10,8 +10,9 @@ from processing.chemistry.ions import Ion, chain_formula
 from processing.model.copolymer import Copolymer
 from processing.model.result import Result, Series
 from processing.output.corrections import Correction, accepting_candidate
+from processing.output.labels import repeat_of
 from processing.output.notation import length_label
-from processing.output.structure import ends_formula, repeat_of
+from processing.output.structure import ends_formula
 
 MOST_READINGS = 4
 PATTERN_REACH_U = 10.0  # from an ion's average mass to the last isotope that matters
