@@ -20,7 +20,7 @@ SYMBOLS = ("circle", "diamond", "square", "triangle-up", "cross", "x")
 DASHES = ("solid", "dash", "dot", "dashdot")
 CLEAR, GRID = "rgba(0,0,0,0)", "rgba(128,128,128,0.2)"
 MZ = "m/z"
-PLAIN = {"tickformat": ".9~g"}  # with no commas, which many read as decimal marks
+PLAIN = {"tickformat": ".9~g"}  # every digit, and no prefix such as k
 X_DECIMALS, Y_DIGITS = 4, 5  # finer than any TOF axis, and than any screen
 
 
@@ -125,6 +125,7 @@ def figure(data: Sequence[Part], x_title: str, y_title: str, shapes: Sequence[Pa
             "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
             "modebar": {"bgcolor": CLEAR, "color": GREY, "activecolor": BLUE, "orientation": "v"},
             "hovermode": "closest",
+            "separators": ".",  # none for thousands, since many read a comma as a decimal mark
         },
     }
 

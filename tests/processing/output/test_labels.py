@@ -1,8 +1,9 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
-from processing.output.labels import with_uncertainty
+from processing.output.labels import charges_label, with_uncertainty
 
 
 @pytest.mark.parametrize(
@@ -27,3 +28,9 @@ def test_rounding_moves_a_value_by_less_than_the_uncertainty_shown(value, uncert
     shown, spread = map(float, with_uncertainty(value, uncertainty, decimals).split(" ± "))
     assert abs(shown - value) < 0.51 * spread
     assert spread > 0.66 * uncertainty  # 1.49 is shown as 1 where there are no decimals
+
+
+def test_deprotonated_ions_are_negative_though_the_file_states_no_polarity(peg):
+    series = (replace(peg.result.series[0], cation="-H"),)
+    assert charges_label(peg.result, peg.result.series) == "1+"
+    assert charges_label(replace(peg.result, series=series), series) == "1-"

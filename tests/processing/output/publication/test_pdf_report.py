@@ -3,11 +3,13 @@
 import io
 from datetime import UTC, datetime
 
+import pytest
 from msgspec.structs import replace
 from pypdf import PdfReader
 
 from processing.interpret.analysis import Examined
 from processing.output.publication.pdf_report import report_pdf
+from processing.output.publication.typeface import font_files
 
 NOW = datetime(2025, 3, 31, 12, tzinfo=UTC)
 
@@ -46,3 +48,19 @@ def test_a_large_plate_leaves_out_the_diagnostic_figures(peg, unreadable):
     report = read(peg, *[unreadable] * 12)
     assert sum(len(each["/Resources"].get("/XObject", ())) for each in report.pages) == 1
     assert len(report.outline) == 13
+
+
+@pytest.mark.parametrize("name", ["Łódź", "试样ポリ", "시료"])
+def test_letters_are_embedded_if_a_font_here_has_them_and_else_a_notice_says_so(unreadable, name):
+    (page,) = read(named(unreadable, sample=name)).pages
+    kinds = {each.get_object()["/Subtype"] for each in page["/Resources"]["/Font"].values()}
+    is_left_to_the_reader = "/Type0" in kinds
+    assert name in page.extract_text()
+    assert ("PDF reader's fonts" in page.extract_text()) == is_left_to_the_reader
+    if all(any(file.endswith(".ttf") for file in font_files(each)) for each in name):
+        assert not is_left_to_the_reader
+
+
+def test_a_cell_that_is_longer_than_a_page_goes_on_on_the_next(unreadable):
+    pages = read(named(unreadable, columns={"comment": "\U0001f600 " * 900})).pages
+    assert "".join(each.extract_text() for each in pages).count("[U+1F600]") == 900
