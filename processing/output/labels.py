@@ -8,7 +8,6 @@ from processing.chemistry.cations import DEPROTONATED
 from processing.model.copolymer import CopolymerUnit
 from processing.model.result import Distribution, Repeat, Result, Series, Source
 from processing.model.text import printable
-from processing.output.structure import repeat_of
 
 UNCERTAINTY_DIGITS = 2  # significant ones; JCGM 100:2008 (GUM), 7.2.6
 
