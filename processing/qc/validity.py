@@ -31,14 +31,16 @@ def truncated_distribution(analysis: Analysis) -> Iterator[Finding]:
     margin = EDGE_FRACTION * (acquired[1] - acquired[0])
     if analysis.repeat:
         margin = EDGE_REPEATS * analysis.repeat.mass
+    settings, measured = analysis.method.processing, analysis.spectrum.mz
     ends = zip(
         ("low", "high"),
         np.clip(analysis.ions.edge_mz, *acquired),
         acquired,
         analysis.ions.edge_heights,
+        (settings.mz_min, settings.mz_max),
         strict=True,
     )
-    for side, mz, boundary, height in ends:
+    for side, mz, boundary, height, chosen_mz in ends:
         cut_off = abs(mz - boundary) <= margin
         limit = analysis.method.limits.max_edge_height * (1 if cut_off else FADING_ALLOWANCE)
         if height <= limit:
@@ -51,7 +53,9 @@ def truncated_distribution(analysis: Analysis) -> Iterator[Finding]:
                 "Add shots, or try a matrix with less background.",
             )
         )
-        if analysis.trace.is_peak_list:
+        if cut_off and chosen_mz and measured.min() < chosen_mz < measured.max():
+            cause, remedy = "runs off the range chosen for the analysis", "Choose a wider one."
+        elif analysis.trace.is_peak_list:
             cause, remedy = "ends with the list", "Export the profile, or pick weaker peaks too."
         yield Finding(
             check="truncated_distribution",

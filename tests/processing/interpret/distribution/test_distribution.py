@@ -64,6 +64,7 @@ def test_a_cut_off_distribution_is_flagged(m_n, side):
 def test_the_methods_range_is_respected():
     result = measured(Chains(), using=method(processing={"mz_min": 1800}))
     assert result.signal_range.mz_min >= 1800
+    assert any("the range chosen" in each.message for each in result.qc.findings)
     assert "leave too little" in error_of(
         measured(Chains(), using=method(processing={"mz_min": 9000}))
     )
