@@ -57,7 +57,7 @@ async def result_page(request: web.Request) -> web.Response:
 
 def _without_traces(result: Result, reason: str) -> ResultParts:
     caveat = f"The traces could not be drawn: {reason}."
-    return result_parts(result, figures(result, None), caveat=caveat)
+    return result_parts(result, figures(result, None), caveat=caveat, heading="h1")
 
 
 @routes.get("/results/{seq}/preview")

@@ -45,7 +45,7 @@ def test_a_dropped_file_appears_without_a_reload_and_its_name_stays_text(make_da
     page.get_by_role("link", name="Distributions").click()
     expect(page.locator(".legendtext")).to_have_text([f"1: {MARKUP}, A1"])
     page.get_by_role("link", name=f"{MARKUP}, A1").click()
-    expect(page.locator(".heading h2")).to_contain_text(MARKUP)
+    expect(page.locator(".heading h1")).to_contain_text(MARKUP)
     assert page.locator("img[src]").count() == 0
 
 

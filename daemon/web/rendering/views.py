@@ -97,6 +97,7 @@ class Views:
             f"/results/{seq}/zoom" if explorer else None,
             found.caveat,
             exploring.explorer_html(explorer, seq) if explorer else None,
+            heading="h1",
         )
         return RenderResponse(msgspec.json.encode(parts, enc_hook=str.__str__))
 

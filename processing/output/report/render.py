@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from importlib.resources import files
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import msgspec
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -60,18 +60,20 @@ def result_parts(
     zoom_url: str | None = None,
     caveat: str | None = None,
     explorer: Markup | None = None,
+    heading: Literal["h1", "h2"] = "h2",
 ) -> ResultParts:
     """The HTML of one result.
 
     `caveat` says why plots are missing or differ from the tables. An `explorer` takes the place of
     the spectrum's figures, and brings the buttons that choose a peak or accept a candidate.
+    `heading` is the element that holds the result's name.
     """
     plots = {name: plot(name, each, zoom_url) for name, each in figures.items()}
     spectrum, beside = ([plots.pop(name) for name in own if name in plots] for own in OPEN_FIGURES)
     note = Markup('<p class="caveat" role="note">{}</p>').format(caveat) if caveat else Markup()
     measured = [each for each in oligomer_table(result) if each.ion and each.measured]
     return ResultParts(
-        render("answer.html", result=result),
+        render("answer.html", result=result, heading=heading),
         note + (explorer or Markup().join(spectrum)),
         render("tables.html", result=result, plots=beside, can_correct=bool(explorer)),
         render("details.html", result=result, plots=list(plots.values()), oligomers=measured),
