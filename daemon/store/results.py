@@ -87,6 +87,10 @@ class Results:
         """The number of the latest result; 0 if there is none."""
         return int(self.database.value("SELECT coalesce(max(seq), 0) FROM results"))
 
+    def is_current(self, seq: int) -> bool:
+        """Whether this result is stored, and no newer one has replaced it."""
+        return bool(self.database.value("SELECT current FROM results WHERE seq = ?", seq))
+
     def add(
         self,
         origin: Origin,

@@ -7,10 +7,10 @@ from aiohttp import web
 from markupsafe import Markup
 
 from daemon.web.api import stored_result
-from daemon.web.detail import rendered
 from daemon.web.html_replies import html_reply
 from daemon.web.parameters import chosen_seqs, one_of
 from daemon.web.rendering.messages import RenderRequest
+from daemon.web.rendering.renderer import RENDERER
 from daemon.web.replies import problem
 from daemon.web.templating import page
 from processing.output.report.compare.trend import QUANTITIES, sheet_columns, varied_column
@@ -42,7 +42,7 @@ async def overlay_page(request: web.Request) -> web.Response:
         wanted = RenderRequest("trend", seqs, quantity, column=column)
     else:
         wanted = RenderRequest("overlay", seqs, figure)
-    drawn = Markup((await rendered(request, wanted)).decode())
+    drawn = Markup((await request.app[RENDERER].body_of(wanted)).decode())
     text = await asyncio.to_thread(
         page,
         "overlay",

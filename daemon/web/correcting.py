@@ -69,7 +69,7 @@ def _correct(context: WebContext, stored: StoredResult, wanted: NewCorrection) -
     new = StoredCorrection(seq=stored.seq, scope=wanted.scope, changes=changes, calibrant=calibrant)
     # The lock keeps pruning from coming between the look at a copy and its job.
     with journal.acquisitions.lock, journal.database.transaction():
-        if not journal.database.value("SELECT current FROM results WHERE seq = ?", stored.seq):
+        if not journal.results.is_current(stored.seq):
             raise problem(
                 web.HTTPConflict,
                 f"result {stored.seq} has been replaced; correct the newest result of its file",

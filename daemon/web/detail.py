@@ -14,27 +14,13 @@ from daemon.web.html_replies import html_reply
 from daemon.web.parameters import finite_number, whole_number
 from daemon.web.rendering.messages import RenderRequest
 from daemon.web.rendering.renderer import RENDERER
-from daemon.web.replies import problem
+from daemon.web.replies import file_reply, json_reply, problem
 from daemon.web.templating import page
 from processing.model.result import Result
 from processing.output.report.figures import figures
 from processing.output.report.render import ResultParts, result_parts
 
-REFUSALS: dict[str, type[web.HTTPError]] = {
-    "invalid": web.HTTPBadRequest,
-    "gone": web.HTTPGone,
-    "failed": web.HTTPServiceUnavailable,
-}
-
 routes = web.RouteTableDef()
-
-
-async def rendered(request: web.Request, wanted: RenderRequest) -> bytes:
-    """What the rendering process makes of `wanted`. A refusal is raised as an HTTP error."""
-    response = await request.app[RENDERER].render(wanted)
-    if response.refusal:
-        raise problem(REFUSALS[response.refusal], response.body.decode())
-    return response.body
 
 
 @routes.get("/results/{seq}")
@@ -63,7 +49,7 @@ def _without_traces(result: Result, reason: str) -> ResultParts:
 @routes.get("/results/{seq}/preview")
 async def preview(request: web.Request) -> web.Response:
     wanted = RenderRequest("preview", ((await requested_result(request)).seq,))
-    return html_reply((await rendered(request, wanted)).decode())
+    return await _html(request, wanted)
 
 
 @routes.get("/results/{seq}/zoom")
@@ -73,14 +59,14 @@ async def zoom(request: web.Request) -> web.Response:
     if low >= high:
         raise problem(web.HTTPBadRequest, "low must be less than high")
     wanted = RenderRequest("zoom", (seq,), request.query.get("figure", ""), low, high)
-    return web.Response(body=await rendered(request, wanted), content_type="application/json")
+    return await _json(request, wanted)
 
 
 @routes.get("/results/{seq}/peak")
 async def peak(request: web.Request) -> web.Response:
     seq = (await requested_result(request)).seq
     wanted = RenderRequest("peak", (seq,), low=finite_number(request.query, "mz"))
-    return html_reply((await rendered(request, wanted)).decode())
+    return await _html(request, wanted)
 
 
 @routes.get("/results/{seq}/distance")
@@ -88,7 +74,7 @@ async def distance(request: web.Request) -> web.Response:
     seq = (await requested_result(request)).seq
     first, second = (finite_number(request.query, name) for name in ("from", "to"))
     wanted = RenderRequest("distance", (seq,), low=first, high=second)
-    return html_reply((await rendered(request, wanted)).decode())
+    return await _html(request, wanted)
 
 
 @routes.get("/results/{seq}/kendrick")
@@ -96,14 +82,19 @@ async def kendrick(request: web.Request) -> web.Response:
     seq, query = (await requested_result(request)).seq, request.query
     divisor = whole_number(query, "divisor", 1, minimum=1)
     wanted = RenderRequest("kendrick", (seq,), base=query.get("base", ""), divisor=divisor)
-    return web.Response(body=await rendered(request, wanted), content_type="application/json")
+    return await _json(request, wanted)
 
 
 @routes.get("/results/{seq}/spectrum.{suffix:csv|mzML}")
 async def spectrum_file(request: web.Request) -> web.Response:
     seq, suffix = (await requested_result(request)).seq, request.match_info["suffix"]
-    return web.Response(
-        body=await rendered(request, RenderRequest("csv" if suffix == "csv" else "mzml", (seq,))),
-        content_type="text/csv" if suffix == "csv" else "application/xml",
-        headers={"Content-Disposition": f'attachment; filename="spectrum-{seq}.{suffix}"'},
-    )
+    wanted = RenderRequest("csv" if suffix == "csv" else "mzml", (seq,))
+    return file_reply(await request.app[RENDERER].body_of(wanted), f"spectrum-{seq}", suffix)
+
+
+async def _html(request: web.Request, wanted: RenderRequest) -> web.Response:
+    return html_reply((await request.app[RENDERER].body_of(wanted)).decode())
+
+
+async def _json(request: web.Request, wanted: RenderRequest) -> web.Response:
+    return json_reply(msgspec.Raw(await request.app[RENDERER].body_of(wanted)))

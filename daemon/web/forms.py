@@ -40,7 +40,7 @@ def forms_of(journal: Journal, stored: StoredResult) -> Forms:
             "cations": list(dict.fromkeys(each.cation for each in result.series if each.cation)),
         },
         correction=Corrections(journal).get(result.correction),
-        is_current=bool(database.value("SELECT current FROM results WHERE seq = ?", stored.seq)),
+        is_current=journal.results.is_current(stored.seq),
         is_kept=journal.acquisitions.size_of(stored.origin.fingerprint) is not None,
         neighbours=neighbours_of(journal.results, stored),
         saved_methods=saved_method_names(database),

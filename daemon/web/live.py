@@ -12,6 +12,7 @@ from daemon.store.alerts import Alerts
 from daemon.store.browsing import newest, page_of, plate_of
 from daemon.store.results import Results
 from daemon.store.search import Filter
+from daemon.web.compare import MAX_IN_TREND
 from daemon.web.context import CONTEXT, WebContext
 from daemon.web.html_replies import html_reply
 from daemon.web.parameters import LARGEST, whole_number
@@ -100,7 +101,7 @@ def _overview(results: Results) -> dict[str, Markup]:
     drawn = plate_map(spots, lambda result: f"/results/{result.seq}") if spots else None
     return {
         "newest": fragment("newest", latest.dated, latest.review) if latest else Markup(),
-        "plate": fragment("plate", drawn, spots),
+        "plate": fragment("plate", drawn, spots[-MAX_IN_TREND:]),
     }
 
 

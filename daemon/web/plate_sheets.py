@@ -8,15 +8,12 @@ from markupsafe import Markup
 from daemon.store.alerts import iso
 from daemon.store.sheets import SheetSummary
 from daemon.web.context import CONTEXT, WebContext
-from daemon.web.replies import json_reply
+from daemon.web.replies import file_reply, json_reply
 from daemon.web.templating import page
 from processing.output.export.sheet_template import template_csv, template_xlsx
 
 SHOWN_SHEETS, LISTED_SHEETS = 3, 1000  # on the live page, and for programs
-TEMPLATES = {
-    "csv": (template_csv, "text/csv"),
-    "xlsx": (template_xlsx, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
-}
+TEMPLATES = {"csv": template_csv, "xlsx": template_xlsx}
 
 routes = web.RouteTableDef()
 
@@ -30,12 +27,7 @@ async def sheets(request: web.Request) -> web.Response:
 @routes.get("/samples.{suffix:csv|xlsx}")
 async def template(request: web.Request) -> web.Response:
     suffix = request.match_info["suffix"]
-    make, content_type = TEMPLATES[suffix]
-    return web.Response(
-        body=await asyncio.to_thread(make),
-        content_type=content_type,
-        headers={"Content-Disposition": f'attachment; filename="samples.{suffix}"'},
-    )
+    return file_reply(await asyncio.to_thread(TEMPLATES[suffix]), "samples", suffix)
 
 
 def sheet_parts(context: WebContext) -> dict[str, Markup]:

@@ -1,4 +1,4 @@
-"""Answering with JSON, also when the answer is a refusal."""
+"""Answering with JSON or a file. A refusal is JSON too."""
 
 import msgspec
 from aiohttp import web
@@ -8,12 +8,28 @@ from daemon.store.errors import StoreError
 from processing.errors import SettingsError
 
 RETRY_AFTER_S = 5
+FILE_TYPES = {
+    "csv": "text/csv",
+    "mzML": "application/xml",
+    "pdf": "application/pdf",
+    "png": "image/png",
+    "svg": "image/svg+xml",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 
 
 def json_reply(value: object, status: int = 200) -> web.Response:
     """A response with this value as JSON."""
     return web.Response(
         body=msgspec.json.encode(value), status=status, content_type="application/json"
+    )
+
+
+def file_reply(body: bytes, stem: str, suffix: str) -> web.Response:
+    """A response that a browser saves as `stem.suffix`. The `stem` is never a user's text."""
+    disposition = f'attachment; filename="{stem}.{suffix}"'
+    return web.Response(
+        body=body, content_type=FILE_TYPES[suffix], headers={"Content-Disposition": disposition}
     )
 
 

@@ -8,19 +8,12 @@ from aiohttp import web
 from daemon.store.browsing import matching_seqs
 from daemon.web.api import stored_result
 from daemon.web.context import CONTEXT
-from daemon.web.detail import REFUSALS, rendered
 from daemon.web.parameters import chosen_seqs, finite_number, history_filter, whole_number
 from daemon.web.rendering.messages import RenderRequest
-from daemon.web.rendering.renderer import Renderer
-from daemon.web.replies import problem
+from daemon.web.rendering.renderer import RENDERER, Renderer
+from daemon.web.replies import file_reply, problem
 from processing.output.publication import options as choices
 
-CONTENT_TYPES = {
-    "svg": "image/svg+xml",
-    "png": "image/png",
-    "pdf": "application/pdf",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
 # A browser waits for the whole file. These take a few minutes; the commands have no such limit.
 MAX_RESULTS = {"pdf": 384, "xlsx": 5000}
 COMMANDS = {"pdf": "tofwatch report", "xlsx": "tofwatch export results"}
@@ -34,8 +27,8 @@ async def figure(request: web.Request) -> web.Response:
     seqs, suffix = await _chosen(request), request.match_info["suffix"]
     options = _figure_options(request)
     options.require_room_for(len(seqs))
-    body = await rendered(request, RenderRequest("figure", seqs, suffix, options=options))
-    return _attachment(body, "figure", seqs, suffix)
+    wanted = RenderRequest("figure", seqs, suffix, options=options)
+    return _attachment(await request.app[RENDERER].body_of(wanted), "figure", seqs, suffix)
 
 
 @routes.get("/results.{suffix:pdf|xlsx}", allow_head=False)
@@ -88,7 +81,10 @@ async def _document(request: web.Request, seqs: tuple[int, ...]) -> web.Response
         advice = f"narrow the filter, or use `{COMMANDS[suffix]}`"
         raise problem(web.HTTPBadRequest, f"this file takes at most {most:,} results; {advice}")
     wanted = RenderRequest("report" if suffix == "pdf" else "workbook", seqs)
-    body = await (rendered if len(seqs) == 1 else _rendered_apart)(request, wanted)
+    if len(seqs) == 1:
+        body = await request.app[RENDERER].body_of(wanted)
+    else:
+        body = await _rendered_apart(request, wanted)
     return _attachment(body, "report" if suffix == "pdf" else "results", seqs, suffix)
 
 
@@ -97,17 +93,11 @@ async def _rendered_apart(request: web.Request, wanted: RenderRequest) -> bytes:
     async with request.app[LONG_JOB]:
         renderer = Renderer(request.app[CONTEXT].journal.database.state)
         try:
-            response = await renderer.render(wanted)
+            return await renderer.body_of(wanted)
         finally:
             await renderer.close()
-    if response.refusal:
-        raise problem(REFUSALS[response.refusal], response.body.decode())
-    return response.body
 
 
 def _attachment(body: bytes, kind: str, seqs: Sequence[int], suffix: str) -> web.Response:
     numbers = f"{seqs[0]}" if len(seqs) == 1 else f"{min(seqs)}-{max(seqs)}"
-    disposition = f'attachment; filename="{kind}-{numbers}.{suffix}"'
-    return web.Response(
-        body=body, content_type=CONTENT_TYPES[suffix], headers={"Content-Disposition": disposition}
-    )
+    return file_reply(body, f"{kind}-{numbers}", suffix)

@@ -4,14 +4,14 @@ import msgspec
 from markupsafe import Markup
 
 from daemon.web.rendering.messages import RenderRequest, RenderResponse
-from daemon.web.templating import fragment, page
+from daemon.web.templating import page
 from processing.errors import SettingsError
 from processing.output.report.explorer.card import inset_figure
 from processing.output.report.explorer.view import Explorer
 from processing.output.report.render import embedded, plot
 
 
-def explorer_html(explorer: Explorer, seq: int | None) -> Markup:
+def explorer_html(explorer: Explorer, seq: int) -> Markup:
     """The spectrum, its inspector and the Kendrick plot, for static/explorer/ to draw."""
     opening = explorer.opening()
     return Markup(
@@ -22,7 +22,6 @@ def explorer_html(explorer: Explorer, seq: int | None) -> Markup:
             bases=explorer.bases,
             is_fitted=explorer.analysis.comparison is not None,
             has_kendrick=bool(opening["kendrick"]["peaks"]),
-            view_buttons=fragment("view_buttons"),
         )
     )
 

@@ -11,8 +11,14 @@ from aiohttp import web
 from daemon.system.children import adopt, child_command, child_options
 from daemon.system.logs import log
 from daemon.web.rendering.messages import LENGTH, RenderRequest, RenderResponse, framed
+from daemon.web.replies import problem
 
 TIMEOUT_S = 60.0  # for each result of a request, and as long again for its turn
+REFUSALS: dict[str, type[web.HTTPError]] = {
+    "invalid": web.HTTPBadRequest,
+    "gone": web.HTTPGone,
+    "failed": web.HTTPServiceUnavailable,
+}
 
 
 class Renderer:
@@ -36,6 +42,13 @@ class Renderer:
         self._exchange = asyncio.create_task(self._guarded(request))
         self._exchange.add_done_callback(lambda _: self._turn.release())
         return await asyncio.shield(self._exchange)
+
+    async def body_of(self, request: RenderRequest) -> bytes:
+        """What `render` gives. A refusal is raised as an HTTP error."""
+        response = await self.render(request)
+        if response.refusal:
+            raise problem(REFUSALS[response.refusal], response.body.decode())
+        return response.body
 
     async def close(self) -> None:
         """Give up the request in hand, and end the process."""
