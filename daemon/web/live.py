@@ -88,7 +88,8 @@ def _news(results: Results, seen: int) -> tuple[bytes, int]:
     """The events for what came after `seen`, as far as the page has room, and the last number."""
     fresh = results.select("seq > ? ORDER BY seq DESC LIMIT ?", seen, STREAM_ROWS)
     rows = (
-        _event("result", {"row": fragment("row", each.dated)}, each.seq) for each in fresh[::-1]
+        _event("result", {"row": fragment("row", each.dated, review=each.review)}, each.seq)
+        for each in fresh[::-1]
     )
     overview = _event("overview", _overview(results))
     return b"".join((*rows, overview)), fresh[0].seq if fresh else seen

@@ -21,9 +21,10 @@ def page(name: str, /, **values: object) -> str:
     return _environment().get_template(f"{name}.html").render(view=name, **values)
 
 
-def fragment(name: str, *values: object) -> Markup:
+def fragment(name: str, *values: object, **named: object) -> Markup:
     """The HTML of the macro `name` in `fragments.html`, called with these values."""
-    return Markup(getattr(_environment().get_template("fragments.html").module, name)(*values))
+    macro = getattr(_environment().get_template("fragments.html").module, name)
+    return Markup(macro(*values, **named))
 
 
 def local_time(moment: str | None) -> str:
