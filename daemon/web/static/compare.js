@@ -1,9 +1,7 @@
 // Draws several spectra overlaid, stacked or mirrored.
+import { ask, withQuery } from "./requests.js";
 import { fillLegend } from "./spectra/legend.js";
-import { ask } from "./spectra/requests.js";
 import { CONFIG, extent, Viewport } from "./spectra/viewport.js";
-
-const DWARFED = 2; // times the polymers' tallest peak
 
 // For each arrangement, the share of the height that the spectrum at `index` gets, and its sign.
 const PANELS = {
@@ -17,9 +15,8 @@ const PANELS = {
 
 function comparison(opening, view, arrangement) {
   const { xaxis, yaxis, ...layout } = structuredClone(opening.layout);
-  const tallest = Math.max(...view.traces.map((each) => extent(each, view.range)[1])) || 1;
-  const top = 1.05 * (view.isFirst && tallest > DWARFED * view.polymerTop ? 1.1 : tallest) /
-    view.gain;
+  const tallest = Math.max(...view.traces.map((each) => extent(each, view.range)[1]));
+  const top = 1.05 * view.ceiling(tallest) / view.gain;
   const axes = new Map(); // by the lower edge of their panel
   const data = view.traces.map(({ x, y }, index) => {
     const { domain, sign } = PANELS[arrangement](index, view.traces.length);
@@ -32,7 +29,7 @@ function comparison(opening, view, arrangement) {
     }
     const line = { color: opening.spectra[index].colour, width: 1.2, simplify: false };
     const opacity = arrangement === "stacked" ? 1 : 0.8;
-    return { x, y, mode: "lines", line, opacity, yaxis: axes.get(domain[0]) };
+    return { x, y, mode: "lines", line, opacity, hoverinfo: "x+y", yaxis: axes.get(domain[0]) };
   });
   const beside = { xref: "paper", yref: "paper", x: 0, y: 0.5, xshift: -54, textangle: -90 };
   return [data, {
@@ -51,17 +48,12 @@ function start(figure) {
   const opening = JSON.parse(figure.querySelector("script").textContent);
   const load = ([low, high], signal) =>
     Promise.all(opening.spectra.map(async ({ seq }) => {
-      const text = await ask(`/results/${seq}/zoom`, { figure: "scaled", low, high }, signal);
-      return JSON.parse(text)[0];
+      const path = withQuery(`/results/${seq}/zoom`, { figure: "scaled", low, high });
+      return (await ask(path, { signal }))[0];
     }));
   const view = new Viewport(figure, opening, load, () => {
     const [data, layout] = comparison(opening, view, figure.querySelector(":checked").value);
-    return Plotly.react(
-      view.area,
-      data.map((each) => ({ ...each, hoverinfo: "x+y" })),
-      layout,
-      CONFIG,
-    );
+    return Plotly.react(view.area, data, layout, CONFIG);
   });
   figure.addEventListener("change", () => view.draw());
   fillLegend(figure.querySelector(".legend"), opening.spectra);

@@ -1,5 +1,7 @@
 // Keeps the live view current from /events, and says so when it cannot.
 
+import { post, request } from "./requests.js";
+
 const SILENCE_MS = 6000; // the daemon sends a status every second
 const RETRY_MS = 1000;
 const live = document.getElementById("live");
@@ -54,16 +56,15 @@ async function drawNewest() {
   if (!slot || drawing || document.hidden) return;
   drawing = true;
   try {
-    const reply = await fetch(slot.dataset.preview);
-    if (reply.ok) slot.innerHTML = await reply.text();
-    else slot.textContent = `The spectrum could not be drawn: ${(await reply.json()).error}`;
-    delete slot.dataset.preview;
-    if (slot.isConnected) window.drawPlots(slot);
-  } catch {
-    return; // the next status tries again
+    slot.innerHTML = await (await request(slot.dataset.preview)).text();
+  } catch (error) {
+    if (!error.status) return; // not refused but unheard, so the next status tries again
+    slot.textContent = `The spectrum could not be drawn: ${error.message}`;
   } finally {
     drawing = false;
   }
+  delete slot.dataset.preview;
+  if (slot.isConnected) window.drawPlots(slot);
   drawNewest();
 }
 
@@ -110,15 +111,12 @@ function connect() {
   });
 }
 
-live.addEventListener("click", async (event) => {
+live.addEventListener("click", (event) => {
   const button = event.target.closest("[data-alert]");
   if (!button) return;
-  const reply = await fetch(`/api/alerts/${button.dataset.alert}/acknowledge`, {
-    method: "POST",
-    headers: { "Content-Type": "application/json" },
-    body: "{}",
-  }).catch(() => null);
-  if (!reply?.ok) button.textContent = "Not acknowledged; try again";
+  post(`/api/alerts/${button.dataset.alert}/acknowledge`, {}).catch(() => {
+    button.textContent = "Not acknowledged; try again";
+  });
 });
 
 connect();

@@ -1,7 +1,7 @@
 // The calibration part of the correction form.
 
 import { valueOf } from "./fields.js";
-import { ask } from "./requests.js";
+import { ask } from "../requests.js";
 import { reanalyse } from "./resubmit.js";
 
 const standard = document.getElementById("standard");

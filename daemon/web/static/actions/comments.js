@@ -1,6 +1,6 @@
 // Adds a comment, or a decision on the result, without leaving the page.
 
-import { post, reporting } from "./requests.js";
+import { post, reporting } from "../requests.js";
 
 const AUTHOR = "tofwatch:author"; // this browser remembers the name
 const section = document.getElementById("comments");

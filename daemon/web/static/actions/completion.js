@@ -1,6 +1,6 @@
 // Completes the names in inputs with `data-names` from the daemon's library.
 
-import { ask } from "./requests.js";
+import { ask } from "../requests.js";
 
 const KINDS = {
   unit: ["unit"],

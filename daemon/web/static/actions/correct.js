@@ -4,7 +4,7 @@ import { calibrationChanges, followCalibration } from "./calibration.js";
 import { completeNames } from "./completion.js";
 import { changesIn } from "./fields.js";
 import { offerSaved, offerSaving } from "./methods.js";
-import { reporting } from "./requests.js";
+import { reporting } from "../requests.js";
 import { showCorrected, tellOfOtherSpots } from "./resubmit.js";
 
 const byId = (id) => document.getElementById(id);

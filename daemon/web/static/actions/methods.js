@@ -1,6 +1,6 @@
 // Saves a result's settings as a method, and applies or downloads a saved one.
 
-import { link, post, reporting } from "./requests.js";
+import { link, post, reporting } from "../requests.js";
 import { showCorrected } from "./resubmit.js";
 
 export function offerSaving(form, seq) {

@@ -1,6 +1,6 @@
 // Sends a correction, waits for the new answer, and goes to it.
 
-import { askUntil, post } from "./requests.js";
+import { askUntil, post } from "../requests.js";
 
 const NOTE = "tofwatch:other-spots"; // carried over to the new result's page
 

@@ -1,6 +1,6 @@
 // Finds the plate sheets among added files, and sends them ahead of their spectra.
 
-import { postBytes, reporting } from "./requests.js";
+import { postBytes, reporting } from "../requests.js";
 
 const SHEET = /(?<=^|\/)samples\.(csv|xlsx)$/i;
 

@@ -3,7 +3,7 @@
 import { chosenFiles, droppedFiles } from "./dropped.js";
 import { parcels } from "./parcels.js";
 import { bySheet, sendSheet } from "./sheets.js";
-import { ask, askUntil, link, postBytes, reporting } from "./requests.js";
+import { ask, askUntil, link, postBytes, reporting, withQuery } from "../requests.js";
 
 const byId = (id) => document.getElementById(id);
 const [list, target, paste] = ["uploads", "drop-target", "paste"].map(byId);
@@ -57,8 +57,8 @@ async function analyse(members) {
     await reporting(item, `${name}: analysing…`, async () => {
       const { path, results } = await askUntil(`/api/uploads/${upload.id}`, (now) => now.done);
       if (results.length !== 1) {
-        const query = new URLSearchParams({ folder: path });
-        return [`${name}: `, link(`/history?${query}`, `${results.length} results`)];
+        const listed = withQuery("/history", { folder: path });
+        return [`${name}: `, link(listed, `${results.length} results`)];
       }
       if (list.children.length === 1) location.assign(`/results/${results[0]}`);
       return [`${name}: `, link(`/results/${results[0]}`, `result ${results[0]}`)];

@@ -11,7 +11,7 @@ const CHOSEN = "#C026D3";
 const MARGIN = { l: 62, r: 8, t: 6, b: 46, autoexpand: false };
 const [LOWER, UPPER] = [[0, 0.17], [0.21, 1]]; // shares of the height
 const HEADROOM_PX = 48; // for the label of the tallest peak
-const DWARFED = 2; // times the polymer's tallest peak; at first, taller ones run off the top
+const ISOTOPE_PX = 20; // for one m/z, from which isotopes are labelled and stepped through
 const LEAST_MARKED_PX = 3; // the height of an unassigned peak that gets a marker
 const CLEAR_PX = 14; // how near a click must be to a peak
 
@@ -21,9 +21,7 @@ export function frameOf(view) {
   const domain = fitted ? UPPER : [0, 1];
   const width = view.area.clientWidth - MARGIN.l - MARGIN.r;
   const height = (view.area.clientHeight - MARGIN.t - MARGIN.b) * (domain[1] - domain[0]);
-  const all = Math.max(measured[1], fitted?.[1] ?? 0) || 1;
-  const { polymerTop } = view;
-  const tallest = view.isFirst && polymerTop && all > DWARFED * polymerTop ? 1.1 * polymerTop : all;
+  const tallest = view.ceiling(Math.max(measured[1], fitted?.[1] ?? 0));
   const bottom = Math.max(Math.min(measured[0], -0.01 * tallest), -0.3 * tallest / view.gain);
   const perPixel = (tallest / view.gain - bottom) / (height - HEADROOM_PX);
   const [low, high] = view.range;
@@ -32,6 +30,8 @@ export function frameOf(view) {
     height,
     domain,
     heights: [bottom, bottom + height * perPixel],
+    showsIsotopes: width / (high - low) > ISOTOPE_PX,
+    heightPx: (peak) => peak.height / perPixel,
     toX: (mz) => ((mz - low) / (high - low)) * width,
     toY: (value) => (value - bottom) / perPixel,
     fromY: (pixels) => bottom + pixels * perPixel,
@@ -90,7 +90,7 @@ function differenceAxis(view, frame, yaxis) {
 export function spectrumFigure(opening, view, state) {
   const frame = frameOf(view);
   const inView = opening.peaks.filter((each) => view.contains(each.mz));
-  const isTall = (peak) => frame.toY(peak.height) - frame.toY(0) > LEAST_MARKED_PX;
+  const isTall = (peak) => frame.heightPx(peak) > LEAST_MARKED_PX;
   const leads = inView.filter((each) => each.lead && (each.assigned || isTall(each)));
   const chosen = [state.chosen, ...state.ruler].filter(Boolean);
   const labels = placeLabels(inView, new Set(chosen), view.traces.slice(0, 2), frame);

@@ -1,5 +1,5 @@
 // The panel beside the spectrum: help for the tool in hand, or what the daemon says of a peak.
-import { ask, latestOnly } from "../spectra/requests.js";
+import { latestOnly, request, withQuery } from "../requests.js";
 
 export class Inspector {
   constructor(panel, address) {
@@ -28,7 +28,8 @@ export class Inspector {
   about(topic, parameters) {
     this.card.setAttribute("aria-busy", "true");
     return this.run(async (signal) => {
-      this.card.innerHTML = await ask(`${this.address}/${topic}`, parameters, signal);
+      const reply = await request(withQuery(`${this.address}/${topic}`, parameters), { signal });
+      this.card.innerHTML = await reply.text();
       this.card.removeAttribute("aria-busy");
       this.showHelp(null);
       await window.drawPlots(this.card);

@@ -1,5 +1,5 @@
 // The Kendrick plot. Its base can be changed, and its peaks marked with a box or by their defects.
-import { ask, latestOnly } from "../spectra/requests.js";
+import { ask, latestOnly, withQuery } from "../requests.js";
 import { CONFIG } from "../spectra/viewport.js";
 
 // `onMark` gets the marked peaks, and `onChoose` one that was clicked.
@@ -55,7 +55,7 @@ export async function startKendrick(figure, opening, address, { onMark, onChoose
   baseForm.addEventListener("submit", (event) => {
     event.preventDefault();
     run(async (signal) => {
-      plotted = JSON.parse(await ask(`${address}/kendrick`, new FormData(baseForm), signal));
+      plotted = await ask(withQuery(`${address}/kendrick`, new FormData(baseForm)), { signal });
       status.textContent = hint;
       await draw();
     });

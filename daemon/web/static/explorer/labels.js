@@ -7,8 +7,8 @@ const [LIFTED_PX, MOST_LIFT_PX] = [13, 70]; // from a peak to its label: without
 const LEAST_PX = 5; // the height of the smallest peak that is worth a label
 const MOST_LABELS = 60;
 
-function linesOf({ mz, width, n }, isClose) {
-  const decimals = width > 3 ? 0 : width > 0.8 ? 1 : isClose ? 3 : 2;
+function linesOf({ mz, width, n }, showsIsotopes) {
+  const decimals = width > 3 ? 0 : width > 0.8 ? 1 : showsIsotopes ? 3 : 2;
   return [...(n === null ? [] : [`DP ${n}`]), mz.toFixed(decimals)];
 }
 
@@ -40,13 +40,13 @@ const PLACES = [
 // its label, whose way is kept free as well.
 export function placeLabels(peaks, favoured, traces, frame) {
   const heights = skyline(traces, peaks, frame);
-  const isClose = frame.toX(1) - frame.toX(0) > 20;
+  const { showsIsotopes } = frame;
   const rank = (peak) => 2 * favoured.has(peak) + peak.lead;
   const [labels, taken] = [[], []];
   for (const peak of peaks.toSorted((a, b) => rank(b) - rank(a) || b.height - a.height)) {
     const [x, y] = [frame.toX(peak.mz), frame.toY(peak.height)];
-    if (y - frame.toY(0) < LEAST_PX || !(rank(peak) || isClose)) continue;
-    const lines = linesOf(peak, isClose);
+    if (frame.heightPx(peak) < LEAST_PX || !(rank(peak) || showsIsotopes)) continue;
+    const lines = linesOf(peak, showsIsotopes);
     const half = (CHARACTER_PX * Math.max(...lines.map((line) => line.length))) / 2;
     for (const { position, shift, mostLift } of PLACES) {
       const [left, right] = [x + (shift - 1) * half - GAP_PX, x + (shift + 1) * half + GAP_PX];

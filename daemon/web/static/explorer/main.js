@@ -1,6 +1,6 @@
 // Joins the parts of the large spectrum on a result's page to its controls.
 import { fillLegend } from "../spectra/legend.js";
-import { ask } from "../spectra/requests.js";
+import { ask, withQuery } from "../requests.js";
 import { CONFIG, Viewport } from "../spectra/viewport.js";
 import { frameOf, LINES, peakAt, spectrumFigure } from "./drawing.js";
 import { Inspector } from "./inspector.js";
@@ -16,8 +16,8 @@ async function start(explorer) {
   const area = figure.querySelector(".plot-area");
   const opening = JSON.parse(figure.querySelector("script").textContent);
   const { address } = explorer.dataset;
-  const load = async ([low, high], signal) =>
-    JSON.parse(await ask(`${address}/zoom`, { figure: "explorer", low, high }, signal));
+  const load = ([low, high], signal) =>
+    ask(withQuery(`${address}/zoom`, { figure: "explorer", low, high }), { signal });
   const draw = () => Plotly.react(area, ...spectrumFigure(opening, view, tools.state), CONFIG);
   const view = new Viewport(figure, opening, load, draw);
   const tools = new Tools(view, new Inspector(explorer.querySelector(".inspector"), address));

@@ -1,5 +1,7 @@
 // What choosing a peak or a range does under each tool: inspect, measure or mass range.
 
+const LEAST_STOP_PX = 4; // the height of the smallest peak that a step stops at
+
 export class Tools {
   state = { tool: "inspect", chosen: null, ruler: [], marked: [], massRange: null };
 
@@ -46,9 +48,8 @@ export class Tools {
   // Goes to the next peak that can be seen: the next cluster, or when zoomed in the next isotope.
   step(direction, peaks, frame) {
     const { chosen } = this.state;
-    const showsIsotopes = frame.toX(1) - frame.toX(0) > 20;
     const stops = peaks.filter((each) =>
-      (each.lead || showsIsotopes) && frame.toY(each.height) - frame.toY(0) > 4
+      (each.lead || frame.showsIsotopes) && frame.heightPx(each) > LEAST_STOP_PX
     );
     const inView = stops.filter((each) => this.view.contains(each.mz));
     const assigned = inView.filter((each) => each.assigned && each.group === 0);

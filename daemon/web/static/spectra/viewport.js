@@ -1,11 +1,12 @@
 // The m/z range that a plot of spectra shows. It follows pointer, keys and buttons, and fetches the
 // traces of each new range, so that no zoom shows thinned points.
-import { latestOnly } from "./requests.js";
+import { latestOnly } from "../requests.js";
 
 export const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
 const NARROWEST = 0.2; // in m/z
 const NARROWEST_PX = 100; // a plot that is hidden has no width
 const MOST_GAIN = 4096;
+const DWARFED = 2; // times the polymer's tallest peak
 
 // The lowest and the highest y of a trace within a range, and 0.
 export function extent({ x, y }, [low, high]) {
@@ -61,6 +62,12 @@ export class Viewport {
 
   get isFirst() {
     return this.range === this.first;
+  }
+
+  // The height to make room for. In the first view, peaks that dwarf the polymer run off the top.
+  ceiling(tallest) {
+    const isDwarfed = this.isFirst && this.polymerTop && tallest > DWARFED * this.polymerTop;
+    return isDwarfed ? 1.1 * this.polymerTop : tallest || 1;
   }
 
   contains(mz) {

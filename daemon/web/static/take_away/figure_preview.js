@@ -1,20 +1,21 @@
 // Shows the figure that the form would save. Once it is shown, it follows each change of the form.
 
+import { latestOnly, request, withQuery } from "../requests.js";
+
 const ENLARGED = 1.6; // type of 6 pt is hard to read on a screen
 
 function follow(form) {
   const image = form.querySelector("img");
   const status = form.querySelector("[data-figure-status]");
-  let latest = null;
+  const run = latestOnly((error) => {
+    image.hidden = true;
+    status.textContent = `No figure: ${error.message}`;
+  });
 
-  async function show() {
-    latest?.abort();
-    const own = latest = new AbortController();
-    status.textContent = "Drawing…";
-    try {
-      const query = new URLSearchParams(new FormData(form));
-      const reply = await fetch(`/figure.svg?${query}`, { signal: own.signal });
-      if (!reply.ok) throw new Error((await reply.json()).error);
+  const show = () =>
+    run(async (signal) => {
+      status.textContent = "Drawing…";
+      const reply = await request(withQuery("/figure.svg", new FormData(form)), { signal });
       const address = URL.createObjectURL(await reply.blob());
       URL.revokeObjectURL(image.src);
       image.src = address;
@@ -22,15 +23,12 @@ function follow(form) {
       image.width = ENLARGED * image.naturalWidth;
       image.hidden = false;
       status.textContent = "";
-    } catch (error) {
-      if (own.signal.aborted) return;
-      image.hidden = true;
-      status.textContent = `No figure: ${error.message}`;
-    }
-  }
+    });
 
-  form.querySelector("[data-figure-preview]").addEventListener("click", show);
-  form.addEventListener("change", () => latest && show());
+  form.querySelector("[data-figure-preview]").addEventListener("click", () => {
+    form.addEventListener("change", show); // a listener is added only once
+    show();
+  });
 }
 
 document.querySelectorAll("[data-figure-form]").forEach(follow);

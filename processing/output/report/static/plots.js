@@ -113,7 +113,7 @@
       status.textContent = "";
       if (change["xaxis.autorange"]) return void show(overview);
       const [low, high] = [...area.layout.xaxis.range].sort((a, b) => a - b);
-      const url = new URL(figure.dataset.zoomUrl, document.baseURI);
+      const url = new URL(figure.dataset.zoomUrl, location.origin); // without any password
       url.searchParams.set("figure", figure.dataset.figure);
       url.searchParams.set("low", Math.max(low, 0));
       url.searchParams.set("high", high);

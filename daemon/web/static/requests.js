@@ -3,15 +3,24 @@
 const FIRST_POLL_MS = 60;
 const LAST_POLL_MS = 1000;
 
-// The reply's JSON. A refusal is thrown as an Error with the daemon's reason and its `status`.
-export async function ask(path, options) {
+// A refusal is thrown as an Error with the daemon's reason and its `status`.
+export async function request(path, options) {
   // By way of the origin, since fetch refuses a page's address that holds a password.
   const reply = await fetch(new URL(path, location.origin), options).catch(() => {
     throw new Error("The daemon does not answer; see that it is running, and try again");
   });
-  const body = await reply.json().catch(() => ({}));
-  if (reply.ok) return body;
-  throw Object.assign(new Error(body.error ?? reply.statusText), { status: reply.status });
+  if (reply.ok) return reply;
+  const refusal = await reply.json().catch(() => ({}));
+  throw Object.assign(new Error(refusal.error ?? reply.statusText), { status: reply.status });
+}
+
+// The reply's JSON.
+export async function ask(path, options) {
+  return (await request(path, options)).json();
+}
+
+export function withQuery(path, parameters) {
+  return `${path}?${new URLSearchParams(parameters)}`;
 }
 
 export function post(path, value) {
@@ -21,7 +30,7 @@ export function post(path, value) {
 
 export function postBytes(path, query, body) {
   const headers = { "Content-Type": "application/octet-stream" };
-  return ask(`${path}?${new URLSearchParams(query)}`, { method: "POST", headers, body });
+  return ask(withQuery(path, query), { method: "POST", headers, body });
 }
 
 // Asks ever more seldom until the reply `isDone`, and gives that reply.
@@ -31,6 +40,20 @@ export async function askUntil(path, isDone) {
     if (isDone(reply)) return reply;
     await new Promise((resolve) => setTimeout(resolve, waitMs));
   }
+}
+
+// Runs one `task(signal)` at a time: starting another aborts the one before.
+export function latestOnly(onError) {
+  let running;
+  return async (task) => {
+    running?.abort();
+    const { signal } = (running = new AbortController());
+    try {
+      await task(signal);
+    } catch (error) {
+      if (!signal.aborted) onError(error);
+    }
+  };
 }
 
 export function link(href, text) {
