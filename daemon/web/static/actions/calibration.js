@@ -1,6 +1,6 @@
 // The calibration part of the correction form.
 
-import { valueOf } from "./fields.js";
+import { throwWithLabels, valueOf } from "./fields.js";
 import { ask } from "../requests.js";
 import { reanalyse } from "./resubmit.js";
 
@@ -68,9 +68,12 @@ async function calibratedSpot(select) {
   if (standard.hidden) return Number(select.value);
   const given = [...standard.elements].filter((input) => input.value.trim());
   const changes = Object.fromEntries(given.map((input) => [input.dataset.keyword, valueOf(input)]));
+  if (!changes.calibrant_masses && !(changes.repeat && changes.end_groups && changes.cations)) {
+    throw new Error("Give the standard's polymer, ends and cations, or the true m/z of its peaks");
+  }
   const { successor } = await reanalyse(select.value, {
     changes: { ...changes, recalibrate: true },
-  });
+  }).catch((error) => throwWithLabels(error, standard.elements));
   select.selectedOptions[0].value = successor; // for another try
   return successor;
 }

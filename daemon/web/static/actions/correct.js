@@ -2,7 +2,7 @@
 
 import { calibrationChanges, followCalibration } from "./calibration.js";
 import { completeNames } from "./completion.js";
-import { changesIn } from "./fields.js";
+import { changesIn, throwWithLabels } from "./fields.js";
 import { offerSaved, offerSaving } from "./methods.js";
 import { reporting } from "../requests.js";
 import { showCorrected, tellOfOtherSpots } from "./resubmit.js";
@@ -37,7 +37,8 @@ if (form) {
     event.preventDefault();
     reporting(outcome, "Analysing…", async () => {
       const changes = { ...changesIn(form), ...await calibrationChanges(form) };
-      return showCorrected(seq, { changes, scope: scope() });
+      return showCorrected(seq, { changes, scope: scope() })
+        .catch((error) => throwWithLabels(error, form.querySelectorAll(".field > [name]")));
     });
   });
   byId("withdraw")?.addEventListener("click", () => {

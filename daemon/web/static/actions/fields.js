@@ -1,4 +1,6 @@
-// Reads the inputs of the correction form as the values of a correction's keywords.
+// Between the inputs of the correction form and a correction's keywords.
+
+const SETTING = /^\w+(?=:)|\w+[._]\w+(\[\d+\])?/g; // calibrant:, mz_max, calibrant.masses[0]
 
 export function valueOf(input) {
   const text = input.value.trim();
@@ -10,9 +12,10 @@ export function valueOf(input) {
 }
 
 function massOf(text) {
-  // 1,046 could be a thousand or one, and is refused.
-  const mass = /,\d{3}$/.test(text) && !/^\d{4,},/.test(text) ? NaN : +text.replace(",", ".");
-  if (mass > 0) return mass;
+  // 1,046 could be a thousand or one, and the 1 of "1 046.5" a mass of its own.
+  const isUnclear = /^\d{1,3},\d{3}$|^\d{1,2}$/.test(text);
+  const mass = +text.replace(",", ".");
+  if (!isUnclear && mass > 0 && mass < Infinity) return mass;
   throw new Error(`${text} is not an m/z; write them as 1046.542; 2465.198`);
 }
 
@@ -21,4 +24,16 @@ export function changesIn(form) {
   const inputs = form.querySelectorAll("[name][data-names], [name][type=number]");
   const changed = [...inputs].filter((input) => input.value !== input.defaultValue);
   return Object.fromEntries(changed.map((input) => [input.name, valueOf(input)]));
+}
+
+// Throws a refusal again, with the label of each of these inputs in place of its setting's key.
+export function throwWithLabels(error, inputs) {
+  const labels = new Map(
+    [...inputs].map((each) => [each.dataset.keyword ?? each.name, each.labels[0].firstChild.data]),
+  );
+  throw new Error(error.message.replace(SETTING, (found) => {
+    const key = found.split("[")[0];
+    const label = labels.get(key.replace(".", "_")) ?? labels.get(key.split(".").at(-1));
+    return label ? `“${label.trim()}”` : found;
+  }));
 }
