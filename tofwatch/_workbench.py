@@ -18,7 +18,7 @@ from daemon.monitoring.status import Endpoints, Status
 from daemon.settings.config import Config, Overrides, load_config
 from daemon.settings.schema import Log, Settings
 from daemon.store.lock import is_held
-from daemon.store.uploads import Upload
+from daemon.store.uploads import Upload, UploadedSheet
 from daemon.web.client import Client
 from daemon.web.server import usual_or_free
 from processing.errors import ServiceError, SettingsError, TofwatchError, UnreadableError
@@ -121,11 +121,14 @@ def _send(client: Client, config: Config, file: Path) -> Upload | None:
         if len(data) > 1e6 * (limit_mb := config.settings.storage.max_upload_mb):
             raise UnreadableError(f"it is larger than storage.max_upload_mb ({limit_mb:g} MB)")
         sheet = _send_sheet(client, Path(found.path)) if (found := sheet_for(file)) else ""
-        return client.upload(name, data, file.stat().st_mtime, sheet)
+        upload = client.upload(name, data, file.stat().st_mtime, sheet)
     except (OSError, TofwatchError) as error:
         reason = error.strerror if isinstance(error, OSError) else error
         print(printable(f"tofwatch: {file}: {reason}"), file=sys.stderr, flush=True)
         return None
+    if upload.enclosed_sheet:
+        _tell_of(upload.enclosed_sheet, f"in {file}")
+    return upload
 
 
 @cache
@@ -136,9 +139,14 @@ def _send_sheet(client: Client, file: Path) -> str:
     except (OSError, TofwatchError) as error:
         print(printable(f"tofwatch: {file}: {error}"), file=sys.stderr, flush=True)
         return ""
-    for line in (f"tofwatch: using the plate sheet {file}", *sent.faults):
-        print(printable(line), file=sys.stderr, flush=True)
+    _tell_of(sent, str(file))
     return sent.sheet
+
+
+def _tell_of(sent: UploadedSheet, where: str) -> None:
+    used = [f"tofwatch: using the plate sheet {where}"] if sent.sheet else []
+    for line in (*used, *sent.faults):
+        print(printable(line), file=sys.stderr, flush=True)
 
 
 def _packed(file: Path) -> tuple[str, bytes]:

@@ -20,22 +20,26 @@ MAX_NAME_LENGTH = 255  # as in every common file system
 FINGERPRINT_DIGITS = 12  # in a path, to tell apart uploads of one name
 
 
-class Upload(msgspec.Struct, frozen=True):
-    """An uploaded file, and the `seq` of its current results. It is `done` once it has no job."""
-
-    id: int
-    path: str
-    size_bytes: int
-    done: bool
-    results: list[int]
-
-
 class UploadedSheet(msgspec.Struct, frozen=True):
     """The name by which uploads ask for a plate sheet, its rows in use, and its faults in words."""
 
     sheet: str
     rows: int
     faults: list[str]
+
+
+class Upload(msgspec.Struct, frozen=True, omit_defaults=True):
+    """An uploaded file, and the `seq` of its current results. It is `done` once it has no job.
+
+    Only the answer to the upload itself tells of a plate sheet in a zip file.
+    """
+
+    id: int
+    path: str
+    size_bytes: int
+    done: bool
+    results: list[int]
+    enclosed_sheet: UploadedSheet | None = None
 
 
 def sheet_path(name: str, data: bytes) -> str:

@@ -3,6 +3,7 @@
 import asyncio
 
 from aiohttp import web
+from msgspec.structs import replace
 
 from daemon.store.saved_methods import saved_method_names
 from daemon.store.space import BYTES_PER_MB
@@ -15,11 +16,15 @@ from daemon.store.uploads import (
     sheet_path,
 )
 from daemon.watch.workbook_process import cells_from_child
-from daemon.web.context import CONTEXT
+from daemon.web.context import CONTEXT, WebContext
 from daemon.web.parameters import finite_number, whole_number
 from daemon.web.replies import json_reply, problem
 from daemon.web.saved_methods import requested_method
-from processing.formats.plate_sheet.reader import read_plate_sheet
+from processing.errors import SettingsError, UnreadableError
+from processing.formats.archive import enclosed_sheet
+from processing.formats.plate_sheet.reader import MAX_SHEET_BYTES, read_plate_sheet
+from processing.formats.registry import MEMBER_CHOICE
+from processing.formats.zipped import is_zip
 from processing.model.keywords import keywords_of
 from processing.output.sheet_notes import fault_line
 
@@ -47,12 +52,16 @@ async def upload(request: web.Request) -> web.Response:
                 web.HTTPInsufficientStorage,
                 f"{name}: the disk of the state folder has no room for it; free some space",
             )
+        enclosed = await asyncio.to_thread(_keep_enclosed_sheet, context, name, data)
+        if enclosed and enclosed.sheet:
+            sheet = enclosed.sheet  # as in a folder, the nearest wins
         changes = keywords_of(method) if method else {}
         number = await asyncio.to_thread(
             add_upload, context.journal, name, data, modified_at, changes, sheet
         )
     context.wake()
-    reply = json_reply(await asyncio.to_thread(find_upload, context.journal, number), 202)
+    found = await asyncio.to_thread(find_upload, context.journal, number)
+    reply = json_reply(found and replace(found, enclosed_sheet=enclosed), 202)
     reply.headers["Location"] = f"/api/uploads/{number}"
     return reply
 
@@ -60,16 +69,26 @@ async def upload(request: web.Request) -> web.Response:
 @routes.post("/api/sheets")
 async def upload_sheet(request: web.Request) -> web.Response:
     context, name = request.app[CONTEXT], file_name(request.query.get("name", ""))
-
-    def keep(data: bytes) -> UploadedSheet:
-        if (sheet := read_plate_sheet(sheet_path(name, data), data, cells_from_child)) is None:
-            raise problem(web.HTTPBadRequest, f"{name} is a spectrum; give it another name")
-        faults = context.config.plan.sheet_faults(sheet)
-        known_as = add_sheet(context.journal, sheet, faults)
-        return UploadedSheet(known_as, len(sheet.rows), [fault_line(name, each) for each in faults])
-
     async with request.app[TURNS]:
-        return json_reply(await asyncio.to_thread(keep, await _body(request, name)), 201)
+        data = await _body(request, name)
+        return json_reply(await asyncio.to_thread(_keep_sheet, context, name, data), 201)
+
+
+def _keep_sheet(context: WebContext, name: str, data: bytes) -> UploadedSheet:
+    if (sheet := read_plate_sheet(sheet_path(name, data), data, cells_from_child)) is None:
+        raise SettingsError(f"{name} is a spectrum; give it another name")
+    faults = context.config.plan.sheet_faults(sheet)
+    known_as = add_sheet(context.journal, sheet, faults)
+    return UploadedSheet(known_as, len(sheet.rows), [fault_line(name, each) for each in faults])
+
+
+def _keep_enclosed_sheet(context: WebContext, name: str, data: bytes) -> UploadedSheet | None:
+    """That of a zip file, if it has one. One that cannot be used has a fault and no name."""
+    try:
+        found = enclosed_sheet(data, MEMBER_CHOICE, MAX_SHEET_BYTES + 1) if is_zip(data) else None
+        return _keep_sheet(context, *found) if found else None
+    except (SettingsError, UnreadableError) as error:
+        return UploadedSheet("", 0, [f"{name}: no plate sheet in it is used: {error}"])
 
 
 @routes.get("/api/uploads")

@@ -17,6 +17,7 @@ from processing.formats.names import (
     describe_path,
     holds_raw_data,
     is_bruker_peak_list,
+    is_plate_sheet,
     is_skipped_file,
     is_skipped_folder,
     natural_order,
@@ -57,6 +58,32 @@ def holds_exports(file: IO[bytes], choice: Choice) -> bool:
         return True
     members = list(_members(archive))
     return len(members) > MAX_LOOKS or any(_is_export(archive, each, choice) for each in members)
+
+
+def enclosed_sheet(data: bytes, choice: Choice, length: int) -> tuple[str, bytes] | None:
+    """The name and first `length` bytes of the plate sheet in a zip file; None if there is none.
+
+    Raises UnreadableError for a sheet that cannot be unpacked, or is not that of every export.
+    """
+    try:
+        archive = open_zip(data)
+    except UnreadableError:
+        return None  # the analysis says why
+    if not any(is_plate_sheet(_path(each).name) for each in archive.infolist()):
+        return None
+    members = list(_members(archive))
+    named = [each for each in members if is_plate_sheet(each.path.name)][:MAX_LOOKS]
+    if not (sheets := [each for each in named if not _is_export(archive, each, choice)]):
+        return None
+    path = sheets[0].path
+    if len(sheets) > 1:
+        raise UnreadableError(f"there are {len(sheets)}; unpack the zip and add the folder")
+    outside = [each for each in members if not each.path.is_relative_to(path.parent)]
+    if len(outside) > MAX_LOOKS or any(_is_export(archive, each, choice) for each in outside):
+        raise UnreadableError(
+            f"there are spectra outside {path.parent}; unpack the zip and add the folder"
+        )
+    return path.name, read_member(archive, sheets[0].entry, length)
 
 
 class Archive:

@@ -6,6 +6,7 @@ import { zip } from "./zip.js";
 const PARCEL_BYTES = 16e6; // so that the first results of a plate come soon
 const PARCEL_FILES = 5000;
 const BRUKER_RAW = /(^|\/)(fid|acqus?)$/i;
+const ARCHIVE = /\.zip$/i; // goes by itself, since a zip file within another is not read
 const NEVER_READ = /(^|\/)(\.[^/]*|1r|procs?)(\/|$)/i; // hidden, or Bruker's processed copy
 
 // Each parcel has a `name`, the `modified` time in ms, its `size` and a function for its `body`.
@@ -13,12 +14,14 @@ export function parcels(members, limitBytes) {
   const [found, folders] = [[], new Map()];
   for (const { path, file } of members) {
     const [top, ...rest] = path.split("/");
-    if (rest.length || BRUKER_RAW.test(top)) {
-      const [name, inside] = rest.length ? [top, rest.join("/")] : ["spot", top];
-      if (!folders.has(name)) folders.set(name, []);
-      if (!NEVER_READ.test(inside)) folders.get(name).push({ path: inside, file });
+    const [name, inside] = rest.length ? [top, rest.join("/")] : ["spot", top];
+    if (rest.length && NEVER_READ.test(inside)) continue;
+    if (ARCHIVE.test(inside) || !(rest.length || BRUKER_RAW.test(top))) {
+      const { lastModified: modified, size } = file;
+      found.push({ name: file.name, modified, size, body: () => file });
     } else {
-      found.push({ name: top, modified: file.lastModified, size: file.size, body: () => file });
+      if (!folders.has(name)) folders.set(name, []);
+      folders.get(name).push({ path: inside, file });
     }
   }
   for (const [name, inside] of folders) {

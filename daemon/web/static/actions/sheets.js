@@ -22,10 +22,15 @@ export function bySheet(members) {
 export async function sendSheet(file, outcome) {
   let name = "";
   await reporting(outcome, `${file.name}: sending…`, async () => {
-    const { sheet, rows, faults } = await postBytes("/api/sheets", { name: file.name }, file);
-    name = sheet;
-    if (faults.length) throw new Error(faults.join(" "));
-    return [`${file.name}: ${rows} ${rows === 1 ? "row" : "rows"} in use`];
+    const sent = await postBytes("/api/sheets", { name: file.name }, file);
+    name = sent.sheet;
+    return sheetOutcome(file.name, sent);
   });
   return name;
+}
+
+// For `reporting`: how many rows are in use. Faults are thrown.
+export function sheetOutcome(title, { rows, faults }) {
+  if (faults.length) throw new Error(faults.join(". "));
+  return [`${title}: ${rows} ${rows === 1 ? "row" : "rows"} in use`];
 }

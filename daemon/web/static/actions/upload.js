@@ -2,7 +2,7 @@
 
 import { chosenFiles, droppedFiles } from "./dropped.js";
 import { parcels } from "./parcels.js";
-import { bySheet, sendSheet } from "./sheets.js";
+import { bySheet, sendSheet, sheetOutcome } from "./sheets.js";
 import { ask, askUntil, link, postBytes, reporting, withQuery } from "../requests.js";
 
 const byId = (id) => document.getElementById(id);
@@ -48,7 +48,12 @@ async function analyse(members) {
   for (const parcel of all) {
     const item = line();
     await reporting(item, `${parcel.name}: sending…`, async () => {
-      sent.push({ name: parcel.name, item, upload: await send(parcel, limitMb) });
+      const upload = await send(parcel, limitMb);
+      sent.push({ name: parcel.name, item, upload });
+      if (upload.enclosed_sheet) {
+        const title = `The plate sheet in ${parcel.name}`;
+        await reporting(line(), "", () => sheetOutcome(title, upload.enclosed_sheet));
+      }
       return [`${parcel.name}: waiting for the analysis…`];
     });
     unsent -= 1;
