@@ -150,12 +150,10 @@ def test_pasted_columns_are_corrected_by_keyboard_on_a_phone_and_the_method_is_s
 def test_a_candidate_and_a_marked_range_are_kept_for_the_samples_other_spots(daemon, visit):
     first, other = (daemon.add(f"{n}/thrice.txt", columns(0).encode()) for n in "ab")
     page = visit(daemon, f"/results/{first}")
-    page.evaluate(
-        """document.querySelector("main").insertAdjacentHTML("afterbegin",
-        `<button data-correct='{"end_groups": ["H2O"], "cations": ["Na"]}'>Take it</button>`)"""
-    )
-    accepted = after(page, daemon, page.get_by_role("button", name="Take it").click)
+    page.get_by_text("Candidates for the end groups").click()
+    accepted = after(page, daemon, page.get_by_label("Accept H2O with Na for series 1").click)
     assert (accepted["supersedes"], accepted["series"][0]["end_groups"]) == (first, "H2O")
+    expect(page.locator("#corrected")).to_contain_text("cations Na; ends H2O, CH4O")
 
     page.evaluate(
         "document.dispatchEvent(new CustomEvent('tofwatch:range',"
