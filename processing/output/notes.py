@@ -229,7 +229,9 @@ def _on_the_calibration(analysis: Analysis) -> Iterator[str]:
         yield _declined(used.declined)
     is_explained = analysis.refused_shift or (used and used.internal)
     if analysis.method.processing.recalibrate and not is_explained:
-        yield "The axis was not recalibrated, since no series of known formula was found."
+        masses = analysis.method.calibrant.masses
+        missing = "not every peak of the standard" if masses else "no series of known formula"
+        yield f"The axis was not recalibrated, since {missing} was found."
     if abs(error := analysis.series_shift_ppm) > 1e6 * GIVEN_UNCERTAINTY:
         yield (
             f"The axis was moved by {-error:+.0f} ppm to fit the end groups and "

@@ -5,7 +5,7 @@ const SETTING = /^\w+(?=:)|\w+[._]\w+(\[\d+\])?/g; // calibrant:, mz_max, calibr
 export function valueOf(input) {
   const text = input.value.trim();
   if (!("list" in input.dataset)) return text && input.type === "number" ? +text : text || null;
-  if ("numbers" in input.dataset) return text.split(/,?[;\s]+/).filter(Boolean).map(massOf);
+  if ("numbers" in input.dataset) return text.split(/,?[;\s]+|,$/).filter(Boolean).map(massOf);
   // The name of an end may hold commas and spaces, which that of a cation never does.
   const between = input.dataset.names === "cation" ? /[;,\s]+/ : ";";
   return text.split(between).map((each) => each.trim()).filter(Boolean);
