@@ -86,6 +86,7 @@ def test_a_bruker_folder_and_a_zip_are_chosen_by_keyboard(daemon, visit, tmp_pat
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr("zipped.txt", columns())
+        archive.writestr("samples.csv", "file,sample\nzipped.txt,named within")
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Add files").press("Space")
     files = [
@@ -93,7 +94,9 @@ def test_a_bruker_folder_and_a_zip_are_chosen_by_keyboard(daemon, visit, tmp_pat
         for name, content in (("one.zip", packed.getvalue()), ("empty.txt", b""))
     ]
     chooser.value.set_files(files)
-    expect(page.locator("#uploads li")).to_contain_text(["one.zip: result", "empty.txt is empty"])
+    lines = ["one.zip: result", "sheet in one.zip: 1 row in use", "empty.txt is empty"]
+    expect(page.locator("#uploads li")).to_contain_text(lines)
+    assert daemon.results()[-1]["source"]["sample"] == "named within"
 
     sheet = {"name": "samples.csv", "mimeType": "text/csv", "buffer": b"spot,sample\nA1,x\n"}
     page.locator("input[type=file]").first.set_input_files(sheet)
@@ -170,11 +173,40 @@ def test_a_candidate_and_a_marked_range_are_kept_for_the_samples_other_spots(dae
         assert all(890 < each["mz"] < 1310 for each in result["series"][0]["oligomers"])
 
 
-def test_a_spot_is_calibrated_on_its_neighbour(daemon, visit):
-    def error_ppm(result):
-        found = max(result["series"][0]["oligomers"], key=lambda each: each["share"])["mz"]
-        return 1e6 * ((found - 40.9998 + 22) % 44.02621 - 22) / found
+def error_ppm(result):
+    found = max(result["series"][0]["oligomers"], key=lambda each: each["share"])["mz"]
+    return 1e6 * ((found - 40.9998 + 22) % 44.02621 - 22) / found
 
+
+def test_a_spot_is_calibrated_on_a_standards_peaks_and_then_on_its_chains(daemon, visit):
+    seq = daemon.add("own peaks off.txt", columns(0, 1.0002).encode())
+    page = visit(daemon, f"/results/{seq}#correct", refusals=True)
+    kind, masses, ends = (
+        page.locator(f"[name={each}]") for each in ("calibration", "calibrant_masses", "end_groups")
+    )
+    refusal = page.locator("#correction .refused")
+    kind.select_option("masses")
+    masses.fill("1 053.603")
+    masses.press("Enter")
+    expect(refusal).to_contain_text("1 is not an m/z")
+    masses.fill("833.472; 1053,603 1273.734")
+    on_peaks = after(page, daemon, lambda: masses.press("Enter"))
+    assert on_peaks["calibration"]["mass_error_ppm"] == pytest.approx(200, abs=20)
+    assert abs(error_ppm(on_peaks)) < 20
+
+    page.locator("#correct summary").press("Enter")
+    kind.select_option("series")
+    expect(ends).to_have_value("H2O; CH4O")
+    ends.fill("nothing known")
+    ends.press("Enter")
+    expect(refusal).to_contain_text("“Ends”: 'nothing known'")
+    ends.fill("H/OH")
+    on_chains = after(page, daemon, lambda: ends.press("Enter"))
+    assert abs(error_ppm(on_chains)) < 20
+    assert any("does not confirm them" in each for each in on_chains["notes"])
+
+
+def test_a_spot_is_calibrated_on_its_neighbour(daemon, visit):
     standard = daemon.add("standard off.txt", columns(0, 1.0002).encode())
     seq = daemon.add("sample off.txt", columns(1, 1.0002).encode())
     assert error_ppm(daemon.json(f"/api/results/{seq}")) == pytest.approx(200, abs=20)
