@@ -57,8 +57,10 @@ def test_a_distribution_that_runs_off_the_range_is_flagged(real_polymer, name, t
     assert ("truncated_distribution" in checks(real_polymer(name))) == truncated
 
 
-def test_a_tail_that_is_left_out_is_declared(real_polymer):
-    assert any("fragments" in note for note in real_polymer("ps-20k-miscalibrated").notes)
+def test_a_tail_is_left_out_of_the_polymer_and_its_series_alike_and_declared(real_polymer):
+    result = real_polymer("ps-20k-miscalibrated")
+    assert any("fragments" in note for note in result.notes)
+    assert result.series[0].distribution.m_n == pytest.approx(result.distribution.m_n, rel=0.002)
 
 
 def test_proteins_and_bacteria_get_neither_repeat_nor_distribution(data):

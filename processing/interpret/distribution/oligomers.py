@@ -67,9 +67,9 @@ def distribution_of(
     mass = np.concatenate([each.single_mz - (each.adduct_u or 0.0) for each in populations])
     counts = np.concatenate([each.counts for each in populations])
     order, is_neutral = np.argsort(mass), populations[0].adduct_u is not None
-    found = averages(
-        mass[order], counts[order], float(mass[counts.argmax()]), 0.0 if is_neutral else None
-    )
+    tallest = max(series, key=_supported_height)
+    peak_u = float(tallest.single_mz[tallest.counts.argmax()]) - (tallest.adduct_u or 0.0)
+    found = averages(mass[order], counts[order], peak_u, 0.0 if is_neutral else None)
     if found is None:
         return None
     if is_neutral:
@@ -88,7 +88,14 @@ def distribution_of(
     return structs.replace(found, m_n_uncertainty=round(m_n, 2), m_w_uncertainty=round(m_w, 2))
 
 
-def without_fragments(main: Population) -> FragmentTail | None:
+def without_tail(populations: Sequence[Population], tail: FragmentTail | None) -> list[Population]:
+    """What lies above a tail of fragments; populations that lie wholly within it are dropped."""
+    if tail is None:
+        return list(populations)
+    return [kept for each in populations if len((kept := each.above(tail.below_mz)).counts)]
+
+
+def fragment_tail(main: Population) -> FragmentTail | None:
     """The low, flat tail that the main series' distribution stands on, if it has one.
 
     Chains that break in the source give such a tail at the polymer's own spacing. A tail that is
@@ -146,6 +153,15 @@ def polymer_ions(
         (float(low.seen_mz[0] - repeat_u / 2), float(high.seen_mz[-1] + repeat_u / 2)),
         CELLS_PER_REPEAT,
     )
+
+
+def _supported_height(population: Population) -> float:
+    """The count of the tallest member, where none counts for more than twice its neighbours.
+
+    A lone tall member is more likely a matrix peak on the series than the polymer's maximum.
+    """
+    padded = np.pad(population.counts, 1)
+    return float(np.minimum(population.counts, 2 * np.maximum(padded[:-2], padded[2:])).max())
 
 
 def _variance(populations: Sequence[Population], mean: float, power: int, total: float) -> float:

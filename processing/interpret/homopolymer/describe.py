@@ -5,7 +5,7 @@ from itertools import repeat
 
 import numpy as np
 
-from processing.interpret.distribution.oligomers import Population, distribution_of
+from processing.interpret.distribution.oligomers import Population, distribution_of, without_tail
 from processing.interpret.homopolymer.end_mass import MIN_OLIGOMERS
 from processing.interpret.homopolymer.identify import Homopolymer, Identified, cation_to_take_off
 from processing.model.basis import KNOWN_CATIONS
@@ -16,22 +16,25 @@ MIN_OLIGOMER_SHARE = 1e-4  # of its series
 
 
 def populations(polymers: Sequence[Homopolymer]) -> list[Population]:
-    """The members of every series at every charge, as singly charged ions.
+    """The members of every series at every charge, as singly charged ions, without fragments.
 
     Their `adduct_u` is known for all or for none.
     """
-    pairs = [(series, each.chemistry) for each in polymers for series in each.series]
+    pairs = [(series, each) for each in polymers for series in each.series]
     pairs.sort(key=lambda pair: -pair[0].ions)
-    cations = [cation_to_take_off(*pair) for pair in pairs]
+    cations = [cation_to_take_off(series, polymer.chemistry) for series, polymer in pairs]
     known = sum(series.ions for (series, _), cation in zip(pairs, cations, strict=True) if cation)
     is_neutral = cations[0] is not None and known >= KNOWN_CATIONS * sum(
         each.ions for each in polymers
     )
     return [
         population
-        for (series, _), cation in zip(pairs, cations, strict=True)
-        for population in _populations(
-            series, (cation or cations[0] or series.likeliest).average_mass, is_neutral
+        for (series, polymer), cation in zip(pairs, cations, strict=True)
+        for population in without_tail(
+            _populations(
+                series, (cation or cations[0] or series.likeliest).average_mass, is_neutral
+            ),
+            polymer.fragments,
         )
     ]
 
@@ -102,6 +105,11 @@ def _describe(series: Identified, number: int, polymer: Homopolymer, total: floa
     shares = members.counts / members.counts.sum()
     listed = np.flatnonzero(shares >= MIN_OLIGOMER_SHARE)
     single = series.ions - series.paired
+    species = _populations(series, series.likeliest.average_mass, cation is not None)
+    apex_mz = species[0].single_mz[species[0].counts.argmax()]
+    # A series that peaks within the tail is the fragments themselves, and keeps its own averages.
+    if polymer.fragments and apex_mz > polymer.fragments.below_mz:
+        species = without_tail(species, polymer.fragments)
     return Series(
         share=round(series.ions / total, 4),
         residual_mass=round((mass - (members.charge - 1) * adduct) % repeat_u, 4),
@@ -110,9 +118,7 @@ def _describe(series: Identified, number: int, polymer: Homopolymer, total: floa
         cation=cation.name if cation else None,
         end_groups=ends.hill if ends else None,
         reason=reason,
-        distribution=distribution_of(
-            _populations(series, series.likeliest.average_mass, cation is not None)
-        ),
+        distribution=distribution_of(species),
         regression=end.regression if end else None,
         averaging=end.averaging if end else None,
         candidates=series.assignment.candidates if series.assignment else (),

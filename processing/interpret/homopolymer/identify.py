@@ -9,6 +9,7 @@ from msgspec import structs
 from processing.chemistry.cations import Cation
 from processing.chemistry.formula import parse_formula
 from processing.fit.amounts import Fit
+from processing.interpret.distribution.moments import FragmentTail
 from processing.interpret.homopolymer.candidates import (
     Assignment,
     SeriesEvidence,
@@ -68,7 +69,8 @@ class Homopolymer:
     """One component of a fit, with its series in order of their ions.
 
     `average_repeat_u` is the distance between its isotope clusters. `possible_pairs` are the ions
-    that count as long chains but may be two chains on one cation.
+    that count as long chains but may be two chains on one cation. Its averages leave out the
+    `fragments`.
     """
 
     repeat: Repeat
@@ -76,6 +78,7 @@ class Homopolymer:
     chemistry: Chemistry
     series: tuple[Identified, ...]
     possible_pairs: float
+    fragments: FragmentTail | None = None
 
     @property
     def ions(self) -> float:

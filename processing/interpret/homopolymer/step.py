@@ -16,8 +16,9 @@ from processing.interpret.distribution.oligomers import (
     NOTEWORTHY_SHARE,
     Population,
     distribution_of,
+    fragment_tail,
     polymer_ions,
-    without_fragments,
+    without_tail,
 )
 from processing.interpret.homopolymer.condensation import find_condensation
 from processing.interpret.homopolymer.describe import (
@@ -51,6 +52,8 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
         profile, snr = signal_to_noise(analysis, fit, number, signal)
         polymer = identify(fit, number, oligomers, method, snr, analysis.is_negative)
         if polymer and polymer.ions >= MIN_SHARE * fit.amounts.sum():
+            if method.processing.baseline != "none":
+                polymer = replace(polymer, fragments=fragment_tail(populations([polymer])[0]))
             found.append((polymer, profile))
     is_named = any(polymer.repeat.formula for polymer, _ in found)
     if not found or (is_list and not is_named and fit.comparison.explained_share < LEAST_UNNAMED):
@@ -67,13 +70,8 @@ def with_homopolymers(analysis: Analysis, fit: Fit, signal: MassGrid) -> Analysi
     species, rest = populations(polymers), []
     if not (uncorrected or is_list) and (remainder := recurring_remainder(fit)):
         rest = [Population(remainder[0], *remainder, species[0].adduct_u)]
+        rest = without_tail(rest, polymers[0].fragments)
     exclusions = _set_apart(fit, polymers)
-    if method.processing.baseline != "none" and (tail := without_fragments(species[0])):
-        species, rest = (
-            [kept for each in group if len((kept := each.above(tail.below_mz)).counts)]
-            for group in (species, rest)
-        )
-        exclusions = (tail, *exclusions) if tail.share >= NOTEWORTHY_SHARE else exclusions
     ions = polymer_ions(species, main.average_repeat_u, exclusions)
     distribution = distribution_of(species, rest, 1 - fit.comparison.explained_share)
     if method.processing.baseline == "none" and not is_list:
@@ -108,7 +106,11 @@ def _without_jacobian(fit: Fit) -> Fit:
 
 def _set_apart(fit: Fit, polymers: list[Homopolymer]) -> tuple[Exclusion, ...]:
     """What was fitted but counts otherwise in the averages, or not at all."""
-    exclusions: list[Exclusion] = []
+    exclusions: list[Exclusion] = [
+        each.fragments
+        for each in polymers
+        if each.fragments and each.fragments.share >= NOTEWORTHY_SHARE
+    ]
     total = float(fit.amounts.sum())
     broad = sum(
         ions

@@ -7,7 +7,6 @@ from scipy import ndimage
 
 from processing.errors import UnreadableError
 from processing.interpret.analysis import Analysis
-from processing.interpret.distribution.moments import FragmentTail
 from processing.interpret.distribution.oligomers import distribution_of, polymer_ions
 from processing.interpret.homopolymer.describe import populations
 from processing.interpret.mass_bias.response import (
@@ -85,14 +84,9 @@ def describe_blend(analysis: Analysis) -> str:
 def _named_polymer_alone(analysis: Analysis) -> Analysis | None:
     """The analysis with the ions and averages of the method's polymer; None if it has not that."""
     polymer, unit = analysis.homopolymer, analysis.method.expected_unit
-    if not (polymer and unit and analysis.ions and polymer.chemistry.unit == unit.formula):
+    if not (polymer and unit and polymer.chemistry.unit == unit.formula):
         return None
     species = populations([polymer])
-    for tail in analysis.ions.exclusions:
-        if isinstance(tail, FragmentTail):
-            species = [kept for each in species if len((kept := each.above(tail.below_mz)).counts)]
-    if not species:
-        return None
     return replace(
         analysis,
         ions=polymer_ions(species, polymer.average_repeat_u, ()),
