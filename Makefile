@@ -10,6 +10,8 @@ DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 OLDEST_PYTHON ?= python3.11
 LOWEST ?= .venv-lowest
 TESTS ?= --numprocesses 3 --dist worksteal
+# Or each process that a test starts would compile our source anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install demo test test-lowest test-windows lint check-wheel
 

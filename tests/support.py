@@ -1,9 +1,12 @@
 """What many tests share."""
 
+import io
 import os
 import shutil
+import sys
 from functools import cache
 from pathlib import Path
+from subprocess import CompletedProcess
 
 import numpy as np
 import pytest
@@ -20,6 +23,7 @@ from processing.simulation.render import simulate
 from processing.simulation.write import text_file
 from testkit import cases
 from testkit.independent.cases import make_case
+from tofwatch._cli import main
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -34,6 +38,19 @@ def missing(what):
 
 def program(name):
     return shutil.which(name) or missing(f"the program {name}")
+
+
+def cli(*arguments, answers=""):
+    """Run the command line in this process, with `answers` as its standard input."""
+    streams = [io.TextIOWrapper(io.BytesIO(each), "utf-8") for each in (answers.encode(), b"", b"")]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sys, "argv", ["tofwatch", *map(str, arguments)])
+        for name, stream in zip(("stdin", "stdout", "stderr"), streams, strict=True):
+            patch.setattr(sys, name, stream)
+        with pytest.raises(SystemExit) as ended:
+            main()
+    stdout, stderr = (each.detach().getvalue().decode() for each in streams[1:])
+    return CompletedProcess(arguments, ended.value.code, stdout, stderr)
 
 
 def method(**tables):

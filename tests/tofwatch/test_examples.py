@@ -1,5 +1,4 @@
-from testkit.harness import tofwatch
-from tests.support import ROOT
+from tests.support import ROOT, cli
 
 
 def contents(home):
@@ -8,7 +7,7 @@ def contents(home):
 
 
 def test_every_example_is_written_and_an_edited_one_is_kept(tmp_path):
-    first = tofwatch("examples", tmp_path / "new")
+    first = cli("examples", tmp_path / "new")
     assert contents(tmp_path / "new") == contents(ROOT)
     assert (first.returncode, len(first.stdout.splitlines())) == (0, len(contents(ROOT)))
     edited, deleted = (
@@ -17,6 +16,6 @@ def test_every_example_is_written_and_an_edited_one_is_kept(tmp_path):
     )
     edited.write_text("mine")
     deleted.unlink()
-    second = tofwatch("examples", tmp_path / "new")
+    second = cli("examples", tmp_path / "new")
     assert (second.returncode, second.stdout, edited.read_text()) == (0, f"{deleted}\n", "mine")
     assert f"{edited} exists" in second.stderr

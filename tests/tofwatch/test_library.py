@@ -1,16 +1,13 @@
 import json
 
 import pytest
-from typer.testing import CliRunner
 
-from processing.errors import SettingsError
 from testkit.harness import write_spot
-from tests.support import ROOT
-from tofwatch._cli import app
+from tests.support import ROOT, cli
 
 
 def library(*arguments):
-    return CliRunner().invoke(app, ["library", *arguments], catch_exceptions=False).stdout
+    return cli("library", *arguments).stdout
 
 
 def entries(*arguments):
@@ -44,15 +41,14 @@ def test_a_pair_is_shown_as_it_is_read_with_the_labs_own_names():
 
 
 def test_a_word_that_is_not_there_gets_the_nearest():
-    with pytest.raises(
-        SettingsError, match="no entry matches 'mesilate'; the nearest are mesylate"
-    ):
-        library("mesilate")
+    refused = cli("library", "mesilate")
+    assert refused.returncode == 2
+    assert "no entry matches 'mesilate'; the nearest are mesylate" in refused.stderr
 
 
 def test_an_analysis_takes_the_labs_names_from_the_command_line(tmp_path):
     spectrum = str(write_spot(tmp_path / "peg"))
     (tmp_path / "lab.toml").write_text('[end_group_names]\ndiol = "OH/OH"')
     options = ["--library", str(tmp_path / "lab.toml"), "--end-groups", "diol", "--json"]
-    finished = CliRunner().invoke(app, ["analyze", spectrum, *options], catch_exceptions=False)
+    finished = cli("analyze", spectrum, *options)
     assert json.loads(finished.stdout)["series"][0]["end_groups"] == "H2O"

@@ -5,7 +5,6 @@ import json
 import pickle
 
 import pytest
-from typer.testing import CliRunner
 
 import tofwatch
 from processing.formats.acquisition import load_acquisition
@@ -13,15 +12,11 @@ from processing.formats.plate_sheet.lookup import sheet_for
 from processing.model.plan import Plan
 from processing.workflows.mass_bias.inputs import Spots
 from testkit.harness import write_spot
+from tests.support import cli
 from tofwatch._batch.sheets import telling_of_sheets
 from tofwatch._batch.task import Task
-from tofwatch._cli import app
 
 SHEET = "spot;sample;owner;polymer;time\nA1;=batch;@ann;PEG;2 h\nA2;other;bob;PEGG;\n"
-
-
-def run(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)))
 
 
 @pytest.fixture
@@ -33,28 +28,28 @@ def fid(tmp_path):
 
 def test_analyze_obeys_it_over_its_options_and_resumes_only_with_the_same_row(tmp_path, fid):
     output, sheet = tmp_path / "results.jsonl", tmp_path / "plate" / "Samples.csv"
-    done = run("analyze", sheet.parent, "--repeat", "PS", "-o", output)
+    done = cli("analyze", sheet.parent, "--repeat", "PS", "-o", output)
     result = json.loads(output.read_text())
-    assert (done.exit_code, result["qc"]["verdict"]) == (0, "pass")
+    assert (done.returncode, result["qc"]["verdict"]) == (0, "pass")
     assert (result["source"]["owner"], result["source"]["columns"]) == ("@ann", {"time": "2 h"})
     assert "sets polymer PEG" in result["notes"][0]
     assert "Samples.csv, row 3: polymer: 'PEGG'" in done.stderr
     sheet.write_text(SHEET.replace("@ann", "cy"))
-    resumed = run("analyze", sheet.parent, "--repeat", "PS", "-o", output, "--resume")
-    assert "has changed since" in str(resumed.exception)
+    resumed = cli("analyze", sheet.parent, "--repeat", "PS", "-o", output, "--resume")
+    assert "has changed since" in resumed.stderr
 
 
 def test_an_export_keeps_its_cells_as_text(tmp_path, fid):
-    run("export", "results", fid, "-o", tmp_path / "results.csv")
+    cli("export", "results", fid, "-o", tmp_path / "results.csv")
     (row,) = csv.DictReader((tmp_path / "results.csv").read_text("utf-8-sig").splitlines())
     assert (row["sample"], row["owner"], row["sheet_columns"]) == ("'=batch", "'@ann", "time: 2 h")
 
 
 def test_check_warns_of_its_faults_and_passes(tmp_path, fid):
     ports = ("--listen", "127.0.0.1:0", "--publish", "tcp://127.0.0.1:0")
-    done = run("check", tmp_path / "plate", *ports)
+    done = cli("check", tmp_path / "plate", *ports)
     (warning,) = (each for each in done.stdout.splitlines() if each.startswith("warn"))
-    assert (done.exit_code, "Samples.csv, row 3: polymer" in warning) == (0, True)
+    assert (done.returncode, "Samples.csv, row 3: polymer" in warning) == (0, True)
 
 
 def test_python_and_a_cluster_without_the_folder_get_the_same_row(tmp_path, fid):

@@ -1,6 +1,5 @@
 """`setup` and `autostart`, against temporary folders and a stand-in for the service manager."""
 
-import io
 import plistlib
 import shutil
 import subprocess
@@ -13,19 +12,19 @@ import typer
 
 import tofwatch
 from daemon.settings.config import default_settings_file, load_config
-from tests.support import ROOT, program
+from tests.support import ROOT, cli, program
 from tofwatch._autostart.launchd import Launchd
 from tofwatch._autostart.steps import Remove, Service, Write
 from tofwatch._autostart.systemd import Systemd
 from tofwatch._autostart.task_scheduler import TaskScheduler
-from tofwatch._cli import app, main
+from tofwatch._cli import app
 from tofwatch._cli.console import expanded
 
 AWKWARD = "R&D's <100%> $HOME Größe"
 
 
 @pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
+def command(tmp_path, monkeypatch):
     """Runs the command line with these answers, where `systemctl` only notes how it is called."""
     (programs := tmp_path / "bin").mkdir()
     (programs / "mkdir").symlink_to(shutil.which("mkdir"))
@@ -37,11 +36,8 @@ def command(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("daemon.preflight.preflight", lambda config: ())  # it tries the usual ports
 
     def run(*words, answers=""):
-        monkeypatch.setattr(sys, "argv", ["tofwatch", *map(str, words)])
-        monkeypatch.setattr(sys, "stdin", io.StringIO(answers))
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, "".join(capsys.readouterr())
+        done = cli(*words, answers=answers)
+        return done.returncode, done.stdout + done.stderr
 
     return run
 

@@ -3,37 +3,31 @@
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
-from processing.errors import SettingsError, UnreadableError
 from processing.formats.discovery import expand_paths
 from testkit.harness import write_spot
-from tofwatch._cli import app
+from tests.support import cli
 from tofwatch._cli.endings import format_of
 from tofwatch._cli.export import RESULTS_ENDINGS
 
 
-def run(*arguments):
-    return CliRunner().invoke(app, [str(each) for each in arguments], catch_exceptions=False)
-
-
 def test_each_ending_gets_its_format_and_none_is_taken_for_a_spectrum(tmp_path):
     fid = write_spot(tmp_path / "peg")
-    run("plot", fid, "--repeat", "PEG", "--name", "Batch 7", "-o", tmp_path / "figure.SVG")
-    run("report", fid, "-o", tmp_path / "report.pdf")
-    run("export", "results", fid, "-o", tmp_path / "results.xlsx")
+    cli("plot", fid, "--repeat", "PEG", "--name", "Batch 7", "-o", tmp_path / "figure.SVG")
+    cli("report", fid, "-o", tmp_path / "report.pdf")
+    cli("export", "results", fid, "-o", tmp_path / "results.xlsx")
     assert b">Batch 7</text>" in (tmp_path / "figure.SVG").read_bytes()
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF-")
     assert (tmp_path / "results.xlsx").read_bytes().startswith(b"PK")
     assert expand_paths([tmp_path]) == [fid]
-    assert run("export", "sentence", fid).stdout.startswith("MALDI-TOF MS")
+    assert cli("export", "sentence", fid).stdout.startswith("MALDI-TOF MS")
 
 
 def test_a_failure_leaves_an_earlier_file_as_it_was(tmp_path):
     (tmp_path / "cut.txt").write_text("no spectrum")
     (tmp_path / "figure.png").write_text("earlier")
-    with pytest.raises(UnreadableError, match="has no spectrum to draw"):
-        run("plot", tmp_path / "cut.txt", "-o", tmp_path / "figure.png")
+    failed = cli("plot", tmp_path / "cut.txt", "-o", tmp_path / "figure.png")
+    assert (failed.returncode, "has no spectrum to draw" in failed.stderr) == (1, True)
     assert (tmp_path / "figure.png").read_text() == "earlier"
 
 
@@ -55,8 +49,8 @@ def test_a_failure_leaves_an_earlier_file_as_it_was(tmp_path):
     ],
 )
 def test_an_ending_of_another_format_is_refused_before_any_work(tmp_path, command, name, advice):
-    with pytest.raises(SettingsError, match=advice):
-        run(*command.split(), tmp_path / name)
+    refused = cli(*command.split(), tmp_path / name)
+    assert (refused.returncode, advice in refused.stderr) == (2, True)
     assert list(tmp_path.iterdir()) == []
 
 
