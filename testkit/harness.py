@@ -100,24 +100,18 @@ class Daemon:
         self.config.write_text(f'state = "state"\n{folders}{settings}', encoding="utf-8")
 
     def start(self, ready=True):
-        command = [
-            *TOFWATCH,
-            "run",
-            "--config",
-            self.config,
-            "--listen",
-            self.listen,
-            "--publish",
-            self.publish,
-        ]
-        with self.log_path.open("ab") as log:
-            self.process = subprocess.Popen(
-                [*command, *self.arguments], stderr=log, env=self.environment
-            )
+        ports = ["--listen", self.listen, "--publish", self.publish]
+        self.process = self.launch(["run", "--config", self.config, *ports, *self.arguments])
         self.endpoints = wait_for(self._own_endpoints, what="the daemon to start")
-        if ready:
-            wait_for(lambda: self.get("/readyz")[0] == 200, what="the daemon to be ready")
+        return self.wait_until_ready() if ready else self
+
+    def wait_until_ready(self):
+        wait_for(lambda: self.get("/readyz")[0] == 200, what="the daemon to be ready")
         return self
+
+    def launch(self, arguments):
+        with self.log_path.open("ab") as log:
+            return subprocess.Popen([*TOFWATCH, *arguments], stderr=log, env=self.environment)
 
     def _own_endpoints(self):
         if self.process.poll() is not None:

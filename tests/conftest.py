@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 import tofwatch
 from testkit.harness import Daemon
+from tests.forked import ForkedDaemon
 from tests.support import DATA, missing
 
 settings.register_profile(
@@ -42,6 +43,9 @@ def real_polymer(data):
 def make_daemon(tmp_path):
     """Makes a daemon that is not yet started, and stops it after the test."""
     with ExitStack() as stack:
-        yield lambda *arguments, **options: stack.enter_context(
-            Daemon(tmp_path, *arguments, **options)
-        )
+
+        def make(*arguments, forked=True, **options):
+            kind = ForkedDaemon if forked else Daemon
+            return stack.enter_context(kind(tmp_path, *arguments, **options))
+
+        yield make

@@ -82,13 +82,13 @@ def _listen(subscriber, published, done):
             published.append(json.loads(subscriber.recv_multipart()[1]))
 
 
-def run(home, spectra, faults, seed, longest_lock_s):
+def run(home, spectra, faults, seed, longest_lock_s, make_daemon=Daemon):
     """Returns the faults that were made and the counts of what went wrong.
 
     The first lock lasts `longest_lock_s`, and a worker is killed 60 % of the way through it.
     """
     rng, share, made, pids = random.Random(seed), home / "share", Counter(), set()
-    daemon = Daemon(home, SETTINGS, workers=2)
+    daemon = make_daemon(home, SETTINGS, workers=2)
     daemon.exports.rmdir()
     share.mkdir()
     daemon.exports.symlink_to(share)

@@ -3,13 +3,14 @@
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from testkit.harness import Daemon, wait_for
+from testkit.harness import wait_for
+from tests.forked import ForkedDaemon
 from tests.support import program
 
 PATIENCE_MS = 60_000
 
 
-class SharedDaemon(Daemon):
+class SharedDaemon(ForkedDaemon):
     """Other tests have used it: choose names of your own, and assume no `seq` and no count."""
 
     def add(self, name, data):
@@ -25,14 +26,14 @@ class SharedDaemon(Daemon):
         return wait_for(stored, what=f"the result of {name}")
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def shared_daemon(tmp_path_factory):
     with SharedDaemon(tmp_path_factory.mktemp("browser").resolve()) as daemon:
         yield daemon.start()
 
 
 # Not for the session: while playwright runs, `asyncio.run` fails in every other test.
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     chromium = program("chromium")
     expect.set_options(timeout=PATIENCE_MS)
@@ -40,7 +41,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser_context(browser):
     """Its pages share a cache, so plotly is fetched and compiled once."""
     return browser.new_context(viewport={"width": 1280, "height": 900})

@@ -5,13 +5,13 @@ import signal
 import numpy as np
 from playwright.sync_api import expect
 
-from processing.simulation.model import Chains, Instrument, Spot
+from processing.simulation.model import Chains, Spot
 from processing.simulation.render import simulate
-from processing.simulation.write import text_file, write_bruker
+from processing.simulation.write import text_file
 from testkit.harness import spot_bytes, write_spot
+from tests.spots import EMPTY, chart_a_shifting_standard
 from tests.support import REFLECTOR
 
-EMPTY = np.random.default_rng(0).poisson(20, 8000).astype("<i4").tobytes()
 MARKUP = "<img src=x onerror=alert(1)><b>&amp;"
 DRAWN = "figure[data-state=drawn]"
 
@@ -92,14 +92,8 @@ def test_the_page_says_when_it_is_stale_and_catches_up_after_a_restart(make_daem
     assert page.evaluate("window.unreloaded")
 
 
-def test_a_control_chart_has_its_limits_and_its_alarm(make_daemon, visit, tmp_path):
-    (tmp_path / "standard.toml").write_text('role = "reference"\n[control_chart]\nguide_runs = 8')
-    daemon = make_daemon('[[rules]]\nsample = "std"\nmethod = "standard.toml"').start()
-    instrument, rng = Instrument("linear", 500, 4500, 8000, 800), np.random.default_rng(0)
-    for number, m_n in enumerate([*rng.normal(2000, 3, 8), 2100, 2100], start=1):
-        simulated = simulate(Spot((Chains(m_n=m_n),)), instrument, rng)
-        write_bruker(simulated, daemon.exports / "std", f"A{number}")
-    daemon.results(10)
+def test_a_control_chart_has_its_limits_and_its_alarm(make_daemon, visit):
+    chart_a_shifting_standard(daemon := make_daemon())
     page = visit(daemon, "/charts")
     expect(page.locator("main")).to_contain_text("Mn is out of control")
     chart = page.locator(f"{DRAWN}[data-figure=Mn]")

@@ -12,7 +12,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 import typer
-from typer.testing import CliRunner
 
 import tofwatch
 from daemon.settings.config import load_config
@@ -21,7 +20,7 @@ from processing.model.lab_library import load_library
 from processing.workflows.settings_search.plan import read_plan
 from testkit.harness import write_spot
 from tests.docs.pages import PAGES, blocks
-from tests.support import ROOT
+from tests.support import ROOT, cli
 from tofwatch._cli import app
 
 LOADERS = {"tofwatch.toml": load_config, "lab.toml": load_library, "search.toml": read_plan}
@@ -105,9 +104,10 @@ def test_the_commands_of_a_page_run_in_order(page, readers_files, tmp_path, monk
         elif ONLY_PARSED.search(" ".join(words)):
             parse(words)
         else:
-            done = CliRunner().invoke(app, words, catch_exceptions=False)
-            assert done.exit_code == 0, (words, done.output)
-            assert [line for line in shown if not shows(done.output, line)] == [], done.output
+            done = cli(*words)
+            output = done.stdout + done.stderr
+            assert done.returncode == 0, (words, output)
+            assert [line for line in shown if not shows(output, line)] == [], output
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,11 @@
 """A small archive, and what the tests of batches do with it."""
 
 import json
-import os
-import subprocess
-from contextlib import contextmanager
+from contextlib import closing
 
-from testkit.harness import TOFWATCH, spot_bytes, wait_for, write_spot
+from testkit.harness import spot_bytes, wait_for, write_spot
 from testkit.writers import mzml, spectrum
+from tests.forked import Forked
 from tests.support import read
 
 
@@ -22,21 +21,8 @@ def write_archive(folder):
     return folder
 
 
-@contextmanager
-def running(command, log, environment=None):
-    with log.open("ab") as file:
-        process = subprocess.Popen(
-            list(map(str, command)), stdout=file, stderr=file, env=os.environ | (environment or {})
-        )
-    try:
-        yield process
-    finally:
-        process.kill()
-        process.wait()
-
-
 def analyzing(*arguments, log, environment=None):
-    return running([*TOFWATCH, "analyze", *arguments], log, environment)
+    return closing(Forked(["tofwatch", "analyze", *arguments], log, environment))
 
 
 def stuck_process(folder, output):

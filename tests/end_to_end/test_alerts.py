@@ -3,25 +3,22 @@
 import email
 import email.policy
 import json
-import os
 import signal
 import socket
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-import numpy as np
 import pytest
 from aiosmtpd.controller import Controller
 
-from processing.simulation.model import Chains, Instrument, Spot
-from processing.simulation.render import simulate
-from processing.simulation.write import write_bruker
-from testkit.harness import spot_bytes, tofwatch, wait_for, write_spot
+from testkit.harness import spot_bytes, wait_for, write_spot
+from tests.forked import forked_cli
+from tests.spots import EMPTY, chart_a_shifting_standard
+from tests.support import cli
 
 SECRET = "s3cr3t-in-the-url"
 HOOK = '[[notify]]\nname = "hook"\nkind = "webhook"\nurl_env = "HOOK"\n'
 MAIL = '[[notify]]\nname = "mail"\nkind = "apprise"\nurl_env = "MAIL"\n'
-EMPTY = np.random.default_rng(0).poisson(20, 8000).astype("<i4").tobytes()
 
 
 @pytest.fixture
@@ -97,13 +94,15 @@ def test_delivery_outlasts_an_outage_and_a_restart_and_leaks_no_secret(make_daem
     assert firing(daemon)["failed_spot"]["id"] == number
 
 
-def test_silencing_and_acknowledging(make_daemon, webhook):
+def test_a_silenced_alert_is_sent_later_and_a_foreign_page_cannot_acknowledge_it(
+    make_daemon, webhook
+):
     daemon = make_daemon(HOOK, environment=webhook.environment).start()
     state = ["--state", daemon.state]
-    assert tofwatch("alerts", "silence", "1h", "--kind", "failed_spot", *state).returncode == 0
+    assert cli("alerts", "silence", "1h", "--kind", "failed_spot", *state).returncode == 0
     write_spot(daemon.exports / "bad", EMPTY)
     number = wait_for(lambda: firing(daemon).get("failed_spot"))["id"]
-    assert "failed_spot" in tofwatch("alerts", "list", *state).stdout
+    assert "failed_spot" in cli("alerts", "list", *state).stdout
     assert webhook.received == []
     assert daemon.post("/api/silences", {"kind": "failed_spot", "duration_s": 0})[0] == 200
     wait_for(lambda: webhook.received)
@@ -121,7 +120,7 @@ def test_silencing_and_acknowledging(make_daemon, webhook):
         for each in (["/api/alerts/99/acknowledge"], ["/api/silences", {"duration_s": -1}])
     ] == [404, 400]
     assert firing(daemon)["failed_spot"]["acknowledged_at"] is None
-    assert tofwatch("alerts", "acknowledge", number, *state).returncode == 0
+    assert cli("alerts", "acknowledge", number, *state).returncode == 0
     assert firing(daemon)["failed_spot"]["acknowledged_at"]
 
 
@@ -153,23 +152,14 @@ def test_the_daemons_own_troubles_fire_and_resolve(make_daemon):
     wait_for(lambda: not firing(daemon))
 
 
-def test_a_standard_that_shifts_goes_out_of_control(make_daemon, tmp_path):
-    (tmp_path / "standard.toml").write_text('role = "reference"\n[control_chart]\nguide_runs = 8')
-    daemon = make_daemon('[[rules]]\nsample = "std"\nmethod = "standard.toml"').start()
-    instrument, rng = Instrument("linear", 500, 4500, 8000, 800), np.random.default_rng(0)
-    for number, m_n in enumerate([*rng.normal(2000, 3, 8), 2100, 2100], start=1):
-        write_bruker(
-            simulate(Spot((Chains(m_n=m_n),)), instrument, rng),
-            daemon.exports / "std",
-            f"A{number}",
-        )
-    daemon.results(10)
+def test_a_standard_that_shifts_goes_out_of_control(make_daemon):
+    chart_a_shifting_standard(daemon := make_daemon())
     assert "Mn is 21" in wait_for(lambda: firing(daemon).get("out_of_control"))["summary"]
     (standard,) = daemon.json("/api/standards")["standards"]
     assert [point["alarm"] for point in standard["charts"][0]["points"]] == [False] * 8 + [True] * 2
     assert daemon.metric('tofwatch_reference_in_control{reference="standard"}') == 0
     assert daemon.json("/api/replicates?sample=std")["replicates"][0]["count"] == 10
-    assert "10 spots" in tofwatch("replicates", "--sample", "std", "--state", daemon.state).stdout
+    assert "10 spots" in cli("replicates", "--sample", "std", "--state", daemon.state).stdout
 
 
 def test_mail_arrives_after_an_outage_and_a_name_injects_nothing(make_daemon):
@@ -194,12 +184,12 @@ def test_mail_arrives_after_an_outage_and_a_name_injects_nothing(make_daemon):
     write_spot(daemon.exports / "x\r\nBcc: evil@example.org <b>[a](b)", EMPTY, spot_bytes()[1])
     wait_for(lambda: "delivery failed" in daemon.log)
     send_test = ["alerts", "test", "--config", daemon.config]
-    assert tofwatch(*send_test, env=os.environ | environment).returncode == 1
+    assert forked_cli(*send_test, environment=environment).returncode == 1
     server = Controller(Handler(), "127.0.0.1", port)
     server.start()
     try:
         ((recipients, mail),) = wait_for(lambda: mails)
-        assert tofwatch(*send_test, env=os.environ | environment).returncode == 0
+        assert forked_cli(*send_test, environment=environment).returncode == 0
     finally:
         server.stop()
     assert (recipients, mail["Bcc"], mail["Subject"]) == (

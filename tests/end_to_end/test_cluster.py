@@ -4,18 +4,19 @@ import json
 import os
 import signal
 import socket
+import subprocess
 import sys
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from importlib.util import find_spec
 
 import pytest
 
 from processing.errors import SettingsError
-from processing.numerics.threads import ONE_THREAD
-from testkit.harness import tofwatch, wait_for, write_spot
-from tests.end_to_end.archives import analyzing, running, stuck_process, verdicts, write_archive
+from testkit.harness import wait_for, write_spot
+from tests.end_to_end.archives import analyzing, stuck_process, verdicts, write_archive
 from tests.end_to_end.faulty import FAULTY_WORKER, planted
-from tests.support import missing
+from tests.forked import Forked, forked_cli
+from tests.support import cli, missing
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 WITHOUT_TOFWATCH = "import sys; sys.modules.update(tofwatch=None, processing=None)"
@@ -27,10 +28,9 @@ class Cluster:
 
     def __init__(self, home, stack, allowed_failures):
         self.home, self.stack, note = home, stack, home / "scheduler.json"
-        self.scheduler = self._start(
+        self.environment = {"DASK_TEMPORARY_DIRECTORY": str(home)}
+        self.scheduler = self._start_without_tofwatch(
             ["scheduler", "--port", "0", "--scheduler-file", note],
-            home / "scheduler",
-            WITHOUT_TOFWATCH,
             DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES=str(allowed_failures),
         )
 
@@ -42,17 +42,21 @@ class Cluster:
 
     def add_worker(self, code=FAULTY_WORKER):
         arguments = ["worker", self.address, "--no-nanny", "--nthreads", "1"]
-        return self._start(arguments, self.home, code)
+        if code == WITHOUT_TOFWATCH:
+            return self._start_without_tofwatch(arguments)
+        environment = planted(self.home, code) | self.environment
+        worker = Forked(["dask", *arguments, *LOOPBACK], self.home / "dask.log", environment)
+        return self.stack.enter_context(closing(worker))
 
-    def _start(self, arguments, folder, code, **environment):
-        folder.mkdir(exist_ok=True)
-        environment["DASK_TEMPORARY_DIRECTORY"] = str(self.home)
-        command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
-        return self.stack.enter_context(
-            running(
-                command, self.home / "dask.log", planted(folder, code) | ONE_THREAD | environment
-            )
+    def _start_without_tofwatch(self, arguments, **environment):
+        (folder := self.home / "bare").mkdir(exist_ok=True)
+        environment = (
+            os.environ | planted(folder, WITHOUT_TOFWATCH) | self.environment | environment
         )
+        command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+        process = self.stack.enter_context(subprocess.Popen(command, env=environment))
+        self.stack.callback(process.kill)
+        return process
 
 
 @pytest.fixture
@@ -72,7 +76,7 @@ def archive(tmp_path_factory):
     """The paths, and the results and peaks that one local process gives for them."""
     home = tmp_path_factory.mktemp("archive")
     paths = [write_archive(home / "spectra"), home / "missing.txt"]
-    local = tofwatch("analyze", *paths, "--json", "--jobs", 1, "--peaks", home / "peaks.csv")
+    local = cli("analyze", *paths, "--json", "--jobs", 1, "--peaks", home / "peaks.csv")
     assert sorted(verdicts(local.stdout)) == ["error"] * 2 + ["pass"] * 15
     return paths, local.stdout, (home / "peaks.csv").read_text()
 
@@ -108,7 +112,7 @@ def test_a_run_is_resumed_after_ctrl_c_and_a_lost_scheduler(tmp_path, make_clust
     for log in (first, second):
         assert "--resume goes on" in log.read_text()
         assert "Traceback" not in log.read_text()
-    assert (tofwatch("analyze", *arguments).returncode, output.read_text()) == (1, results)
+    assert (cli("analyze", *arguments).returncode, output.read_text()) == (1, results)
 
 
 def test_a_file_that_kills_workers_is_an_error_and_spares_the_others(tmp_path, make_cluster):
@@ -116,7 +120,7 @@ def test_a_file_that_kills_workers_is_an_error_and_spares_the_others(tmp_path, m
     paths = [write_spot(tmp_path / name) for name in ("a", "poison", "b", "c", "d", "e")]
     for _ in range(3):
         cluster.add_worker()
-    finished = tofwatch("analyze", *paths, "--json", "--scheduler", cluster.address)
+    finished = forked_cli("analyze", *paths, "--json", "--scheduler", cluster.address)
     assert (finished.returncode, verdicts(finished.stdout)) == (1, ["pass", "error", *["pass"] * 4])
     assert f"{paths[1]}: the process that analysed it was killed" in finished.stdout
 
@@ -129,7 +133,7 @@ def test_a_file_that_kills_workers_is_an_error_and_spares_the_others(tmp_path, m
 def test_a_worker_without_this_release_is_refused(tmp_path, make_cluster, code, complaint):
     cluster = make_cluster()
     cluster.add_worker(code)
-    finished = tofwatch("analyze", write_spot(tmp_path), "--json", "--scheduler", cluster.address)
+    finished = forked_cli("analyze", write_spot(tmp_path), "--json", "--scheduler", cluster.address)
     assert (finished.returncode, finished.stdout) == (1, "")
     assert "the Dask worker at tcp://127.0.0.1:" in finished.stderr
     assert complaint in finished.stderr
@@ -138,13 +142,13 @@ def test_a_worker_without_this_release_is_refused(tmp_path, make_cluster, code, 
 @pytest.mark.usefixtures("_dask")
 @pytest.mark.parametrize("listens", [False, True])
 def test_an_unreachable_scheduler_is_named(listens):
-    impatient = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "200ms"}
+    impatient = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "200ms"}
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         if listens:
             silent.listen()
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
-        finished = tofwatch("analyze", "x", "--scheduler", address, env=impatient)
+        finished = forked_cli("analyze", "x", "--scheduler", address, environment=impatient)
     assert finished.returncode == 1
     (line,) = finished.stderr.splitlines()
     assert line.startswith(f"tofwatch: cannot reach a Dask scheduler at {address}")
@@ -181,7 +185,7 @@ def test_tls_without_its_keys_is_refused(scheme, settings, complaint):
 
 
 def test_without_dask_the_way_to_install_it_is_given(tmp_path):
-    without = os.environ | planted(tmp_path, "import sys; sys.modules['dask'] = None")
-    finished = tofwatch("analyze", "x", "--scheduler", "tcp://127.0.0.1:0", env=without)
+    without = planted(tmp_path, "import sys; sys.modules['dask'] = None")
+    finished = forked_cli("analyze", "x", "--scheduler", "tcp://127.0.0.1:0", environment=without)
     assert finished.returncode == 2
     assert "pip install 'dask[distributed]'" in finished.stderr

@@ -12,9 +12,11 @@ from testkit.harness import wait_for, write_spot
 TOKEN = "a-token-for-the-test"
 
 
-@pytest.mark.parametrize("arguments", [[], ["--poll"]], ids=["events", "polled"])
-def test_a_new_spot_is_stored_published_logged_and_counted(make_daemon, arguments):
-    daemon = make_daemon(arguments=arguments).start()
+@pytest.mark.parametrize(
+    ("arguments", "options"), [([], {"forked": False}), (["--poll"], {})], ids=["events", "polled"]
+)
+def test_a_new_spot_is_stored_published_logged_and_counted(make_daemon, arguments, options):
+    daemon = make_daemon(arguments=arguments, **options).start()
     with daemon.subscription(b"result") as subscriber:
         fid = write_spot(daemon.exports / "peg")
         topic, body = subscriber.recv_multipart()
@@ -31,6 +33,7 @@ def test_a_new_spot_is_stored_published_logged_and_counted(make_daemon, argument
     assert daemon.status()["folders"][0]["polling"] == bool(arguments)
     logged = [json.loads(line) for line in daemon.log.splitlines()]
     assert [line["polymer"] for line in logged if line["event"] == "result"] == ["PEG"]
+    assert daemon.stop() == 0
 
 
 def test_real_exports_and_a_broken_one_each_give_a_result_and_the_folder_is_untouched(
@@ -66,7 +69,7 @@ def test_real_exports_and_a_broken_one_each_give_a_result_and_the_folder_is_unto
     assert snapshot() == before
 
 
-def test_paging_and_bad_requests(make_daemon):
+def test_results_come_in_pages_and_a_bad_request_is_refused(make_daemon):
     daemon = make_daemon()
     for spot in ("A1", "A2", "A3"):
         write_spot(daemon.exports / "peg", spot=spot)

@@ -11,18 +11,20 @@ import sqlite3
 import subprocess
 from contextlib import chdir, closing
 
+import psutil
 import pytest
 
 from daemon.store.database import Database
 from daemon.store.results import Results
-from testkit.harness import TOFWATCH, spot_bytes, tofwatch, wait_for, write_spot
-from tests.end_to_end.archives import running
+from daemon.system.logs import MAX_FILE_BYTES
+from testkit.harness import TOFWATCH, spot_bytes, wait_for, write_spot
+from tests.forked import Forked, forked_cli
 from tests.released.stored import restore
-from tests.support import ROOT, program
+from tests.support import ROOT, cli, program
 
 
 def test_a_reload_takes_good_settings_and_keeps_the_old_ones_over_bad(make_daemon, tmp_path):
-    daemon = make_daemon().start()
+    daemon = make_daemon(workers=1).start()
     for count, bad in enumerate(
         ("nonsense = 1", "[workers]\nlisten = 'tcp://127.0.0.1:0'"), start=1
     ):
@@ -41,6 +43,30 @@ def test_a_reload_takes_good_settings_and_keeps_the_old_ones_over_bad(make_daemo
     assert [each["method"]["name"] for each in daemon.results(2)] == ["default", "new"]
 
 
+def test_a_daemon_with_a_log_file_is_reloaded_and_stopped_by_commands(make_daemon, tmp_path):
+    (log := tmp_path / "own.log").write_bytes(b"\n" * MAX_FILE_BYTES)
+    (tmp_path / "state/requests").mkdir(parents=True)
+    (tmp_path / "state/requests/left.stop").touch()
+    daemon = make_daemon("workers.low_priority = true", ["--log-file", log], workers=1)
+    daemon.start(ready=False)
+    worker = psutil.Process(*wait_for(lambda: daemon.worker_pids))
+    wait_for(lambda: worker.nice() > psutil.Process().nice())
+
+    daemon.configure("nonsense = 1")
+    refused = cli("reload", "--state", daemon.state)
+    assert (refused.returncode, "unknown key nonsense" in refused.stderr) == (2, True)
+    daemon.configure("")
+    assert cli("reload", "--config", daemon.config).returncode == 0
+    assert cli("stop", "--config", daemon.config).returncode == 0
+    assert daemon.process.wait(20) == 0
+    assert "no daemon is running" in cli("stop", "--config", daemon.config).stderr
+
+    assert daemon.log == ""
+    assert log.read_text().startswith("{")
+    assert '"settings reloaded"' in log.read_text()
+    assert '"started"' in log.with_name("own.log.1").read_text()
+
+
 def test_writes_that_fail_pause_the_work_and_lose_nothing(make_daemon):
     daemon = make_daemon().start()
     unlimited = resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE)
@@ -54,7 +80,7 @@ def test_writes_that_fail_pause_the_work_and_lose_nothing(make_daemon):
 
 
 def test_a_locked_store_pauses_the_work_and_keeps_the_answer_of_a_worker_that_dies(make_daemon):
-    daemon = make_daemon("[alerts]\nlow_disk_mb = 0").start()
+    daemon = make_daemon("[alerts]\nlow_disk_mb = 0", workers=1).start()
     (pid,) = daemon.worker_pids
     os.kill(pid, signal.SIGSTOP)
     write_spot(daemon.exports / "peg")
@@ -80,7 +106,7 @@ def test_a_damaged_store_fails_check_backup_and_run_with_the_way_out(make_daemon
         file.write(bytes(4096))
     free = ["--listen", "127.0.0.1:0", "--publish", "tcp://127.0.0.1:0"]
     for command in (["check", *free], ["backup", tmp_path / "copy"], ["run", *free]):
-        finished = tofwatch(*command, "--config", daemon.config)
+        finished = forked_cli(*command, "--config", daemon.config)
         printed = finished.stdout + finished.stderr
         assert (finished.returncode, "Traceback" in printed) == (1, False)
         assert re.search("tofwatch.sqlite is damaged .* put a backup in its place", printed)
@@ -111,32 +137,30 @@ def test_a_damaged_copy_is_read_again_from_the_folder(make_daemon):
     assert [each["qc"]["verdict"] for each in daemon.start().results(2)] == ["error", "pass"]
 
 
-def test_check_status_backup_and_a_second_daemon(make_daemon, tmp_path):
+def test_check_status_and_backup_work_beside_a_daemon_and_run_does_not(make_daemon, tmp_path):
     daemon = make_daemon()
     free = ["--config", daemon.config, "--listen", "127.0.0.1:0", "--publish", "tcp://127.0.0.1:0"]
-    assert tofwatch("check", *free).returncode == 0
+    assert cli("check", *free).returncode == 0
     assert not daemon.state.exists()
-    assert tofwatch("status", "--state", daemon.state).returncode == 1
+    assert cli("status", "--state", daemon.state).returncode == 1
     write_spot(daemon.exports / "peg")
     daemon.start().results(1)
 
-    second = tofwatch("run", *free)
+    second = forked_cli("run", *free)
     assert second.returncode == 1
     assert "already running" in second.stderr
     taken = daemon.endpoints["http"].removeprefix("http://")
-    checked = tofwatch(
+    checked = cli(
         "check", tmp_path / "nowhere", "--listen", taken, "--publish", daemon.endpoints["publish"]
     )
     assert (checked.returncode, checked.stdout.count("FAIL")) == (1, 3)
-    status = tofwatch("status", "--config", daemon.config)
+    status = cli("status", "--config", daemon.config)
     assert status.returncode == 0
     assert f"{daemon.exports}: watching" in status.stdout
 
     (tmp_path / "restored").mkdir()
     assert (
-        tofwatch(
-            "backup", tmp_path / "restored/tofwatch.sqlite", "--state", daemon.state
-        ).returncode
+        cli("backup", tmp_path / "restored/tofwatch.sqlite", "--state", daemon.state).returncode
         == 0
     )
     with closing(Database(tmp_path / "restored")) as copy:
@@ -150,9 +174,9 @@ def test_reprocessing_keeps_earlier_results_and_needs_no_source_file(make_daemon
     first = {each["source"]["sample"]: each for each in daemon.start().results(2)}
     shutil.rmtree(daemon.exports / "peg")
     command = ["reprocess", "--state", daemon.state, "--sample", "P*", "--repeat", "PS"]
-    assert "1 reprocessed" in tofwatch(*command).stderr
-    assert "1 already done" in tofwatch(*command).stderr
-    assert tofwatch(*command, "--after", 2**63).returncode == 2
+    assert "1 reprocessed" in cli(*command).stderr
+    assert "1 already done" in cli(*command).stderr
+    assert cli(*command, "--after", 2**63).returncode == 2
     *earlier, latest = daemon.results(3)
     assert earlier == list(first.values())
     assert (latest["supersedes"], latest["qc"]["verdict"]) == (first["peg"]["seq"], "fail")
@@ -187,13 +211,14 @@ def test_systemd_is_told_of_readiness_life_reload_and_stop(make_daemon, tmp_path
             )
 
         environment = {"NOTIFY_SOCKET": f"@{tmp_path.name}", "WATCHDOG_USEC": "4000000"}
-        daemon = make_daemon(environment=environment).start(ready=False)
+        daemon = make_daemon(environment=environment, workers=1).start(ready=False)
         assert manager.recv(999) == b"READY=1"
-        hear("WATCHDOG=1"), hear("WATCHDOG=1")
+        for _ in range(2):
+            hear("WATCHDOG=1")
         daemon.process.send_signal(signal.SIGHUP)
         assert "MONOTONIC_USEC=" in hear("RELOADING=1")
         hear("READY=1")
-        daemon.process.terminate()
+        daemon.process.send_signal(signal.SIGTERM)
         hear("STOPPING=1")
 
 
@@ -218,9 +243,9 @@ def test_the_units_verify_and_are_sandboxed(tmp_path, unit):
 def test_a_reload_survives_the_loss_of_the_working_directory(tmp_path, folder, outcome):
     started_in, log = tmp_path / "exports" / "gone", tmp_path / "log"
     started_in.mkdir(parents=True)
-    command = [*TOFWATCH, "run", folder or started_in.parent, "--state", tmp_path / "state"]
+    command = ["tofwatch", "run", folder or started_in.parent, "--state", tmp_path / "state"]
     command += ["--workers=0", "--listen=127.0.0.1:0", "--publish=tcp://127.0.0.1:0"]
-    with chdir(started_in), running(command, log) as process:
+    with chdir(started_in), closing(Forked(command, log)) as process:
         wait_for(lambda: "watching" in log.read_text())
         started_in.rmdir()
         process.send_signal(signal.SIGHUP)

@@ -15,10 +15,8 @@ import pytest
 
 from daemon.web.rendering.messages import RenderRequest
 from daemon.web.rendering.renderer import Renderer
-from processing.simulation.model import Chains, Peak, Spot
-from processing.simulation.write import write_bruker
-from testkit.harness import OPENER, Daemon, process_state, spot_bytes, wait_for, write_spot
-from tests.tofwatch.test_calibrate import PEPTIDES, miscalibrated
+from testkit.harness import OPENER, process_state, spot_bytes, wait_for, write_spot
+from tests.forked import ForkedDaemon
 
 ZOOM = "/results/1/zoom?figure=raw&low=2000&high=2100"
 
@@ -26,7 +24,7 @@ ZOOM = "/results/1/zoom?figure=raw&low=2000&high=2100"
 @pytest.fixture(scope="module")
 def daemon(tmp_path_factory):
     """Results 1 to 3 are of the samples `=1+1`, `Peg_b` and `broken`."""
-    with Daemon(tmp_path_factory.mktemp("pages")) as running:
+    with ForkedDaemon(tmp_path_factory.mktemp("pages")) as running:
         running.start()
         for number, name in enumerate(("=1+1", "Peg_b"), start=1):
             write_spot(running.exports / name, *spot_bytes(number))
@@ -120,19 +118,6 @@ def test_a_page_admits_a_differing_analysis_and_a_pruned_copy(make_daemon):
     assert "no longer in the store" in page
     assert ('data-figure="windowed_snr"' in page, 'data-figure="raw"' in page) == (True, False)
     assert daemon.get("/results/3/spectrum.mzML")[0] == 410
-
-
-def test_a_spot_is_drawn_with_the_calibrant_that_it_was_analysed_with(make_daemon, tmp_path):
-    method = f'role = "calibrant"\n[calibrant]\nmasses = {list(PEPTIDES)}'
-    (tmp_path / "cal.toml").write_text(method)
-    daemon = make_daemon('[[rules]]\nsample = "cal"\nmethod = "cal.toml"')
-    peptides = Spot(peaks=tuple(Peak(mz, 5000) for mz in PEPTIDES))
-    write_bruker(miscalibrated(peptides), daemon.exports / "cal")
-    write_bruker(miscalibrated(Spot((Chains(),))), daemon.exports / "peg")
-    assert daemon.start().results(2)[1]["calibration"]["calibrant_seq"] == 1
-    for seq in (1, 2):
-        page = daemon.get(f"/results/{seq}")[1]
-        assert ('data-figure="raw"' in page, 'role="note"' in page) == (True, False)
 
 
 def test_the_drawing_process_starts_late_holds_up_nothing_and_dies_with_the_daemon(make_daemon):

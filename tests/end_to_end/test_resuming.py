@@ -10,10 +10,11 @@ import pytest
 from processing.errors import SettingsError
 from processing.model.plan import Plan
 from processing.model.version import VERSION
-from testkit.harness import process_state, tofwatch, wait_for, write_spot
+from testkit.harness import process_state, wait_for, write_spot
 from tests.end_to_end.archives import analyzing, stuck_process, verdicts, write_archive
 from tests.end_to_end.faulty import FAULTY_POOL, planted
-from tests.support import method
+from tests.forked import forked_cli
+from tests.support import cli, method
 from tofwatch._batch import analyze_files, find_files
 from tofwatch._batch.listing import Listing
 from tofwatch._batch.output import Output
@@ -49,14 +50,14 @@ def resume(output, archive, results, plan=None):
 
 
 def test_a_killed_run_is_resumed_to_what_an_unbroken_one_gives(tmp_path, archive):
-    output, unbroken = tmp_path / "results.jsonl", tofwatch("analyze", archive, "--json")
-    arguments, faulty = [archive, "-o", output, "--jobs", 2], planted(tmp_path, FAULTY_POOL)
-    with analyzing(*arguments, log=tmp_path / "log", environment=faulty):
+    output, unbroken = tmp_path / "results.jsonl", cli("analyze", archive, "--json")
+    arguments, faulty = [archive, "-o", output], planted(tmp_path, FAULTY_POOL)
+    with analyzing(*arguments, "--jobs", 2, log=tmp_path / "log", environment=faulty):
         child = stuck_process(tmp_path, output)
-        second = tofwatch("analyze", *arguments, "--resume")
+        second = cli("analyze", *arguments, "--resume")
         assert (second.returncode, "another tofwatch is writing" in second.stderr) == (1, True)
     wait_for(lambda: not process_state(child), what="the orphan to end")
-    resumed = tofwatch("analyze", *arguments, "--resume")
+    resumed = cli("analyze", *arguments, "--resume")
     assert output.read_text() == unbroken.stdout
     # The one unreadable file was met before the interruption.
     assert (resumed.returncode, resumed.stdout) == (1, "16 spectra: 1 error, 15 pass\n")
@@ -130,15 +131,15 @@ def test_options_that_would_spoil_a_file_or_have_no_effect_are_refused(
 ):
     (tmp_path / "old").write_text("kept")
     options = [tmp_path / each if each in ("old", "new") else each for each in options]
-    finished = tofwatch("analyze", "x", *options)
+    finished = cli("analyze", "x", *options)
     assert (finished.returncode, complaint in finished.stderr) == (2, True)
     assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"old": "kept"}
 
 
 def test_a_file_that_kills_its_process_is_an_error_and_spares_the_others(tmp_path):
     paths = [write_spot(tmp_path / name) for name in ("poison", *"abcdefghij")]
-    faulty = os.environ | planted(tmp_path, FAULTY_POOL)
-    finished = tofwatch("analyze", *paths, "--json", "--jobs", 2, env=faulty)
+    faulty = planted(tmp_path, FAULTY_POOL)
+    finished = forked_cli("analyze", *paths, "--json", "--jobs", 2, environment=faulty)
     assert verdicts(finished.stdout) == ["error", *["pass"] * 10]
 
 

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 
 from testkit.harness import spot_bytes, wait_for, write_spot
 from tests.end_to_end.faulty import HANGING_SHARE, LOCKED_FILE, planted
@@ -109,8 +110,7 @@ def test_a_locked_file_is_reported_and_read_when_it_is_free(make_daemon, tmp_pat
 
 
 def test_the_newest_spot_goes_ahead_of_a_backlog_even_with_a_slow_clock(make_daemon):
-    daemon = make_daemon(QUICK, workers=None)
-    daemon.configure(QUICK + "[workers]\ncount = 0")
+    daemon = make_daemon(QUICK + "[workers]\ncount = 0", workers=None)
     for number in range(40):
         write_spot(daemon.exports / f"old{number}")
     daemon.start(ready=False)
@@ -123,11 +123,11 @@ def test_the_newest_spot_goes_ahead_of_a_backlog_even_with_a_slow_clock(make_dae
     (daemon.home / "new").rename(daemon.exports / "new")
     wait_for(lambda: daemon.status()["backlog"] == 41)
     daemon.configure(QUICK + "[workers]\ncount = 1")
-    daemon.process.send_signal(1)
+    daemon.process.send_signal(signal.SIGHUP)
     assert daemon.results(41)[0]["source"]["sample"] == "new"
 
 
-def test_the_state_may_lie_inside_the_folder_and_names_may_be_odd(make_daemon, tmp_path):
+def test_the_state_may_lie_inside_the_folder_and_names_may_be_odd(make_daemon):
     daemon = make_daemon(f'folders = ["."]\n{QUICK}').start()
     write_spot(daemon.exports / os.fsdecode(b"caf\xe9 \n'x"))
     os.mkfifo(daemon.exports / "pipe.txt")

@@ -13,6 +13,7 @@ from urllib.parse import quote
 import pytest
 
 from testkit.harness import TOFWATCH, Daemon, tofwatch, wait_for, write_spot
+from tests.support import cli
 
 BYTES = {"Content-Type": "application/octet-stream"}
 SETTINGS = '[storage]\nmax_upload_mb = 0.2\n[[rules]]\nsample = "ruled"\nmethod = "salt.toml"'
@@ -137,7 +138,7 @@ def test_reprocess_keeps_a_correction_and_says_what_overrides_an_option(daemon):
     _, corrected = correct(daemon, seq, changes={"mz_max": 1300})
     options = ["--config", daemon.config, "--sample", "ruled", "--cation", "K", "--json"]
     (daemon.home / "salt.toml").write_text('polymer = {repeat = "PEG", cations = ["Na"]}')
-    done = tofwatch("reprocess", *options)
+    done = cli("reprocess", *options)
     again = json.loads(done.stdout)
     assert (again["supersedes"], again["correction"]) == (corrected["seq"], corrected["correction"])
     assert max(each["mz"] for each in again["series"][0]["oligomers"]) < 1300

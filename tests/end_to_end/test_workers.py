@@ -3,16 +3,17 @@
 import os
 import random
 import signal
-import subprocess
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import pytest
 import zmq
 
 from daemon.workers import protocol
-from testkit.harness import TOFWATCH, process_state, spot_bytes, tofwatch, wait_for, write_spot
+from testkit.harness import process_state, spot_bytes, tofwatch, wait_for, write_spot
 from testkit.scoring import faults
 from tests.end_to_end.faulty import FAULTY_WORKER, planted
+from tests.forked import Forked, ForkedDaemon
+from tests.support import cli
 
 REMOTE = '[workers]\nlisten = "tcp://127.0.0.1:0"\n'
 
@@ -22,12 +23,8 @@ def start_worker(tmp_path):
     with ExitStack() as stack:
 
         def start(*arguments):
-            process = subprocess.Popen(
-                [*TOFWATCH, "worker", *map(str, arguments)], stderr=subprocess.DEVNULL
-            )
-            stack.callback(process.wait)
-            stack.callback(process.kill)
-            return process
+            worker = Forked(["tofwatch", "worker", *arguments], tmp_path / "worker.log")
+            return stack.enter_context(closing(worker))
 
         yield start
 
@@ -50,7 +47,7 @@ def dealer():
 )
 def test_a_lost_worker_is_replaced_and_its_job_retried(make_daemon, tmp_path, fault, settings):
     daemon = make_daemon(
-        f"[workers]\n{settings}", environment=planted(tmp_path, FAULTY_WORKER)
+        f"[workers]\n{settings}", environment=planted(tmp_path, FAULTY_WORKER), workers=1
     ).start()
     write_spot(daemon.exports / "fails-once")
     wait_for((tmp_path / "tried").exists)
@@ -64,7 +61,7 @@ def test_a_lost_worker_is_replaced_and_its_job_retried(make_daemon, tmp_path, fa
 
 def test_an_input_that_kills_workers_ends_as_an_error_while_the_rest_flow(make_daemon, tmp_path):
     daemon = make_daemon(
-        "[workers]\nmax_attempts = 2", environment=planted(tmp_path, FAULTY_WORKER)
+        "[workers]\nmax_attempts = 2", environment=planted(tmp_path, FAULTY_WORKER), workers=1
     ).start()
     for name in ("good", "poison", "fine"):
         write_spot(daemon.exports / name)
@@ -89,9 +86,9 @@ def test_no_worker_outlives_the_daemon(make_daemon, how):
 
 def test_a_remote_worker_needs_an_authorized_key(make_daemon, start_worker, tmp_path):
     for name in ("coordinator", "worker"):
-        assert tofwatch("keygen", tmp_path / name).returncode == 0
+        assert cli("keygen", tmp_path / name).returncode == 0
     assert (tmp_path / "worker.key_secret").stat().st_mode & 0o077 == 0
-    assert tofwatch("keygen", tmp_path / "worker").returncode == 2
+    assert cli("keygen", tmp_path / "worker").returncode == 2
     (tmp_path / "allowed").mkdir()
     keys = 'secret_key = "coordinator.key_secret"\nauthorized_keys = "allowed"'
     daemon = make_daemon(REMOTE + keys, workers=0).start(ready=False)
@@ -110,7 +107,7 @@ def test_a_remote_worker_needs_an_authorized_key(make_daemon, start_worker, tmp_
     (tmp_path / "worker.key").rename(tmp_path / "allowed" / "worker.key")
     assert daemon.results(1)[0]["repeat"]["name"] == "PEG"
     assert [each["remote"] for each in daemon.status()["workers"]] == [True]
-    worker.terminate()
+    worker.send_signal(signal.SIGTERM)
     assert worker.wait(10) == 0
 
 
@@ -163,8 +160,10 @@ def test_another_release_is_refused_clearly(make_daemon, tmp_path):
     assert "version mismatch: the worker runs tofwatch 0.0.1" in finished.stderr
 
 
-def test_a_short_run_of_the_fault_benchmark(tmp_path):
-    made, counts = faults.run(tmp_path, spectra=80, faults=12, seed=3, longest_lock_s=1.5)
+def test_nothing_is_lost_or_doubled_in_a_short_run_of_the_fault_benchmark(tmp_path):
+    made, counts = faults.run(
+        tmp_path, spectra=80, faults=12, seed=3, longest_lock_s=1.5, make_daemon=ForkedDaemon
+    )
     assert len(made) == 6
     assert counts.pop("stored") == 80
     assert counts.pop("published") > 20

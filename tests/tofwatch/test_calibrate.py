@@ -1,4 +1,3 @@
-import csv
 import json
 from dataclasses import replace
 
@@ -9,7 +8,7 @@ from processing.model.time_calibration import Calibration
 from processing.simulation.model import Chains, Instrument, Peak, Spot
 from processing.simulation.render import simulate
 from processing.simulation.write import text_file, write_bruker
-from testkit.harness import tofwatch, write_spot
+from tests.support import cli
 
 PEPTIDES = (1046.5418, 1672.9170, 2465.1983, 3147.4710)
 TRUE = Instrument(mz_max=4000, resolution=12_000)
@@ -41,7 +40,7 @@ def test_a_saved_calibration_puts_another_spot_right(tmp_path, kind, way):
             Spot((Chains(),), peaks=(Peak(3494.6514, 9000),)),
             ["--anchor", 3494.6514, *PEG],
         )
-    fitted = tofwatch(
+    fitted = cli(
         "calibrate",
         save(miscalibrated(spot), kind, tmp_path / "calibrant"),
         *options,
@@ -53,7 +52,7 @@ def test_a_saved_calibration_puts_another_spot_right(tmp_path, kind, way):
     (tmp_path / "m.toml").write_text('calibration = "today.toml"')
     sample = save(miscalibrated(Spot((Chains(m_n=1600),))), kind, tmp_path / "sample")
     used = json.loads(
-        tofwatch("analyze", sample, "--method", tmp_path / "m.toml", *PEG, "--json").stdout
+        cli("analyze", sample, "--method", tmp_path / "m.toml", *PEG, "--json").stdout
     )["calibration"]
     assert used["source"] == "method"
     assert abs(used["mass_error_ppm"]) < 10
@@ -61,12 +60,12 @@ def test_a_saved_calibration_puts_another_spot_right(tmp_path, kind, way):
 
 def test_a_reference_that_is_not_there_is_named(tmp_path):
     fid = write_bruker(miscalibrated(Spot(peaks=(Peak(1046.54, 5000),))), tmp_path)
-    finished = tofwatch("calibrate", fid, "--peak", 1046.54, "--peak", 3000)
+    finished = cli("calibrate", fid, "--peak", 1046.54, "--peak", 3000)
     assert finished.returncode == 1
     assert "reference mass 3000" in finished.stderr
 
 
-def test_a_calibrant_spot_calibrates_the_spots_after_it(make_daemon, tmp_path):
+def test_a_calibrant_spot_calibrates_the_spots_after_it_and_their_pages(make_daemon, tmp_path):
     (tmp_path / "cal.toml").write_text(
         f'role = "calibrant"\n[calibrant]\nmasses = {list(PEPTIDES)}'
     )
@@ -87,29 +86,14 @@ def test_a_calibrant_spot_calibrates_the_spots_after_it(make_daemon, tmp_path):
         results["calibrant"]["seq"],
     )
     assert abs(after["mass_error_ppm"]) < 10 < 1000 < before["mass_error_ppm"]
-
-
-def test_peaks_and_oligomers_are_written_as_csv(tmp_path):
-    write_spot(tmp_path / "=1+1")
-    assert (
-        tofwatch(
-            "analyze", tmp_path, "--peaks", tmp_path / "p", "--oligomers", tmp_path / "o"
-        ).returncode
-        == 0
-    )
-    peaks, oligomers = (
-        list(csv.DictReader((tmp_path / name).read_text("utf-8-sig").splitlines())) for name in "po"
-    )
-    assert {row["sample"] for row in peaks + oligomers} == {"'=1+1"}
-    assert sum(float(row["share"]) for row in oligomers) == pytest.approx(1, abs=0.01)
-    assert (
-        np.ptp([float(row["kendrick_defect"]) for row in peaks if float(row["snr"]) > 100]) < 0.15
-    )
+    for name in ("calibrant", "after"):  # drawn with the same calibration, so with no note
+        page = daemon.get(f"/results/{results[name]['seq']}")[1]
+        assert ('data-figure="raw"' in page, 'role="note"' in page) == (True, False)
 
 
 def test_the_first_isotope_of_a_polymer_ion_is_the_reference(data):
     peg = data / "polymers/peg-sodium-potassium.txt"
-    printed = tofwatch("calibrate", peg, "--peak", 1405.812, "--peak", 1669.969).stdout
+    printed = cli("calibrate", peg, "--peak", 1405.812, "--peak", 1669.969).stdout
     assert "mz_max = 1669.97" in printed
 
 
@@ -119,38 +103,28 @@ def test_the_calibration_is_not_saved_over_an_input(tmp_path, name):
     spectrum, method = save(miscalibrated(spot), "mz", tmp_path / "calibrant"), tmp_path / "m.toml"
     method.write_text(f"[calibrant]\nmasses = {list(PEPTIDES)}")
     before = (tmp_path / name).read_bytes()
-    refused = tofwatch("calibrate", spectrum, "--method", method, "-o", tmp_path / name)
+    refused = cli("calibrate", spectrum, "--method", method, "-o", tmp_path / name)
     assert "is one of the inputs" in refused.stderr
     assert (tmp_path / name).read_bytes() == before
 
 
 @pytest.mark.parametrize("options", [["--anchor", 3494.6514, *PEG], ["--peak=3000", "--peak=4000"]])
 def test_stray_single_ions_are_no_reference(data, options):
-    finished = tofwatch("calibrate", data / "polymers/peg-sodium-potassium.txt", *options)
+    finished = cli("calibrate", data / "polymers/peg-sodium-potassium.txt", *options)
     assert finished.returncode == 1
     assert "no clear peak" in finished.stderr
 
 
 def test_a_series_is_not_stretched_to_another_polymer(data):
     peg = data / "polymers/peg-sodium-potassium.txt"
-    finished = tofwatch("calibrate", peg, "--anchor", 1405.812, "--repeat", "PPG", *PEG[2:])
+    finished = cli("calibrate", peg, "--anchor", 1405.812, "--repeat", "PPG", *PEG[2:])
     assert "would move the series" in finished.stderr
     assert finished.returncode == 1
 
 
-@pytest.mark.parametrize("table", ["--peaks", "--oligomers"])
-@pytest.mark.parametrize("option", ["--method", "--config"])
-def test_a_table_is_not_written_over_the_settings(tmp_path, table, option):
-    settings = tmp_path / "mine.toml"
-    settings.write_text("# mine")
-    refused = tofwatch("analyze", write_spot(tmp_path / "s"), option, settings, table, settings)
-    assert "is one of the inputs" in refused.stderr
-    assert settings.read_text() == "# mine"
-
-
 def test_a_named_standard_needs_no_anchor(tmp_path):
     fid = write_bruker(miscalibrated(Spot((Chains(),))), tmp_path)
-    found = json.loads(tofwatch("calibrate", fid, *PEG, "--json").stdout)
+    found = json.loads(cli("calibrate", fid, *PEG, "--json").stdout)
     time = Calibration(*(found["calibration"][key] for key in ("t0_ns", "c1", "c2")))
     assert time.mz(TRUE.calibration.time_ns(np.array([2000.0]))) == pytest.approx(2000, abs=0.01)
     assert found["anchor"]["mass"] == pytest.approx(

@@ -8,8 +8,7 @@ import pytest
 
 import tofwatch
 from testkit.harness import Daemon, spot_bytes, wait_for, write_spot
-from testkit.harness import tofwatch as on_linux
-from tests.support import ROOT
+from tests.support import ROOT, cli
 
 pytestmark = pytest.mark.wine
 MEASURED = ("polymers", "bruker/cubic", "bruker/cubic.mzML", "other-formats/data-explorer.mzXML")
@@ -88,7 +87,7 @@ def test_a_store_goes_from_linux_to_windows_and_back(windows_python, tmp_path):
 
     state = ["--state", windows.state]
     under = ["--under", on_z(tmp_path / "later").replace("/", "\\")]
-    exported = on_linux("export", "results", "--format", "jsonl", *state, *under)
+    exported = cli("export", "results", "--format", "jsonl", *state, *under)
     assert [json.loads(line) for line in exported.stdout.splitlines()] == [new]
-    again = on_linux("reprocess", "--json", "--repeat", "PEG", *state)
+    again = cli("reprocess", "--json", "--repeat", "PEG", *state)
     assert [json.loads(line)["supersedes"] for line in again.stdout.splitlines()] == [1, 2]
