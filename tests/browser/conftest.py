@@ -8,6 +8,7 @@ from tests.forked import ForkedDaemon
 from tests.support import program
 
 PATIENCE_MS = 60_000
+DESKTOP = {"width": 1280, "height": 900}
 
 
 class SharedDaemon(ForkedDaemon):
@@ -42,32 +43,41 @@ def browser():
 
 
 @pytest.fixture(scope="package")
-def browser_context(browser):
-    """Its pages share a cache, so plotly is fetched and compiled once."""
-    return browser.new_context(viewport={"width": 1280, "height": 900})
+def tab(browser):
+    """One for all tests: in a new one, the first page takes three times as long."""
+    page = browser.new_page()
+    page.set_default_timeout(PATIENCE_MS)
+    return page
 
 
 @pytest.fixture
-def visit(browser_context):
+def visit(tab):
     """Opens a daemon's page. Any console error, or request to another host, fails the test.
 
     `refusals` excuses replies with an error status, and `outage` a daemon that does not answer.
     """
-    page, errors, requested, homes, excused = browser_context.new_page(), [], [], ["blob:"], []
-    page.set_default_timeout(PATIENCE_MS)
-    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-    page.on("pageerror", lambda error: errors.append(str(error)))
-    page.on("dialog", lambda dialog: errors.append(f"a dialog: {dialog.message}"))
-    page.on("request", lambda request: requested.append(request.url))
+    errors, requested, homes, excused = [], [], ["blob:"], []
+    listeners = {
+        "console": lambda message: message.type == "error" and errors.append(message.text),
+        "pageerror": lambda error: errors.append(str(error)),
+        "dialog": lambda dialog: (errors.append(f"a dialog: {dialog.message}"), dialog.dismiss()),
+        "request": lambda request: requested.append(request.url),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    tab.set_viewport_size(DESKTOP)
+    tab.emulate_media(color_scheme="light")
 
     def open_page(daemon, path="/", outage=False, refusals=False):
         homes.append(daemon.endpoints["http"] + "/")
         excused.extend(["Failed to load resource: net::"] if outage else [])
         excused.extend(["Failed to load resource: the server responded"] if refusals else [])
-        page.goto(daemon.endpoints["http"] + path)
-        return page
+        tab.goto(daemon.endpoints["http"] + path)
+        return tab
 
     yield open_page
-    page.close()
+    tab.goto("about:blank")
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     assert [each for each in errors if not each.startswith(tuple(excused))] == []
     assert [each for each in requested if not each.startswith(tuple(homes))] == []

@@ -100,20 +100,3 @@ def test_the_shift_is_measured_from_any_of_the_results(visit, shared_daemon, seq
     page = visit(shared_daemon, f"/overlay?figure=distribution&seq={seqs[0]}&seq={seqs[1]}")
     page.get_by_role("link", name=f"Measure the shifts from result {seqs[1]}").click()
     expect(page.get_by_role("heading", name="Mass shift")).to_contain_text("taken-b")
-
-
-@pytest.mark.parametrize(
-    ("path", "status", "reason"),
-    [
-        ("/results.pdf", 400, "choose one result"),
-        ("/results.xlsx?seq=999999", 404, "999999"),
-        ("/history.pdf?sample=no-such-sample", 404, "no result matches"),
-        ("/figure.png?seq={}&dpi=99999", 400, "dpi must be 72 to 1200"),
-        ("/figure.svg?seq={}&labels=all", 400, "labels must be one of"),
-    ],
-)
-def test_a_wrong_request_gets_the_reason(
-    browser_context, shared_daemon, seqs, path, status, reason
-):
-    reply = browser_context.request.get(shared_daemon.endpoints["http"] + path.format(seqs[0]))
-    assert (reply.status, reason in reply.json()["error"]) == (status, True)

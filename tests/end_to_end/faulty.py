@@ -17,7 +17,7 @@ if "daemon.workers.local_worker" in sys.orig_argv or "worker" in sys.orig_argv:
             os.rename(marker + ".partial", marker)
         if "poison" in acquisition.path:
             os._exit(9)
-        if first or "endless" in acquisition.path:
+        if first:
             time.sleep(3600)
         return real(acquisition, *rest)
     module.read_spectra = read_spectra

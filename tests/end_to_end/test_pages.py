@@ -60,6 +60,11 @@ def renderer_pids(daemon):
         ("/overlay?figure=spectrum&seq=1&seq=99", 404, "no result 99"),
         ("/charts?standard=none", 404, "no reference standard"),
         ("/events?after=-1", 400, "whole number"),
+        ("/results.pdf", 400, "choose one result"),
+        ("/results.xlsx?seq=99", 404, "no result 99"),
+        ("/history.pdf?sample=no-such-sample", 404, "no result matches"),
+        ("/figure.png?seq=1&dpi=99999", 400, "dpi must be 72 to 1200"),
+        ("/figure.svg?seq=1&labels=all", 400, "labels must be one of"),
         ("/static/server.py", 404, "no file"),
     ],
 )

@@ -34,7 +34,7 @@ def promtool(*arguments, **options):
     assert finished.returncode == 0, finished.stdout + finished.stderr
 
 
-def test_the_configuration_and_the_rules():
+def test_the_configuration_is_valid_and_the_rules_pass_their_tests():
     promtool("check", "config", "prometheus.yml")
     promtool("test", "rules", "rules.test.yml")
 

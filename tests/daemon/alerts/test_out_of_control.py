@@ -2,16 +2,13 @@
 
 from contextlib import closing
 
-import pytest
-
 from daemon.alerts import manager
 from daemon.monitoring.metrics import Metrics
 from daemon.monitoring.status import FolderStatus, Status
 from daemon.settings.schema import AlertLimits
 from daemon.store.alerts import Alerts
 from daemon.store.comments import NewComment, add_comment
-from daemon.store.database import Database
-from daemon.store.results import Origin, Results
+from daemon.store.results import Origin
 from daemon.store.standards import load_standard
 from processing.model.result import Distribution, Qc, Result, Source
 from testkit.harness import wait_for
@@ -21,12 +18,6 @@ FOLDER = FolderStatus("/exports", "watching", "", False, False, 0)
 STATUS = Status(version="", started_at="", folders=(FOLDER,), free_bytes=10**12)
 STANDARD = method(name="ps", role="reference", control_chart={"guide_runs": 5})
 USUAL = (1998, 1999, 2000, 2001, 2002)
-
-
-@pytest.fixture
-def results(tmp_path):
-    with closing(Database(tmp_path, create=True)) as database:
-        yield Results(database)
 
 
 def measure(results, *averages, using=STANDARD):

@@ -1,20 +1,9 @@
 """Which results the live view takes for the newest, and for its plate."""
 
-from contextlib import closing
-
-import pytest
-
 from daemon.store.browsing import all_matching, newest, page_of, plate_of
-from daemon.store.database import Database
-from daemon.store.results import Origin, Results
+from daemon.store.results import Origin
 from daemon.store.search import Filter
 from processing.model.result import MethodUsed, Qc, Result, Source
-
-
-@pytest.fixture
-def results(tmp_path):
-    with closing(Database(tmp_path, create=True)) as database:
-        yield Results(database)
 
 
 def add(results, sample, spot, hour=0, run=1, live=True):

@@ -1,12 +1,9 @@
 """Which calibrant spots the store offers to a file."""
 
-from contextlib import closing
-
 import pytest
 
 from daemon.store.calibrants import CANDIDATES, calibrant_spots
-from daemon.store.database import Database
-from daemon.store.results import Origin, Results
+from daemon.store.results import Origin
 from processing.model.result import (
     CalibrationUsed,
     MassCorrection,
@@ -23,12 +20,6 @@ SPOT = "0_A1/1/1SLin/fid"
 
 def origin(path, day=0):
     return Origin(f"/exports/{path}", "/exports", "", True, 86_400.0 * day)
-
-
-@pytest.fixture
-def results(tmp_path):
-    with closing(Database(tmp_path, create=True)) as database:
-        yield Results(database)
 
 
 def add_calibrant(results, where, scope="watched_folder", sheet=None):

@@ -1,14 +1,12 @@
 """Stored results side by side: which belong together, and on what basis."""
 
 import re
-from contextlib import closing
 
 import pytest
 
 from daemon.monitoring.metrics import Metrics
 from daemon.store.browsing import page_of
-from daemon.store.database import Database
-from daemon.store.results import Origin, Results
+from daemon.store.results import Origin
 from daemon.store.search import Filter
 from daemon.store.standards import MAX_SAMPLES, load_standard, replicates_of
 from daemon.web.templating import fragment
@@ -21,12 +19,6 @@ from tests.support import method
 CHAINS = Distribution(40_000.0, 40_400.0, 40_800.0, 40_100.0, 1.01, "neutral")
 IONS = Distribution(40_107.87, 40_506.8, 40_905.7, 40_207.87, 1.00995, "ion")
 SILVER = method(name="ps", role="reference", polymer={"cations": ["Ag"]})
-
-
-@pytest.fixture
-def results(tmp_path):
-    with closing(Database(tmp_path, create=True)) as database:
-        yield Results(database)
 
 
 def add(results, sample, distribution=CHAINS, hour=0, using=SILVER):

@@ -15,12 +15,6 @@ from tests.support import ROOT
 PAGE = 4096
 
 
-@pytest.fixture
-def database(tmp_path):
-    with closing(Database(tmp_path, create=True)) as database:
-        yield database
-
-
 def silence(database, kind="all"):
     with database.transaction():
         database.rows("INSERT INTO silences VALUES (?, 0)", kind)

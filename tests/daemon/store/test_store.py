@@ -12,12 +12,6 @@ from processing.model.method import Method
 from processing.output.failure import failure_result, source_of
 
 
-@pytest.fixture
-def journal(tmp_path):
-    with closing(Database(tmp_path, create=True)) as database:
-        yield Journal(database)
-
-
 def enqueue(journal, path, content, priority=0.0):
     journal.enqueue(
         FileState(path, "/", repr(priority), priority, True, 0.0), Acquisition(path, content)

@@ -1,9 +1,7 @@
 """Uploads outlast pruning and a restore, and wait for live files."""
 
 import shutil
-from contextlib import closing
 
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -16,12 +14,6 @@ from daemon.store.uploads import add_upload, file_name, find_upload
 from processing.errors import SettingsError
 from processing.model.plan import Plan
 from tests.daemon.store.test_store import enqueue, finish
-
-
-@pytest.fixture
-def journal(tmp_path):
-    with closing(Database(tmp_path, create=True)) as database:
-        yield Journal(database)
 
 
 @given(st.text("ab./\\: \n\0µ", max_size=12))

@@ -36,7 +36,7 @@ def explore(root, **patterns):
         ({"include": ("**/*.txt",), "exclude": ("old\\*",)}, {"a.txt"}),
     ],
 )
-def test_patterns(tmp_path, patterns, expected):
+def test_include_and_exclude_choose_the_files(tmp_path, patterns, expected):
     touch(
         tmp_path,
         "a.txt",
