@@ -4,10 +4,10 @@ import argparse
 import tempfile
 import time
 
+from testkit.delays import PLATE, spot_name
 from testkit.harness import Daemon, cpu_seconds, memory_mb, spot_bytes, wait_for, write_spot
 
 IDLE_S = 30
-PLATE = 384
 
 
 def main(spots):
@@ -15,9 +15,8 @@ def main(spots):
     with tempfile.TemporaryDirectory() as home, Daemon(home, workers=2).start() as daemon:
 
         def write(number):
-            plate, position = divmod(number, PLATE)
-            spot = f"{'ABCDEFGHIJKLMNOP'[position // 24]}{position % 24 + 1}"
-            write_spot(daemon.exports / f"plate{plate}", spot_bytes(number, 2000)[0], header, spot)
+            plate = daemon.exports / f"plate{number // PLATE}"
+            write_spot(plate, spot_bytes(number, 2000)[0], header, spot_name(number))
 
         def await_results(count):
             while daemon.status()["last_seq"] < count:

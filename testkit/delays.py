@@ -14,6 +14,12 @@ PLATE = 384
 KINDS = 24  # different spectra, which take turns on a plate
 
 
+def spot_name(number):
+    """A1 to P24, and round again."""
+    row, column = divmod(number % PLATE, 24)
+    return f"{'ABCDEFGHIJKLMNOP'[row]}{column + 1}"
+
+
 class Spots:
     """Spectra of 200,000 points. No two have the same bytes."""
 
@@ -29,9 +35,8 @@ class Spots:
         for _ in range(count):
             number = self._written = self._written + 1
             data, header = self._files[number % KINDS]
-            row, column = divmod(number % PLATE, 24)
-            spot = f"{'ABCDEFGHIJKLMNOP'[row]}{column + 1}"
-            path = write_spot(folder, number.to_bytes(4, "little") + data[4:], header, spot)
+            data = number.to_bytes(4, "little") + data[4:]
+            path = write_spot(folder, data, header, spot_name(number))
         return path
 
 

@@ -62,10 +62,15 @@ def measured(*chains, on=REFLECTOR, using=None, seed=0, **spot):
     return cases.analyze(Spot(chains, **spot), on, np.random.default_rng(seed), using)
 
 
-def examined_spot(*chains, **spot):
-    """The result and the arrays for a simulated reflector spot."""
-    data = text_file(simulate(Spot(chains, **spot), REFLECTOR, np.random.default_rng(0)))
-    return next(examine(Acquisition("/exports/spot.txt", data), Plan()))
+def examined_export(data, name="spot.txt", using=None):
+    """The result and the arrays for the bytes of a file."""
+    return next(examine(Acquisition(f"/exports/{name}", data), Plan(using or method())))
+
+
+def examined_spot(*chains, on=REFLECTOR, using=None, name="spot.txt", **spot):
+    """The result and the arrays for the text export of a simulated spot."""
+    data = text_file(simulate(Spot(chains, **spot), on, np.random.default_rng(0)))
+    return examined_export(data, name, using)
 
 
 @cache
@@ -88,6 +93,10 @@ def result_of(data, name="spectrum.txt", header=None, using=None):
 
 def checks(result):
     return {finding.check for finding in result.qc.findings}
+
+
+def levels(result):
+    return {finding.check: finding.level for finding in result.qc.findings}
 
 
 def error_of(result):

@@ -36,6 +36,7 @@ PAIRS = [
     ("PLA", "PCL", "CH4O", "Na"),
     ("PS", "PBD", "C4H10", "Ag"),
 ]
+TOPOLOGIES = ("block", "random", "gradient", "alternating")
 PBTTT_ENDS = {"H": "H", "Br": "Br", "Methyl": "CH3", "Phenyl": "C6H5", "Stannyl": "C3H9Sn"}
 
 
@@ -100,10 +101,8 @@ def styrene_block(number):
 def topology(seed):
     """The true and the reported one."""
     rng = np.random.default_rng([8, seed])
-    kind, (first, second, ends, cation) = (
-        ("block", "random", "gradient", "alternating")[seed % 4],
-        PAIRS[seed // 4 % len(PAIRS)],
-    )
+    kind = TOPOLOGIES[seed % 4]
+    first, second, ends, cation = PAIRS[seed // 4 % len(PAIRS)]
     chains = CopolymerChains(
         first, second, kind, end_groups=ends, cation=cation, kappa=rng.uniform(0.6, 1.2)
     )

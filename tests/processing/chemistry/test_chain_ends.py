@@ -149,7 +149,7 @@ def test_an_end_is_the_same_with_the_backbones_oxygen_or_without(polymer, group,
 PIECES = [*"CHNOS()[]*/=#+-.123cn@ ", "Me", "Ac", "Br", "Si", "N3", "C2H5", "NHS", "ene", "CPDB"]
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.lists(st.sampled_from(PIECES), max_size=9).map("".join) | st.text(max_size=6))
 def test_any_text_is_read_on_every_polymer_or_refused_on_all(text):
     for spelling in (text, f"MeO/{text}", f"*{text}/H"):

@@ -5,11 +5,11 @@ from pathlib import PurePosixPath
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from processing.formats.acqu import Parameters, time_axis
-from processing.formats.acquisition import Acquisition
+from processing.formats.acquisition import Acquisition, load_acquisition
 from processing.formats.bruker import describe_location
 from processing.formats.completeness import judge_completeness
 from processing.formats.format import Completeness
@@ -175,13 +175,12 @@ def test_a_copy_that_is_sized_but_half_filled_is_not_complete():
 
 
 def test_real_spots_need_no_waiting(data):
-    from processing.formats.acquisition import load_acquisition
-
     assert {judge_completeness(load_acquisition(fid)) for fid in data.rglob("fid")} == {
         Completeness.COMPLETE
     }
 
 
+@settings(max_examples=30)
 @given(
     st.integers(0, len(HEADER)),
     st.integers(0, 8),

@@ -45,7 +45,7 @@ def pair():
     return alcohol, Examined(without_its_cation(azide.result))
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=30)
 @given(st.floats(400, 30_000), st.floats(400, 30_000), st.floats(0.05, 0.95))
 def test_the_ions_of_a_blend_follow_exactly_from_its_chains(first_u, second_u, share):
     shape, spread = np.array([1, 4, 6, 4, 1]) / 16, np.linspace(0.7, 1.3, 5)

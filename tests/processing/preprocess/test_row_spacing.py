@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import tofwatch
@@ -37,14 +37,12 @@ def listed(rng, noise_peaks, charge=1):
     return np.sort(mz), 1000 * height[np.argsort(mz)]
 
 
-@settings(derandomize=True)
 @given(st.integers(0, 999), st.sampled_from([0, 400, 4000]), st.integers(0, 4), st.integers(1, 3))
 def test_a_list_is_one_at_any_rounding_and_among_any_noise(seed, noise_peaks, decimals, charge):
     mz, height = listed(np.random.default_rng(seed), noise_peaks, charge if decimals > 1 else 1)
     assert looks_like_peak_list(mz.round(decimals), height, 10.0**-decimals)
 
 
-@settings(derandomize=True)
 @given(st.integers(1, 2), st.floats(0.02, 1) | st.just(1), st.integers(0, 4))
 def test_a_profile_is_one_at_any_rounding_and_threshold(every, kept, decimals):
     mz, intensity = coarsened(PROFILE.mz, PROFILE.intensity, every, kept, decimals)

@@ -38,6 +38,11 @@ def exports():
     }
 
 
+@pytest.fixture(scope="module")
+def m_n():
+    return measured(BROAD, on=LINEAR).distribution.m_n
+
+
 @pytest.mark.parametrize(
     "kind",
     [
@@ -49,12 +54,10 @@ def exports():
         "irregular",
     ],
 )
-def test_the_jacobian_is_applied_once_whatever_the_sampling(exports, kind):
+def test_the_jacobian_is_applied_once_whatever_the_sampling(exports, m_n, kind):
     result = tofwatch.analyze_arrays(*exports[kind])
     assert result.processing.sampling == kind.partition(",")[0]
-    assert result.distribution.m_n == pytest.approx(
-        measured(BROAD, on=LINEAR).distribution.m_n, rel=2e-3
-    )
+    assert result.distribution.m_n == pytest.approx(m_n, rel=2e-3)
     assert any("rows" in note for note in result.notes)
 
 
@@ -147,7 +150,9 @@ def test_dropped_zeros_come_back_on_a_frequency_axis(analyser, seed, kept):
 )
 def test_a_note_says_which_analyser_was_assumed(exports, tmp_path, header, words):
     path = tmp_path / "export.txt"
-    np.savetxt(path, np.transpose(exports["even_mass"]), "%.3f", header=header, comments="")
+    np.savetxt(
+        path, np.transpose(exports["even_mass"])[:15_000], "%.3f", header=header, comments=""
+    )
     assert any(words in note for note in tofwatch.analyze(path)[0].notes)
 
 

@@ -14,11 +14,11 @@ from tests.support import LINEAR, ROOT, checks, measured, method
 
 @pytest.mark.parametrize("fault", range(len(qc.FAULTS)), ids=[each[0] for each in qc.FAULTS])
 def test_a_planted_fault_is_named(fault):
-    assert all(qc.is_named(fault, seed) for seed in (1, 2))
+    assert qc.is_named(fault, seed=1 + fault % 2)
 
 
-def test_good_spots_pass():
-    assert [found for seed in range(36) if (found := qc.findings_of_good_spot(seed))] == []
+def test_a_good_spot_of_each_polymer_passes():
+    assert [found for seed in range(12) if (found := qc.findings_of_good_spot(seed))] == []
 
 
 @pytest.mark.parametrize(

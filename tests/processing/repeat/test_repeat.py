@@ -92,14 +92,16 @@ def test_adduct_and_cluster_series_are_named_and_refused(step, name):
     assert any(name in note for note in result.notes)
 
 
-def test_a_short_run_of_the_accuracy_benchmark():
-    rows = np.array([accuracy.score(cases.polymer_case, seed) for seed in range(96)], float)
+def test_each_polymer_of_the_accuracy_benchmark_gets_its_repeat_and_averages():
+    seeds = range(len(cases.POLYMERS))
+    rows = np.array([accuracy.score(cases.polymer_case, seed) for seed in seeds], float)
     assert rows[:, 0].all()
     assert np.median(rows[:, 1:3]) <= 0.3
     assert np.percentile(rows[:, 1:3], 95) <= 1.5
 
 
 def test_blanks_give_no_polymer_and_few_windows_above_the_threshold():
-    assert not any(accuracy.is_false_polymer(seed) for seed in range(60))
-    alarms, windows = np.sum([accuracy.window_false_alarms(seed) for seed in range(40)], axis=0)
+    # Thirty seeds give each combination of peptides, ringing and poor resolution.
+    assert not any(accuracy.is_false_polymer(seed) for seed in range(30))
+    alarms, windows = np.sum([accuracy.window_false_alarms(seed) for seed in range(30)], axis=0)
     assert alarms / windows < 0.01

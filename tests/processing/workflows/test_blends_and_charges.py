@@ -19,6 +19,7 @@ from processing.workflows.control_chart import control_charts
 from processing.workflows.named_spectra import Spectra
 from processing.workflows.replicates import summarize_replicates
 from processing.workflows.sec.maldi import measure
+from testkit import writers
 from testkit.independent.cases import make_case
 from tests.support import REFLECTOR, checks, method
 
@@ -44,8 +45,10 @@ def _inside(folder, monkeypatch):
 
 
 def saved_case(kind, seed, scale=1.0):
-    case, path = make_case(kind, seed), Path(f"{kind}.txt")
-    np.savetxt(path, np.column_stack([scale * case.mz, case.intensity]), "%.6f")
+    case, path = make_case(kind, seed), Path(f"{kind}.mzML")
+    path.write_bytes(
+        writers.mzml(writers.spectrum(scale * case.mz, case.intensity, compress=False))
+    )
     (true,) = case.truth.series
     polymer = {"repeat": true.units[0], "cations": [true.cation], "end_groups": [true.ends]}
     return path, polymer, case.truth

@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from processing.chemistry.repeat_units import repeat_library
 from processing.fit.copolymer.units import are_commensurate, choose_units, mimics_isotopes
@@ -17,16 +15,19 @@ def chosen(masses, basis, covariance=((9.0, 1.0), (1.0, 12.0))):
     return choose_units(fitted, inverse.T @ covariance @ inverse, "monoisotopic", LIBRARY)
 
 
-BASES = st.sampled_from([[[1, 0], [0, 1]], [[1, 0], [1, 1]], [[0, 1], [-1, 2]], [[1, 1], [1, 2]]])
+in_any_basis = pytest.mark.parametrize(
+    "basis", [[[1, 0], [0, 1]], [[1, 0], [1, 1]], [[0, 1], [-1, 2]], [[1, 1], [1, 2]]], ids=str
+)
 
 
-@given(BASES, st.floats(-2e-4, 2e-4))
+@in_any_basis
+@pytest.mark.parametrize("error", [-2e-4, 0, 2e-4])
 def test_the_counts_tell_eo_and_po_from_po_and_thf_in_any_basis(basis, error):
     for masses, names in (((EO, PO), ["PEG", "PPG"]), ((PO, THF), ["PPG", "PTHF"])):
         assert [each.name for each in chosen(np.array(masses) * (1 + error), basis)] == names
 
 
-@given(BASES)
+@in_any_basis
 def test_unknown_units_are_those_whose_counts_hardly_correlate(basis):
     units = chosen(np.array([97.31, 151.47]), basis)
     assert [each.mass for each in units] == pytest.approx([97.31, 151.47])

@@ -1,17 +1,19 @@
 import gzip
 from datetime import datetime
+from itertools import product
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import tofwatch
 from processing.formats.acquisition import Acquisition
+from processing.preprocess.sampling import recover_trace
 from processing.simulation.model import Chains, Instrument, Spot
 from processing.simulation.render import simulate
 from processing.simulation.write import bruker_files, text_file
 from testkit import writers
+from tests.reading import edited
 from tests.support import checks, error_of, method, read, result_of
 
 MZ = (np.linspace(30, 34, 300) ** 2).round(3)
@@ -70,8 +72,14 @@ FORMS = {
 }
 
 
-@pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+# The forms that decoding could spoil: with line ends, control characters or letters beyond ASCII.
+ENCODED = ["commas and padding", "old Mac", "headers", "grouped by spaces", "two labelled rows"]
+
+
+@pytest.mark.parametrize(
+    ("form", "encoding"),
+    [*product(FORMS, ["utf-8"]), *product(ENCODED, ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])],
+)
 def test_every_form_gives_the_same_numbers(form, encoding):
     found = read(Acquisition("/x.TXT", FORMS[form].encode(encoding)))
     np.testing.assert_array_equal(found.mz, MZ)
@@ -122,12 +130,8 @@ def test_the_setting_settles_an_ambiguous_column(column):
     st.binary(max_size=3) | st.text('09e-.,;"\n\t #', max_size=4).map(str.encode),
 )
 def test_damaged_text_gives_a_result_or_our_error(form, where, length, insert):
-    data = FORMS[form].encode()
-    position = int(where * len(data))
-    assert (
-        "internal error"
-        not in result_of(data[:position] + insert + data[position + length :]).to_json()
-    )
+    damaged = edited(FORMS[form].encode(), (where, length, insert))
+    assert "internal error" not in result_of(damaged).to_json()
 
 
 @given(st.text('0123456789e-.,;"\n\t #mz', max_size=60))
@@ -185,14 +189,17 @@ def exports():
 EXPORTS = exports()
 
 
-@pytest.mark.parametrize("form", EXPORTS)
-def test_one_polymer_in_every_format_gives_the_same_mn(form):
+@pytest.fixture(scope="module")
+def bruker_m_n():
     fid, header = bruker_files(SIMULATED, "A1", datetime.now())
+    return result_of(fid, "s/fid", header).distribution.m_n
+
+
+@pytest.mark.parametrize("form", EXPORTS)
+def test_one_polymer_in_every_format_gives_the_same_mn(form, bruker_m_n):
     result = result_of(EXPORTS[form], using=method(calibration=CALIBRATION))
     assert result.repeat.name == "PMMA"
-    assert result.distribution.m_n == pytest.approx(
-        result_of(fid, "s/fid", header).distribution.m_n, rel=5e-4
-    )
+    assert result.distribution.m_n == pytest.approx(bruker_m_n, rel=5e-4)
 
 
 def test_a_scope_file_that_is_short_of_its_record_length_is_incomplete():
@@ -236,6 +243,7 @@ def test_a_peak_list_gets_no_baseline_and_no_jacobian(unit, mass_type, width):
 def test_real_text_files(data):
     first = read(data / "other-formats/commented-header.txt")
     assert (first.mz[0], first.intensity[0]) == (1999.240812, 168)
-    for result in tofwatch.analyze(data / "copolymers"):
-        assert result.processing.sampling == "peak_list"
-        assert 2999 < result.spectrum.mz_min < result.spectrum.mz_max < 4501
+    for name in ("P1", "P2"):
+        listed = read(data / f"copolymers/pbttt-{name}.csv")
+        assert recover_trace(listed).sampling == "peak_list"
+        assert 2999 < listed.mz.min() < listed.mz.max() < 4501

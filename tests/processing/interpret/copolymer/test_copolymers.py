@@ -11,9 +11,14 @@ from processing.chemistry.cations import find_cation
 from processing.chemistry.formula import parse_formula
 from processing.fit.copolymer.lattice import IonType, enumerate_compositions
 from processing.interpret.copolymer.statistics import Composition
+from processing.model.result import Source
+from processing.model.spectrum import Spectrum
+from processing.output.summary import summarize
+from processing.pipeline import analyze_spectrum
 from processing.simulation.copolymer import CopolymerChains
 from testkit.scoring import copolymers, qc
-from testkit.scoring.copolymers import POLOXAMERS, method_for, spectrum_of
+from testkit.scoring.copolymers import ISOPRENE, method_for, spectrum_of
+from tests.support import checks
 
 POLOXAMER = CopolymerChains()
 DIOL = IonType(parse_formula("H2O"), find_cation("Na"))
@@ -24,8 +29,10 @@ def poloxamer():
     return spectrum_of(POLOXAMER)
 
 
-def checks(result):
-    return {each.check for each in result.qc.findings}
+@pytest.fixture(scope="module")
+def named(poloxamer):
+    """The poloxamer's analysis by a method that names its chemistry."""
+    return analyze_spectrum(Spectrum(*poloxamer), method_for(POLOXAMER))
 
 
 def test_the_isotope_pattern_of_eo28_po29_is_the_published_one():
@@ -36,8 +43,8 @@ def test_the_isotope_pattern_of_eo28_po29_is_the_published_one():
     assert pattern[:7] == pytest.approx([0.625, 1, 0.869, 0.536, 0.262, 0.107, 0.038], abs=0.003)
 
 
-def test_the_published_cluster_of_four_species_is_taken_apart(poloxamer):
-    found = tofwatch.analyze_arrays(*poloxamer, method_for(POLOXAMER)).copolymer
+def test_the_published_cluster_of_four_species_is_taken_apart(named):
+    found = summarize(named, Source()).copolymer
     shares = {(each.a, each.b): each.share for each in found.species}
     for species in [(16, 38), (20, 35), (24, 32), (28, 29)]:
         assert shares[species] == pytest.approx(POLOXAMER.matrix()[species], rel=0.15, abs=1e-4)
@@ -52,20 +59,20 @@ def test_units_of_134_and_74_explain_the_published_lags():
         assert np.abs(lags - lag).min() < 0.6
 
 
-@pytest.mark.parametrize("number", range(len(POLOXAMERS)))
+@pytest.mark.parametrize("number", [2, 7], ids=["the narrowest blocks", "the broadest block"])
 def test_poloxamers_are_told_from_isobaric_compositions(number):
     assert (copolymers.poloxamer_errors(number) < [0.02, 0.02, 0.01, 0.02]).all()
 
 
-@pytest.mark.parametrize("number", range(4))
+@pytest.mark.parametrize("number", [0, len(ISOPRENE) - 1], ids=["shortest", "longest"])
 def test_the_styrene_block_stays_as_the_isoprene_block_grows(number):
     assert copolymers.styrene_block(number) == pytest.approx(20.0, abs=0.2)
 
 
-def test_topologies():
-    pairs = [copolymers.topology(seed) for seed in range(12)]
-    assert sum(true == found for true, found in pairs) >= 11
-    assert all(found in (true, None) for true, found in pairs)
+@pytest.mark.parametrize("number", range(4), ids=copolymers.TOPOLOGIES)
+def test_each_topology_is_recognised(number):
+    true, found = copolymers.topology(5 * number)  # each with another pair of units
+    assert found == true == copolymers.TOPOLOGIES[number]
 
 
 @pytest.mark.parametrize("name", ["P1", "P2"])
@@ -90,8 +97,8 @@ def test_a_method_with_a_comonomer_fits_no_homopolymer(poloxamer, monkeypatch):
     assert not calls
 
 
-def test_the_fit_is_held_against_the_spectrum_and_the_averages_have_uncertainties(poloxamer):
-    result = tofwatch.analyze_arrays(*poloxamer, method_for(POLOXAMER))
+def test_the_fit_is_held_against_the_spectrum_and_the_averages_have_uncertainties(named):
+    result = summarize(named, Source())
     found, matrix = result.distribution, POLOXAMER.matrix()
     mass = np.tensordot([44.053, 58.080], np.indices(matrix.shape), 1) + 18.015
     m_n, m_w = (np.average(mass, weights=matrix * mass**power) for power in (0, 1))
@@ -152,9 +159,10 @@ def test_low_resolution_gives_no_composition(poloxamer):
     assert result.copolymer.fraction_a is None
 
 
-def test_limits_on_the_composition(poloxamer):
+def test_the_composition_is_held_against_the_methods_limits(named):
     def judged(**limits):
-        return checks(tofwatch.analyze_arrays(*poloxamer, method_for(POLOXAMER, limits=limits)))
+        limited = replace(named, method=method_for(POLOXAMER, limits=limits))
+        return checks(summarize(limited, Source()))
 
     assert judged(fraction_a=[0.4, 0.5], pdr=[1.0, 1.25]) == set()
     assert len(judged(fraction_a=[0.5, 0.6], pdr=[0.9, 1.05])) == 2

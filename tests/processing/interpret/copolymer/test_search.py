@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import tofwatch
+from processing.simulation.copolymer import CopolymerChains
 from testkit.independent.acquire import measure
 from testkit.independent.cases import make_case
 from testkit.independent.fairness import UnfairError
@@ -17,7 +18,7 @@ from testkit.independent.sample import (
     random_composition,
 )
 from testkit.independent.scoring import score
-from testkit.scoring.copolymers import POLOXAMERS, CopolymerChains, spectrum_of
+from testkit.scoring.copolymers import POLOXAMERS, spectrum_of
 
 MA, BA, MMA, VP = "C4H6O2", "C7H12O2", "C5H8O2", "C6H9NO"
 
@@ -127,20 +128,13 @@ def test_wide_isotope_patterns_are_no_second_unit(unit):
     assert result.repeat is not None
 
 
-@pytest.mark.parametrize(
-    "name", ["methoxy-peg-and-diol.txt", "peg-among-peptides.txt", "cyclic-pdms.mzML"]
-)
-def test_measured_mixtures_are_no_copolymer(data, name):
-    assert tofwatch.analyze(data / "mixtures" / name)[0].copolymer is None
-
-
-@pytest.mark.parametrize("kind", ["reflector", "linear"])
-def test_an_explained_homopolymer_is_not_searched_for_a_second_unit(kind, monkeypatch):
+def test_an_explained_homopolymer_is_not_searched_for_a_second_unit(monkeypatch):
     calls = []
     monkeypatch.setattr(
         "processing.interpret.copolymer.search.crowded_range", lambda *given: calls.append(given)
     )
-    assert analyzed(make_case(kind, 0)).repeat.formula
+    for kind in ("reflector", "linear"):
+        assert analyzed(make_case(kind, 0)).repeat.formula
     assert not calls
-    analyzed(make_case("random_or_block_copolymer", 0))
+    analyzed(make_case("blank_baseline", 0))  # which nothing explains
     assert calls

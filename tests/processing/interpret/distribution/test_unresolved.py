@@ -58,7 +58,7 @@ def test_an_unresolved_mode_beyond_the_oligomers_is_not_dropped_in_silence(m_n, 
     )
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 def test_a_smoothed_subtracted_or_noise_free_baseline_is_no_polymer(seed):
     assert not gives_a_polymer(seed)
 

@@ -70,7 +70,7 @@ def analyzed(text, first, sigma, using=None, **options):
 
 
 @pytest.mark.parametrize("column", PEG1000)
-def test_table_2(column):
+def test_the_masses_of_table_1_give_the_figures_of_table_2(column):
     first, masses, expected = PEG1000[column]
     found = analyzed(masses, first, 0.008)
     line, mean = found.regression, found.averaging
@@ -82,7 +82,7 @@ def test_table_2(column):
     )
 
 
-def test_table_5_and_the_ends_of_the_pvp():
+def test_the_pvp_gives_the_figures_of_table_5_and_its_ends():
     found = tofwatch.analyze_end_groups(PVP, mass_uncertainty_u=0.008)
     line, mean = found.regression, found.averaging
     assert (

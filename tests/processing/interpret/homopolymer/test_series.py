@@ -124,23 +124,17 @@ def test_rings_have_an_empty_formula():
 
 
 def test_a_silsesquioxane_gives_back_its_loops():
-    rng, spectrum = (
-        np.random.default_rng(0),
-        cases.measure(Spot(), replace(LINEAR, mz_max=9000), np.random.default_rng(0)),
-    )
-    counts = spectrum.intensity.copy()
+    rng = np.random.default_rng(0)
+    spectrum = cases.measure(Spot(), replace(LINEAR, mz_max=9000), rng)
+    ions = np.zeros(len(spectrum.mz))
     for length in range(5, 45):
         for loops in range(length // 2 + 2):
-            mz, share = (
-                188.2534 * length + 41.005 - 18.015 * loops,
-                np.exp(-((loops - 0.273 * length - 0.226) ** 2) / 2.4),
-            )
-            counts += rng.poisson(
-                3000
-                * share
-                * np.exp(-(((length - 18) / 9) ** 2))
-                * np.exp(-0.5 * ((spectrum.mz - mz) / 2) ** 2)
-            )
+            offset_u = spectrum.mz - (188.2534 * length + 41.005 - 18.015 * loops)
+            near = np.abs(offset_u) < 15
+            share = np.exp(-((loops - 0.273 * length - 0.226) ** 2) / 2.4)
+            height = 3000 * share * np.exp(-(((length - 18) / 9) ** 2))
+            ions[near] += height * np.exp(-0.5 * (offset_u[near] / 2) ** 2)
+    counts = spectrum.intensity + rng.poisson(ions)
     result = tofwatch.analyze_arrays(spectrum.mz, counts)
     assert result.repeat.mass == pytest.approx(188.25, abs=0.05)
     assert (result.condensation.lost_molecule, result.copolymer, result.condensation.intercept) == (
@@ -156,7 +150,7 @@ def test_a_silsesquioxane_gives_back_its_loops():
     ).condensation.intercept == pytest.approx(0.226, abs=0.1)
 
 
-def test_a_short_run_of_the_series_benchmark():
+def test_mixtures_of_the_series_benchmark_are_taken_apart():
     found = series.summary([series.score(seed) for seed in range(40)])
     assert min(found[key] for key in ("Series found", "Residual masses within 0.02 u")) >= 0.95
     assert found["Shares within 0.03"] >= 0.9

@@ -37,6 +37,11 @@ def simulated(*chains, scale=1.0, **change):
     return Spectrum(scale * trace.mz, trace.counts)
 
 
+@pytest.fixture(scope="module")
+def alone():
+    return areas_of(simulated(sim.MIDDLE))
+
+
 def test_the_areas_of_measured_peg_agree_with_plain_sums(data):
     spectrum = read(data / "polymers" / "peg-sodium-potassium.txt")
     areas = require_whole(areas_of(spectrum, "PEG", "Na", "H2O"))
@@ -100,8 +105,7 @@ def test_all_charges_count_and_metastable_peaks_do_not(kind, seed):
     assert m_n(require_whole(areas)) == pytest.approx(case.truth.m_n, rel=0.005)
 
 
-def test_another_polymer_in_the_spot_is_left_out():
-    alone = areas_of(simulated(sim.MIDDLE))
+def test_another_polymer_in_the_spot_is_left_out(alone):
     blend = areas_of(simulated(sim.MIDDLE, Chains("PMMA", 8000, 1.01, "H2", "Na", share=2)))
     assert m_n(blend) == pytest.approx(m_n(alone), rel=0.002)
 
@@ -115,10 +119,10 @@ def test_a_series_too_weak_to_be_found_unaided_is_measured():
     assert ["strongest series lies" in each for each in areas.warnings] == [True]
 
 
-def test_an_error_of_the_axis_moves_no_mass_and_is_named():
-    true, off = (areas_of(simulated(sim.MIDDLE, scale=each)) for each in (1.0, 1.0012))
-    assert m_n(off) == pytest.approx(m_n(true), abs=1)
-    assert true.warnings == ()
+def test_an_error_of_the_axis_moves_no_mass_and_is_named(alone):
+    off = areas_of(simulated(sim.MIDDLE, scale=1.0012))
+    assert m_n(off) == pytest.approx(m_n(alone), abs=1)
+    assert alone.warnings == ()
     assert ["lie +11." in each for each in off.warnings] == [True]
 
 

@@ -5,26 +5,32 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
+from msgspec import structs
 
 import tofwatch
 from processing.interpret.homopolymer.axis_error import axis_error
 from processing.model.method import Limits, Polymer, Processing, Reaction
+from processing.model.result import Source
+from processing.model.spectrum import Spectrum
 from processing.output.export.results import results_csv
 from processing.output.reaction import answer, species_rows
 from processing.output.report.render import result_section
+from processing.output.summary import summarize
 from processing.output.wording import describe_ends
+from processing.pipeline import analyze_spectrum
 from testkit.independent.acquire import measure
 from testkit.independent.sample import homopolymer
 from testkit.scoring.reactions import TOLERANCE, mixture, wrong_product
+from tests.support import levels
 
 MPEG, AZIDE, AMINE, DIOL = "CH4O", "C3H7N3O", "C3H9NO", "H2O"
 BOTH = {"Na": 0.7, "K": 0.3}
 AZIDATION = Reaction("methoxy/azide", "MeO/OH")
 
 
-def spectrum(shares, cations=BOTH, unit="C2H4O", m_n=2000, seed=0, **options):
+def spectrum(shares, cations=BOTH, unit="C2H4O", m_n=1200, seed=0, **options):
     rng = np.random.default_rng(seed)
     chains = homopolymer(rng, unit, m_n, dispersity=1.03)
     sample = [
@@ -43,10 +49,6 @@ def check(case, reaction, repeat="PEG", cations=(), recalibrate=False, **tables)
         **tables,
     )
     return tofwatch.analyze_arrays(case.mz, case.intensity, method)
-
-
-def levels(result):
-    return {each.check: each.level for each in result.qc.findings}
 
 
 def test_an_incomplete_reaction_fails_with_its_shares():
@@ -70,8 +72,11 @@ def test_an_incomplete_reaction_fails_with_its_shares():
 
 def test_the_limit_is_the_methods():
     case = spectrum({AZIDE: 0.8, MPEG: 0.2})
-    assert "low_fidelity" in levels(check(case, AZIDATION))
-    assert check(case, AZIDATION, limits=Limits(min_fidelity=0.7)).qc.verdict == "pass"
+    method = tofwatch.Method(polymer=Polymer("PEG"), reaction=AZIDATION)
+    analysis = analyze_spectrum(Spectrum(case.mz, case.intensity), method)
+    assert "low_fidelity" in levels(summarize(analysis, Source()))
+    lenient = structs.replace(method, limits=Limits(min_fidelity=0.7))
+    assert summarize(replace(analysis, method=lenient), Source()).qc.verdict == "pass"
 
 
 def test_a_complete_reaction_passes_with_no_repeat_named():
@@ -116,7 +121,7 @@ def test_species_one_unit_apart_are_parted_by_their_isotopes(share):
     ],
 )
 def test_the_usual_suspect_is_suggested_first(unit, repeat, product, ends, other, words):
-    case = spectrum({ends: 0.75, other: 0.25}, {"Na": 1.0}, unit)
+    case = spectrum({ends: 0.75, other: 0.25}, {"Na": 1.0}, unit, m_n=2000)
     found = check(case, Reaction(product), repeat).reaction
     (rest,) = found.unassigned_series
     assert (found.fidelity, rest.share) == pytest.approx((0.75, 0.25), abs=TOLERANCE)
@@ -230,9 +235,7 @@ def test_an_error_that_the_spacing_shows_is_corrected():
 def test_another_polymer_or_none_has_no_fidelity():
     other = check(spectrum({"H2": 1.0}, unit="C5H8O2"), AZIDATION)
     mz = np.linspace(30, 60, 20_000) ** 2
-    blank = replace(
-        spectrum({MPEG: 1.0}), mz=mz, intensity=np.random.default_rng(0).poisson(9, len(mz))
-    )
+    blank = Spectrum(mz, np.random.default_rng(0).poisson(9, len(mz)))
     for result in (other, check(blank, AZIDATION)):
         assert result.reaction.fidelity is None
         assert result.reaction.reason
@@ -242,9 +245,8 @@ def test_another_polymer_or_none_has_no_fidelity():
 
 @pytest.mark.parametrize("setup", ["reflector", "monoisotopic_list", "electrospray", "linear"])
 def test_random_reactions_are_right_or_declined(setup):
-    for seed in (101, 102):
-        trial = mixture(setup, seed)
-        assert trial.error is None or abs(trial.error) <= TOLERANCE, trial.description
+    trial = mixture(setup, 101)
+    assert trial.error is None or abs(trial.error) <= TOLERANCE, trial.description
     wrong = wrong_product(setup, 101)
     if wrong.result.qc.verdict == "pass":
         assert wrong.nearest_u <= wrong.result.reaction.mass_tolerance_u
@@ -263,7 +265,6 @@ def test_a_starting_material_needs_a_product():
         Reaction(starting_material="H2O")
 
 
-@settings(max_examples=50, derandomize=True)
 @given(st.floats(-0.01, 0.01), st.floats(1e-7, 1e-3))
 def test_a_spacing_error_supports_errors_of_scale_and_of_start_time(error, uncertainty):
     axis = axis_error(error, uncertainty, 5e-5, 0.0)

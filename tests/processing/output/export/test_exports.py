@@ -17,31 +17,32 @@ from processing.output.export.results import (
     results_jsonl,
 )
 from processing.output.export.spectrum import spectrum_csv, spectrum_mzml
+from tests.support import examined_export, result_of
 
 WRITERS = {"out.csv": lambda analysis: spectrum_csv(analysis).encode(), "out.mzML": spectrum_mzml}
 
 
 @pytest.mark.parametrize("name", WRITERS)
-def test_an_export_read_back_has_the_same_mn(peg, examined, name):
+def test_an_export_read_back_has_the_same_mn(peg, name):
     # A second Jacobian would lower this Mn by 3 %.
-    again = examined(WRITERS[name](peg.analysis), name).result
+    again = result_of(WRITERS[name](peg.analysis), name)
     assert again.processing.sampling == "digitiser"
     assert again.distribution.m_n == pytest.approx(peg.result.distribution.m_n, rel=0.002)
 
 
-@pytest.mark.parametrize("name", WRITERS)
 @pytest.mark.parametrize("sample", ["peg-sodium-potassium", "ps-9k"])
-def test_so_has_that_of_a_measured_spectrum(data, examined, sample, name):
+def test_each_export_of_a_measured_spectrum_read_back_has_the_same_mn(data, sample):
     first = next(examine_file(data / "polymers" / f"{sample}.txt", Plan()))
-    again = examined(WRITERS[name](first.analysis), name).result
-    assert again.distribution.m_n == pytest.approx(first.result.distribution.m_n, rel=0.002)
+    m_n = pytest.approx(first.result.distribution.m_n, rel=0.002)
+    for name, write in WRITERS.items():
+        assert result_of(write(first.analysis), name).distribution.m_n == m_n, name
 
 
 @pytest.mark.parametrize("name", WRITERS)
-def test_a_peak_list_is_exported_as_a_peak_list(examined, name):
+def test_a_peak_list_is_exported_as_a_peak_list(name):
     rows = (f"{40.9998 + 44.0262 * n:.4f} {500 - (n - 40) ** 2}\n" for n in range(20, 60))
-    first = examined("".join(rows).encode())
-    again = examined(WRITERS[name](first.analysis), name).result
+    first = examined_export("".join(rows).encode())
+    again = result_of(WRITERS[name](first.analysis), name)
     assert again.processing.sampling == "peak_list"
     assert again.distribution == first.result.distribution
 
@@ -71,8 +72,8 @@ def test_the_row_of_a_blend_holds_each_polymer_after_the_released_columns(blend)
     assert float(row["fit_explained"]) == blend.result.fit.explained
 
 
-def test_the_row_of_an_error_is_as_long_and_has_no_made_up_figure(examined):
-    (row,) = csv.DictReader(io.StringIO("".join(results_csv([examined(b"").result]))[1:]))
+def test_the_row_of_an_error_is_as_long_and_has_no_made_up_figure():
+    (row,) = csv.DictReader(io.StringIO("".join(results_csv([result_of(b"")]))[1:]))
     assert list(row.values())[10:24] == [""] * 14
     assert {row[each] for each in (*FIT_COLUMNS, *COMPONENT_COLUMNS)} == {""}
 

@@ -1,13 +1,7 @@
-import numpy as np
 import pytest
 
-from processing.evaluate import examine
-from processing.formats.acquisition import Acquisition
-from processing.model.plan import Plan
-from processing.simulation.model import Chains, Instrument, Spot
-from processing.simulation.render import simulate
-from processing.simulation.write import text_file
-from tests.support import method
+from processing.simulation.model import Chains, Instrument
+from tests.support import examined_export, examined_spot, method
 
 SMALL = Instrument(mz_min=600, mz_max=3000, points=30_000, resolution=6000)
 
@@ -20,16 +14,15 @@ def azide():
         Chains(m_n=1500, end_groups="MeO/OH", share=0.6),
     )
     reaction = {"product": "MeO/N3", "starting_material": "MeO/OH"}
-    data = text_file(simulate(Spot(chains), SMALL, np.random.default_rng(0)))
-    plan = Plan(method(polymer={"repeat": "PEG"}, reaction=reaction))
-    return next(examine(Acquisition("/exports/azide.txt", data), plan))
+    using = method(polymer={"repeat": "PEG"}, reaction=reaction)
+    return examined_spot(*chains, on=SMALL, using=using, name="azide.txt")
 
 
 @pytest.fixture(scope="session")
-def blank(examined):
-    return examined((), on=SMALL)
+def blank():
+    return examined_spot(on=SMALL)
 
 
 @pytest.fixture(scope="session")
-def unreadable(examined):
-    return examined(b"no spectrum", name="cut.txt")
+def unreadable():
+    return examined_export(b"no spectrum", "cut.txt")

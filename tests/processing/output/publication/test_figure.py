@@ -135,7 +135,7 @@ def test_a_width_is_a_column_or_millimetres():
         width_in_mm("3in")
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=40)
 @given(st.lists(st.tuples(st.floats(0, 200), st.floats(0, 100)), min_size=1, max_size=30))
 def test_placed_labels_cover_no_peak_and_no_other_label(peaks):
     skyline = Skyline(200, 130)

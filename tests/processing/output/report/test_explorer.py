@@ -7,7 +7,7 @@ from processing.errors import SettingsError
 from processing.output.report.explorer.view import Explorer
 from processing.output.report.formula_markup import subscripted, with_formulas
 from processing.simulation.model import Chains
-from tests.support import REFLECTOR, examined_case
+from tests.support import REFLECTOR, examined_case, examined_export, examined_spot
 
 
 def explorer_of(examined):
@@ -52,19 +52,19 @@ def test_every_charge_gets_the_formula_of_its_own_m_z():
         assert (reading.ion.charge, abs(reading.error_ppm) < 100) == (charge, True)
 
 
-def test_the_oligomers_of_an_uneven_list_are_not_called_unassigned(examined):
+def test_the_oligomers_of_an_uneven_list_are_not_called_unassigned():
     lengths = np.arange(22, 42)
     heights = np.exp(-0.5 * ((lengths - 31) / 5) ** 2) * np.where(lengths == 28, 9000, 1000)
     rows = zip(40.9998 + 44.02621 * lengths, heights, strict=True)
-    found = examined("".join(f"{mz:.4f} {height:.0f}\n" for mz, height in rows).encode())
+    found = examined_export("".join(f"{mz:.4f} {height:.0f}\n" for mz, height in rows).encode())
     card = explorer_of(found).card(1273.73)
     assert (card.is_certain, card.readings[0].units) == (True, "DP 28")
     assert "taller than the fit" in card.remarks[0]
 
 
-def test_a_weak_series_is_suggested_as_what_it_is(examined):
+def test_a_weak_series_is_suggested_as_what_it_is():
     chains = Chains("PEG", 1500), Chains("PEG", 1500, cation="K", share=0.02)
-    found = examined(chains, on=replace(REFLECTOR, mz_max=3000, points=60_000))
+    found = examined_spot(*chains, on=replace(REFLECTOR, mz_max=3000, points=60_000))
     assert len(found.result.series) == 1
     card = explorer_of(found).card(1465.81)
     assert not card.is_certain
@@ -72,10 +72,11 @@ def test_a_weak_series_is_suggested_as_what_it_is(examined):
     assert card.readings[0].units == "DP 32"
 
 
-def test_a_peak_list_is_drawn_as_its_own_sticks_and_the_fit_on_their_scale(examined):
+def test_a_peak_list_is_drawn_as_its_own_sticks_and_the_fit_on_their_scale():
     n = np.arange(20, 60)
     rows = zip(40.9998 + 44.0262 * n, 1000 * np.exp(-(((n - 40) / 8) ** 2)), strict=True)
-    explorer = explorer_of(examined("".join(f"{x:.4f} {y:.2f}\n" for x, y in rows).encode()))
+    text = "".join(f"{x:.4f} {y:.2f}\n" for x, y in rows)
+    explorer = explorer_of(examined_export(text.encode()))
     listed, fitted, _ = explorer.traces(1800, 1804)
     assert (max(listed["y"]), max(fitted["y"])) == (1000, pytest.approx(1000, rel=0.1))
     assert explorer.card(1802).readings[0].units == "DP 40"

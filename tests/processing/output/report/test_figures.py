@@ -10,7 +10,7 @@ from processing.output.report.figures import figures, overlay, zoomed
 from processing.output.report.thinning import DISPLAY_POINTS, thin
 from processing.simulation.copolymer import CopolymerChains
 from processing.simulation.model import Chains, Peak
-from tests.support import REFLECTOR, examined_case, examined_spot, method
+from tests.support import REFLECTOR, examined_case, examined_export, examined_spot, method
 
 HOMOPOLYMER = {"raw", "spectrum", "autocorrelation", "windowed_snr", "end_groups", "distribution"}
 
@@ -43,17 +43,17 @@ def test_without_arrays_only_what_the_result_holds_is_drawn(peg):
     assert set(figures(peg.result, None)) == {"windowed_snr", "distribution"}
 
 
-def test_an_empty_spot_shows_its_traces_and_no_distribution(examined):
-    empty = examined(())
+def test_an_empty_spot_shows_its_traces_and_no_distribution():
+    empty = examined_spot()
     drawn = figures(empty.result, empty.analysis)
     assert set(drawn) == {"raw", "spectrum", "autocorrelation"}
     assert_valid(drawn)
 
 
-def test_a_peak_list_is_drawn(examined):
+def test_a_peak_list_is_drawn():
     n = np.arange(20, 60)
     rows = zip(40.9998 + 44.0262 * n, 1000 * np.exp(-(((n - 40) / 8) ** 2)), strict=True)
-    listed = examined("".join(f"{mz:.4f} {height:.2f}\n" for mz, height in rows).encode())
+    listed = examined_export("".join(f"{mz:.4f} {height:.2f}\n" for mz, height in rows).encode())
     drawn = figures(listed.result, listed.analysis)
     assert {"spectrum", "distribution", "kendrick"} <= set(drawn)
     assert_valid(drawn)
@@ -82,10 +82,10 @@ def test_an_overlay_is_normalised_and_its_names_stay_text(peg):
     ]
 
 
-def test_a_copolymer_has_its_own_figures(examined):
+def test_a_copolymer_has_its_own_figures():
     polymer = {"repeat": "PEG", "comonomer": "PPG", "end_groups": ["H2O"], "cations": ["Na"]}
     sharp = replace(REFLECTOR, mz_max=6000, points=160_000, resolution=15_000)
-    found = examined.__wrapped__((CopolymerChains(),), on=sharp, using=method(polymer=polymer))
+    found = examined_spot(CopolymerChains(), on=sharp, using=method(polymer=polymer))
     drawn = figures(found.result, found.analysis)
     assert {"fingerprint", "flame", "drift", "block_lengths", "fit"} <= set(drawn)
     assert_valid(drawn)

@@ -24,6 +24,7 @@ from processing.simulation import blends as sim
 from processing.simulation.model import Spot
 from processing.simulation.render import simulate
 from processing.workflows.mass_bias.inputs import Spots, read_blends, read_certificate
+from tests.support import ROOT, levels
 
 POLYMER = {"repeat": "C8H8", "cations": ["Ag"], "end_groups": ["C8H18"]}
 BIAS = {"q_over_k0": sim.Q_OVER_K0, "m0": sim.M0}
@@ -54,10 +55,6 @@ def _inside(example, monkeypatch):
 
 def method(**tables):
     return api.load_method({"polymer": POLYMER, **tables})
-
-
-def checks(result):
-    return {each.check: each.level for each in result.qc.findings}
 
 
 def analysed(chains, height=5000, **change):
@@ -139,7 +136,7 @@ def test_a_live_result_is_corrected_wherever_it_is_shown(command):
     corrected = result.corrected_distribution
     assert (corrected.m_n, corrected.m_w, corrected.m_z) == pytest.approx(TRUE_MOMENTS, abs=5)
     assert result.distribution.m_n < TRUE_MOMENTS[0] - 40
-    assert checks(result) == {}
+    assert levels(result) == {}
     assert "agrees with the certificate" in result.notes[-1]
     [row] = csv.DictReader(io.StringIO(csv_text([RESULT_COLUMNS, result_row(result)])))
     assert float(row["corrected_m_n"]) == corrected.m_n
@@ -159,7 +156,7 @@ def test_a_live_result_is_corrected_wherever_it_is_shown(command):
 )
 def test_a_live_spot_is_checked(name, tables, check, level):
     [result] = api.analyze(f"{name}.txt", method(**tables))
-    assert checks(result)[check] == level
+    assert levels(result)[check] == level
     assert not any("agrees with" in note for note in result.notes)
     assert (result.corrected_distribution is not None) == (check == "mass_bias_range")
 
@@ -268,12 +265,11 @@ def test_areas_that_would_be_wrong_are_refused(change, cause):
         both_series(analysed((sim.LIGHT, sim.MIDDLE), **change))
 
 
-def test_none_of_this_is_on_the_daemons_start_up_path():
+def test_the_daemon_starts_without_importing_mass_bias_fractions_or_sec():
     code = (
         "import sys, tofwatch._cli, daemon.coordinator, daemon.workers.worker; print(*sys.modules)"
     )
-    root = Path(api.__file__).parents[1]
-    loaded = run([sys.executable, "-c", code], capture_output=True, text=True, check=True, cwd=root)
+    loaded = run([sys.executable, "-c", code], capture_output=True, text=True, check=True, cwd=ROOT)
     packages = ("workflows.mass_bias", "workflows.fractions", "workflows.sec")
     own = tuple(f"processing.{each}" for each in (*packages, "interpret.mass_bias"))
     assert [each for each in loaded.stdout.split() if each.startswith(own)] == []

@@ -87,7 +87,7 @@ def test_a_spectrum_alone_takes_the_mass_bias_and_a_poor_flory_schulz_fit_is_fla
     assert any("do not describe the sample" in each for each in found["warnings"])
 
 
-def test_flory_schulz_and_broadening():
+def test_a_flory_schulz_curve_is_fitted_and_a_broadened_one_states_its_own_mw():
     mass = np.arange(10.0, 1e5, 10)
     curve = from_slices(mass, mass * np.exp(-mass / 3000))
     fitted, misfit = fit_flory_schulz(curve)

@@ -198,7 +198,7 @@ def test_a_wrong_tell_changes_nothing(at, j):
     assert search.outcome.measurements == 0
 
 
-@settings(max_examples=50, deadline=None, derandomize=True)
+@settings(max_examples=50)
 @given(st.floats(-1e6, 1e6), st.floats(0.01, 1e6), st.floats(0, 1), st.floats(-1, 2))
 def test_a_snapped_value_is_within_bounds_and_stays(low, span, start, share):
     setting = define_setting("x", low, low + span, start=low + start * span)
@@ -208,7 +208,7 @@ def test_a_snapped_value_is_within_bounds_and_stays(low, span, start, share):
     assert setting.snap(setting.start) == setting.start
 
 
-@settings(max_examples=15, deadline=None, derandomize=True)
+@settings(max_examples=15)
 @given(
     st.lists(st.none() | st.floats(-1e20, 1e20), min_size=1, max_size=9),
     st.sampled_from([None, {"laser": 10, "delay_ns": 500}]),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import tofwatch
-from processing.pipeline import analyze_spectrum
+from processing.pipeline import analyze_spectrum, prepare_spectrum
 from processing.simulation.model import Chains, Spot
 from processing.simulation.render import simulate
 from testkit import cases
@@ -31,20 +31,26 @@ def test_the_papers_baseline_experiment(shape, level):
     np.testing.assert_allclose(corrected, CLEAN, rtol=0.005)
 
 
+@pytest.fixture(scope="module", params=cases.BASELINES)
+def noisy(request):
+    """Five spectra on a baseline of each shape, and the true area of their polymer."""
+    spot = Spot((Chains("PS", 3000, 1.05),), 1000, baseline=request.param, baseline_level=100)
+    instrument = replace(LINEAR, noise=20)
+    spectra = [cases.measure(spot, instrument, np.random.default_rng(seed)) for seed in range(5)]
+    return spectra, simulate(spot, instrument, None).polymer.sum()
+
+
 @pytest.mark.parametrize("name", ["auto", "valley", "decay", "snip"])
-@pytest.mark.parametrize("shape", cases.BASELINES)
-def test_every_baseline_runs_through_the_middle_of_the_noise(name, shape):
-    spot, noisy = (
-        Spot((Chains("PS", 3000, 1.05),), 1000, baseline=shape, baseline_level=100),
-        replace(LINEAR, noise=20),
-    )
-    spectra = (cases.measure(spot, noisy, np.random.default_rng(seed)) for seed in range(10))
-    areas = [
-        analyze_spectrum(each, method(processing={"baseline": name})).grid.values.sum()
-        for each in spectra
-    ]
+def test_every_baseline_runs_through_the_middle_of_the_noise(noisy, name):
+    (spectra, true_area), using = noisy, method(processing={"baseline": name})
+
+    def area(spectrum):
+        if name == "auto":  # the only one that the fit goes on to correct
+            return analyze_spectrum(spectrum, using).grid.values.sum()
+        return prepare_spectrum(spectrum, using)[0].grid.values.sum()
+
     # The bottom of this noise would add several times the polymer's own area.
-    assert np.mean(areas) == pytest.approx(simulate(spot, noisy, None).polymer.sum(), rel=0.05)
+    assert np.mean([area(each) for each in spectra]) == pytest.approx(true_area, rel=0.05)
 
 
 def test_with_no_baseline_it_counts_as_polymer():
@@ -64,8 +70,9 @@ def test_the_default_follows_the_resolution():
     heavy = replace(LINEAR, mz_min=20_000, mz_max=80_000, resolution=150)
     envelope = Chains("PS", 45_000, 1.01)
     assert measured(Chains()).processing.baseline == "valley"
-    assert measured(envelope, on=heavy).processing.baseline == "decay"
-    assert measured(envelope, on=heavy).distribution.m_n == pytest.approx(45_023, rel=0.003)
+    result = measured(envelope, on=heavy)
+    assert result.processing.baseline == "decay"
+    assert result.distribution.m_n == pytest.approx(45_023, rel=0.003)
     assert (
         measured(envelope, on=heavy, using=method(processing={"baseline": "valley"})).distribution
         is None
