@@ -8,8 +8,8 @@ import numpy as np
 
 import tofwatch
 from processing.simulation.copolymer import CopolymerChains
+from testkit import DATA
 from testkit.scoring.copolymers import (
-    DATA,
     POLOXAMERS,
     method_for,
     pbttt_share,

@@ -17,10 +17,10 @@ from processing.formats.acquisition import Acquisition
 from processing.model.plan import Plan
 from processing.simulation.plate import SAMPLES, simulate_plate
 from processing.simulation.write import text_file
+from testkit.delays import PLATE, spot_name
 from testkit.harness import Daemon
 
 REPEATS, LIMIT_MS = 20, 300
-SPOTS = [f"{row}{column}" for row in "ABCDEFGHIJKLMNOP" for column in range(1, 25)]
 
 
 def fill(state, count):
@@ -34,8 +34,8 @@ def fill(state, count):
     with closing(Database(state, create=True)) as database, database.transaction():
         results, methods = Results(database), plan.methods
         for number in range(-count, 0):
-            plate, position = divmod(number, len(SPOTS))
-            (name, model), spot = models[number % len(models)], SPOTS[position]
+            plate, position = divmod(number, PLATE)
+            (name, model), spot = models[number % len(models)], spot_name(position)
             path = f"/exports/plate{plate}/{name}/0_{spot}/1/1SRef/fid"
             source = replace(model.source, path=path, sample=name, spot=spot)
             origin = Origin(path, "/exports", "0" * 64, False, now + 86_400 * plate + 10 * position)
@@ -68,7 +68,7 @@ def main(count):
     with tempfile.TemporaryDirectory() as home, Daemon(home) as daemon:
         fill(daemon.state, count)
         daemon.start()
-        if daemon.get("/")[1].count("data-spot=") != len(SPOTS):
+        if daemon.get("/")[1].count("data-spot=") != PLATE:
             raise RuntimeError("the live view does not show the full plate")
         print(f"| Page | Median | Slowest of {REPEATS} |\n|---|---|---|")
         slowest = 0.0

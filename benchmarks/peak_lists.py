@@ -1,15 +1,15 @@
 """Lists picked from the measured polymer spectra: recognised, and analysed as the profile is?"""
 
 import argparse
-from pathlib import Path
 
 import numpy as np
 
 import tofwatch
 from processing.chemistry.cations import find_cation
+from testkit import DATA
 from testkit.picking import draw_picker, pick
 
-MEASURED = Path(__file__).parent.parent.parent / "shared" / "data" / "polymers"
+MEASURED = DATA / "polymers"
 # Three blurs in u, from single isotopes or noise to whole clusters, and where the matrix ends.
 SPECTRA = {
     "peg-sodium-potassium": ((0.02, 0.05, 1.0), 0),

@@ -9,10 +9,11 @@ import numpy as np
 
 import tofwatch
 from processing.simulation.write import text_file, write_bruker
+from testkit import DATA
 from testkit.maldiquant import maldiquant
 from testkit.samples import SAMPLES, simulate_sample
 
-MEASURED = Path(__file__).parent.parent.parent / "shared" / "data" / "polymers"
+MEASURED = DATA / "polymers"
 
 
 def run_tofwatch(path, repeats):

@@ -5,9 +5,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import tofwatch
+from testkit import DATA
 from testkit.harness import Daemon
 from tests.forked import ForkedDaemon
-from tests.support import DATA, missing
+from tests.support import missing
 
 settings.register_profile(
     "seeded",

@@ -26,7 +26,6 @@ from testkit.independent.cases import make_case
 from tofwatch._cli import main
 
 ROOT = Path(__file__).parent.parent
-DATA = ROOT.parent / "shared" / "data"
 REFLECTOR = Instrument(mz_min=400, mz_max=8000, points=120_000)
 LINEAR = Instrument("linear", 400, 8000, 40_000, resolution=700)
 

@@ -3,7 +3,6 @@
 import json
 from dataclasses import replace
 from itertools import combinations_with_replacement
-from pathlib import Path
 
 import numpy as np
 
@@ -12,9 +11,8 @@ from processing.chemistry.formula import parse_formula
 from processing.interpret.copolymer.statistics import Composition
 from processing.simulation.copolymer import CopolymerChains
 from processing.simulation.model import Spot, matrix_peaks
-from testkit import cases
+from testkit import DATA, cases
 
-DATA = Path(__file__).parents[3] / "shared/data/copolymers"
 # Roth et al., Tables 2 and 3: number averages of EO and PO, and their dispersities.
 POLOXAMERS = [
     (23.3, 28.6, 1.16, 1.02),
@@ -122,17 +120,17 @@ def topology(seed):
     return kind, found and found.topology
 
 
-def pbttt_share(name, data=DATA):
+def pbttt_share(name):
     """The fitted abundance on the species that the source's experts list."""
     ends = [
         first + second for first, second in combinations_with_replacement(PBTTT_ENDS.values(), 2)
     ]
     polymer = {"repeat": "C36H60S2", "comonomer": "C6H2S2", "end_groups": ends, "cations": ["none"]}
     (result,) = tofwatch.analyze(
-        data / f"pbttt-{name}.csv", tofwatch.load_method({"polymer": polymer})
+        DATA / f"copolymers/pbttt-{name}.csv", tofwatch.load_method({"polymer": polymer})
     )
     listed = set()
-    for text in json.loads((data / "pbttt-species.json").read_text())[name]:
+    for text in json.loads((DATA / "copolymers/pbttt-species.json").read_text())[name]:
         a, b, *rest = text.split("+")
         both = "".join(PBTTT_ENDS[each.lstrip("2")] * (1 + each.startswith("2")) for each in rest)
         listed.add((int(a.removesuffix("BT")), int(b.removesuffix("TT")), parse_formula(both).hill))

@@ -33,7 +33,7 @@ def test_spacing_is_measured_and_named_only_where_it_fits(
         ("ps-40k-unresolved", 40_700, 108),
     ],
 )
-def test_mean_ion_mass(real_polymer, name, mean, cation):
+def test_the_mean_ion_mass_is_the_listed_one(real_polymer, name, mean, cation):
     found = real_polymer(name).distribution
     assert found.m_n + (cation if found.basis == "neutral" else 0) == pytest.approx(mean, rel=0.005)
 

@@ -20,7 +20,8 @@ winreg.SetValueEx(key, "Graphics", 0, winreg.REG_SZ, "null")
 @pytest.fixture(scope="session")
 def windows_python(tmp_path_factory):
     """Its launcher. It is built afresh, unless WINDOWS_PYTHON names the launcher of one."""
-    from tests.support import DATA, ROOT, missing, program
+    from testkit import DATA
+    from tests.support import ROOT, missing, program
 
     launcher, home = os.environ.get("WINDOWS_PYTHON"), tmp_path_factory.mktemp("wine")
     if not launcher:

@@ -71,7 +71,7 @@ def sample(data):
         ("minor-series-elsewhere", [58.04], [0.935, 0.065], 1927),
     ],
 )
-def test_units_series_and_averages(sample, name, units, shares, m_n):
+def test_a_sample_file_gives_its_units_series_and_mn(sample, name, units, shares, m_n):
     result = sample(name)
     assert [each.repeat.mass for each in result.components] == pytest.approx(units, abs=0.02)
     assert [each.share for each in result.series] == pytest.approx(shares, abs=0.015)

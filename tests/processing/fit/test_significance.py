@@ -68,7 +68,7 @@ def test_other_peaks_as_tall_weaken_the_evidence():
         *(("blank_baseline", seed) for seed in (20, 44, 192)),
     ],
 )
-def test_blanks_in_which_some_peaks_lie_in_step(kind, seed):
+def test_blanks_in_which_some_peaks_lie_in_step_hold_no_polymer(kind, seed):
     case = make_case(kind, seed)
     result = tofwatch.analyze_arrays(case.mz, case.intensity)
     assert [each.check for each in result.qc.findings if each.level == "fail"] == ["no_polymer"]

@@ -96,7 +96,7 @@ def test_a_calibrant_comes_out_at_its_recorded_mass(data):
         ("acqus-only", (1962.2222, 20146.5222), ("G2", "2014-05-06T13:11:26.609+02:00", 240)),
     ],
 )
-def test_range_and_metadata(data, folder, ends, metadata):
+def test_real_spots_give_their_range_and_metadata(data, folder, ends, metadata):
     spectrum = only_fid(data / "bruker" / folder)
     np.testing.assert_allclose(spectrum.mz[[0, -1]], ends, atol=1e-4)
     assert spectrum.metadata == Metadata(folder, *metadata, "linear", "positive")

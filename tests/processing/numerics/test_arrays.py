@@ -17,21 +17,21 @@ def noise(seed, *shape):
 
 
 @given(seeds, st.integers(1, 50), st.floats(0, 1))
-def test_quantiles_and_medians(seed, count, share):
+def test_quantiles_and_medians_are_numpys(seed, count, share):
     rows = noise(seed, 3, count)
     assert arrays.quantile(rows[0], share) == pytest.approx(np.quantile(rows[0], share))
     np.testing.assert_allclose(arrays.row_medians(rows), np.median(rows, axis=1))
 
 
 @given(seeds, st.integers(1, 60), st.floats(0.3, 4))
-def test_blurring(seed, count, sigma):
+def test_blurring_is_scipys_gaussian_filter(seed, count, sigma):
     values = noise(seed, count)
     expected = gaussian_filter1d(values, sigma, truncate=3.5)
     np.testing.assert_allclose(arrays.blurred(values, sigma), expected, atol=1e-12)
 
 
 @given(st.lists(st.integers(0, 3), min_size=1, max_size=30), st.data())
-def test_the_extent_above_a_level(values, data):
+def test_the_extent_above_a_level_ends_at_the_first_value_below_it(values, data):
     index = start = data.draw(st.integers(0, len(values) - 1))
     stop = index + 1
     while start > 0 and values[start - 1] > 1:

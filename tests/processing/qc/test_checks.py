@@ -14,7 +14,7 @@ from tests.support import LINEAR, ROOT, checks, measured, method
 
 @pytest.mark.parametrize("fault", range(len(qc.FAULTS)), ids=[each[0] for each in qc.FAULTS])
 def test_a_planted_fault_is_named(fault):
-    assert qc.is_named(fault, seed=1 + fault % 2)
+    assert qc.is_named(fault, seed=1 + fault % 2)  # in two good spots by turns
 
 
 def test_a_good_spot_of_each_polymer_passes():
@@ -53,7 +53,7 @@ def test_interference_gives_its_frequency():
     assert [each.message.split(" MHz")[0][-5:] for each in findings] == ["100.0", "107.0"]
 
 
-def test_limits_on_the_share_and_the_averages():
+def test_the_share_and_the_averages_are_held_against_the_methods_limits():
     polymer = {"repeat": "PEG", "end_groups": ["H2O"], "cations": ["Na"]}
     strict = method(
         polymer=polymer, limits={"min_series_share": 0.9, "m_w": [1, 1500], "dispersity": [1, 1.01]}

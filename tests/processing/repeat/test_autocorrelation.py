@@ -29,15 +29,8 @@ def test_the_public_autocorrelation_peaks_at_the_repeat():
     assert lags[lags > 20][np.argmax(values[lags > 20])] == pytest.approx(44.05, abs=0.2)
 
 
-seeds = st.integers(0, 2**32 - 1)
-
-
-def noise(seed, *shape):
-    return np.random.default_rng(seed).normal(size=shape)
-
-
-@given(seeds, st.sampled_from([1e-90, 1.0, 1e90]))
+@given(st.integers(0, 2**32 - 1), st.sampled_from([1e-90, 1.0, 1e90]))
 def test_single_precision_correlates_at_any_scale(seed, scale):
-    values = noise(seed, 300)
+    values = np.random.default_rng(seed).normal(size=300)
     exact = np.correlate(values, values, "full")[299:339] / (values @ values)
     np.testing.assert_allclose(autocorrelate(scale * values, 40), exact, atol=1e-6)

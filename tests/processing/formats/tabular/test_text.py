@@ -240,7 +240,7 @@ def test_a_peak_list_gets_no_baseline_and_no_jacobian(unit, mass_type, width):
     )
 
 
-def test_real_text_files(data):
+def test_a_real_profile_and_real_peak_lists_are_read(data):
     first = read(data / "other-formats/commented-header.txt")
     assert (first.mz[0], first.intensity[0]) == (1999.240812, 168)
     for name in ("P1", "P2"):

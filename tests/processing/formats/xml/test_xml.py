@@ -29,7 +29,7 @@ def results_of(data):
     "codings",
     [("<f8", "<f8"), ("<f4", "<i4"), ("<f8", "<i8"), ("linear", "pic"), ("linear", "slof")],
 )
-def test_every_coding_of_mzml(codings, compress):
+def test_every_coding_of_mzml_gives_the_numbers_back(codings, compress):
     found = read(Acquisition("/x", w.mzml(w.spectrum(MZ, COUNTS, codings, compress))))
     np.testing.assert_allclose(found.mz, MZ, rtol=1e-7)
     np.testing.assert_allclose(found.intensity, COUNTS, rtol=2e-4 if "slof" in codings else 0)
@@ -168,7 +168,9 @@ def test_a_damaged_file_gives_results_or_our_error(sample, where, length, insert
         ("mmass.msd", 71561, (499.1499, 2805.6191), 993.4037, None),
     ],
 )
-def test_real_files(data, name, points, ends, base_peak, spot):
+def test_real_files_give_their_points_range_and_base_peak(
+    data, name, points, ends, base_peak, spot
+):
     (result,) = tofwatch.analyze(data / "other-formats" / name)
     found = result.spectrum
     assert (found.points, result.source.spot) == (points, spot)

@@ -75,9 +75,10 @@ def test_each_topology_is_recognised(number):
     assert found == true == copolymers.TOPOLOGIES[number]
 
 
+@pytest.mark.usefixtures("data")
 @pytest.mark.parametrize("name", ["P1", "P2"])
-def test_measured_pbttt_lands_on_the_listed_species(data, name):
-    assert copolymers.pbttt_share(name, data / "copolymers") >= 0.8
+def test_measured_pbttt_lands_on_the_listed_species(name):
+    assert copolymers.pbttt_share(name) >= 0.8
 
 
 @pytest.mark.parametrize("name", ["P1", "P2"])
