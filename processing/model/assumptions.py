@@ -47,6 +47,11 @@ class SegmentsSummed:
 
 
 @dataclass(frozen=True)
+class KilodaltonAxis:
+    """The axis is headed kDa, and was multiplied by 1000."""
+
+
+@dataclass(frozen=True)
 class FlightTimeAxis:
     """The axis was read as flight time in `unit` (s, ms, us or ns) and calibrated by the method."""
 
@@ -79,6 +84,7 @@ Assumption = (
     | LinesLeftOut
     | FragmentsLeftOut
     | SegmentsSummed
+    | KilodaltonAxis
     | FlightTimeAxis
     | EarlySamplesDropped
     | ValuesMissing

@@ -20,6 +20,7 @@ from processing.model.assumptions import (
     EarlySamplesDropped,
     FlightTimeAxis,
     FragmentsLeftOut,
+    KilodaltonAxis,
     LinesLeftOut,
     SegmentsSummed,
     SignalInverted,
@@ -115,6 +116,8 @@ def _assumed(assumption: Assumption) -> str:
             return f"{samples} samples from before the first possible ion were dropped."
         case ValuesMissing(points):
             return f"{points} points have no value in the file and were left out."
+        case KilodaltonAxis():
+            return "The axis is headed kDa, and was multiplied by 1000."
         case SignalInverted():
             return (
                 "The peaks point downward, so the signal was inverted; "

@@ -26,7 +26,8 @@ def _name(pattern: str) -> re.Pattern[str]:
 
 
 MZ = _word(r"m\s?[/_.]?\s?z|m.?over.?z|mass.to.charge")
-MASS = _word(rf"{MZ.pattern}|mass(es|e|a)?|masa|da")
+KILODALTON = _word(r"kda|kilodaltons?|kg/mol")
+MASS = _word(rf"{MZ.pattern}|mass(es|e|a)?|masa|k?da")
 TIME = _word(r"(flight.?)?times?|tof|zeit|^t|seconds?")
 INTENSITY = _word(
     r"int(ens\w*)?|abund\w*|counts?|signal(?!.to)|ampl\w*|height|volt\w*|ch\s?\d|channel\s?\d|^[iy]"

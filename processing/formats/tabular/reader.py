@@ -14,7 +14,7 @@ from processing.formats.format import Reading, read_part
 from processing.formats.tabular.columns import choose_columns
 from processing.formats.tabular.commas import with_decimal_points
 from processing.formats.tabular.fragments import without_fragment_blocks
-from processing.formats.tabular.headings import MASS, TIME
+from processing.formats.tabular.headings import KILODALTON, MASS, TIME
 from processing.formats.tabular.rows import Rows, line_of, parse_rows
 from processing.formats.tabular.scope import is_scope_export, read_time_trace
 from processing.formats.tabular.spots import (
@@ -28,6 +28,7 @@ from processing.formats.tabular.table import Table, find_table
 from processing.model.assumptions import (
     ColumnsChosen,
     CommasAsDecimals,
+    KilodaltonAxis,
     SignalInverted,
     SplitByColumns,
 )
@@ -44,6 +45,7 @@ SPOT_IN_NAME = re.compile(r"_([A-P](?:[1-9]|1[0-9]|2[0-4]))_")  # as Shimadzu wr
 # second.
 LIGHTEST_RANGE_END, SHORTEST_FLIGHT_NS = 400.0, 15_000.0
 INVERSION_RATIO = 2.5
+HEAVIEST_KDA = 1000.0  # larger numbers are in Da, whatever their heading says
 DECIMAL_COMMA = re.compile(r"\s*-?\d+,\d+\s*")
 AXIS_QUESTION = (
     "its axis has even steps and no heading, so it may be flight time or m/z; "
@@ -93,6 +95,9 @@ def _read(text: str, acquisition: Acquisition, method: Method) -> Reading:
         raise UnreadableError(f"it holds numbers beyond the limit of {MAX_INTENSITY:.0e}")
     if table.width > 2 or columns != (0, 1):
         assumed += (ColumnsChosen(*map(table.describe, columns)),)
+    if KILODALTON.search(table.headings[columns[0]]) and rows.axis.max() <= HEAVIEST_KDA:
+        rows = replace(rows, axis=(1000 * rows.axis).round(9))
+        assumed += (KilodaltonAxis(),)
     rows = replace(rows, assumptions=(*assumed, *rows.assumptions))
 
     in_name = SPOT_IN_NAME.search(acquisition.location.name)

@@ -5,7 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from processing.model.assumptions import ColumnsChosen, FragmentsLeftOut, LinesLeftOut
+from processing.model.assumptions import (
+    ColumnsChosen,
+    FragmentsLeftOut,
+    KilodaltonAxis,
+    LinesLeftOut,
+)
 from tests.processing.formats.tabular.lists import HEIGHTS, MZ, is_the_list, refusal, spectra, table
 from tests.support import read, result_of
 
@@ -226,3 +231,12 @@ def test_fragment_blocks_alone_are_refused():
 def test_a_real_list_before_its_fragment_blocks(data):
     found = read(data / "mixtures/list-with-fragment-blocks.txt")
     assert (len(found.mz), found.mz[0], found.mz[-1]) == (300, 1000.2557, 2022.9126)
+
+
+@pytest.mark.parametrize("heading", ["Mass (kDa)", "m/z [KDA]", "kDa"])
+@pytest.mark.parametrize("divisor", [1000, 1])
+def test_an_axis_in_kilodaltons_is_converted_unless_its_numbers_deny_it(heading, divisor):
+    rows = "".join(f"{mz / divisor:.7f},{y}\n" for mz, y in zip(MZ, HEIGHTS, strict=True))
+    (found,) = spectra(f"{heading},Intensity\n{rows}")
+    assert found.mz == pytest.approx(MZ)
+    assert (KilodaltonAxis() in found.assumptions) == (divisor == 1000)
