@@ -76,8 +76,8 @@ def visit(tab):
         return tab
 
     yield open_page
-    tab.goto("about:blank")
     for event, listener in listeners.items():
         tab.remove_listener(event, listener)
+    tab.goto("about:blank")
     assert [each for each in errors if not each.startswith(tuple(excused))] == []
     assert [each for each in requested if not each.startswith(tuple(homes))] == []

@@ -39,7 +39,7 @@ def test_a_new_spot_is_stored_published_logged_and_counted(make_daemon, argument
 def test_real_exports_and_a_broken_one_each_give_a_result_and_the_folder_is_untouched(
     make_daemon, data
 ):
-    daemon = make_daemon(workers=2)
+    daemon = make_daemon()
     for name in ("polymers", "bruker"):
         shutil.copytree(data / name, daemon.exports / name)
     (daemon.exports / "broken.txt").write_bytes(b"\0\1\2" * 99)
