@@ -10,6 +10,7 @@ from processing.workflows.settings_search.state import State
 
 SAME_POINT = 0.01  # of a range: so near to what was asked, a measurement is a replicate of it
 LEAST_NOISE = 1e-8  # of the largest value; keeps the weights finite where replicates agree exactly
+SMALLEST_J = 1e-60  # less counts as zero, since its squares would underflow
 GROWTH_PENALTY = 2.0  # in -2 ln likelihood, Akaike's price of letting the noise grow with J
 
 
@@ -60,7 +61,8 @@ class Noise:
 
 def fit_noise(data: Replicates, may_grow: bool = True) -> Noise:
     """The likeliest noise, given the scatter among replicates."""
-    least = (LEAST_NOISE * (float(np.abs(data.means).max()) or 1.0)) ** 2
+    largest = float(np.abs(data.means).max())
+    least = (LEAST_NOISE * (largest if largest > SMALLEST_J else 1.0)) ** 2
     repeated = data.counts > 1
     level, squares = data.means[repeated], data.squares[repeated]
     degrees = data.counts[repeated] - 1

@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from processing.workflows.settings_search import search as search_module
@@ -213,6 +213,9 @@ def test_a_snapped_value_is_within_bounds_and_stays(low, span, start, share):
     st.lists(st.none() | st.floats(-1e20, 1e20), min_size=1, max_size=9),
     st.sampled_from([None, {"laser": 10, "delay_ns": 500}]),
 )
+@example([2e-166], None)
+@example([None, 2e-166], None)
+@example([1e-59, 1e-300, 3e-59], None)
 def test_any_answers_end_within_the_limit_and_the_bounds(answers, steps):
     search, replies = SettingsSearch(BOUNDS, steps=steps, max_measurements=30), iter(answers * 31)
     asked = run(search, lambda at: next(replies), 31)
