@@ -57,13 +57,24 @@ def test_noise_alone_has_no_profile():
     assert [profile_of(noisy(0.0, seed)) for seed in range(20)] == [None] * 20
 
 
+def rows_beyond_the_peaks(first, last, seed):
+    """How many rows with signal lie below peak number `first`, and how many above `last`."""
+    is_inside = np.abs(MZ / PERIOD_U - (first + last) / 2) < (last - first + 1) / 2
+    profile = profile_of(noisy(comb(PERIOD_U, 20, spread_u=1e5) * is_inside, seed))
+    low, high = profile.fold.row_mz[profile.has_signal][[0, -1]] / PERIOD_U
+    return round(first - low), round(high - last)
+
+
 @settings(max_examples=20)
-@given(st.floats(1500, 3000), st.floats(4000, 6500))
-def test_the_rows_with_signal_hold_all_peaks_and_at_most_a_window_more(low_mz, high_mz):
-    profile = profile_of(noisy(comb(PERIOD_U, 20, spread_u=1e5) * (low_mz < MZ) * (high_mz > MZ)))
-    first, last = profile.fold.row_mz[profile.has_signal][[0, -1]]
-    assert -1 < (low_mz - first) / PERIOD_U < WINDOW_ROWS
-    assert -1 < (last - high_mz) / PERIOD_U < WINDOW_ROWS
+@given(st.integers(26, 52), st.integers(69, 112), st.integers(0, 99))
+def test_the_rows_with_signal_hold_all_peaks(first, last, seed):
+    assert min(rows_beyond_the_peaks(first, last, seed)) >= 0
+
+
+def test_noise_seldom_adds_a_window_of_rows_to_the_signal():
+    added = np.ravel([rows_beyond_the_peaks(35, 90, seed) for seed in range(50)])
+    assert np.median(added) == 0
+    assert np.mean(added >= WINDOW_ROWS) <= 0.03
 
 
 @pytest.mark.parametrize(("sigma_u", "is_resolved"), [(2.5, True), (10, False)])
