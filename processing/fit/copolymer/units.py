@@ -50,6 +50,9 @@ SAME_LAG_U = 0.1  # the fit finds its way from this far off
 UNCOMMON_COST, UNKNOWN_COST = 3.0, 5.0
 MISCALIBRATION_COST = 5.0  # the most, for an axis that is further off than most are
 COUPLING_COST = 2.0  # times -ln(1 - r^2), for counts of the two units that correlate by r
+# Counts end at zero, so their tails point upward. Noise and mass bias turn a skewness by about the
+# first; the second is the most that a downward tail costs.
+SKEWNESS_SPREAD, SKEWNESS_COST = 0.1, 5.0
 # Standard deviation of a fitted unit's mass, apart from the error of the axis.
 MASS_SPREAD_U: dict[MassType, float] = {"monoisotopic": 0.003, "average": 0.015}
 LAG_ERROR = 2.0  # times that, for the apex of the autocorrelation
@@ -156,26 +159,33 @@ def mimics_isotopes(masses_u: tuple[float, float]) -> bool:
 
 def choose_units(
     masses_u: tuple[float, float],
-    covariance: Floats,
+    counts: Floats,
+    ions: Floats,
     kind: MassType,
     library: tuple[RepeatUnit, ...],
 ) -> tuple[CopolymerUnit, CopolymerUnit]:
     """Of all pairs that give the lattice of these two masses, the likeliest, the lighter first.
 
-    Familiar units are likelier, and so are units whose counts in a chain hardly correlate.
-    `covariance` is that of the counts of the given pair.
+    Familiar units are likelier, and so are units whose counts in a chain hardly correlate and have
+    no tail toward zero. A with 2 A - B gives the masses of A with B, but mirrors the count of B.
+    `counts` has a row for each composition, in the given pair and from any origin, with its `ions`.
     """
+    counts = counts - np.average(counts, axis=0, weights=ions)
+    # A cut mass range turns all tails downward.
+    least_skewness = min(float(_skewness(counts @ masses_u, ions)), 0.0)
     options = []
     for basis in _bases():
         light, heavy = (basis @ masses_u).tolist()
         if not min(*masses_u, UNIT_RANGE_U[0]) <= light < heavy:
             continue
-        inverse = np.linalg.inv(basis)
-        own = inverse.T @ covariance @ inverse
-        coupling = COUPLING_COST * np.log(own[0, 0] * own[1, 1] / np.linalg.det(own))
+        own = counts @ np.linalg.inv(basis)
+        covariance = np.cov(own.T, aweights=ions)
+        coupling = COUPLING_COST * np.log(np.diag(covariance).prod() / np.linalg.det(covariance))
+        mirrored = np.maximum(least_skewness - _skewness(own, ions), 0) / SKEWNESS_SPREAD
+        shape_cost = coupling + min(float(mirrored @ mirrored), SKEWNESS_COST)
         matches = ([*match_repeat_units(x, 0.0, kind, library), None] for x in (light, heavy))
         for first, second in product(*matches):
-            cost = _naming_cost(np.array(masses_u), basis, (first, second), kind) + coupling
+            cost = _naming_cost(np.array(masses_u), basis, (first, second), kind) + shape_cost
             # Beside an unknown unit nothing tells a wrong name from an error of the axis.
             pair = (
                 (named_unit(first, kind), named_unit(second, kind))
@@ -223,6 +233,12 @@ def _bases() -> Floats:
     """The whole 2 x 2 matrices with a determinant of 1 or -1; each gives the same lattice."""
     terms = np.indices((2 * MAX_TERM + 1,) * 4).reshape(4, -1).T.reshape(-1, 2, 2) - float(MAX_TERM)
     return np.asarray(terms[np.abs(np.rint(np.linalg.det(terms))) == 1])
+
+
+def _skewness(centred: Floats, weights: Floats) -> Floats:
+    """The third standardised moment of each column, whose weighted mean is zero."""
+    second, third = (np.average(centred**power, axis=0, weights=weights) for power in (2, 3))
+    return np.asarray(third / second**1.5)
 
 
 def _familiarity(pair: UnitPair, kind: MassType) -> float:

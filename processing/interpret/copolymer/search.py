@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from processing.chemistry.formula import MassType
 from processing.fit.amounts import Fit
 from processing.fit.copolymer.choose import best_contour, explained_by
@@ -121,7 +123,8 @@ class CopolymerSearch:
             return None
         contour = found.contour
         kind: MassType = "monoisotopic" if contour.resolved else "average"
-        units = choose_units(contour.units_u, contour.covariance, kind, library)
+        counts = np.column_stack([found.model.lattice.a, found.model.lattice.b]).astype(float)
+        units = choose_units(contour.units_u, counts, found.amounts, kind, library)
         # Free units with several series, or in even clusters, can be made to fit a homopolymer.
         is_pliable = len(contour.ions) > 1 or mimics_isotopes(contour.units_u)
         if is_pliable and units[0].formula is None:

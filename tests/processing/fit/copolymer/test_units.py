@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from processing.chemistry.repeat_units import repeat_library
 from processing.fit.copolymer.units import are_commensurate, choose_units, mimics_isotopes
@@ -8,11 +9,14 @@ LIBRARY = repeat_library({})
 EO, PO, THF = 44.0262, 58.0419, 72.0575
 
 
-def chosen(masses, basis, covariance=((9.0, 1.0), (1.0, 12.0))):
+COUNTS = np.indices((60, 60)).reshape(2, -1).T.astype(float)
+NORMAL = stats.multivariate_normal((30, 30), ((9.0, 1.0), (1.0, 12.0))).pdf(COUNTS)
+
+
+def chosen(masses, basis, ions=NORMAL):
     """From a fit that came upon the same contour in the units `basis` times `masses`."""
-    inverse = np.linalg.inv(basis)
     fitted = tuple(np.array(basis) @ masses)
-    return choose_units(fitted, inverse.T @ covariance @ inverse, "monoisotopic", LIBRARY)
+    return choose_units(fitted, COUNTS @ np.linalg.inv(basis), ions, "monoisotopic", LIBRARY)
 
 
 in_any_basis = pytest.mark.parametrize(
@@ -25,6 +29,25 @@ in_any_basis = pytest.mark.parametrize(
 def test_the_counts_tell_eo_and_po_from_po_and_thf_in_any_basis(basis, error):
     for masses, names in (((EO, PO), ["PEG", "PPG"]), ((PO, THF), ["PPG", "PTHF"])):
         assert [each.name for each in chosen(np.array(masses) * (1 + error), basis)] == names
+
+
+@in_any_basis
+@pytest.mark.parametrize(
+    ("minor_u", "formulas"), [(58.0055, ["C2H2O2", "C3H4O2"]), (86.0368, ["C3H4O2", "C4H6O2"])]
+)
+def test_the_tail_of_a_minor_unit_tells_one_below_lactide_from_one_above(basis, minor_u, formulas):
+    length = COUNTS.sum(axis=1)
+    ions = stats.poisson.pmf(length, 24) * stats.binom.pmf(COUNTS[:, 1], length, 0.2)
+    units = chosen(np.array([72.0211, minor_u]), basis, ions)
+    assert [each.formula for each in units] == formulas
+
+
+@in_any_basis
+@pytest.mark.parametrize("kept", [slice(None, 3100), slice(3000, None)], ids=["low", "high"])
+def test_a_cut_mass_range_mirrors_no_unit(basis, kept):
+    mass = COUNTS @ (EO, PO)
+    ions = NORMAL * (mass > (kept.start or 0)) * (mass < (kept.stop or np.inf))
+    assert [each.name for each in chosen(np.array([EO, PO]), basis, ions)] == ["PEG", "PPG"]
 
 
 @in_any_basis
