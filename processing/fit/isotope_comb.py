@@ -5,7 +5,7 @@ A comb is a row of isotope peaks that may belong to several clusters, and a toot
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -27,6 +27,7 @@ FIRST_SPREAD, SECOND_SPREAD, GAIN_SPREAD = 0.08, 0.025, 0.06
 # A detector that tires within a cluster loses this share more with each isotope, which makes
 # silver look like copper, or like two series. The odds of the signatures allow for it.
 TILT_SPREAD = 0.1
+TRIED_TILTS = (0.0, 0.1, 0.15, 0.2)  # only a small loss, around the first, acts linearly
 STEPS = 256  # of the cyclic transform; no resolved cluster is nearly so wide
 
 
@@ -84,15 +85,20 @@ def explain_comb(
     covariance = np.diag(variance) + uncertain.T @ uncertain
     tilt = TILT_SPREAD * positive * (np.arange(teeth) - areas.argmax())
 
-    def fitter_for(covariance: Floats) -> CombFit:
+    def fitter_for(covariance: Floats, loss: float = 0.0) -> CombFit:
         whiten = np.linalg.inv(np.linalg.cholesky(covariance))
-        return CombFit(shapes @ whiten.T, whiten @ areas, [costs[each] for each in SIGNATURES])
+        tired = shapes * np.exp(-loss * (np.arange(teeth) - areas.argmax()))
+        return CombFit(tired @ whiten.T, whiten @ areas, [costs[each] for each in SIGNATURES])
 
     fitter = fitter_for(covariance + np.outer(tilt, tilt))
     best, names = fitter_for(covariance).best(), list(SIGNATURES)
     if len(best.columns) == 2:
-        first = names.index("Ag") * teeth
-        silver = min((fitter.solve((first + n,)) for n in range(teeth)), key=lambda fit: fit.misfit)
+        first, tried = names.index("Ag") * teeth, []
+        for loss in TRIED_TILTS:
+            tired = fitter_for(covariance, loss) if loss else fitter
+            fit = min((tired.solve((first + n,)) for n in range(teeth)), key=lambda x: x.misfit)
+            tried.append(replace(fit, misfit=fit.misfit + (loss / TILT_SPREAD) ** 2))
+        silver = min(tried, key=lambda fit: fit.misfit)
         best = silver if silver.misfit < best.misfit + SERIES_COST else best
 
     found = []
