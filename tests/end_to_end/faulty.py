@@ -51,5 +51,6 @@ pathlib.Path.read_bytes = read_bytes
 
 def planted(folder, code):
     """The environment in which a process runs `code` as it starts."""
-    (folder / "sitecustomize.py").write_text(code)
+    (whole := folder / "sitecustomize.partial").write_text(code)
+    whole.replace(folder / "sitecustomize.py")  # an earlier process may be reading it just now
     return {"PYTHONPATH": f"{folder}:{ROOT}"}
