@@ -60,7 +60,7 @@ def main(count):
         "History by sample, verdict and dates": (
             f"/history?sample=peg&verdict=pass&from={since}&to={until}"
         ),
-        "History, where nothing fits": "/history?sample=none",
+        "History, where nothing matches": "/history?sample=none",
         "History by polymer": "/history?polymer=PMMA",
         "Search in all fields": "/history?q=PEO+H/OH",
         "Search, where nothing matches": "/history?q=nobody",
