@@ -39,6 +39,7 @@ class AlertManager(threading.Thread):
         self._alerts = Alerts(results.database)
         self._channels: tuple[Channel, ...] = ()
         self._senders: list[Sender] = []
+        self._retired: list[Sender] = []  # stopped, but perhaps with a notification in hand
         self._standards: dict[str, Standard] = {}
         self._charted = 0, 0  # the last result and comment that the standards take in
         self._holding_since: dict[tuple[str, str], float] = {}
@@ -52,8 +53,9 @@ class AlertManager(threading.Thread):
             previous, self._channels = self._senders, tuple(channels)
             for sender in previous:
                 sender.stop()
+            self._retired = [each for each in (*self._retired, *previous) if each.is_alive()]
             self._senders = [
-                Sender(channel, recipient, self._alerts, self._metrics, previous)
+                Sender(channel, recipient, self._alerts, self._metrics, self._retired)
                 for channel in channels
                 for recipient in channel.recipients
             ]
@@ -141,8 +143,10 @@ class AlertManager(threading.Thread):
         """Hand over the queues that no sender has any more, or drop them; and count the rest."""
         senders = self._senders
         channels = {each.channel.name: each.channel for each in senders}
+        in_use = {each.queue for each in senders}
+        in_use |= {each.queue for each in self._retired if each.is_alive()}
         waiting = self._alerts.waiting()
-        for queue in waiting.keys() - {PUB_CHANNEL, *(each.queue for each in senders)}:
+        for queue in waiting.keys() - {PUB_CHANNEL, *in_use}:
             heirs = [heir for channel in channels.values() for heir in channel.heirs_of(queue)]
             self._alerts.hand_over(queue, heirs)
             if not heirs:

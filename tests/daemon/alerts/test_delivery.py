@@ -192,6 +192,22 @@ def test_the_queue_of_a_removed_recipient_or_channel_is_dropped(start, mail):
     assert mail.received == ["ann"]
 
 
+def test_a_message_that_is_under_way_when_the_recipients_change_is_sent_once(start, web):
+    has_arrived, may_answer = threading.Event(), threading.Event()
+    web.on_request = lambda: (has_arrived.set(), may_answer.wait(30))
+    both = Channel("chat", "apprise", f"json://{web.address}/a json://{web.address}/b")
+    running, alerts = start(both)
+    alerts.enqueue(both.queue_of(both.recipients[0]), message())
+    assert has_arrived.wait(30)
+    running.apply(AlertLimits(), [Channel("chat", "apprise", f"json://{web.address}/a")], "")
+    for _ in range(2):  # a whole round of tidying, while the server holds the message
+        alerts.enqueue("removed", message())
+        wait_for(lambda: "removed" not in alerts.waiting())
+    may_answer.set()
+    wait_for(lambda: not waiting(alerts))
+    assert len(web.received) == 1
+
+
 def test_a_link_leads_to_where_the_pages_are_reached():
     local = "http://127.0.0.1:8750"
     assert dashboard_url(Settings(), local) == local
