@@ -47,6 +47,12 @@ def row_medians(rows: Floats) -> Floats:
     return 0.5 * (ordered[:, (count - 1) // 2] + ordered[:, count // 2])
 
 
+def skewness(centred: Floats, weights: Floats) -> Floats:
+    """The third standardised moment of each column, whose weighted mean is zero."""
+    second, third = (np.average(centred**power, axis=0, weights=weights) for power in (2, 3))
+    return np.asarray(third / (second**1.5 + TINY))
+
+
 def block_sums(values: Floats, size: int) -> Floats:
     """Sum of each whole block of `size` entries."""
     if size == 1:

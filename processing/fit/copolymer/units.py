@@ -30,6 +30,7 @@ from processing.numerics.arrays import (
     high_pass,
     median,
     moving_rms,
+    skewness,
 )
 from processing.preprocess.mass_grid import MassGrid
 from processing.repeat.autocorrelation import autocorrelate
@@ -172,7 +173,7 @@ def choose_units(
     """
     counts = counts - np.average(counts, axis=0, weights=ions)
     # A cut mass range turns all tails downward.
-    least_skewness = min(float(_skewness(counts @ masses_u, ions)), 0.0)
+    least_skewness = min(float(skewness(counts @ masses_u, ions)), 0.0)
     options = []
     for basis in _bases():
         light, heavy = (basis @ masses_u).tolist()
@@ -181,7 +182,7 @@ def choose_units(
         own = counts @ np.linalg.inv(basis)
         covariance = np.cov(own.T, aweights=ions)
         coupling = COUPLING_COST * np.log(np.diag(covariance).prod() / np.linalg.det(covariance))
-        mirrored = np.maximum(least_skewness - _skewness(own, ions), 0) / SKEWNESS_SPREAD
+        mirrored = np.maximum(least_skewness - skewness(own, ions), 0) / SKEWNESS_SPREAD
         shape_cost = coupling + min(float(mirrored @ mirrored), SKEWNESS_COST)
         matches = ([*match_repeat_units(x, 0.0, kind, library), None] for x in (light, heavy))
         for first, second in product(*matches):
@@ -233,12 +234,6 @@ def _bases() -> Floats:
     """The whole 2 x 2 matrices with a determinant of 1 or -1; each gives the same lattice."""
     terms = np.indices((2 * MAX_TERM + 1,) * 4).reshape(4, -1).T.reshape(-1, 2, 2) - float(MAX_TERM)
     return np.asarray(terms[np.abs(np.rint(np.linalg.det(terms))) == 1])
-
-
-def _skewness(centred: Floats, weights: Floats) -> Floats:
-    """The third standardised moment of each column, whose weighted mean is zero."""
-    second, third = (np.average(centred**power, axis=0, weights=weights) for power in (2, 3))
-    return np.asarray(third / second**1.5)
 
 
 def _familiarity(pair: UnitPair, kind: MassType) -> float:

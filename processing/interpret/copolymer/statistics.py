@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
 from processing.model.copolymer import Curve, Topology
-from processing.numerics.arrays import TINY, Floats
+from processing.numerics.arrays import TINY, Floats, skewness
 
 MIN_CORRELATION = 0.975  # Pearson's r, as the thesis uses it
 MIN_RANDOM_CORRELATION = 0.93  # the product of two projections cannot follow the flame's widening
@@ -103,8 +103,7 @@ class Composition:
     @property
     def skewness(self) -> float:
         """The skewness of the composition coordinate C, which runs across the chain length."""
-        across = self.flame[0]
-        return self.mean(across**3) / float(self.mean(across**2) ** 1.5 + TINY)
+        return float(skewness(self.flame[0].ravel(), self.matrix.ravel()))
 
     @property
     def drift(self) -> float:
